@@ -1,0 +1,142 @@
+//! Hash-consed storage for terms.
+
+use hashbrown::HashTable;
+
+use super::names::hash;
+use super::term::SCRATCH;
+use super::{Binder, Head, Node, Spine, Term};
+
+/// What a term mentions, known without walking it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reach(u32);
+
+impl Reach {
+    const FREE: u32 = 1 << 31;
+
+    /// One more than the greatest loose de Bruijn index; 0 if there is none.
+    pub(super) fn loose(self) -> u32 {
+        self.0 & !Self::FREE
+    }
+
+    pub(super) fn has_free(self) -> bool {
+        self.0 & Self::FREE != 0
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self(self.loose().max(other.loose()) | (self.0 | other.0) & Self::FREE)
+    }
+
+    pub(super) fn of_binding(domain: Self, body: Self) -> Self {
+        domain.join(Self(body.0 - u32::from(body.loose() > 0)))
+    }
+
+    pub(super) fn of_application(head: Head, arguments: impl Iterator<Item = Self>) -> Self {
+        let own = match head {
+            Head::Const(_) => 0,
+            Head::Bound(index) => index.saturating_add(1).min(!Self::FREE),
+            Head::Free(_) => Self::FREE,
+        };
+        arguments.fold(Self(own), Self::join)
+    }
+}
+
+/// A sequence of nodes, each over earlier ones.
+#[derive(Clone, Debug, Default)]
+pub struct Arena {
+    /// [`SCRATCH`] or 0: the mark on the handles that this arena gives out.
+    mark: u32,
+    nodes: Vec<(Node, Reach)>,
+    spines: Vec<Term>,
+    /// Each handle with the part of its hash that growing the table needs.
+    table: HashTable<(Term, u32)>,
+}
+
+impl Arena {
+    pub(super) fn scratch() -> Self {
+        Self { mark: SCRATCH, ..Self::default() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub fn node(&self, term: Term) -> Node {
+        self.nodes[(term.0 & !SCRATCH) as usize].0
+    }
+
+    #[inline]
+    pub fn spine(&self, spine: Spine) -> &[Term] {
+        &self.spines[(spine.start & !SCRATCH) as usize..][..spine.length as usize]
+    }
+
+    #[inline]
+    pub(super) fn reach(&self, term: Term) -> Reach {
+        self.nodes[(term.0 & !SCRATCH) as usize].1
+    }
+
+    pub fn type_kind(&mut self) -> Term {
+        self.intern(Node::Type, Reach::default())
+    }
+
+    pub fn pi(&mut self, binder: Binder, body: Term) -> Term {
+        let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
+        self.intern(Node::Pi(binder, body), reach)
+    }
+
+    pub fn lam(&mut self, binder: Binder, body: Term) -> Term {
+        let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
+        self.intern(Node::Lam(binder, body), reach)
+    }
+
+    pub fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
+        let reach = Reach::of_application(head, arguments.iter().map(|&term| self.reach(term)));
+        self.intern_app(head, arguments, reach)
+    }
+
+    /// Interns a node that is no application.
+    pub(super) fn intern(&mut self, node: Node, reach: Reach) -> Term {
+        let digest = hash(node) as u32;
+        let known = self.find(digest, |other| other == node);
+        known.unwrap_or_else(|| self.insert(digest, node, reach))
+    }
+
+    pub(super) fn intern_app(&mut self, head: Head, arguments: &[Term], reach: Reach) -> Term {
+        let digest = hash((head, arguments)) as u32;
+        let known = self.find(digest, |other| {
+            matches!(other, Node::App(h, spine) if h == head && self.spine(spine) == arguments)
+        });
+        known.unwrap_or_else(|| {
+            let spine = self.push_spine(arguments);
+            self.insert(digest, Node::App(head, spine), reach)
+        })
+    }
+
+    fn find(&self, digest: u32, is_same: impl Fn(Node) -> bool) -> Option<Term> {
+        let matches = |&(term, other): &(Term, u32)| other == digest && is_same(self.node(term));
+        self.table.find(widen(digest), matches).map(|entry| entry.0)
+    }
+
+    fn insert(&mut self, digest: u32, node: Node, reach: Reach) -> Term {
+        let term = self.push(node, reach);
+        self.table.insert_unique(widen(digest), (term, digest), |entry| widen(entry.1));
+        term
+    }
+
+    pub(super) fn push_spine(&mut self, arguments: &[Term]) -> Spine {
+        let start = self.spines.len() as u32 | self.mark;
+        self.spines.extend_from_slice(arguments);
+        Spine { start, length: arguments.len() as u32 }
+    }
+
+    /// Appends a node without looking for its twin.
+    pub(super) fn push(&mut self, node: Node, reach: Reach) -> Term {
+        self.nodes.push((node, reach));
+        Term((self.nodes.len() as u32 - 1) | self.mark)
+    }
+}
+
+/// The table reads both ends of a hash.
+fn widen(digest: u32) -> u64 {
+    u64::from(digest) << 32 | u64::from(digest)
+}

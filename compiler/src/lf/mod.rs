@@ -1,0 +1,19 @@
+//! Canonical LF: the terms and declarations that elaboration yields and every later stage reads.
+
+mod arena;
+mod erasure;
+mod names;
+mod query;
+mod signature;
+mod store;
+mod substitute;
+mod term;
+
+pub use arena::Arena;
+pub use names::{Name, Names};
+pub use query::{Goal, Query, QueryKind, Variable};
+pub use signature::{
+    Associativity, Constant, Definition, Fixity, Moment, NamePreference, Role, Signature,
+};
+pub use store::Store;
+pub use term::{Arguments, Binder, ConstId, Head, Node, Spine, Term};

@@ -1,0 +1,47 @@
+//! Goals and the declarations that pose them.
+
+use super::{Moment, Term};
+use crate::source::Span;
+
+/// A free variable of a goal or of an answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    /// `None` for one that the user did not write: an implicit argument, or `_`.
+    pub name: Option<String>,
+    /// Its type, without loose indices. It may mention earlier variables.
+    pub classifier: Term,
+}
+
+/// A type to find an inhabitant of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Goal {
+    /// What each [`Head::Free`](super::Head::Free) stands for.
+    pub variables: Vec<Variable>,
+    /// Unlike in a clause, a named binder here counts as used even if nothing mentions it.
+    pub formula: Term,
+    /// Equations that reconstruction postponed, each closed by λs over its context.
+    pub constraints: Vec<(Term, Term)>,
+    /// The `D` of `D : goal`.
+    pub proof_name: Option<String>,
+    /// The goal sees what was declared before this.
+    pub moment: Moment,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QueryKind {
+    Plain,
+    Tabled,
+}
+
+/// A `%query` or `%querytabled`. `None` stands for `*`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Query {
+    pub kind: QueryKind,
+    pub expected: Option<u64>,
+    /// The most solutions to look for; for a tabled query, the most stages.
+    pub tries: Option<u64>,
+    pub goal: Goal,
+    /// The whole declaration.
+    pub span: Span,
+}

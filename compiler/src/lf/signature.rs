@@ -1,0 +1,184 @@
+//! The declarations of a program, and what was in force at each point of it.
+
+use lfvm_bytecode_format::Map;
+
+use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Term};
+use crate::source::Span;
+use crate::stack::deeper;
+
+/// A point in the sequence of declarations and directives. Whatever took effect at a moment is in
+/// force at every later one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Moment(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Its classifier is a kind.
+    Family,
+    /// An object that search tries: any declared one, and a definition under `%clause`.
+    Clause,
+    /// A defined object that search does not try.
+    Lemma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Definition {
+    /// Closed and canonical, with a λ for each implicit argument.
+    pub value: Term,
+    /// An abbreviation is expanded wherever it is used, so it occurs in no term.
+    pub is_abbreviation: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Associativity {
+    Left,
+    Right,
+    None,
+}
+
+/// How an operator parses and prints; a higher precedence binds tighter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fixity {
+    Infix(Associativity, u16),
+    Prefix(u16),
+    Postfix(u16),
+}
+
+/// What `%name` asks for the variables of a family.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct NamePreference {
+    pub existential: Vec<Name>,
+    pub universal: Vec<Name>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Constant {
+    pub name: Name,
+    pub role: Role,
+    /// A closed, lasting type or kind.
+    pub classifier: Term,
+    /// How many leading binders of the classifier are implicit.
+    pub implicit: u32,
+    pub definition: Option<Definition>,
+    pub moment: Moment,
+    /// The whole declaration.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Signature {
+    pub terms: Arena,
+    pub names: Names,
+    /// Every fixity that each operator has had, oldest first.
+    pub fixities: Map<ConstId, Vec<(Moment, Fixity)>>,
+    pub name_preferences: Map<ConstId, NamePreference>,
+    /// When each family was first declared `%deterministic`.
+    pub deterministic: Map<ConstId, Moment>,
+    /// When each family was first declared `%tabled`.
+    pub tabled: Map<ConstId, Moment>,
+    /// The program's queries, in order. Their terms are lasting.
+    pub queries: Vec<Query>,
+    /// The moment of the declaration to come.
+    pub now: Moment,
+    constants: Vec<Constant>,
+    scope: Map<Name, ConstId>,
+    shadowed: Map<ConstId, Moment>,
+    clauses: Map<ConstId, Vec<ConstId>>,
+}
+
+impl Signature {
+    /// Returns the moment for a declaration or directive, and moves past it.
+    pub fn advance(&mut self) -> Moment {
+        self.now.0 += 1;
+        Moment(self.now.0 - 1)
+    }
+
+    /// Adds a constant, which shadows any other of its name.
+    pub fn declare(&mut self, constant: Constant) -> ConstId {
+        let id = ConstId(self.constants.len() as u32);
+        if let Some(older) = self.scope.insert(constant.name, id) {
+            self.shadowed.insert(older, constant.moment);
+        }
+        if constant.role == Role::Clause {
+            let mut target = constant.classifier;
+            while let Node::Pi(_, body) = self.terms.node(target) {
+                target = body;
+            }
+            if let Node::App(Head::Const(family), _) = self.terms.node(target) {
+                self.clauses.entry(family).or_default().push(id);
+            }
+        }
+        self.constants.push(constant);
+        id
+    }
+
+    #[inline]
+    pub fn constant(&self, id: ConstId) -> &Constant {
+        &self.constants[id.0 as usize]
+    }
+
+    /// All constants, in the order of their ids.
+    pub fn constants(&self) -> &[Constant] {
+        &self.constants
+    }
+
+    pub fn name_of(&self, id: ConstId) -> &str {
+        self.names.spelling(self.constant(id).name)
+    }
+
+    /// The newest constant of that name.
+    pub fn lookup(&self, spelling: &str) -> Option<ConstId> {
+        self.scope.get(&self.names.find(spelling)?).copied()
+    }
+
+    pub fn is_shadowed(&self, id: ConstId, moment: Moment) -> bool {
+        self.shadowed.get(&id).is_some_and(|&since| since < moment)
+    }
+
+    pub fn fixity(&self, id: ConstId, moment: Moment) -> Option<Fixity> {
+        self.fixities.get(&id)?.iter().rfind(|entry| entry.0 < moment).map(|entry| entry.1)
+    }
+
+    pub fn is_deterministic(&self, family: ConstId, moment: Moment) -> bool {
+        self.deterministic.get(&family).is_some_and(|&since| since < moment)
+    }
+
+    /// The clauses of a family that were declared before `moment`, in order.
+    pub fn clauses(&self, family: ConstId, moment: Moment) -> &[ConstId] {
+        let all = self.clauses.get(&family).map_or(&[][..], Vec::as_slice);
+        &all[..all.partition_point(|&clause| self.constant(clause).moment < moment)]
+    }
+
+    /// Makes a lasting copy of a term that a [`Store`](super::Store) over this signature built.
+    pub fn adopt(&mut self, scratch: &Arena, term: Term) -> Term {
+        self.copy(scratch, term, &mut Map::default())
+    }
+
+    fn copy(&mut self, scratch: &Arena, term: Term, copies: &mut Map<Term, Term>) -> Term {
+        if term.is_lasting() {
+            return term;
+        }
+        if let Some(&copy) = copies.get(&term) {
+            return copy;
+        }
+        let copy = deeper(|| match scratch.node(term) {
+            Node::Type => self.terms.type_kind(),
+            node @ (Node::Pi(binder, body) | Node::Lam(binder, body)) => {
+                let binder = Binder { domain: self.copy(scratch, binder.domain, copies), ..binder };
+                let body = self.copy(scratch, body, copies);
+                match node {
+                    Node::Pi(..) => self.terms.pi(binder, body),
+                    _ => self.terms.lam(binder, body),
+                }
+            }
+            Node::App(head, spine) => {
+                let arguments = scratch.spine(spine).iter();
+                let arguments: Arguments =
+                    arguments.map(|&argument| self.copy(scratch, argument, copies)).collect();
+                self.terms.app(head, &arguments)
+            }
+        });
+        copies.insert(term, copy);
+        copy
+    }
+}

@@ -1,0 +1,152 @@
+//! A scratch arena on top of a signature: where every stage builds its temporary terms.
+
+use lfvm_bytecode_format::Map;
+
+use super::arena::Reach;
+use super::term::SCRATCH;
+use super::{Arena, Arguments, Binder, ConstId, Head, Node, Signature, Spine, Term};
+use crate::stack::deeper;
+
+/// Reads the signature's terms and builds new ones without changing the signature.
+#[derive(Clone, Debug)]
+pub struct Store<'s> {
+    pub signature: &'s Signature,
+    scratch: Arena,
+}
+
+impl<'s> Store<'s> {
+    pub fn new(signature: &'s Signature) -> Self {
+        Self::resume(signature, Arena::scratch())
+    }
+
+    /// Continues with the scratch terms of an earlier store over the same signature.
+    pub fn resume(signature: &'s Signature, scratch: Arena) -> Self {
+        Self { signature, scratch }
+    }
+
+    /// Releases the signature and keeps the scratch terms, for [`Store::resume`] or
+    /// [`Signature::adopt`].
+    pub fn into_scratch(self) -> Arena {
+        self.scratch
+    }
+
+    #[inline]
+    fn arena(&self, handle: u32) -> &Arena {
+        if handle & SCRATCH == 0 { &self.signature.terms } else { &self.scratch }
+    }
+
+    #[inline]
+    pub fn node(&self, term: Term) -> Node {
+        self.arena(term.0).node(term)
+    }
+
+    #[inline]
+    pub fn spine(&self, spine: Spine) -> &[Term] {
+        self.arena(spine.start).spine(spine)
+    }
+
+    /// A copy of the spine, which leaves the store free to grow.
+    pub fn arguments(&self, spine: Spine) -> Arguments {
+        Arguments::from_slice(self.spine(spine))
+    }
+
+    #[inline]
+    fn reach(&self, term: Term) -> Reach {
+        self.arena(term.0).reach(term)
+    }
+
+    /// One more than the greatest loose de Bruijn index; 0 if there is none.
+    #[inline]
+    pub fn loose(&self, term: Term) -> u32 {
+        self.reach(term).loose()
+    }
+
+    /// Whether a [`Head::Free`] occurs.
+    pub fn has_free(&self, term: Term) -> bool {
+        self.reach(term).has_free()
+    }
+
+    pub fn type_kind(&mut self) -> Term {
+        self.scratch.type_kind()
+    }
+
+    pub fn pi(&mut self, binder: Binder, body: Term) -> Term {
+        let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
+        self.scratch.intern(Node::Pi(binder, body), reach)
+    }
+
+    pub fn lam(&mut self, binder: Binder, body: Term) -> Term {
+        let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
+        self.scratch.intern(Node::Lam(binder, body), reach)
+    }
+
+    pub fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
+        let reach = Reach::of_application(head, arguments.iter().map(|&term| self.reach(term)));
+        self.scratch.intern_app(head, arguments, reach)
+    }
+
+    /// The binders of a type or kind, outermost first, and what is left under them.
+    pub fn telescope(&self, mut classifier: Term) -> (Vec<Binder>, Term) {
+        let mut binders = Vec::new();
+        while let Node::Pi(binder, body) = self.node(classifier) {
+            binders.push(binder);
+            classifier = body;
+        }
+        (binders, classifier)
+    }
+
+    /// The family that a type ends in; `None` for a kind.
+    pub fn target_family(&self, mut classifier: Term) -> Option<ConstId> {
+        loop {
+            match self.node(classifier) {
+                Node::Pi(_, body) => classifier = body,
+                Node::App(Head::Const(family), _) => return Some(family),
+                _ => return None,
+            }
+        }
+    }
+
+    /// Whether the loose de Bruijn index occurs in `term`, the domains of its binders included.
+    pub fn mentions(&self, term: Term, index: u32) -> bool {
+        self.mentions_unseen(term, index, &mut Map::default())
+    }
+
+    fn mentions_unseen(&self, term: Term, index: u32, seen: &mut Map<Term, u32>) -> bool {
+        let loose = self.loose(term);
+        if loose <= index + 1 {
+            return loose == index + 1;
+        }
+        deeper(|| match self.node(term) {
+            Node::Type => false,
+            Node::App(head, _) if head == Head::Bound(index) => true,
+            Node::App(_, spine) if spine.length == 0 => false,
+            _ if seen.insert(term, index) == Some(index) => false,
+            Node::Pi(binder, body) | Node::Lam(binder, body) => {
+                self.mentions_unseen(binder.domain, index, seen)
+                    || self.mentions_unseen(body, index + 1, seen)
+            }
+            Node::App(_, spine) => {
+                self.spine(spine).iter().any(|&term| self.mentions_unseen(term, index, seen))
+            }
+        })
+    }
+
+    /// The head that `term` is the η-expansion of, seen from outside its λs.
+    pub fn eta_head(&self, mut term: Term) -> Option<Head> {
+        let mut binders = 0;
+        while let Node::Lam(_, body) = self.node(term) {
+            binders += 1;
+            term = body;
+        }
+        let Node::App(head, spine) = self.node(term) else { return None };
+        let is_expansion = spine.length == binders
+            && (self.spine(spine).iter().zip((0..binders).rev())).all(|(&argument, index)| {
+                deeper(|| self.eta_head(argument)) == Some(Head::Bound(index))
+            });
+        match head {
+            _ if !is_expansion => None,
+            Head::Bound(index) => index.checked_sub(binders).map(Head::Bound),
+            _ => Some(head),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The shape of kinds, types and objects.
+//!
+//! A term is β-normal and η-long, with de Bruijn indices. Abbreviations and defined type families
+//! are expanded, so the head of a type is a declared family. Strict object definitions stay folded.
+
+use smallvec::SmallVec;
+
+use super::Name;
+
+/// A constant, numbered in the order declared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ConstId(pub u32);
+
+/// A handle into the signature's lasting arena, or into the scratch arena of one
+/// [`Store`](super::Store). Equal handles are equal terms; the converse need not hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Term(pub u32);
+
+/// The bit that marks a handle into a scratch arena.
+pub(super) const SCRATCH: u32 = 1 << 31;
+
+impl Term {
+    pub fn is_lasting(self) -> bool {
+        self.0 & SCRATCH == 0
+    }
+}
+
+/// The arguments of an application, stored in the same arena.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Spine {
+    pub(super) start: u32,
+    pub(super) length: u32,
+}
+
+/// A spine being taken apart or put together.
+pub type Arguments = SmallVec<[Term; 8]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Head {
+    Const(ConstId),
+    /// A de Bruijn index: 0 is the nearest binder.
+    Bound(u32),
+    /// A variable of closed type in a table that goes with the term, such as a goal's variables.
+    Free(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Binder {
+    /// `None` for the premise of an arrow, and for a λ that the source did not write.
+    pub name: Option<Name>,
+    pub domain: Term,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Type,
+    /// An arrow is a `Pi` too: its body counts the binder and never mentions it.
+    Pi(Binder, Term),
+    Lam(Binder, Term),
+    App(Head, Spine),
+}

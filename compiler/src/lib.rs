@@ -1,0 +1,5 @@
+//! From Twelf source to bytecode, and from the machine's answers back to LF.
+
+pub mod lf;
+pub mod source;
+mod stack;

@@ -1,0 +1,1 @@
+//! Compiles LF signatures in Twelf's syntax and runs them as logic programs.
