@@ -3,3 +3,4 @@
 pub mod lf;
 pub mod source;
 mod stack;
+pub mod syntax;
