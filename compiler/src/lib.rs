@@ -1,6 +1,8 @@
 //! From Twelf source to bytecode, and from the machine's answers back to LF.
 
 pub mod lf;
+pub mod print;
+pub mod readback;
 pub mod source;
 mod stack;
 pub mod syntax;

@@ -8,6 +8,7 @@ mod signature;
 mod store;
 mod substitute;
 mod term;
+mod usage;
 
 pub use arena::Arena;
 pub use names::{Name, Names};

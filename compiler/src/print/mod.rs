@@ -1,0 +1,173 @@
+//! Terms and declarations as Twelf prints them. What is printed parses back to the same term.
+
+mod naming;
+mod precedence;
+mod terms;
+
+use std::fmt;
+
+use crate::lf::{Binder, ConstId, Moment, Node, Store, Term, Variable};
+use naming::{Naming, Quantifier};
+use precedence::Level;
+
+/// What to show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Options {
+    /// Show implicit arguments and binders.
+    pub implicit: bool,
+    /// Expand every definition.
+    pub unfold: bool,
+    /// The most bytes to print for one term. A small DAG can stand for an enormous text.
+    pub limit: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { implicit: false, unfold: false, limit: 256 << 20 }
+    }
+}
+
+/// The text would be longer than [`Options::limit`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLarge {
+    pub limit: usize,
+}
+
+impl fmt::Display for TooLarge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the term is too large to print: more than {} bytes", self.limit)
+    }
+}
+
+impl std::error::Error for TooLarge {}
+
+/// Prints terms that share their free variables and their context.
+pub struct Printer<'p, 's> {
+    store: &'p mut Store<'s>,
+    moment: Moment,
+    options: Options,
+    naming: Naming<'s>,
+    /// Whether `{x:A} B` stays so although `B` does not mention `x`, as a goal needs.
+    keeps_named_binders: bool,
+    out: String,
+}
+
+impl<'p, 's> Printer<'p, 's> {
+    /// A printer for the names and fixities in force at `moment`.
+    pub fn new(store: &'p mut Store<'s>, moment: Moment, options: Options) -> Self {
+        let naming = Naming::new(store.signature);
+        Self { store, moment, options, naming, keeps_named_binders: false, out: String::new() }
+    }
+
+    /// Says what each [`Head::Free`](crate::lf::Head::Free) stands for. One without a name gets a
+    /// fresh name when it is first printed.
+    #[must_use]
+    pub fn with_variables(mut self, variables: &[Variable]) -> Self {
+        for variable in variables {
+            let family = self.store.target_family(variable.classifier);
+            self.naming.add_free(variable.name.as_deref(), family);
+        }
+        self
+    }
+
+    /// Keeps `name` from being given to any variable.
+    pub fn reserve(&mut self, name: &str) {
+        self.naming.reserve(name);
+    }
+
+    /// Extends the context of the terms to come by one binder, and returns the name that it gets.
+    pub fn enter(&mut self, binder: Binder) -> &str {
+        self.bind(binder, Quantifier::Universal);
+        self.naming.bound(0)
+    }
+
+    /// Undoes the last [`Printer::enter`].
+    pub fn leave(&mut self) {
+        self.naming.truncate(self.naming.depth().saturating_sub(1));
+    }
+
+    /// An object, type or kind.
+    pub fn term(&mut self, term: Term) -> Result<String, TooLarge> {
+        self.capture(|printer| printer.write(term, Level::TOP))
+    }
+
+    /// The formula of a goal, where a named binder differs from an arrow even if it is not used.
+    pub fn goal(&mut self, formula: Term) -> Result<String, TooLarge> {
+        self.keeps_named_binders = true;
+        let text = self.term(formula);
+        self.keeps_named_binders = false;
+        text
+    }
+
+    /// `left = right`, under the λs that the two sides share as `{x:A}`.
+    pub fn equation(&mut self, mut left: Term, mut right: Term) -> Result<String, TooLarge> {
+        self.capture(|printer| {
+            while let (Node::Lam(binder, left_body), Node::Lam(_, right_body)) =
+                (printer.store.node(left), printer.store.node(right))
+            {
+                printer.write_binder(binder, Quantifier::Universal, ['{', '}'])?;
+                (left, right) = (left_body, right_body);
+            }
+            printer.write(left, Level::TOP)?;
+            printer.out.push_str(" = ");
+            printer.write(right, Level::TOP)
+        })
+    }
+
+    /// `c : A.` or `c : A = M.`
+    pub fn declaration(&mut self, id: ConstId) -> Result<String, TooLarge> {
+        let signature = self.store.signature;
+        let constant = signature.constant(id);
+        self.capture(|printer| {
+            if constant.definition.is_some_and(|definition| definition.is_abbreviation) {
+                printer.out.push_str("%abbrev ");
+            }
+            printer.out.push_str(signature.name_of(id));
+            printer.out.push_str(" : ");
+            printer.write_closure(constant.classifier, constant.implicit)?;
+            if let Some(definition) = constant.definition {
+                printer.out.push_str(" = ");
+                printer.write_closure(definition.value, constant.implicit)?;
+            }
+            printer.out.push('.');
+            Ok(())
+        })
+    }
+
+    /// Writes a term whose first binders are implicit.
+    fn write_closure(&mut self, mut term: Term, implicit: u32) -> Result<(), TooLarge> {
+        let depth = self.naming.depth();
+        for _ in 0..implicit {
+            let (binder, body, brackets) = match self.store.node(term) {
+                Node::Pi(binder, body) => (binder, body, ['{', '}']),
+                Node::Lam(binder, body) => (binder, body, ['[', ']']),
+                _ => break,
+            };
+            if self.options.implicit {
+                self.write_binder(binder, Quantifier::Existential, brackets)?;
+            } else {
+                self.bind(binder, Quantifier::Existential);
+            }
+            term = body;
+        }
+        self.write(term, Level::TOP)?;
+        self.naming.truncate(depth);
+        Ok(())
+    }
+
+    fn bind(&mut self, binder: Binder, quantifier: Quantifier) {
+        self.naming.bind(binder.name, self.store.target_family(binder.domain), quantifier);
+    }
+
+    /// Returns what `write` writes, and leaves the context as it was.
+    fn capture(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<(), TooLarge>,
+    ) -> Result<String, TooLarge> {
+        let depth = self.naming.depth();
+        let outcome = write(self);
+        self.naming.truncate(depth);
+        let text = std::mem::take(&mut self.out);
+        outcome.map(|()| text)
+    }
+}

@@ -1,0 +1,171 @@
+//! The layout of binders, operators and applications.
+
+use super::naming::Quantifier;
+use super::precedence::Level;
+use super::{Printer, TooLarge};
+use crate::lf::{Binder, Fixity, Head, Node, Term};
+use crate::stack::deeper;
+
+type Written = Result<(), TooLarge>;
+
+impl Printer<'_, '_> {
+    pub(super) fn write(&mut self, term: Term, position: Level) -> Written {
+        let term = if self.options.unfold { self.store.unfold_head(term) } else { term };
+        deeper(|| match self.store.node(term) {
+            Node::Type => self.write_text("type"),
+            Node::Pi(..) => self.write_telescope(term, position),
+            Node::Lam(binder, body) => self.enclose(Level::BINDER, position, |printer| {
+                printer.write_binder(binder, Quantifier::Universal, ['[', ']'])?;
+                printer.write(body, Level::BINDER)?;
+                printer.leave();
+                Ok(())
+            }),
+            Node::App(head, spine) => {
+                self.write_application(head, &self.store.arguments(spine), position)
+            }
+        })
+    }
+
+    /// Writes `{x:A} ` or `[x:A] ` and enters the binder.
+    pub(super) fn write_binder(
+        &mut self,
+        binder: Binder,
+        quantifier: Quantifier,
+        [open, close]: [char; 2],
+    ) -> Written {
+        self.bind(binder, quantifier);
+        self.out.push(open);
+        self.out.push_str(self.naming.bound(0));
+        self.out.push(':');
+        // The domain is outside the binder's scope, but a free variable first named there must
+        // not take the binder's name.
+        let own = self.naming.suspend();
+        let outcome = self.write(binder.domain, Level::TOP);
+        self.naming.resume(own);
+        self.out.extend([close, ' ']);
+        outcome
+    }
+
+    fn write_telescope(&mut self, classifier: Term, mut position: Level) -> Written {
+        let (binders, target) = self.store.telescope(classifier);
+        let depth = self.naming.depth();
+        let mut open = 0;
+        for (binder, is_used) in binders.into_iter().zip(self.store.used_binders(classifier)) {
+            let is_shown = is_used || self.keeps_named_binders && binder.name.is_some();
+            let level = if is_shown { Level::BINDER } else { Level::ARROW };
+            if level.needs_parentheses_at(position) {
+                self.out.push('(');
+                open += 1;
+            }
+            if is_shown {
+                self.write_binder(binder, Quantifier::Universal, ['{', '}'])?;
+            } else {
+                self.write(binder.domain, level.left())?;
+                self.out.push_str(" -> ");
+                self.naming.skip();
+            }
+            position = level.right();
+        }
+        self.write(target, position)?;
+        self.out.extend(std::iter::repeat_n(')', open));
+        self.naming.truncate(depth);
+        Ok(())
+    }
+
+    fn write_application(&mut self, head: Head, arguments: &[Term], position: Level) -> Written {
+        let (shown, fixity) = self.notation(head, arguments);
+        let operands = match fixity {
+            None => 0,
+            Some(Fixity::Infix(..)) => 2,
+            Some(Fixity::Prefix(_) | Fixity::Postfix(_)) => 1,
+        };
+        let (operands, rest) = shown.split_at_checked(operands).unwrap_or((&[], shown));
+        if rest.is_empty() {
+            return self.write_operation(head, fixity, operands, position);
+        }
+        self.enclose(Level::APPLICATION, position, |printer| {
+            printer.write_operation(head, fixity, operands, Level::APPLICATION.left())?;
+            rest.iter().try_for_each(|&argument| {
+                printer.out.push(' ');
+                printer.write(argument, Level::APPLICATION.right())
+            })
+        })
+    }
+
+    /// The arguments to show, and the fixity to show them with.
+    fn notation<'a>(&self, head: Head, arguments: &'a [Term]) -> (&'a [Term], Option<Fixity>) {
+        let Head::Const(id) = head else { return (arguments, None) };
+        let implicit = self.store.signature.constant(id).implicit as usize;
+        if self.options.implicit && implicit > 0 {
+            return (arguments, None);
+        }
+        let explicit = arguments.get(implicit..).unwrap_or_default();
+        (explicit, self.store.signature.fixity(id, self.moment))
+    }
+
+    /// Writes a head with the operands that its fixity asks for.
+    fn write_operation(
+        &mut self,
+        head: Head,
+        fixity: Option<Fixity>,
+        operands: &[Term],
+        position: Level,
+    ) -> Written {
+        let (fixity, left, right) = match (fixity, operands) {
+            (Some(fixity @ Fixity::Prefix(_)), &[right]) => (fixity, None, Some(right)),
+            (Some(fixity), &[left]) => (fixity, Some(left), None),
+            (Some(fixity), &[left, right]) => (fixity, Some(left), Some(right)),
+            _ => return self.write_head(head),
+        };
+        let level = Level::of(fixity);
+        self.enclose(level, position, |printer| {
+            if let Some(left) = left {
+                printer.write(left, level.left())?;
+                printer.out.push(' ');
+            }
+            printer.write_head(head)?;
+            right.map_or(Ok(()), |right| {
+                printer.out.push(' ');
+                printer.write(right, level.right())
+            })
+        })
+    }
+
+    fn write_head(&mut self, head: Head) -> Written {
+        let signature = self.store.signature;
+        match head {
+            Head::Const(id) if signature.is_shadowed(id, self.moment) => {
+                self.out.extend(["%", signature.name_of(id), "%"]);
+            }
+            Head::Const(id) => self.out.push_str(signature.name_of(id)),
+            Head::Bound(index) => self.out.push_str(self.naming.bound(index)),
+            Head::Free(index) => self.out.push_str(self.naming.free(index)),
+        }
+        self.check_length()
+    }
+
+    fn write_text(&mut self, text: &str) -> Written {
+        self.out.push_str(text);
+        self.check_length()
+    }
+
+    fn check_length(&self) -> Written {
+        let limit = self.options.limit;
+        if self.out.len() > limit { Err(TooLarge { limit }) } else { Ok(()) }
+    }
+
+    /// Writes a construct of the given level, in parentheses if its position needs them.
+    fn enclose(
+        &mut self,
+        level: Level,
+        position: Level,
+        write: impl FnOnce(&mut Self) -> Written,
+    ) -> Written {
+        if !level.needs_parentheses_at(position) {
+            return write(self);
+        }
+        self.out.push('(');
+        write(self)?;
+        self.write_text(")")
+    }
+}
