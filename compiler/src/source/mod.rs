@@ -2,6 +2,8 @@
 
 mod diagnostic;
 mod files;
+mod read;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use files::{FileId, Position, SourceFile, Sources, Span};
+pub use read::{MAX_SOURCE_BYTES, ReadError};

@@ -1,3 +1,26 @@
-//! From text to syntax trees.
+//! From text to syntax trees, one declaration at a time: what a declaration means can change how
+//! the next one parses.
 
 pub mod ast;
+mod cursor;
+mod declaration;
+mod lexer;
+mod meta;
+mod operators;
+mod outline;
+mod parser;
+mod term;
+#[cfg(test)]
+mod tests;
+
+pub use outline::{declared_names, mentioned_names};
+pub use parser::Parser;
+
+use crate::lf::Fixity;
+use crate::source::Diagnostic;
+
+/// Tells whether a name is an operator at this point of the program.
+pub type Fixities<'a> = &'a dyn Fn(&str) -> Option<Fixity>;
+
+/// The error is boxed to keep the results on the hot path small.
+type Parsed<T> = Result<T, Box<Diagnostic>>;

@@ -1,0 +1,174 @@
+//! The state of parsing one declaration, and the steps that every rule shares.
+
+use bumpalo::Bump;
+
+use super::ast::{Identifier, is_uppercase};
+use super::lexer::{Lexer, Token, TokenKind};
+use super::operators::Stack;
+use super::{Fixities, Parsed};
+use crate::source::{Diagnostic, Span};
+
+pub(super) struct Cursor<'a, 'f> {
+    pub arena: &'a Bump,
+    pub fixities: Fixities<'f>,
+    pub stack: Stack<'a>,
+    /// The next token, not yet consumed.
+    pub token: Token,
+    /// The span of the token consumed last.
+    pub previous: Span,
+    lexer: Lexer<'a>,
+}
+
+pub(super) fn error<T>(span: Span, message: impl Into<String>) -> Parsed<T> {
+    Err(Box::new(Diagnostic::error(span, message)))
+}
+
+impl<'a, 'f> Cursor<'a, 'f> {
+    pub fn new(mut lexer: Lexer<'a>, arena: &'a Bump, fixities: Fixities<'f>) -> Self {
+        let token = lexer.next();
+        Self { arena, fixities, stack: Stack::new(arena), token, previous: token.span, lexer }
+    }
+
+    /// Consumes the next token and returns its span.
+    pub fn advance(&mut self) -> Span {
+        self.previous = self.token.span;
+        self.token = self.lexer.next();
+        self.previous
+    }
+
+    /// The text of the next token.
+    pub fn text(&self) -> &'a str {
+        self.lexer.text(self.token.span)
+    }
+
+    /// The kind of the token after the next.
+    pub fn second(&self) -> TokenKind {
+        let mut lexer = self.lexer;
+        lexer.next().kind
+    }
+
+    pub fn at(&self, kind: TokenKind) -> bool {
+        self.token.kind == kind
+    }
+
+    pub fn eat(&mut self, kind: TokenKind) -> bool {
+        self.advance_if(self.at(kind))
+    }
+
+    /// Consumes a directive, or an identifier that is a keyword only here.
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        self.advance_if(self.text() == word)
+    }
+
+    fn advance_if(&mut self, is_wanted: bool) -> bool {
+        if is_wanted {
+            self.advance();
+        }
+        is_wanted
+    }
+
+    pub fn expect(&mut self, kind: TokenKind, wanted: &str) -> Parsed<Span> {
+        if self.at(kind) { Ok(self.advance()) } else { self.unexpected(wanted) }
+    }
+
+    pub fn expect_word(&mut self, word: &str) -> Parsed<()> {
+        if self.eat_word(word) { Ok(()) } else { self.unexpected(&format!("`{word}`")) }
+    }
+
+    /// Consumes the partner of the bracket at `open`.
+    pub fn close(&mut self, kind: TokenKind, open: Span) -> Parsed<Span> {
+        match self.token.kind {
+            found if found == kind => Ok(self.advance()),
+            TokenKind::Dot | TokenKind::End | TokenKind::Directive => {
+                error(open, format!("this `{}` is not closed", self.lexer.text(open)))
+            }
+            _ => self.unexpected(match kind {
+                TokenKind::CloseBrace => "`}`",
+                TokenKind::CloseBracket => "`]`",
+                _ => "`)`",
+            }),
+        }
+    }
+
+    #[cold]
+    pub fn unexpected<T>(&self, wanted: &str) -> Parsed<T> {
+        match self.token.kind {
+            TokenKind::Invalid(flaw) => error(self.token.span, flaw.message()),
+            TokenKind::End => {
+                let span = Span { start: self.previous.end, ..self.previous };
+                error(span, format!("expected {wanted}, found the end of the input"))
+            }
+            _ => error(self.token.span, format!("expected {wanted}, found `{}`", self.text())),
+        }
+    }
+
+    /// From `start` to the token consumed last.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.previous)
+    }
+
+    pub fn identifier(&mut self) -> Parsed<Identifier<'a>> {
+        let text = self.text();
+        Ok(Identifier { text, span: self.expect(TokenKind::Identifier, "a name")? })
+    }
+
+    pub fn uppercase_identifier(&mut self) -> Parsed<Identifier<'a>> {
+        if self.at(TokenKind::Identifier) && is_uppercase(self.text()) {
+            self.identifier()
+        } else {
+            self.unexpected("an uppercase name")
+        }
+    }
+
+    /// A name, or `None` for `_`.
+    pub fn optional_name(&mut self) -> Parsed<Option<Identifier<'a>>> {
+        if self.eat(TokenKind::Underscore) { Ok(None) } else { self.identifier().map(Some) }
+    }
+
+    pub fn identifiers(&mut self) -> Parsed<&'a [Identifier<'a>]> {
+        self.each(TokenKind::Identifier, Self::identifier)
+    }
+
+    pub fn number(&mut self, wanted: &str) -> Parsed<u64> {
+        let text = self.text();
+        if !self.at(TokenKind::Identifier) || !text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return self.unexpected(wanted);
+        }
+        let span = self.advance();
+        text.parse().or_else(|_| error(span, "this number is too large"))
+    }
+
+    pub fn parenthesized<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let open = self.expect(TokenKind::OpenParenthesis, "`(`")?;
+        let value = inside(self)?;
+        self.close(TokenKind::CloseParenthesis, open)?;
+        Ok(value)
+    }
+
+    /// Items for as long as the next token is of the kind that starts one.
+    pub fn each<T>(
+        &mut self,
+        first: TokenKind,
+        item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
+        self.repeat(|cursor| cursor.at(first), item)
+    }
+
+    /// One or more items with `|` between them.
+    pub fn alternatives<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
+        let mut is_first = true;
+        self.repeat(|cursor| std::mem::take(&mut is_first) || cursor.eat_word("|"), item)
+    }
+
+    pub fn repeat<T>(
+        &mut self,
+        mut has_more: impl FnMut(&mut Self) -> bool,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
+        let mut items = bumpalo::collections::Vec::new_in(self.arena);
+        while has_more(self) {
+            items.push(item(self)?);
+        }
+        Ok(items.into_bump_slice())
+    }
+}

@@ -1,0 +1,198 @@
+//! Twelf's lexical rules.
+
+use crate::source::{FileId, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum TokenKind {
+    Identifier,
+    /// `%` and a word.
+    Directive,
+    Type,
+    Underscore,
+    Arrow,
+    BackArrow,
+    Equals,
+    Colon,
+    Dot,
+    OpenParenthesis,
+    CloseParenthesis,
+    OpenBracket,
+    CloseBracket,
+    OpenBrace,
+    CloseBrace,
+    /// The end of the text, or `%.`. The lexer never moves past it.
+    End,
+    Invalid(Flaw),
+}
+
+/// Why some text is no token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Flaw {
+    ControlCharacter,
+    LonePercent,
+    OpenComment,
+    OpenString,
+    QualifiedName,
+}
+
+impl Flaw {
+    pub(super) fn message(self) -> &'static str {
+        match self {
+            Self::ControlCharacter => "illegal control character",
+            Self::LonePercent => "`%` must be followed by a space, `%`, `{`, `.` or a keyword",
+            Self::OpenComment => "this comment has no closing `}%`",
+            Self::OpenString => "this string is not closed on its line",
+            Self::QualifiedName => {
+                "qualified names are not supported; to end a declaration, put a space after the `.`"
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub kind: TokenKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    file: FileId,
+    offset: usize,
+}
+
+/// Ctrl-D ends the input, as it does on a terminal.
+const END_OF_TRANSMISSION: u8 = 4;
+
+const IS_CONSTITUENT: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = b'!' as usize;
+    while byte < table.len() {
+        table[byte] = !matches!(
+            byte as u8,
+            b':' | b'.' | b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'%' | b'"' | 0x7f
+        );
+        byte += 1;
+    }
+    table
+};
+
+fn is_constituent(byte: &u8) -> bool {
+    IS_CONSTITUENT[usize::from(*byte)]
+}
+
+fn is_space(byte: &u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// The length of the longest prefix whose bytes all belong.
+fn run(bytes: &[u8], belongs: impl Fn(&u8) -> bool) -> usize {
+    bytes.iter().position(|byte| !belongs(byte)).unwrap_or(bytes.len())
+}
+
+impl<'a> Lexer<'a> {
+    pub(super) fn new(file: FileId, text: &'a str, offset: u32) -> Self {
+        Self { text, file, offset: offset as usize }
+    }
+
+    pub(super) fn text(&self, span: Span) -> &'a str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    pub(super) fn next(&mut self) -> Token {
+        self.skip_layout();
+        let (start, rest) = (self.offset, self.rest());
+        let (kind, length) = scan(rest);
+        // Nothing after an open comment is program text.
+        self.offset +=
+            if kind == TokenKind::Invalid(Flaw::OpenComment) { rest.len() } else { length };
+        Token {
+            kind,
+            span: Span { file: self.file, start: start as u32, end: (start + length) as u32 },
+        }
+    }
+
+    fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.offset..]
+    }
+
+    /// Skips white space and complete comments.
+    fn skip_layout(&mut self) {
+        loop {
+            self.offset += run(self.rest(), is_space);
+            let rest = self.rest();
+            self.offset += match rest {
+                [b'%', b'{', ..] => match block_comment(rest) {
+                    Some(length) => length,
+                    None => return,
+                },
+                [b'%'] | [b'%', b'%' | b' ' | b'\t'..=b'\r', ..] => {
+                    self.text[self.offset..].find('\n').unwrap_or(rest.len())
+                }
+                _ => return,
+            };
+        }
+    }
+}
+
+/// The kind and length of the token that `bytes` starts with.
+fn scan(bytes: &[u8]) -> (TokenKind, usize) {
+    use TokenKind::*;
+    match bytes {
+        [first, ..] if is_constituent(first) => word(bytes),
+        [] | [b'%', b'.', ..] | [END_OF_TRANSMISSION, ..] => (End, 0),
+        [b':', ..] => (Colon, 1),
+        [b'.', ..] => (Dot, 1),
+        [b'(', ..] => (OpenParenthesis, 1),
+        [b')', ..] => (CloseParenthesis, 1),
+        [b'[', ..] => (OpenBracket, 1),
+        [b']', ..] => (CloseBracket, 1),
+        [b'{', ..] => (OpenBrace, 1),
+        [b'}', ..] => (CloseBrace, 1),
+        [b'%', b'{', ..] => (Invalid(Flaw::OpenComment), 2),
+        [b'%', rest @ ..] => match run(rest, is_constituent) {
+            0 => (Invalid(Flaw::LonePercent), 1),
+            length => (Directive, 1 + length),
+        },
+        [b'"', rest @ ..] => {
+            let length = run(rest, |byte| !matches!(byte, b'"' | b'\n'));
+            match rest.get(length) {
+                Some(b'"') => (Identifier, length + 2),
+                _ => (Invalid(Flaw::OpenString), 1),
+            }
+        }
+        _ => (Invalid(Flaw::ControlCharacter), 1),
+    }
+}
+
+fn word(bytes: &[u8]) -> (TokenKind, usize) {
+    let (word, rest) = bytes.split_at(run(bytes, is_constituent));
+    let kind = match (word, rest) {
+        (b"type", _) => TokenKind::Type,
+        (b"_", _) => TokenKind::Underscore,
+        (b"->", _) => TokenKind::Arrow,
+        (b"<-", _) => TokenKind::BackArrow,
+        (b"=", _) => TokenKind::Equals,
+        (_, [b'.', next, ..]) if is_constituent(next) => {
+            let length = run(bytes, |byte| is_constituent(byte) || *byte == b'.');
+            let final_dots = bytes[..length].iter().rev().take_while(|&&byte| byte == b'.').count();
+            return (TokenKind::Invalid(Flaw::QualifiedName), length - final_dots);
+        }
+        _ => TokenKind::Identifier,
+    };
+    (kind, word.len())
+}
+
+/// The length of the comment that `bytes` opens, if it is closed.
+fn block_comment(bytes: &[u8]) -> Option<usize> {
+    let (mut depth, mut offset) = (0_usize, 0);
+    loop {
+        match bytes.get(offset..offset + 2)? {
+            b"%{" => (depth, offset) = (depth + 1, offset + 2),
+            b"}%" if depth == 1 => return Some(offset + 2),
+            b"}%" => (depth, offset) = (depth - 1, offset + 2),
+            _ => offset += 1,
+        }
+    }
+}
