@@ -2,6 +2,25 @@
 
 pub mod answer;
 pub mod bytes;
+mod cell;
+mod code;
+pub mod disassemble;
+mod index;
+mod instruction;
+pub mod object;
+mod optimization;
+mod summary;
+pub mod verify;
+
+pub use cell::{Cell, Key, Tag};
+pub use code::{Assumption, Clause, Code, Entry, Family, KeySource, Link, Procedure};
+pub use index::{Case, END_OF_CLAUSES, Step, Switch, Target};
+pub use instruction::{
+    AssumptionId, FamilyId, Ground, In, Instruction, List, Operand, Out, Reads, Register, Transfer,
+    Transfers, Writes,
+};
+pub use optimization::{Optimization, Optimizations};
+pub use summary::{Header, MAX_ARITY, MAX_NAME, Summary};
 
 /// The hash map of the whole workspace.
 pub type Map<K, V> = fxhash::FxHashMap<K, V>;

@@ -1,0 +1,193 @@
+//! The word that terms are made of, in the program's data and on the machine's heap.
+//!
+//! ```text
+//!  63            32 31           5   4   3   0
+//! |    address     |    symbol    |fresh| tag |
+//! ```
+//!
+//! The low half is the cell's [`Key`], so telling constructors apart touches no memory. A node is
+//! a [`Header`](crate::Header) followed by its children. Address 0 holds the node without children,
+//! which atoms share.
+//!
+//! Bound variables and parameters are both *names*. A parameter's name is the number of
+//! parameters in scope before it. A λ binds the name in its symbol, and every name free in the λ is
+//! smaller, so entering a λ with the name that it already binds costs nothing.
+
+use crate::struct_codec;
+
+/// The variants run from the least settled to the most; the tests on cells rely on the order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
+pub enum Tag {
+    /// A logic variable, unbound while the cell at its address is this one. The symbol is its
+    /// *level*: its value may mention only the names below that.
+    Variable,
+    /// A variable that postponed equations wait on; their list follows it.
+    Watched,
+    /// An application whose head was not rigid when it was built. Its children are the reduct, or
+    /// [`Cell::NIL`] until there is one, then the head, then the arguments.
+    Application,
+    /// A λ; its one child is the body.
+    Lambda,
+    /// A constant applied to its stored arguments.
+    Constant,
+    /// A name applied to any number of arguments.
+    Name,
+    /// The start of a node.
+    Header,
+    /// A number in the machine's own records. The tags above this one are free for literals.
+    Integer,
+}
+
+/// The tag and symbol of a cell. Two rigid terms can unify only if their keys are equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Key(pub u32);
+struct_codec!(Key { 0 });
+
+const TAG_MASK: u64 = 0xf;
+const FRESH: u64 = 1 << 4;
+const SYMBOL_SHIFT: u32 = 5;
+
+impl Key {
+    /// The key of no rigid term.
+    pub const ANY: Self = Self(0);
+    /// One more than the greatest symbol.
+    pub const SYMBOLS: u32 = 1 << (32 - SYMBOL_SHIFT);
+
+    #[inline]
+    pub const fn new(tag: Tag, symbol: u32) -> Self {
+        Self(symbol << SYMBOL_SHIFT | tag as u32)
+    }
+
+    #[inline]
+    pub const fn constant(symbol: u32) -> Self {
+        Self::new(Tag::Constant, symbol)
+    }
+
+    #[inline]
+    pub const fn symbol(self) -> u32 {
+        self.0 >> SYMBOL_SHIFT
+    }
+
+    /// The cell with this key that points to `address`.
+    #[inline]
+    pub const fn at(self, address: u32) -> Cell {
+        Cell((address as u64) << 32 | self.0 as u64)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Cell(pub u64);
+
+impl Cell {
+    /// The end of a list, or an empty slot, in the machine's own records.
+    pub const NIL: Self = Self::integer(0);
+
+    #[inline]
+    pub const fn variable(level: u32, address: u32) -> Self {
+        Key::new(Tag::Variable, level).at(address)
+    }
+
+    /// A name without arguments.
+    #[inline]
+    pub const fn name(name: u32) -> Self {
+        Key::new(Tag::Name, name).at(0)
+    }
+
+    #[inline]
+    pub const fn integer(value: u64) -> Self {
+        Self(value << SYMBOL_SHIFT | Tag::Integer as u64)
+    }
+
+    #[inline]
+    pub const fn value(self) -> u64 {
+        self.0 >> SYMBOL_SHIFT
+    }
+
+    #[inline]
+    pub const fn tag(self) -> Tag {
+        match self.0 & TAG_MASK {
+            0 => Tag::Variable,
+            1 => Tag::Watched,
+            2 => Tag::Application,
+            3 => Tag::Lambda,
+            4 => Tag::Constant,
+            5 => Tag::Name,
+            6 => Tag::Header,
+            _ => Tag::Integer,
+        }
+    }
+
+    #[inline]
+    pub const fn is(self, tag: Tag) -> bool {
+        self.0 & TAG_MASK == tag as u64
+    }
+
+    /// Whether this refers to a logic variable, watched or not, bound or not.
+    #[inline]
+    pub const fn is_variable(self) -> bool {
+        self.0 & TAG_MASK <= Tag::Watched as u64
+    }
+
+    /// Whether this is a variable or an application, and so may stand for another term.
+    #[inline]
+    pub const fn is_indirect(self) -> bool {
+        self.0 & TAG_MASK <= Tag::Application as u64
+    }
+
+    /// Whether a constant or a name is at the head.
+    #[inline]
+    pub const fn is_rigid(self) -> bool {
+        self.0 & (TAG_MASK - 1) == Tag::Constant as u64
+    }
+
+    /// Whether the upper half is an address.
+    #[inline]
+    pub const fn is_pointer(self) -> bool {
+        self.0 & TAG_MASK <= Tag::Name as u64
+    }
+
+    #[inline]
+    pub const fn key(self) -> Key {
+        Key(self.0 as u32)
+    }
+
+    #[inline]
+    pub const fn symbol(self) -> u32 {
+        self.key().symbol()
+    }
+
+    #[inline]
+    pub const fn address(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    /// The address of a child of the node that this points to.
+    #[inline]
+    pub const fn child(self, index: u32) -> u32 {
+        self.address().wrapping_add(1).wrapping_add(index)
+    }
+
+    /// Marks an unbound variable that no other argument of the goal at hand, and no assumption,
+    /// can reach: binding it needs no occurs check. The mark never enters the heap.
+    #[inline]
+    pub const fn fresh(self) -> Self {
+        Self(self.0 | FRESH)
+    }
+
+    #[inline]
+    pub const fn is_fresh(self) -> bool {
+        self.0 & FRESH != 0
+    }
+
+    /// This cell without the fresh mark.
+    #[inline]
+    pub const fn shared(self) -> Self {
+        Self(self.0 & !FRESH)
+    }
+
+    #[inline]
+    pub const fn shared_if(self, condition: bool) -> Self {
+        Self(self.0 & !(condition as u64 * FRESH))
+    }
+}

@@ -1,0 +1,217 @@
+//! A compiled program: instructions, the tables that they refer to, and closed terms.
+
+use crate::bytes::{Codec, Malformed, take};
+use crate::{
+    Case, Cell, FamilyId, Header, Instruction, Key, List, Optimizations, Register, Summary, Switch,
+    Target, Transfer, struct_codec,
+};
+
+/// A type family that some goal or clause mentions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Family {
+    pub constant: u32,
+    pub arity: u16,
+}
+struct_codec!(Family { constant, arity });
+
+/// The code of a constant of the signature.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clause {
+    pub constant: u32,
+    pub family: FamilyId,
+    pub entry: u32,
+    /// The families that it calls, in its own premises or in those of what it assumes.
+    pub callees: Vec<FamilyId>,
+}
+struct_codec!(Clause { constant, family, entry, callees });
+
+/// What is known of the head of one argument of an assumption.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeySource {
+    /// A constant's key, or [`Key::ANY`].
+    Fixed(Key),
+    /// The head of this captured value when the assumption is made.
+    Captured(u16),
+}
+
+/// The code of a clause that a goal assumes. The captured values follow the arguments in the
+/// registers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assumption {
+    /// The constant whose premise makes the assumption; `None` in a query.
+    pub owner: Option<u32>,
+    pub family: FamilyId,
+    pub entry: u32,
+    pub captures: u16,
+    /// One for each argument.
+    pub keys: Vec<KeySource>,
+}
+struct_codec!(Assumption { owner, family, entry, captures, keys });
+
+/// The index over the first `clause_count` clauses of a family.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Procedure {
+    pub family: FamilyId,
+    pub clause_count: u32,
+    pub root: Target,
+}
+struct_codec!(Procedure { family, clause_count, root });
+
+/// A family as one query sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Link {
+    /// An index into [`Code::procedures`].
+    pub procedure: u32,
+    pub is_deterministic: bool,
+}
+struct_codec!(Link { procedure, is_deterministic });
+
+/// A compiled goal. It sees only the clauses that its links lead to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub start: u32,
+    /// One for each family that the goal can reach.
+    pub links: Vec<Link>,
+}
+struct_codec!(Entry { start, links });
+
+/// Everything the machine needs. Compiling more only appends, so an [`Entry`] stays valid.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Code {
+    pub optimizations: Optimizations,
+    /// Straight-line blocks, each ending in `Execute`, `Proceed` or `Succeed`.
+    pub instructions: Vec<Instruction>,
+    pub registers: Vec<Register>,
+    pub transfers: Vec<Transfer>,
+    /// The nodes of the closed terms, each after its children: the bottom of every heap.
+    pub data: Vec<Cell>,
+    /// The addresses in `data`, ascending, of terms that the source wrote with a definition, and
+    /// the compiler's label for each.
+    pub labels: Vec<(u32, u32)>,
+    pub switches: Vec<Switch>,
+    pub cases: Vec<Case>,
+    pub alternatives: Vec<u32>,
+    pub families: Vec<Family>,
+    /// In the order of their entries, as are the assumptions.
+    pub clauses: Vec<Clause>,
+    pub assumptions: Vec<Assumption>,
+    pub procedures: Vec<Procedure>,
+    /// One for each query of the signature, once the whole program is compiled.
+    pub queries: Vec<Entry>,
+}
+struct_codec!(Code {
+    optimizations,
+    instructions,
+    registers,
+    transfers,
+    data,
+    labels,
+    switches,
+    cases,
+    alternatives,
+    families,
+    clauses,
+    assumptions,
+    procedures,
+    queries
+});
+
+impl Code {
+    pub fn new(optimizations: Optimizations) -> Self {
+        Self {
+            optimizations,
+            instructions: Vec::new(),
+            registers: Vec::new(),
+            transfers: Vec::new(),
+            data: vec![Header::new(0, Summary::CLOSED).0],
+            labels: Vec::new(),
+            switches: Vec::new(),
+            cases: Vec::new(),
+            alternatives: Vec::new(),
+            families: Vec::new(),
+            clauses: Vec::new(),
+            assumptions: Vec::new(),
+            procedures: Vec::new(),
+            queries: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn register_list(&self, list: List) -> &[Register] {
+        &self.registers[list.range()]
+    }
+
+    #[inline]
+    pub fn transfer_list(&self, list: List) -> &[Transfer] {
+        &self.transfers[list.range()]
+    }
+
+    pub fn family(&self, id: FamilyId) -> Family {
+        self.families[id.0 as usize]
+    }
+
+    /// The clause whose code starts at `entry`.
+    pub fn clause_at(&self, entry: u32) -> Option<&Clause> {
+        let index = self.clauses.binary_search_by_key(&entry, |clause| clause.entry);
+        index.ok().map(|index| &self.clauses[index])
+    }
+
+    /// The instructions from `entry` to the end of their block.
+    pub fn block(&self, entry: u32) -> &[Instruction] {
+        use Instruction::{Execute, Proceed, Succeed};
+        let rest = self.instructions.get(entry as usize..).unwrap_or_default();
+        let last =
+            rest.iter().position(|it| matches!(it, Execute { .. } | Proceed | Succeed { .. }));
+        &rest[..last.map_or(0, |last| last + 1)]
+    }
+
+    /// The children of a term in [`Code::data`].
+    pub fn children(&self, term: Cell) -> &[Cell] {
+        let arity = Header(self.data[term.address() as usize]).arity();
+        &self.data[term.child(0) as usize..][..arity as usize]
+    }
+
+    /// The summary of a term in [`Code::data`].
+    pub fn summary(&self, term: Cell) -> Summary {
+        if term == Cell::name(term.symbol()) {
+            Summary::of_name(term.symbol())
+        } else {
+            Header(self.data[term.address() as usize]).summary()
+        }
+    }
+
+    /// The header that a node of [`Code::data`] must have.
+    pub fn header_for(&self, key: Key, children: &[Cell]) -> Header {
+        let joined = children.iter().fold(Summary::CLOSED, |sum, &it| sum.join(self.summary(it)));
+        Header::new(children.len() as u32, joined.below_head(key))
+    }
+}
+
+impl Codec for Cell {
+    fn write(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.0.to_le_bytes());
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        let mut word = [0; 8];
+        word.copy_from_slice(take(input, 8)?);
+        Ok(Self(u64::from_le_bytes(word)))
+    }
+}
+
+impl Codec for KeySource {
+    fn write(&self, out: &mut Vec<u8>) {
+        match *self {
+            Self::Fixed(key) => (false, key).write(out),
+            Self::Captured(index) => (true, index).write(out),
+        }
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        if bool::read(input)? {
+            u16::read(input).map(Self::Captured)
+        } else {
+            Key::read(input).map(Self::Fixed)
+        }
+    }
+}

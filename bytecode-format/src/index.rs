@@ -1,0 +1,135 @@
+//! Decision trees that take a goal to the clauses that may match it, in their order.
+
+use crate::{Key, Register, struct_codec};
+
+/// Ends each list in `Code::alternatives`.
+pub const END_OF_CLAUSES: u32 = u32::MAX;
+
+/// A node of a decision tree, packed into a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Target(u32);
+struct_codec!(Target { 0 });
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Only the clause at this instruction may match.
+    Clause(u32),
+    /// Look at the goal, as this entry of `Code::switches` says.
+    Switch(u32),
+    /// Try two or more clauses, listed in `Code::alternatives` from this index.
+    Alternatives(u32),
+    Fail,
+}
+
+impl Target {
+    pub const FAIL: Self = Self(3);
+
+    pub fn new(step: Step) -> Self {
+        match step {
+            Step::Clause(index) => Self(index << 2),
+            Step::Switch(index) => Self(index << 2 | 1),
+            Step::Alternatives(index) => Self(index << 2 | 2),
+            Step::Fail => Self::FAIL,
+        }
+    }
+
+    #[inline]
+    pub fn step(self) -> Step {
+        let index = self.0 >> 2;
+        match self.0 & 3 {
+            0 => Step::Clause(index),
+            1 => Step::Switch(index),
+            2 => Step::Alternatives(index),
+            _ => Step::Fail,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Case {
+    pub key: Key,
+    pub target: Target,
+}
+struct_codec!(Case { key, target });
+
+/// A branch on the head of one subterm of the goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Switch {
+    /// The register with an argument, or with a term that an earlier switch looked at.
+    pub from: Register,
+    /// 0 for that term itself, and `n` for its `n`th argument.
+    pub argument: u16,
+    /// Where the subterm goes, resolved.
+    pub to: Register,
+    /// Where its stretch of `Code::cases` starts.
+    pub first_case: u32,
+    pub case_count: u32,
+    /// For a rigid head that no case names.
+    pub otherwise: Target,
+    /// For a head that is still a variable.
+    pub flexible: Target,
+}
+struct_codec!(Switch { from, argument, to, first_case, case_count, otherwise, flexible });
+
+impl Switch {
+    /// Up to this many cases are searched in order: a processor predicts such comparisons, but
+    /// must wait for the result of a table lookup. More cases form a hash table, whose size is a
+    /// power of two and whose empty slots have [`Key::ANY`].
+    pub const LINEAR_CASES: usize = 4;
+    /// The most switches on a path from the root.
+    pub const MAX_DEPTH: usize = 16;
+
+    pub fn cases(self) -> std::ops::Range<usize> {
+        self.first_case as usize..self.first_case as usize + self.case_count as usize
+    }
+
+    /// Lays out cases with distinct keys for [`Switch::find`].
+    pub fn arrange(cases: Vec<Case>) -> Vec<Case> {
+        if cases.len() <= Self::LINEAR_CASES {
+            return cases;
+        }
+        let size = (2 * cases.len()).next_power_of_two();
+        let mut table = vec![Case { key: Key::ANY, target: Target::FAIL }; size];
+        for case in cases {
+            if let Some(slot) = probes(case.key, size).find(|&slot| table[slot].key == Key::ANY) {
+                table[slot] = case;
+            }
+        }
+        table
+    }
+
+    #[inline]
+    pub fn find(cases: &[Case], key: Key) -> Option<Target> {
+        if cases.len() <= Self::LINEAR_CASES {
+            return cases.iter().find(|case| case.key == key).map(|case| case.target);
+        }
+        probes(key, cases.len())
+            .map(|slot| cases[slot])
+            .take_while(|case| case.key != Key::ANY)
+            .find(|case| case.key == key)
+            .map(|case| case.target)
+    }
+}
+
+/// Every slot of a table, by triangular steps. Constructors that were declared together never
+/// collide.
+#[inline]
+fn probes(key: Key, size: usize) -> impl Iterator<Item = usize> {
+    (0..size).map(move |step| (key.symbol() as usize + step * (step + 1) / 2) & (size - 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_case_is_found_however_the_keys_collide() {
+        for (count, stride) in [(3, 1), (5, 1), (40, 128), (1000, 7)] {
+            let case =
+                |n| Case { key: Key::constant(n * stride), target: Target::new(Step::Clause(n)) };
+            let table = Switch::arrange((0..count).map(case).collect());
+            assert!((0..count).all(|n| Switch::find(&table, case(n).key) == Some(case(n).target)));
+            assert_eq!(Switch::find(&table, case(count).key), None);
+        }
+    }
+}

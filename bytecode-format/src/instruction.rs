@@ -1,0 +1,207 @@
+//! The instruction set. One table yields the type, its encoding and its description.
+
+use crate::bytes::{Codec, Malformed};
+use crate::{Key, struct_codec};
+
+/// A goal's arguments arrive in the registers from 0.
+pub type Register = u16;
+
+/// A stretch of one of the tables of a [`Code`](crate::Code).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(C, packed(2))]
+pub struct List {
+    pub start: u32,
+    pub length: u16,
+}
+
+impl List {
+    #[inline]
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.start as usize + usize::from(self.length)
+    }
+}
+
+impl Codec for List {
+    fn write(&self, out: &mut Vec<u8>) {
+        (self.start, self.length).write(out);
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        Codec::read(input).map(|(start, length)| Self { start, length })
+    }
+}
+
+/// Copies one register to another, at once or across a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Transfer {
+    pub from: Register,
+    pub to: Register,
+    /// Whether the copy loses the fresh mark.
+    pub shares: bool,
+}
+struct_codec!(Transfer { from, to, shares });
+
+macro_rules! operands {
+    ($($(#[doc = $meaning:literal])* $name:ident($inner:ty),)*) => {
+        $(
+            $(#[doc = $meaning])*
+            #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+            pub struct $name(pub $inner);
+            struct_codec!($name { 0 });
+
+            impl From<$name> for Operand {
+                fn from(operand: $name) -> Self {
+                    Self::$name(operand.0)
+                }
+            }
+        )*
+
+        /// Any operand, for the tools that treat all instructions alike.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Operand {
+            $($name($inner),)*
+            Key(Key),
+            Number(u32),
+        }
+    };
+}
+
+operands! {
+    /// A register that is read.
+    In(Register),
+    /// A register that is written, after all reads.
+    Out(Register),
+    /// Registers that are read, listed in `Code::registers`.
+    Reads(List),
+    /// Registers that are written, listed in `Code::registers`.
+    Writes(List),
+    /// A stretch of `Code::transfers`.
+    Transfers(List),
+    /// The address of a node in `Code::data`, or 0 for an atom. It goes with a key.
+    Ground(u32),
+    /// An index into `Code::families`.
+    FamilyId(u32),
+    /// An index into `Code::assumptions`.
+    AssumptionId(u32),
+}
+
+impl From<Key> for Operand {
+    fn from(key: Key) -> Self {
+        Self::Key(key)
+    }
+}
+
+impl From<u32> for Operand {
+    fn from(number: u32) -> Self {
+        Self::Number(number)
+    }
+}
+
+macro_rules! instructions {
+    ($(#[doc = $meaning:literal] $name:ident $({ $($field:ident: $kind:ty),* })?,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Instruction {
+            $(#[doc = $meaning] $name $({ $($field: $kind),* })?,)*
+        }
+
+        #[derive(Clone, Copy)]
+        enum Opcode {
+            $($name,)*
+        }
+
+        impl Instruction {
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$name { .. } => stringify!($name),)* }
+            }
+
+            /// Shows each operand to `visit`, in order.
+            #[inline]
+            pub fn operands(self, mut visit: impl FnMut(Operand)) {
+                match self {
+                    $(Self::$name $({ $($field),* })? => { $($(visit($field.into());)*)? })*
+                }
+            }
+        }
+
+        impl Codec for Instruction {
+            fn write(&self, out: &mut Vec<u8>) {
+                match self {
+                    $(Self::$name $({ $($field),* })? => {
+                        out.push(Opcode::$name as u8);
+                        $($($field.write(out);)*)?
+                    })*
+                }
+            }
+
+            fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+                let opcode = [$(Opcode::$name),*].get(usize::from(u8::read(input)?));
+                Ok(match opcode.ok_or_else(|| Malformed::new("an opcode is unknown"))? {
+                    $(Opcode::$name => Self::$name $({ $($field: Codec::read(input)?),* })?,)*
+                })
+            }
+        }
+    };
+}
+
+instructions! {
+    /// Match `term` with the constant `key`, which has no arguments.
+    Get0 { key: Key, term: In },
+    /// Match `term` with `key a`: read its argument, or bind it to a node over a new variable.
+    Get1 { key: Key, term: In, a: Out },
+    /// Likewise for `key a b`.
+    Get2 { key: Key, term: In, a: Out, b: Out },
+    /// Likewise for `key a b c`.
+    Get3 { key: Key, term: In, a: Out, b: Out, c: Out },
+    /// Likewise for any number of arguments.
+    GetMany { key: Key, term: In, arguments: Writes },
+    /// Unify `term` with `key a`, where `a` has a value.
+    Get1Known { key: Key, term: In, a: In },
+    /// Match `term` with `key a b`, where `a` has a value.
+    Get2KnownFirst { key: Key, term: In, a: In, b: Out },
+    /// Match `term` with `key a b`, where `b` has a value.
+    Get2KnownSecond { key: Key, term: In, a: Out, b: In },
+    /// Unify `term` with `key a b`, where both have values.
+    Get2Known { key: Key, term: In, a: In, b: In },
+    /// Unify `term` with a closed term of the program.
+    GetGround { key: Key, node: Ground, term: In },
+    /// Unify two terms. Either may be a fresh variable.
+    Unify { left: In, right: In },
+
+    /// Make a fresh variable that may mention the names now in scope.
+    PutVariable { to: Out },
+    /// Load a closed term of the program.
+    PutGround { key: Key, node: Ground, to: Out },
+    /// Build `key a`.
+    Put1 { key: Key, a: In, to: Out },
+    /// Build `key a b`.
+    Put2 { key: Key, a: In, b: In, to: Out },
+    /// Build `key` applied to any number of arguments.
+    PutMany { key: Key, arguments: Reads, to: Out },
+    /// Apply `function`, which may be a fresh variable, and reduce at once if it is a λ.
+    Apply { function: In, arguments: Reads, to: Out },
+    /// Copy a register without its fresh mark.
+    Share { term: In, to: Out },
+
+    /// Bring the next name into scope, as a parameter or as the variable of a λ being built.
+    Enter { name: Out },
+    /// Take the newest name out of scope and bind it in `body`.
+    Abstract { body: In, to: Out },
+    /// Put a clause, closed over `captured`, before the others of its family.
+    Assume { assumption: AssumptionId, captured: Reads },
+    /// Take the newest names and assumptions out of scope.
+    Leave { names: u32, assumptions: u32 },
+
+    /// Solve a goal: the first `saves` transfers wait in a frame; the others pass the arguments.
+    Call { family: FamilyId, saves: u32, transfers: Transfers },
+    /// Move the arguments into place and solve the goal instead of this clause.
+    Execute { family: FamilyId, moves: Transfers },
+    /// Return to the newest frame.
+    Proceed,
+    /// Report a solution of the query.
+    Succeed { variables: Reads },
+
+    /// Add to the proof the use of a constant, with the values of its variables.
+    Record { constant: u32, variables: Reads },
+    /// Likewise for the assumption being run.
+    RecordAssumption { variables: Reads },
+}

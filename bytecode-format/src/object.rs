@@ -1,0 +1,140 @@
+//! The `.lfo` container: a header, then tagged sections.
+
+use crate::Code;
+use crate::bytes::{Codec, Malformed, ensure, take};
+use crate::verify::verify;
+
+const MAGIC: &[u8; 8] = b"\x89LFO\r\n\x1a\n";
+/// The version of the container and of every section but the code.
+pub const FORMAT_VERSION: u32 = 1;
+/// The version of the instruction set, the cell layout and the code section's encoding.
+pub const CODE_VERSION: u32 = 1;
+
+const SIGNATURE: &[u8; 4] = b"SIGN";
+const SOURCES: &[u8; 4] = b"SRCS";
+const CODE: &[u8; 4] = b"CODE";
+
+/// The sections of an object file. The compiler decodes the first two.
+#[derive(Debug)]
+pub struct Object<'a> {
+    pub signature: &'a [u8],
+    pub sources: &'a [u8],
+    /// Verified code; `None` if it is of another version and must be compiled afresh.
+    pub code: Option<Code>,
+}
+
+/// Whether the bytes start as an object file does.
+pub fn has_magic(bytes: &[u8]) -> bool {
+    bytes.starts_with(MAGIC)
+}
+
+pub fn write(signature: &[u8], sources: &[u8], code: &Code) -> Vec<u8> {
+    let mut encoded = CODE_VERSION.to_le_bytes().to_vec();
+    code.write(&mut encoded);
+    let mut body = Vec::new();
+    for (tag, content) in [(SIGNATURE, signature), (SOURCES, sources), (CODE, &encoded)] {
+        body.extend_from_slice(tag);
+        body.extend_from_slice(&(content.len() as u64).to_le_bytes());
+        body.extend_from_slice(content);
+    }
+    let (length, checksum) = (body.len() as u64, crc32fast::hash(&body));
+    [
+        &MAGIC[..],
+        &FORMAT_VERSION.to_le_bytes(),
+        &checksum.to_le_bytes(),
+        &length.to_le_bytes(),
+        &body,
+    ]
+    .concat()
+}
+
+pub fn read(bytes: &[u8]) -> Result<Object<'_>, Malformed> {
+    let body = checked_body(bytes)?;
+    let (signature, sources) = (section(body, SIGNATURE)?, section(body, SOURCES)?);
+    let mut encoded = section(body, CODE)?;
+    if u32::from_le_bytes(fixed(&mut encoded)?) != CODE_VERSION {
+        return Ok(Object { signature, sources, code: None });
+    }
+    let code = Code::read(&mut encoded)?;
+    ensure(encoded.is_empty(), "the code section has bytes left over")?;
+    verify(&code)?;
+    Ok(Object { signature, sources, code: Some(code) })
+}
+
+/// What follows the header, if it is whole.
+fn checked_body(mut bytes: &[u8]) -> Result<&[u8], Malformed> {
+    let cut_short = |_| Malformed::new("the file is truncated");
+    ensure(bytes.iter().zip(MAGIC).all(|(a, b)| a == b), "it is not an lfvm object file")?;
+    take(&mut bytes, MAGIC.len()).map_err(cut_short)?;
+    let version = u32::from_le_bytes(fixed(&mut bytes).map_err(cut_short)?);
+    if version > FORMAT_VERSION {
+        return Err(Malformed(format!(
+            "it was written by a newer lfvm: its format version is {version}, \
+             and this release reads up to {FORMAT_VERSION}"
+        )));
+    }
+    ensure(version > 0, "its format version is 0")?;
+    let checksum = u32::from_le_bytes(fixed(&mut bytes).map_err(cut_short)?);
+    let length = u64::from_le_bytes(fixed(&mut bytes).map_err(cut_short)?);
+    ensure(bytes.len() as u64 >= length, "the file is truncated")?;
+    let is_intact = bytes.len() as u64 == length && crc32fast::hash(bytes) == checksum;
+    ensure(is_intact, "its checksum does not match")?;
+    Ok(bytes)
+}
+
+/// The first section with that tag. Sections that this release does not know are skipped.
+fn section<'a>(mut body: &'a [u8], wanted: &[u8; 4]) -> Result<&'a [u8], Malformed> {
+    while !body.is_empty() {
+        let tag = fixed(&mut body)?;
+        let length = u64::from_le_bytes(fixed(&mut body)?);
+        let content = take(&mut body, usize::try_from(length).unwrap_or(usize::MAX))?;
+        if tag == *wanted {
+            return Ok(content);
+        }
+    }
+    Err(Malformed(format!("it has no {} section", wanted.escape_ascii())))
+}
+
+fn fixed<const N: usize>(input: &mut &[u8]) -> Result<[u8; N], Malformed> {
+    let mut bytes = [0; N];
+    bytes.copy_from_slice(take(input, N)?);
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Optimizations;
+
+    fn sample() -> Vec<u8> {
+        write(b"signature", b"sources", &Code::new(Optimizations::ALL))
+    }
+
+    #[test]
+    fn what_is_written_is_read() {
+        let bytes = sample();
+        let object = read(&bytes).unwrap();
+        assert_eq!((object.signature, object.sources), (&b"signature"[..], &b"sources"[..]));
+        assert_eq!(object.code, Some(Code::new(Optimizations::ALL)));
+    }
+
+    #[test]
+    fn every_truncation_and_every_flipped_bit_is_refused() {
+        let bytes = sample();
+        for index in 0..bytes.len() {
+            assert_eq!(read(&bytes[..index]).unwrap_err().0, "the file is truncated");
+            for bit in 0..8 {
+                let mut damaged = bytes.clone();
+                damaged[index] ^= 1 << bit;
+                assert!(read(&damaged).is_err(), "byte {index}, bit {bit}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_newer_format_is_named_as_such() {
+        let mut bytes = sample();
+        bytes[MAGIC.len()] += 1;
+        assert!(read(&bytes).unwrap_err().0.contains("newer lfvm"));
+    }
+}

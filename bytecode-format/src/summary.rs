@@ -1,0 +1,193 @@
+//! What a node's header says about the term below it.
+//!
+//! ```text
+//!  63     40 39    24 23     6    5      4    3   0
+//! |  bound  |  names |  arity | rough | open | tag |
+//! ```
+//!
+//! Every claim errs on the safe side, and stays true as variables are bound. An unbound variable
+//! counts as mentioning every name below its level.
+
+use crate::{Cell, Key, Tag};
+
+const OPEN: u64 = 1 << 4;
+const ROUGH: u64 = 1 << 5;
+const ARITY_SHIFT: u32 = 6;
+const NAMES_SHIFT: u32 = 24;
+const BOUND_SHIFT: u32 = 40;
+const NAMES: u64 = 0xffff << NAMES_SHIFT;
+const BOUND: u64 = !0 << BOUND_SHIFT;
+/// Names from this one up share the last bit of the set.
+const LAST: u32 = 15;
+
+/// The most children that a node can have.
+pub const MAX_ARITY: u32 = (1 << (NAMES_SHIFT - ARITY_SHIFT)) - 1;
+/// Names are below this, which limits how deep binders nest.
+pub const MAX_NAME: u32 = (1 << (64 - BOUND_SHIFT)) - 1;
+
+/// The names that a term may mention, and whether it may hold a logic variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Summary(u64);
+
+/// The set of the names below `bound`.
+#[inline]
+const fn below(bound: u32) -> u32 {
+    if bound > LAST { 0xffff } else { (1 << bound) - 1 }
+}
+
+/// The set of the names from `name` up.
+#[inline]
+const fn from(name: u32) -> u32 {
+    0xffff & 0xffff << if name > LAST { LAST } else { name }
+}
+
+impl Summary {
+    /// No free name and no logic variable.
+    pub const CLOSED: Self = Self(0);
+
+    /// The names of the set that are below `bound`, with the least bound that the set proves.
+    #[inline]
+    fn of_names(names: u32, bound: u32) -> Self {
+        let names = names & below(bound);
+        let bound = if names >> LAST == 0 { 32 - names.leading_zeros() } else { bound };
+        Self(u64::from(names) << NAMES_SHIFT | u64::from(bound) << BOUND_SHIFT)
+    }
+
+    #[inline]
+    pub fn of_name(name: u32) -> Self {
+        Self(1 << (NAMES_SHIFT + name.min(LAST)) | u64::from(name + 1) << BOUND_SHIFT)
+    }
+
+    #[inline]
+    pub fn of_variable(level: u32) -> Self {
+        Self(OPEN | u64::from(below(level)) << NAMES_SHIFT | u64::from(level) << BOUND_SHIFT)
+    }
+
+    /// The summary of a node built without a look at its children, among `depth` names.
+    #[inline]
+    pub fn rough(depth: u32) -> Self {
+        Self(OPEN | ROUGH | NAMES | u64::from(depth) << BOUND_SHIFT)
+    }
+
+    /// Every free name is below this.
+    #[inline]
+    pub fn bound(self) -> u32 {
+        (self.0 >> BOUND_SHIFT) as u32
+    }
+
+    #[inline]
+    fn names(self) -> u32 {
+        u32::from((self.0 >> NAMES_SHIFT) as u16)
+    }
+
+    #[inline]
+    pub fn is_open(self) -> bool {
+        self.0 & OPEN != 0
+    }
+
+    #[inline]
+    pub fn is_rough(self) -> bool {
+        self.0 & ROUGH != 0
+    }
+
+    #[inline]
+    #[must_use]
+    pub fn join(self, other: Self) -> Self {
+        Self((self.0 | other.0) & !BOUND | self.0.max(other.0) & BOUND)
+    }
+
+    /// The summary of a λ that binds `name` in a body with this summary.
+    #[inline]
+    #[must_use]
+    pub fn under(self, name: u32) -> Self {
+        self.with_names(Self::of_names(self.names(), self.bound().min(name)))
+    }
+
+    /// The summary of a node with this key, given that of its children.
+    #[inline]
+    #[must_use]
+    pub fn below_head(self, key: Key) -> Self {
+        match key.at(0).tag() {
+            Tag::Lambda => self.under(key.symbol()),
+            Tag::Name => self.join(Self::of_name(key.symbol())),
+            _ => self,
+        }
+    }
+
+    #[inline]
+    fn with_names(self, names: Self) -> Self {
+        Self(self.0 & (OPEN | ROUGH) | names.0)
+    }
+
+    /// Whether a name from `start` up to `end` may be free.
+    #[inline]
+    pub fn may_mention(self, start: u32, end: u32) -> bool {
+        self.names() & from(start) & below(end) != 0 && self.bound() > start
+    }
+
+    /// The summary once only the names below `kept` are left in place, and those from `end` up
+    /// are renumbered to count from `base`.
+    #[inline]
+    #[must_use]
+    pub fn renumbered(self, kept: u32, end: u32, base: u32) -> Self {
+        let (names, bound) = (self.names(), self.bound());
+        let low = self.with_names(Self::of_names(names, bound.min(kept)));
+        if bound <= end {
+            return low;
+        }
+        let extended = i64::from(names as i16) >> end.min(LAST);
+        let moved = (extended as u64) << base.min(LAST);
+        let moved = moved as u32 & below(LAST) | u32::from(moved >> LAST != 0) << LAST;
+        low.join(Self::of_names(moved, (bound - end + base).min(MAX_NAME)))
+    }
+}
+
+/// The first cell of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Header(pub Cell);
+
+impl Header {
+    #[inline]
+    pub const fn new(arity: u32, summary: Summary) -> Self {
+        Self(Cell(summary.0 | (arity as u64) << ARITY_SHIFT | Tag::Header as u64))
+    }
+
+    /// The number of children.
+    #[inline]
+    pub fn arity(self) -> u32 {
+        (self.0.0 >> ARITY_SHIFT) as u32 & MAX_ARITY
+    }
+
+    /// Covers the whole term, a name at its head included.
+    #[inline]
+    pub fn summary(self) -> Summary {
+        Summary(self.0.0 & (OPEN | ROUGH | NAMES | BOUND))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn of(names: &[u32]) -> Summary {
+        names.iter().fold(Summary::CLOSED, |sum, &name| sum.join(Summary::of_name(name)))
+    }
+
+    #[test]
+    fn a_binder_removes_exactly_its_name() {
+        assert_eq!(of(&[1, 4]).under(4), of(&[1]));
+        assert_eq!(of(&[40]).under(3), Summary::CLOSED);
+    }
+
+    #[test]
+    fn renumbering_loses_no_name_on_either_side_of_the_last_bit() {
+        for (name, end, base) in (0..20u32.pow(3)).map(|n| (n % 20, n / 20 % 20, n / 400)) {
+            if name >= end {
+                let moved = name - end + base;
+                let summary = of(&[name]).renumbered(0, end, base);
+                assert!(summary.may_mention(moved, moved + 1), "{name} {end} {base}");
+                assert_eq!(summary.bound(), moved + 1);
+            }
+        }
+    }
+}
