@@ -1,5 +1,7 @@
 //! From Twelf source to bytecode, and from the machine's answers back to LF.
 
+pub mod archive;
+pub mod kernel;
 pub mod lf;
 pub mod print;
 pub mod readback;

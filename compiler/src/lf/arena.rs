@@ -94,6 +94,37 @@ impl Arena {
         self.intern_app(head, arguments, reach)
     }
 
+    /// Makes room for `nodes` more nodes with `arguments` arguments in all.
+    pub(crate) fn reserve(&mut self, nodes: usize, arguments: usize) {
+        self.nodes.reserve(nodes);
+        self.spines.reserve(arguments);
+    }
+
+    /// Appends a node that is no application, without looking for its twin.
+    #[inline]
+    pub(crate) fn append(&mut self, node: Node) -> Term {
+        let reach = match node {
+            Node::Pi(binder, body) | Node::Lam(binder, body) => {
+                Reach::of_binding(self.reach(binder.domain), self.reach(body))
+            }
+            _ => Reach::default(),
+        };
+        self.push(node, reach)
+    }
+
+    /// Appends an application without looking for its twin.
+    #[inline]
+    pub(crate) fn append_app(&mut self, head: Head, arguments: &[Term]) -> Term {
+        let reach = Reach::of_application(head, arguments.iter().map(|&term| self.reach(term)));
+        let spine = self.push_spine(arguments);
+        self.push(Node::App(head, spine), reach)
+    }
+
+    /// Whether a term has no loose indices.
+    pub(crate) fn is_closed(&self, term: Term) -> bool {
+        self.reach(term).loose() == 0
+    }
+
     /// Interns a node that is no application.
     pub(super) fn intern(&mut self, node: Node, reach: Reach) -> Term {
         let digest = hash(node) as u32;
@@ -123,14 +154,13 @@ impl Arena {
         term
     }
 
-    pub(super) fn push_spine(&mut self, arguments: &[Term]) -> Spine {
+    fn push_spine(&mut self, arguments: &[Term]) -> Spine {
         let start = self.spines.len() as u32 | self.mark;
         self.spines.extend_from_slice(arguments);
         Spine { start, length: arguments.len() as u32 }
     }
 
-    /// Appends a node without looking for its twin.
-    pub(super) fn push(&mut self, node: Node, reach: Reach) -> Term {
+    fn push(&mut self, node: Node, reach: Reach) -> Term {
         self.nodes.push((node, reach));
         Term((self.nodes.len() as u32 - 1) | self.mark)
     }

@@ -4,6 +4,8 @@
 //! can be read off the constructor's result type therefore need not be compared, nor stored: it
 //! comes back from the type when an answer is read.
 
+use lfvm_bytecode_format::Set;
+
 use super::{ConstId, Head, Node, Store};
 
 impl Store<'_> {
@@ -14,6 +16,7 @@ impl Store<'_> {
         let (binders, target) = self.telescope(constant.classifier);
         let mut erasable = vec![false; binders.len()];
         let mut pending = vec![target];
+        let mut seen = Set::default();
         while let Some(term) = pending.pop() {
             match (self.eta_head(term), self.node(term)) {
                 (Some(Head::Bound(index)), _) => {
@@ -21,7 +24,7 @@ impl Store<'_> {
                     erasable[position] = position < constant.implicit as usize;
                 }
                 (_, Node::App(Head::Const(head), spine))
-                    if self.signature.constant(head).definition.is_none() =>
+                    if self.signature.constant(head).definition.is_none() && seen.insert(term) =>
                 {
                     pending.extend(self.spine(spine).iter().filter(|&&term| self.loose(term) > 0));
                 }

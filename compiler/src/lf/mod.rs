@@ -1,6 +1,7 @@
 //! Canonical LF: the terms and declarations that elaboration yields and every later stage reads.
 
 mod arena;
+mod context;
 mod erasure;
 mod names;
 mod query;
@@ -11,10 +12,12 @@ mod term;
 mod usage;
 
 pub use arena::Arena;
+pub(crate) use context::{Context, Stamp};
 pub use names::{Name, Names};
 pub use query::{Goal, Query, QueryKind, Variable};
 pub use signature::{
     Associativity, Constant, Definition, Fixity, Moment, NamePreference, Role, Signature,
 };
 pub use store::Store;
+pub(crate) use substitute::{MOST_UNFOLDINGS, Memo};
 pub use term::{Arguments, Binder, ConstId, Head, Node, Spine, Term};

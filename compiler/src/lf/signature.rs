@@ -122,6 +122,11 @@ impl Signature {
         &self.constants
     }
 
+    /// How many constants were declared before `moment`.
+    pub fn count_before(&self, moment: Moment) -> u32 {
+        self.constants.partition_point(|constant| constant.moment < moment) as u32
+    }
+
     pub fn name_of(&self, id: ConstId) -> &str {
         self.names.spelling(self.constant(id).name)
     }

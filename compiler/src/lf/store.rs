@@ -45,6 +45,11 @@ impl<'s> Store<'s> {
         self.arena(spine.start).spine(spine)
     }
 
+    /// Whether the handle stands for a term of this store.
+    pub fn contains(&self, term: Term) -> bool {
+        ((term.0 & !SCRATCH) as usize) < self.arena(term.0).count()
+    }
+
     /// A copy of the spine, which leaves the store free to grow.
     pub fn arguments(&self, spine: Spine) -> Arguments {
         Arguments::from_slice(self.spine(spine))

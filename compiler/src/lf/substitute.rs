@@ -1,7 +1,120 @@
 //! Hereditary substitution and what is built on it: application, η-expansion and unfolding.
 
+use lfvm_bytecode_format::Map;
+
 use super::{Arguments, Binder, Head, Node, Store, Term};
 use crate::stack::deeper;
+
+/// The longest chain of unfoldings to follow. Only an ill-typed term unfolds for ever.
+pub(crate) const MOST_UNFOLDINGS: u32 = 1 << 21;
+
+/// The results of a walk by term and binder depth, which make it linear in a DAG. Most walks are
+/// short, so the first steps are not recorded.
+#[derive(Default)]
+pub(crate) struct Memo {
+    steps: u32,
+    results: Map<(Term, u32), Term>,
+}
+
+impl Memo {
+    const UNRECORDED_STEPS: u32 = 64;
+
+    #[inline]
+    pub(crate) fn cached(
+        &mut self,
+        term: Term,
+        depth: u32,
+        compute: impl FnOnce(&mut Self) -> Term,
+    ) -> Term {
+        if self.steps < Self::UNRECORDED_STEPS {
+            self.steps += 1;
+            return compute(self);
+        }
+        if let Some(&result) = self.results.get(&(term, depth)) {
+            return result;
+        }
+        let result = compute(self);
+        self.results.insert((term, depth), result);
+        result
+    }
+}
+
+/// How many β-reductions are under way, each caused by the one before. In a well-typed term each
+/// is at a lower order than the last, so a limit from the order stops only ill-typed ones.
+#[derive(Clone, Copy, Default)]
+struct Nesting {
+    count: u32,
+    limit: Option<u32>,
+}
+
+impl Nesting {
+    /// Orders are low in practice, and not worth computing before this depth.
+    const UNCHECKED: u32 = 4;
+
+    fn enter(self, store: &Store, function: Term) -> Option<Self> {
+        let count = self.count + 1;
+        let limit = self.limit.or_else(|| {
+            (count > Self::UNCHECKED).then(|| count + order(store, function, &mut Map::default()))
+        });
+        limit.is_none_or(|limit| count <= limit).then_some(Self { count, limit })
+    }
+}
+
+/// The order of a type, or of the type of a λ.
+fn order(store: &Store, term: Term, known: &mut Map<Term, u32>) -> u32 {
+    let (Node::Pi(binder, body) | Node::Lam(binder, body)) = store.node(term) else { return 0 };
+    if let Some(&order) = known.get(&term) {
+        return order;
+    }
+    let result = deeper(|| (order(store, binder.domain, known) + 1).max(order(store, body, known)));
+    known.insert(term, result);
+    result
+}
+
+#[derive(Clone, Copy)]
+struct Substitution<'v> {
+    values: &'v [Term],
+    amount: u32,
+    nesting: Nesting,
+}
+
+impl<'v> Substitution<'v> {
+    fn new(values: &'v [Term], amount: u32, nesting: Nesting) -> Self {
+        Self { values, amount, nesting }
+    }
+
+    fn run(&self, store: &mut Store, term: Term, depth: u32) -> Term {
+        self.walk(store, term, depth, &mut Memo::default())
+    }
+
+    fn walk(&self, store: &mut Store, term: Term, depth: u32, memo: &mut Memo) -> Term {
+        if store.loose(term) <= depth {
+            return term;
+        }
+        memo.cached(term, depth, |memo| {
+            let inside = |store: &mut Store, term, depth| self.walk(store, term, depth, memo);
+            store.map_node(term, depth, inside, |store, head, arguments| match head {
+                Head::Bound(index) if index >= depth => {
+                    self.replace(store, index, depth, arguments)
+                }
+                _ => store.app(head, arguments),
+            })
+        })
+    }
+
+    fn replace(&self, store: &mut Store, index: u32, depth: u32, arguments: &[Term]) -> Term {
+        match self.values.iter().rev().nth((index - depth) as usize) {
+            Some(&value) => {
+                let value = store.shift(value, depth);
+                store.reduce(value, arguments, self.nesting)
+            }
+            None => {
+                let index = index - self.values.len() as u32 + self.amount;
+                store.app(Head::Bound(index), arguments)
+            }
+        }
+    }
+}
 
 impl Store<'_> {
     /// Moves `term` under `amount` more binders.
@@ -16,34 +129,31 @@ impl Store<'_> {
 
     /// Leaves the first `depth` indices alone, replaces the next ones by `values`, last first, and
     /// renumbers the rest to start `amount` above `depth`.
+    #[inline]
     pub fn substitute(&mut self, term: Term, depth: u32, values: &[Term], amount: u32) -> Term {
         if self.loose(term) <= depth {
             return term;
         }
-        let inside = |store: &mut Self, term, depth| store.substitute(term, depth, values, amount);
-        self.map_node(term, depth, inside, |store, head, arguments| match head {
-            Head::Bound(index) if index >= depth => {
-                match values.iter().rev().nth((index - depth) as usize) {
-                    Some(&value) => {
-                        let value = store.shift(value, depth);
-                        store.apply(value, arguments)
-                    }
-                    None => store.app(Head::Bound(index - values.len() as u32 + amount), arguments),
-                }
-            }
-            _ => store.app(head, arguments),
-        })
+        Substitution::new(values, amount, Nesting::default()).run(self, term, depth)
     }
 
     /// Replaces each [`Head::Free`] by the closed term at its index in `values`.
     pub fn instantiate_free(&mut self, term: Term, values: &[Term]) -> Term {
+        self.replace_free(term, values, &mut Memo::default())
+    }
+
+    fn replace_free(&mut self, term: Term, values: &[Term], memo: &mut Memo) -> Term {
         if !self.has_free(term) {
             return term;
         }
-        let inside = |store: &mut Self, term, _| store.instantiate_free(term, values);
-        self.map_node(term, 0, inside, |store, head, arguments| match head {
-            Head::Free(index) => store.apply(values[index as usize], arguments),
-            _ => store.app(head, arguments),
+        memo.cached(term, 0, |memo| {
+            let inside = |store: &mut Self, term, _| store.replace_free(term, values, memo);
+            self.map_node(term, 0, inside, |store, head, arguments| match head {
+                Head::Free(index) if (index as usize) < values.len() => {
+                    store.apply(values[index as usize], arguments)
+                }
+                _ => store.app(head, arguments),
+            })
         })
     }
 
@@ -79,13 +189,24 @@ impl Store<'_> {
 
     /// The normal form of `function` applied to `arguments`.
     pub fn apply(&mut self, function: Term, arguments: &[Term]) -> Term {
+        self.reduce(function, arguments, Nesting::default())
+    }
+
+    fn reduce(&mut self, function: Term, arguments: &[Term], outer: Nesting) -> Term {
+        if arguments.is_empty() {
+            return function;
+        }
+        let Some(nesting) = outer.enter(self, function) else { return function };
         let (mut body, mut taken) = (function, 0);
         while let (Node::Lam(_, inner), true) = (self.node(body), taken < arguments.len()) {
             body = inner;
             taken += 1;
         }
         let (now, later) = arguments.split_at(taken);
-        let result = self.instantiate(body, now);
+        let result = match now {
+            [] => body,
+            _ => Substitution::new(now, 0, nesting).run(self, body, 0),
+        };
         match self.node(result) {
             // Only a function that is not η-long leaves arguments over.
             Node::App(head, spine) if !later.is_empty() => {
@@ -93,7 +214,7 @@ impl Store<'_> {
                 all.extend_from_slice(later);
                 self.app(head, &all)
             }
-            Node::Lam(..) if !later.is_empty() => self.apply(result, later),
+            Node::Lam(..) if !later.is_empty() => deeper(|| self.reduce(result, later, outer)),
             _ => result,
         }
     }
@@ -121,7 +242,8 @@ impl Store<'_> {
 
     /// Expands definitions at the head of `term` until none is left there.
     pub fn unfold_head(&mut self, mut term: Term) -> Term {
-        while let Some(unfolded) = self.unfold(term) {
+        for _ in 0..MOST_UNFOLDINGS {
+            let Some(unfolded) = self.unfold(term) else { break };
             term = unfolded;
         }
         term

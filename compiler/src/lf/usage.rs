@@ -1,4 +1,4 @@
-//! Which binders of a type are dependent.
+//! Which variables a term mentions.
 
 use lfvm_bytecode_format::Set;
 
@@ -38,5 +38,32 @@ impl Store<'_> {
             }
         }
         used
+    }
+
+    /// The indices of the [`Head::Free`]s in some terms, each once, in the order first met.
+    pub fn free_variables(&self, terms: impl IntoIterator<Item = Term>) -> Vec<u32> {
+        let mut pending: Vec<Term> = terms.into_iter().collect();
+        pending.reverse();
+        let (mut seen, mut found, mut indices) = (Set::default(), Set::default(), Vec::new());
+        while let Some(term) = pending.pop() {
+            if !self.has_free(term) || !seen.insert(term) {
+                continue;
+            }
+            match self.node(term) {
+                Node::Type => {}
+                Node::Pi(binder, body) | Node::Lam(binder, body) => {
+                    pending.extend([body, binder.domain]);
+                }
+                Node::App(head, spine) => {
+                    if let Head::Free(index) = head
+                        && found.insert(index)
+                    {
+                        indices.push(index);
+                    }
+                    pending.extend(self.spine(spine).iter().rev());
+                }
+            }
+        }
+        indices
     }
 }

@@ -36,6 +36,11 @@ impl Printer<'_, '_> {
         self.bind(binder, quantifier);
         self.out.push(open);
         self.out.push_str(self.naming.bound(0));
+        // No variable ranges over `type`: that domain marks one whose type is not known.
+        if self.store.node(binder.domain) == Node::Type {
+            self.out.extend([close, ' ']);
+            return self.check_length();
+        }
         self.out.push(':');
         // The domain is outside the binder's scope, but a free variable first named there must
         // not take the binder's name.

@@ -13,6 +13,8 @@ pub struct Solution {
     pub bindings: Vec<Term>,
     /// The equations still postponed, each closed by λs over its context.
     pub constraints: Vec<(Term, Term)>,
+    /// The variables that stand for erased arguments whose values a constraint still hides.
+    pub undetermined: Vec<u32>,
     /// An inhabitant of `formula`, if the search recorded its inferences.
     pub proof: Option<Term>,
     /// The goal under `bindings`.

@@ -1,0 +1,106 @@
+//! The checks that make a decoded signature safe to use. They are about scope, not types.
+
+use lfvm_bytecode_format::bytes::{Malformed, ensure};
+
+use super::terms::Needs;
+use crate::lf::{Constant, Head, Moment, Name, Node, Query, Role, Signature, Term};
+use crate::source::{Sources, Span};
+
+/// Leaves room for the declarations that may follow a loaded signature.
+const LAST_MOMENT: Moment = Moment(u32::MAX / 2);
+
+type Checked = Result<(), Malformed>;
+
+pub(super) struct Validator<'v> {
+    pub(super) needs: &'v [Needs],
+    pub(super) sources: &'v Sources,
+}
+
+impl Validator<'_> {
+    /// Checks a constant against those declared so far.
+    pub(super) fn check_constant(&self, signature: &Signature, constant: &Constant) -> Checked {
+        check_name(signature, constant.name)?;
+        self.check_span(constant.span)?;
+        let previous = signature.constants().last().map(|previous| previous.moment);
+        let is_in_order = previous <= Some(constant.moment) && constant.moment < signature.now;
+        ensure(is_in_order, "a constant is out of order")?;
+
+        let scope = Needs { constants: signature.constants().len() as u32, variables: 0 };
+        self.check_term(signature, constant.classifier, scope)?;
+        match constant.definition {
+            Some(definition) => self.check_term(signature, definition.value, scope)?,
+            None => ensure(constant.role != Role::Lemma, "a definition has no value")?,
+        }
+        let (binder_count, target) = target(signature, constant.classifier);
+        ensure(constant.implicit <= binder_count, "a constant has too many implicit arguments")?;
+        match constant.role {
+            Role::Family => ensure(target == Node::Type, "a family has no kind"),
+            Role::Clause | Role::Lemma => check_target(signature, target),
+        }
+    }
+
+    /// Checks everything else, once all constants are declared.
+    pub(super) fn check_rest(&self, signature: &Signature) -> Checked {
+        ensure(signature.now <= LAST_MOMENT, "there are too many declarations")?;
+        let count = signature.constants().len() as u32;
+        let is_in_range = self.needs.iter().all(|needs| needs.constants <= count)
+            && (signature.fixities.keys().chain(signature.name_preferences.keys()))
+                .chain(signature.deterministic.keys().chain(signature.tabled.keys()))
+                .all(|id| id.0 < count);
+        ensure(is_in_range, "a constant is out of range")?;
+        for preference in signature.name_preferences.values() {
+            let mut names = preference.existential.iter().chain(&preference.universal);
+            names.try_for_each(|&name| check_name(signature, name))?;
+        }
+        signature.queries.iter().try_for_each(|query| self.check_query(signature, query))
+    }
+
+    fn check_query(&self, signature: &Signature, Query { goal, span, .. }: &Query) -> Checked {
+        self.check_span(*span)?;
+        self.check_span(goal.span)?;
+        ensure(goal.moment <= signature.now, "a query is out of order")?;
+        let constants = signature.count_before(goal.moment);
+        let types = goal.variables.iter().map(|variable| variable.classifier).chain([goal.formula]);
+        for (variables, classifier) in (0..).zip(types) {
+            self.check_term(signature, classifier, Needs { constants, variables })?;
+            check_target(signature, target(signature, classifier).1)?;
+        }
+        let scope = Needs { constants, variables: goal.variables.len() as u32 };
+        let mut sides = goal.constraints.iter().flat_map(|&(left, right)| [left, right]);
+        sides.try_for_each(|side| self.check_term(signature, side, scope))
+    }
+
+    fn check_term(&self, signature: &Signature, term: Term, scope: Needs) -> Checked {
+        let is_in_scope = self.needs.get(term.0 as usize).is_some_and(|needs| {
+            needs.constants <= scope.constants
+                && needs.variables <= scope.variables
+                && signature.terms.is_closed(term)
+        });
+        ensure(is_in_scope, "a term mentions something that is not in scope")
+    }
+
+    fn check_span(&self, span: Span) -> Checked {
+        let file = self.sources.files().get(span.file.0 as usize);
+        let text = file.and_then(|file| file.text.get(span.start as usize..span.end as usize));
+        ensure(text.is_some(), "a position is outside its source file")
+    }
+}
+
+fn check_name(signature: &Signature, name: Name) -> Checked {
+    ensure((name.0 as usize) < signature.names.count(), "a name is out of range")
+}
+
+/// How many binders a classifier has, and what is under them.
+fn target(signature: &Signature, mut classifier: Term) -> (u32, Node) {
+    let mut count = 0;
+    while let Node::Pi(_, body) = signature.terms.node(classifier) {
+        (count, classifier) = (count + 1, body);
+    }
+    (count, signature.terms.node(classifier))
+}
+
+fn check_target(signature: &Signature, target: Node) -> Checked {
+    let is_family = |id| signature.constant(id).role == Role::Family;
+    let is_type = matches!(target, Node::App(Head::Const(id), _) if is_family(id));
+    ensure(is_type, "a type does not end in a family")
+}

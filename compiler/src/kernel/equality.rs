@@ -1,0 +1,89 @@
+//! Equality of canonical terms, modulo definitions.
+
+use super::{Checker, IllTyped, Verdict};
+use crate::lf::{ConstId, Head, MOST_UNFOLDINGS, Node, Term};
+use crate::stack::deeper;
+
+impl Checker<'_, '_> {
+    /// Compares two terms of the same classifier, found by `unfoldings` steps of unfolding.
+    pub(super) fn equal(
+        &mut self,
+        left: Term,
+        right: Term,
+        unfoldings: u32,
+    ) -> Result<bool, IllTyped> {
+        if left == right {
+            return Ok(true);
+        }
+        if let Some(&known) = self.comparisons.get(&(left, right)) {
+            return Ok(known);
+        }
+        let is_equal = deeper(|| {
+            Ok(self.are_congruent(left, right, unfoldings)?
+                || self.are_equal_unfolded(left, right, unfoldings)?)
+        })?;
+        self.comparisons.insert((left, right), is_equal);
+        Ok(is_equal)
+    }
+
+    fn are_congruent(
+        &mut self,
+        left: Term,
+        right: Term,
+        unfoldings: u32,
+    ) -> Result<bool, IllTyped> {
+        match (self.store.node(left), self.store.node(right)) {
+            (Node::Type, Node::Type) => Ok(true),
+            (Node::Pi(left_binder, left), Node::Pi(right_binder, right)) => {
+                Ok(self.equal(left_binder.domain, right_binder.domain, unfoldings)?
+                    && self.equal(left, right, unfoldings)?)
+            }
+            // Functions of one type have equal domains.
+            (Node::Lam(_, left), Node::Lam(_, right)) => self.equal(left, right, unfoldings),
+            (Node::App(left_head, left), Node::App(right_head, right))
+                if left_head == right_head =>
+            {
+                let (left, right) = (self.store.arguments(left), self.store.arguments(right));
+                for (&left, &right) in left.iter().zip(&right) {
+                    if !self.equal(left, right, unfoldings)? {
+                        return Ok(false);
+                    }
+                }
+                Ok(left.len() == right.len())
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Unfolds the newer definition, which may be in terms of the older. With none to unfold, only
+    /// a constraint can make the terms equal.
+    fn are_equal_unfolded(
+        &mut self,
+        left: Term,
+        right: Term,
+        unfoldings: u32,
+    ) -> Result<bool, IllTyped> {
+        if unfoldings == MOST_UNFOLDINGS {
+            return Err(IllTyped::new("definitions unfold without end"));
+        }
+        let is_left_newer = self.defined_head(left) > self.defined_head(right);
+        match self.store.unfold(if is_left_newer { left } else { right }) {
+            Some(left) if is_left_newer => self.equal(left, right, unfoldings + 1),
+            Some(right) => self.equal(left, right, unfoldings + 1),
+            None if self.is_constrained(left) || self.is_constrained(right) => {
+                self.verdict = Verdict::Conditional;
+                Ok(true)
+            }
+            None => Ok(false),
+        }
+    }
+
+    fn defined_head(&self, term: Term) -> Option<ConstId> {
+        let Node::App(Head::Const(id), _) = self.store.node(term) else { return None };
+        self.store.signature.constant(id).definition.map(|_| id)
+    }
+
+    fn is_constrained(&self, term: Term) -> bool {
+        matches!(self.store.node(term), Node::App(Head::Free(index), _) if self.constrained.contains(&index))
+    }
+}
