@@ -1,6 +1,7 @@
 //! From Twelf source to bytecode, and from the machine's answers back to LF.
 
 pub mod archive;
+pub mod elaborate;
 pub mod kernel;
 pub mod lf;
 pub mod print;

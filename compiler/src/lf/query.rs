@@ -19,7 +19,8 @@ pub struct Goal {
     pub variables: Vec<Variable>,
     /// Unlike in a clause, a named binder here counts as used even if nothing mentions it.
     pub formula: Term,
-    /// Equations that reconstruction postponed, each closed by λs over its context.
+    /// Equations to unify before the search, each closed by λs over its context: the values that
+    /// reconstruction found for named variables, then the equations that it postponed.
     pub constraints: Vec<(Term, Term)>,
     /// The `D` of `D : goal`.
     pub proof_name: Option<String>,

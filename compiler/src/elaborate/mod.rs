@@ -1,0 +1,100 @@
+//! Type reconstruction: from syntax trees to canonical LF.
+//!
+//! A declaration goes through three passes. `outline` resolves names and infers simple types,
+//! which makes every later substitution terminate. `exact` infers dependent types by higher-order
+//! pattern unification over working terms. `export` turns the variables that are left into
+//! implicit arguments, or into the variables of a goal, and builds the lasting terms.
+
+mod constant;
+mod directive;
+mod error;
+mod exact;
+mod export;
+mod expr;
+mod goal;
+mod outline;
+mod pattern;
+mod simple;
+mod solve;
+mod spelling;
+mod strict;
+mod substitute;
+mod unify;
+mod variable;
+
+pub use goal::goal;
+pub use solve::{PendingSolve, finish_solve};
+
+use crate::lf::{ConstId, QueryKind, Signature};
+use crate::source::Diagnostic;
+use crate::syntax::ast::{Declaration, DeclarationKind};
+use constant::DefinitionKind;
+
+/// What a declaration came to.
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// A constant was added to the signature.
+    Constant(ConstId),
+    /// A query was pushed on [`Signature::queries`].
+    Query,
+    /// A `%solve`, whose first solution is to be given to [`finish_solve`].
+    Solve(Box<PendingSolve>),
+    /// A claim about the signature, which is for a later stage to check.
+    Meta,
+    /// A directive that has taken effect, or an anonymous definition that is well typed.
+    Nothing,
+}
+
+/// Checks one declaration and adds it to the signature. One that fails declares nothing.
+pub fn declaration(
+    signature: &mut Signature,
+    declaration: &Declaration,
+) -> Result<Outcome, Vec<Diagnostic>> {
+    dispatch(signature, declaration).map_err(|diagnostic| vec![diagnostic])
+}
+
+fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outcome, Diagnostic> {
+    use DeclarationKind as Kind;
+    let span = declaration.span;
+    let mut define = |definition, kind| {
+        let defined = constant::define(signature, definition, kind, span)?;
+        Ok(defined.map_or(Outcome::Nothing, Outcome::Constant))
+    };
+    match &declaration.kind {
+        Kind::Definition(definition) => define(definition, DefinitionKind::Strict),
+        Kind::Abbreviation(definition) => define(definition, DefinitionKind::Abbreviation),
+        Kind::Clause(definition) => define(definition, DefinitionKind::Clause),
+        Kind::Constant { name, classifier } => {
+            constant::declare(signature, name.text, classifier, span).map(Outcome::Constant)
+        }
+        Kind::Theorem(theorem) => {
+            constant::theorem(signature, theorem, span).map(Outcome::Constant)
+        }
+        Kind::Query(query) => {
+            goal::query(signature, query, QueryKind::Plain, span).map(|()| Outcome::Query)
+        }
+        Kind::QueryTabled(query) => {
+            goal::query(signature, query, QueryKind::Tabled, span).map(|()| Outcome::Query)
+        }
+        Kind::Solve(solve) => {
+            solve::begin(signature, solve, span).map(|pending| Outcome::Solve(Box::new(pending)))
+        }
+        Kind::Fixity { operator, fixity } => {
+            directive::fixity(signature, operator, *fixity).map(|()| Outcome::Nothing)
+        }
+        Kind::NamePreference { family, existential, universal } => {
+            directive::name_preference(signature, family, existential, universal)
+                .map(|()| Outcome::Nothing)
+        }
+        Kind::Deterministic(families) => {
+            directive::deterministic(signature, families).map(|()| Outcome::Nothing)
+        }
+        Kind::Tabled(family) => directive::tabled(signature, family).map(|()| Outcome::Nothing),
+        Kind::KeepTable(family) => directive::lookup(signature, family).map(|_| Outcome::Nothing),
+        Kind::Compile(families) => {
+            directive::lookup_all(signature, families).map(|_| Outcome::Nothing)
+        }
+        Kind::TrustMe(trusted) => crate::stack::deeper(|| dispatch(signature, trusted)),
+        Kind::Prove(_) | Kind::Establish(_) | Kind::Meta(_) => Ok(Outcome::Meta),
+    }
+}

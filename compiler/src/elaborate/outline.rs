@@ -1,0 +1,273 @@
+//! The first pass: resolves names and infers simple types.
+
+use bumpalo::Bump;
+use lfvm_bytecode_format::Map;
+
+use super::error::Error;
+use super::expr::Label;
+use super::simple::{Mismatch, Simple, View};
+use super::spelling;
+use crate::lf::{ConstId, Role, Signature};
+use crate::source::{Diagnostic, Span};
+use crate::stack::deeper;
+use crate::syntax::ast::{self, TermKind};
+
+/// A source term that is simply typed.
+#[derive(Clone, Copy)]
+pub(super) struct Outline<'a> {
+    pub form: Form<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Form<'a> {
+    Type,
+    Hole(&'a Typing<'a>),
+    Const(ConstId),
+    /// The number of binders outside its own, those of arrows included.
+    Bound(u32),
+    /// A position in [`Outliner::free`].
+    Free(u32),
+    App(&'a Outline<'a>, &'a [Outline<'a>]),
+    Pi(&'a Binding<'a>),
+    Lam(&'a Binding<'a>),
+    Ascription {
+        term: &'a Outline<'a>,
+        classifier: &'a Outline<'a>,
+    },
+}
+
+pub(super) struct Binding<'a> {
+    /// [`Label::Premise`] for an arrow.
+    pub label: Label<'a>,
+    pub domain: Outline<'a>,
+    pub body: Outline<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Typing<'a> {
+    /// The term itself with its indices erased, if it is a family or a kind.
+    pub erasure: Simple<'a>,
+    pub classifier: Simple<'a>,
+}
+
+impl<'a> Typing<'a> {
+    fn object(classifier: Simple<'a>) -> Self {
+        Self { erasure: Simple::Nothing, classifier }
+    }
+}
+
+/// The right-hand side of a definition, with its classifier if one is written.
+pub(super) struct Definiens<'a> {
+    pub classifier: Option<Outline<'a>>,
+    pub value: Outline<'a>,
+}
+
+/// Outlines terms that share their free variables.
+pub(super) struct Outliner<'a, 's> {
+    bump: &'a Bump,
+    signature: &'s Signature,
+    /// Each free variable with its type, in the order met.
+    pub free: Vec<(&'a str, Simple<'a>)>,
+    free_positions: Map<&'a str, u32>,
+    bound: Map<&'a str, (u32, Simple<'a>)>,
+    depth: u32,
+}
+
+type Outlined<'a, T> = Result<(Outline<'a>, T), Error<'a>>;
+
+impl<'a, 's> Outliner<'a, 's> {
+    pub(super) fn new(bump: &'a Bump, signature: &'s Signature) -> Self {
+        let (free, free_positions, bound) = Default::default();
+        Self { bump, signature, free, free_positions, bound, depth: 0 }
+    }
+
+    /// Outlines a type or a kind, and gives its erasure.
+    pub(super) fn classifier(&mut self, term: &'a ast::Term<'a>) -> Outlined<'a, Simple<'a>> {
+        let outline = |form| Outline { form, span: term.span };
+        deeper(|| match term.kind {
+            TermKind::Type => Ok((outline(Form::Type), Simple::Type)),
+            TermKind::Hole => Ok(self.omitted_classifier(term.span)),
+            TermKind::Arrow { domain, range } => {
+                let (domain, from) = self.classifier(domain)?;
+                self.depth += 1;
+                let (body, to) = self.classifier(range)?;
+                self.depth -= 1;
+                let binding = self.bump.alloc(Binding { label: Label::Premise, domain, body });
+                Ok((outline(Form::Pi(binding)), Simple::arrow(self.bump, from, to)))
+            }
+            TermKind::Pi(binder, body) => {
+                let (binding, from, to) = self.binding(binder, |this| this.classifier(body))?;
+                Ok((outline(Form::Pi(binding)), Simple::arrow(self.bump, from, to)))
+            }
+            _ => {
+                let (outline, typing) = self.infer(term)?;
+                match typing.classifier.unify(Simple::Type, self.signature) {
+                    Ok(()) => Ok((outline, typing.erasure)),
+                    Err(_) => Err(self.not_a_type(typing.classifier, term.span)),
+                }
+            }
+        })
+    }
+
+    pub(super) fn definiens(
+        &mut self,
+        definition: &'a ast::Definition<'a>,
+    ) -> Result<Definiens<'a>, Error<'a>> {
+        let Some(classifier) = &definition.classifier else {
+            return Ok(Definiens { classifier: None, value: self.infer(&definition.value)?.0 });
+        };
+        let (classifier, expected) = self.classifier(classifier)?;
+        let (value, _) = self.check(&definition.value, expected)?;
+        Ok(Definiens { classifier: Some(classifier), value })
+    }
+
+    /// Outlines an object or a family, and gives its erasure.
+    fn check(&mut self, term: &'a ast::Term<'a>, expected: Simple<'a>) -> Outlined<'a, Simple<'a>> {
+        let (outline, typing) = self.infer(term)?;
+        match typing.classifier.unify(expected, self.signature) {
+            Ok(()) => Ok((outline, typing.erasure)),
+            Err(mismatch) => Err(self.mismatch(mismatch, expected, typing.classifier, term.span)),
+        }
+    }
+
+    /// Outlines an object or a family.
+    fn infer(&mut self, term: &'a ast::Term<'a>) -> Outlined<'a, Typing<'a>> {
+        let bump = self.bump;
+        let (form, typing) = match term.kind {
+            TermKind::Name(name) => self.resolve(name, term.span)?,
+            TermKind::Hole => {
+                let typing =
+                    Typing { erasure: Simple::unknown(bump), classifier: Simple::unknown(bump) };
+                (Form::Hole(bump.alloc(typing)), typing)
+            }
+            TermKind::Type => return Err(Error::misplaced_kind(term.span)),
+            TermKind::Arrow { .. } | TermKind::Pi(..) => {
+                let (outline, erasure) = self.classifier(term)?;
+                (outline.form, Typing { erasure, classifier: Simple::Type })
+            }
+            TermKind::App(function, arguments) => deeper(|| self.application(function, arguments))?,
+            TermKind::Lam(binder, body) => {
+                let (binding, domain, typing) =
+                    deeper(|| self.binding(binder, |this| this.infer(body)))?;
+                let classifier = Simple::arrow(bump, domain, typing.classifier);
+                (Form::Lam(binding), Typing { classifier, ..typing })
+            }
+            TermKind::Ascription { term, classifier } => {
+                let (classifier, expected) = self.classifier(classifier)?;
+                let (term, erasure) = deeper(|| self.check(term, expected))?;
+                let (term, classifier) = (bump.alloc(term), bump.alloc(classifier));
+                (Form::Ascription { term, classifier }, Typing { erasure, classifier: expected })
+            }
+        };
+        Ok((Outline { form, span: term.span }, typing))
+    }
+
+    fn application(
+        &mut self,
+        function: &'a ast::Term<'a>,
+        arguments: &'a [ast::Term<'a>],
+    ) -> Result<(Form<'a>, Typing<'a>), Error<'a>> {
+        let (head, mut typing) = self.infer(function)?;
+        let outlines = self.bump.alloc_slice_fill_copy(arguments.len(), head);
+        for (outline, argument) in outlines.iter_mut().zip(arguments) {
+            let (domain, range) = match typing.classifier.view(self.signature) {
+                View::Arrow(domain, range) => (domain, range),
+                View::Unknown(cell) => {
+                    let (domain, range) = (Simple::unknown(self.bump), Simple::unknown(self.bump));
+                    cell.set(Some(Simple::arrow(self.bump, domain, range)));
+                    (domain, range)
+                }
+                _ => return Err(self.extra_argument(typing.classifier, argument.span)),
+            };
+            *outline = self.check(argument, domain)?.0;
+            typing.classifier = range;
+        }
+        Ok((Form::App(self.bump.alloc(head), outlines), typing))
+    }
+
+    /// Outlines a binder and its body, and gives the erasure of the domain.
+    fn binding<T>(
+        &mut self,
+        binder: &'a ast::Binder<'a>,
+        body: impl FnOnce(&mut Self) -> Outlined<'a, T>,
+    ) -> Result<(&'a Binding<'a>, Simple<'a>, T), Error<'a>> {
+        let (domain, erasure) = match &binder.classifier {
+            Some(classifier) => self.classifier(classifier)?,
+            None => self.omitted_classifier(binder.span),
+        };
+        let name = binder.name.as_ref().unwrap_or(&"_");
+        let shadowed = self.bound.insert(name, (self.depth, erasure));
+        self.depth += 1;
+        let (body, result) = body(self)?;
+        self.depth -= 1;
+        match shadowed {
+            Some(outer) => self.bound.insert(name, outer),
+            None => self.bound.remove(name),
+        };
+        let binding = self.bump.alloc(Binding { label: Label::Written(name), domain, body });
+        Ok((binding, erasure, result))
+    }
+
+    fn omitted_classifier(&self, span: Span) -> (Outline<'a>, Simple<'a>) {
+        let erasure = Simple::unknown(self.bump);
+        let typing = self.bump.alloc(Typing { erasure, classifier: Simple::Type });
+        (Outline { form: Form::Hole(typing), span }, erasure)
+    }
+
+    fn resolve(&mut self, name: &'a str, span: Span) -> Result<(Form<'a>, Typing<'a>), Error<'a>> {
+        if let Some(&(level, classifier)) = self.bound.get(name) {
+            return Ok((Form::Bound(level), Typing::object(classifier)));
+        }
+        if let Some(id) = self.signature.lookup(name) {
+            let constant = self.signature.constant(id);
+            let erasure = match (constant.role, constant.definition) {
+                (Role::Family, None) => Simple::Family(id),
+                (Role::Family, Some(definition)) => Simple::Erased(definition.value),
+                _ => Simple::Nothing,
+            };
+            let classifier = Simple::of_constant(self.signature, id);
+            return Ok((Form::Const(id), Typing { erasure, classifier }));
+        }
+        if !ast::is_uppercase(name) {
+            let bound = self.bound.keys().copied();
+            return Err(spelling::undeclared(self.signature, bound, name, span).into());
+        }
+        let position = *self.free_positions.entry(name).or_insert_with(|| {
+            self.free.push((name, Simple::unknown(self.bump)));
+            self.free.len() as u32 - 1
+        });
+        Ok((Form::Free(position), Typing::object(self.free[position as usize].1)))
+    }
+
+    fn mismatch(&self, why: Mismatch, expected: Simple, found: Simple, span: Span) -> Error<'a> {
+        let diagnostic = Diagnostic::error(span, "type mismatch")
+            .with_note(format!("expected: {}", expected.show(self.signature)))
+            .with_note(format!("found: {}", found.show(self.signature)));
+        match why {
+            Mismatch::Clash => diagnostic.into(),
+            Mismatch::Circular => {
+                diagnostic.with_note("a type would have to contain itself").into()
+            }
+        }
+    }
+
+    fn not_a_type(&self, found: Simple, span: Span) -> Error<'a> {
+        let message = if found.is_kind(self.signature) {
+            "this type family needs more arguments"
+        } else {
+            "an object stands where a type is needed"
+        };
+        Diagnostic::error(span, message)
+            .with_note("expected: type")
+            .with_note(format!("found: {}", found.show(self.signature)))
+            .into()
+    }
+
+    fn extra_argument(&self, found: Simple, span: Span) -> Error<'a> {
+        Diagnostic::error(span, "too many arguments: what comes before this is not a function")
+            .with_note("expected: _ -> _")
+            .with_note(format!("found: {}", found.show(self.signature)))
+            .into()
+    }
+}

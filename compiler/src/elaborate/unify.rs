@@ -1,0 +1,235 @@
+//! Higher-order pattern unification, modulo definitions. Other equations are postponed.
+
+use lfvm_bytecode_format::Set;
+use smallvec::SmallVec;
+
+use super::expr::{Binder, Expr, Head, Heap, Shape};
+use super::pattern::{Obstacle, Pattern, Solver};
+use super::variable::Variable;
+use crate::lf::{ConstId, Store, Term};
+use crate::source::Span;
+use crate::stack::deeper;
+
+/// A postponed equation, closed by λs over its context.
+#[derive(Clone, Copy)]
+pub(super) struct Constraint<'a> {
+    pub left: Expr<'a>,
+    pub right: Expr<'a>,
+    /// The term whose type gave rise to it.
+    pub span: Span,
+}
+
+/// Why two terms cannot be made equal.
+pub(super) struct Failure<'a> {
+    pub obstacle: Obstacle,
+    /// The earlier equation that has become false, if the fault is not in the terms themselves.
+    pub constraint: Option<Constraint<'a>>,
+}
+
+pub(super) struct Unifier<'a, 's> {
+    store: &'s Store<'s>,
+    solver: Solver<'a>,
+    /// The binders around the terms being compared, outermost first.
+    pub context: Vec<Binder<'a>>,
+    pub constraints: Vec<Constraint<'a>>,
+    /// Pairs of lasting terms that are equal, so that shared definitions unfold only once.
+    equal: Set<(Term, Term)>,
+    span: Span,
+}
+
+/// An unsolved variable and its arguments.
+type Flexible<'a> = (&'a Variable<'a>, &'a [Expr<'a>]);
+
+impl<'a, 's> Unifier<'a, 's> {
+    pub(super) fn new(heap: Heap<'a>, store: &'s Store<'s>) -> Self {
+        let (context, constraints, equal, span) = Default::default();
+        Self { store, solver: Solver { heap, progress: 0 }, context, constraints, equal, span }
+    }
+
+    /// Makes two terms of the same simple type equal, and retries what was postponed.
+    pub(super) fn unify(
+        &mut self,
+        left: Expr<'a>,
+        right: Expr<'a>,
+        span: Span,
+    ) -> Result<(), Failure<'a>> {
+        let mut progress = self.solver.progress;
+        self.span = span;
+        self.equate(left, right).map_err(|obstacle| Failure { obstacle, constraint: None })?;
+        while progress != self.solver.progress && !self.constraints.is_empty() {
+            progress = self.solver.progress;
+            let context = std::mem::take(&mut self.context);
+            let retried = self.retry();
+            self.context = context;
+            retried?;
+        }
+        Ok(())
+    }
+
+    fn retry(&mut self) -> Result<(), Failure<'a>> {
+        for constraint in std::mem::take(&mut self.constraints) {
+            self.span = constraint.span;
+            self.equate(constraint.left, constraint.right)
+                .map_err(|obstacle| Failure { obstacle, constraint: Some(constraint) })?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn equate(&mut self, left: Expr<'a>, right: Expr<'a>) -> Result<(), Obstacle> {
+        let (left, right) = (self.solver.heap.resolve(left), self.solver.heap.resolve(right));
+        let is_known = match (left.shape, right.shape) {
+            // If the two turn out to differ, the whole declaration fails.
+            (Shape::Lasting(one), Shape::Lasting(other)) => {
+                one == other || !self.equal.insert((one, other))
+            }
+            _ => std::ptr::eq(left, right),
+        };
+        if is_known { Ok(()) } else { deeper(|| self.equate_nodes(left, right)) }
+    }
+
+    fn equate_nodes(&mut self, left: Expr<'a>, right: Expr<'a>) -> Result<(), Obstacle> {
+        let solved = match (flexible(left), flexible(right)) {
+            (None, None) => return self.equate_rigid(left, right),
+            (Some(one), None) => self.assign(one, right),
+            (None, Some(other)) => self.assign(other, left),
+            (Some(one), Some(other)) if one.0 == other.0 => self.intersect(one, other.1),
+            (Some(one), Some(other)) => {
+                // Solving the one with more arguments avoids pruning; a name is worth keeping.
+                let rank = |(variable, spine): Flexible| (spine.len(), variable.name.is_none());
+                let mut attempts = [(one, right), (other, left)];
+                if rank(other) > rank(one) {
+                    attempts.reverse();
+                }
+                let [first, second] = attempts;
+                let progress = self.solver.progress;
+                match self.assign(first.0, first.1) {
+                    Err(Obstacle::Undecided) if progress == self.solver.progress => {
+                        self.assign(second.0, second.1)
+                    }
+                    result => result,
+                }
+            }
+        };
+        if solved == Err(Obstacle::Undecided) {
+            self.postpone(left, right);
+            return Ok(());
+        }
+        solved
+    }
+
+    fn equate_rigid(&mut self, left: Expr<'a>, right: Expr<'a>) -> Result<(), Obstacle> {
+        let (heap, store) = (self.solver.heap, self.store);
+        match (heap.open(store, left).shape, heap.open(store, right).shape) {
+            (Shape::Type, Shape::Type) => Ok(()),
+            (Shape::Pi(binder, body), Shape::Pi(other, other_body)) => {
+                self.equate(binder.domain, other.domain)?;
+                self.equate_under(binder, body, other_body)
+            }
+            // The two have the same type, so their domains are equal already.
+            (Shape::Lam(binder, body), Shape::Lam(_, other_body)) => {
+                self.equate_under(binder, body, other_body)
+            }
+            // A definition that stays folded is strict, and therefore injective.
+            (Shape::App(head, spine), Shape::App(other, other_spine)) if head == other => {
+                spine.iter().zip(other_spine).try_for_each(|(left, right)| self.equate(left, right))
+            }
+            // The later definition may be made of the earlier one.
+            (Shape::App(head, spine), Shape::App(other, other_spine)) => {
+                match (self.definition(head), self.definition(other)) {
+                    (ours @ Some((_, value)), theirs) if ours > theirs => {
+                        self.equate(heap.unfold(store, value, spine), right)
+                    }
+                    (_, Some((_, value))) => {
+                        self.equate(left, heap.unfold(store, value, other_spine))
+                    }
+                    _ => Err(Obstacle::Clash),
+                }
+            }
+            _ => Err(Obstacle::Clash),
+        }
+    }
+
+    fn equate_under(
+        &mut self,
+        binder: Binder<'a>,
+        left: Expr<'a>,
+        right: Expr<'a>,
+    ) -> Result<(), Obstacle> {
+        self.context.push(binder);
+        let result = self.equate(left, right);
+        self.context.pop();
+        result
+    }
+
+    fn definition(&self, head: Head) -> Option<(ConstId, Term)> {
+        let Head::Const(id) = head else { return None };
+        Some((id, self.store.signature.constant(id).definition?.value))
+    }
+
+    fn assign(&mut self, flexible: Flexible<'a>, value: Expr<'a>) -> Result<(), Obstacle> {
+        let (variable, arguments) = flexible;
+        let pattern = Pattern::of(self.solver.heap, arguments).ok_or(Obstacle::Undecided)?;
+        self.solver.solve(variable, &pattern, value)
+    }
+
+    /// Equates two applications of one variable, which can only use the arguments that agree.
+    fn intersect(&mut self, flexible: Flexible<'a>, others: &[Expr<'a>]) -> Result<(), Obstacle> {
+        let (variable, arguments) = flexible;
+        let pairs = arguments.iter().zip(others);
+        let kept: SmallVec<[bool; 16]> = pairs.map(|(a, b)| self.are_equal(a, b)).collect();
+        let is_pattern = |arguments| Pattern::of(self.solver.heap, arguments).is_some();
+        if !kept.contains(&false) {
+            Ok(())
+        } else if is_pattern(arguments) && is_pattern(others) {
+            self.solver.prune(variable, &kept)
+        } else {
+            Err(Obstacle::Undecided)
+        }
+    }
+
+    /// Whether two objects are equal as they stand.
+    fn are_equal(&self, left: Expr<'a>, right: Expr<'a>) -> bool {
+        let (heap, store) = (self.solver.heap, self.store);
+        let (left, right) = (heap.resolve(left), heap.resolve(right));
+        match (left.shape, right.shape) {
+            _ if std::ptr::eq(left, right) => return true,
+            (Shape::Lasting(one), Shape::Lasting(other)) if one == other => return true,
+            _ => {}
+        }
+        deeper(|| match (heap.open(store, left).shape, heap.open(store, right).shape) {
+            (Shape::Lam(_, body), Shape::Lam(_, other)) => self.are_equal(body, other),
+            (Shape::App(head, spine), Shape::App(other, other_spine)) if head == other => {
+                spine.iter().zip(other_spine).all(|(left, right)| self.are_equal(left, right))
+            }
+            (Shape::App(head, spine), Shape::App(other, other_spine)) => {
+                match (self.definition(head), self.definition(other)) {
+                    (ours @ Some((_, value)), theirs) if ours > theirs => {
+                        self.are_equal(heap.unfold(store, value, spine), right)
+                    }
+                    (_, Some((_, value))) => {
+                        self.are_equal(left, heap.unfold(store, value, other_spine))
+                    }
+                    _ => false,
+                }
+            }
+            _ => false,
+        })
+    }
+
+    fn postpone(&mut self, left: Expr<'a>, right: Expr<'a>) {
+        let heap = self.solver.heap;
+        let close = |body| self.context.iter().rfold(body, |body, &binder| heap.lam(binder, body));
+        let (left, right) = (close(left), close(right));
+        self.constraints.push(Constraint { left, right, span: self.span });
+    }
+}
+
+fn flexible(expr: Expr<'_>) -> Option<Flexible<'_>> {
+    match expr.shape {
+        Shape::App(Head::Variable(variable), arguments) if variable.is_flexible => {
+            Some((variable, arguments))
+        }
+        _ => None,
+    }
+}
