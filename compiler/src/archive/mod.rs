@@ -6,6 +6,8 @@
 mod codecs;
 mod parts;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod validate;
 
 use std::hash::Hash;

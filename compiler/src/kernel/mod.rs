@@ -4,6 +4,8 @@
 //! with reconstruction and the machine, so it can vouch for what those produce.
 
 mod equality;
+#[cfg(test)]
+mod tests;
 mod typing;
 
 use std::fmt;

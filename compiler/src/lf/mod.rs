@@ -3,6 +3,8 @@
 mod arena;
 mod context;
 mod erasure;
+#[cfg(test)]
+pub(crate) mod fixture;
 mod names;
 mod query;
 mod signature;

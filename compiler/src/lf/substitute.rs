@@ -249,3 +249,54 @@ impl Store<'_> {
         term
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::lf::{Head, Node, Signature, Store};
+
+    #[test]
+    fn substitution_is_linear_in_a_dag() {
+        let mut signature = Signature::fixture("");
+        let (pair, zero) = (Head::Const(signature.id("pair")), signature.parse("z"));
+        let mut store = Store::new(&signature);
+        let [bound, free] = [Head::Bound(0), Head::Free(0)].map(|head| store.app(head, &[]));
+        let [open, flexible, closed] = [bound, free, zero]
+            .map(|leaf| (0..200).fold(leaf, |half, _| store.app(pair, &[half, half])));
+        assert_eq!(store.instantiate(open, &[zero]), closed);
+        assert_eq!(store.instantiate_free(flexible, &[zero]), closed);
+    }
+
+    #[test]
+    fn reduction_finishes_at_any_order() {
+        // Each function applies its argument to the function before it.
+        let (mut classifier, mut function) = ("nat".to_owned(), "z".to_owned());
+        let mut signature = Signature::fixture("");
+        for _ in 0..12 {
+            function = format!("[f:({classifier}) -> nat] f ({function})");
+            classifier = format!("(({classifier}) -> nat) -> nat");
+        }
+        let (mut domain, mut consumer) = ("nat".to_owned(), "[n:nat] s n".to_owned());
+        for _ in 1..12 {
+            domain = format!("(({domain}) -> nat) -> nat");
+            consumer = format!("[g:{domain}] g ({consumer})");
+        }
+        let [function, consumer, one] = [&function, &consumer, "s z"].map(|it| signature.parse(it));
+        let mut store = Store::new(&signature);
+        let result = store.apply(function, &[consumer]);
+        let (Node::App(head, spine), Node::App(one_head, one_spine)) =
+            (store.node(result), store.node(one))
+        else {
+            panic!("the reduction stopped early");
+        };
+        assert_eq!((head, store.spine(spine)), (one_head, store.spine(one_spine)));
+    }
+
+    #[test]
+    fn ill_typed_reduction_stops() {
+        let mut signature = Signature::fixture("");
+        let omega = signature.parse("[x:nat] pair (x x) (x x)");
+        let mut store = Store::new(&signature);
+        let result = store.apply(omega, &[omega]);
+        assert_eq!(store.loose(result), 0);
+    }
+}

@@ -3,6 +3,8 @@
 mod naming;
 mod precedence;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 

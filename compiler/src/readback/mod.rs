@@ -11,6 +11,8 @@ mod proof;
 mod scope;
 mod solution;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 use std::fmt;

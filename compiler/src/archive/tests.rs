@@ -1,0 +1,102 @@
+use super::*;
+use crate::kernel::check_constant;
+use crate::lf::{ConstId, Fixity, NamePreference, Query, QueryKind, Store};
+use crate::print::{Options, Printer};
+use crate::source::Span;
+
+fn sample() -> (Signature, Sources) {
+    let mut signature = Signature::fixture("z : nat.");
+    let (nat, moment) = (signature.id("nat"), signature.advance());
+    signature.fixities.insert(signature.id("s"), vec![(moment, Fixity::Prefix(300))]);
+    let (existential, universal) = (vec![signature.names.intern("N")], Vec::new());
+    signature.name_preferences.insert(nat, NamePreference { existential, universal });
+    signature.deterministic.extend([(nat, moment), (signature.id("eq"), moment)]);
+    signature.tabled.insert(nat, moment);
+    let mut goal = signature.goal(&["N : nat", "V : vec ?0"], "eq ?0 two");
+    goal.constraints.push((signature.parse("?0"), signature.parse("z")));
+    let span = Span { end: 2, ..Span::default() };
+    let query =
+        Query { kind: QueryKind::Tabled, expected: None, tries: Some(u64::MAX), goal, span };
+    signature.queries.push(query);
+    let mut sources = Sources::default();
+    sources.add("sample.elf".to_owned(), "λ : type.".to_owned());
+    (signature, sources)
+}
+
+#[test]
+fn a_program_survives_a_round_trip() {
+    let (signature, sources) = sample();
+    let sources = read_sources(&write_sources(&sources)).unwrap();
+    assert_eq!((&*sources.files()[0].name, &*sources.files()[0].text), ("sample.elf", "λ : type."));
+    let bytes = write_signature(&signature);
+    let copy = read_signature(&bytes, &sources).unwrap();
+    assert_eq!(copy.constants(), signature.constants());
+    assert_eq!(copy.queries, signature.queries);
+    assert_eq!(copy.lookup("z"), signature.lookup("z"));
+    assert_eq!(write_signature(&copy), bytes);
+}
+
+/// Files written by any release must stay readable, so these bytes may never change.
+#[test]
+fn the_encoding_is_stable() {
+    let parts: [&[u8]; 9] = [
+        &[0, 5, 2, 1, b't', 1, b'c'],
+        &[1, 7, 3, 0, 3, 0, 1, 0, 0],
+        &[2, 19, 2, 0, 0, 0, 0, 0, 0, 0, 0, 2, 1, 1, 2, 0, 0, 1, 0, 2, 4],
+        &[3, 6, 1, 1, 1, 2, 3, 9],
+        &[4, 1, 0],
+        &[5, 3, 1, 0, 3],
+        &[6, 1, 0],
+        &[7, 1, 0],
+        &[8, 1, 4],
+    ];
+    let signature = read_signature(&parts.concat(), &sample().1).unwrap();
+    let mut store = Store::new(&signature);
+    let mut printer = Printer::new(&mut store, signature.now, Options::default());
+    assert_eq!(printer.declaration(ConstId(1)).unwrap(), "c : t -> t.");
+    assert_eq!(signature.fixity(ConstId(1), signature.now), Some(Fixity::Prefix(9)));
+    assert!(signature.is_deterministic(ConstId(0), signature.now));
+    assert_eq!(write_signature(&signature), parts.concat());
+}
+
+#[test]
+fn only_an_optional_part_may_be_unknown() {
+    let (signature, sources) = sample();
+    for (tag, is_readable) in [(tag::NOW, false), (63, false), (64, true)] {
+        let mut bytes = write_signature(&signature);
+        write_part(&mut bytes, tag, |out| out.push(7));
+        assert_eq!(read_signature(&bytes, &sources).is_ok(), is_readable);
+    }
+}
+
+#[test]
+fn terms_out_of_scope_are_refused() {
+    let sources = sample().1;
+    let is_refused = |it: &Signature| read_signature(&write_signature(it), &sources).is_err();
+    assert!(is_refused(&Signature::fixture("c : vec ?0.")));
+    assert!(is_refused(&Signature::fixture("c : z.")));
+    let mut signature = sample().0;
+    signature.queries[0].goal.variables.swap(0, 1);
+    assert!(is_refused(&signature));
+}
+
+#[test]
+fn damaged_bytes_are_refused_or_safe_to_use() {
+    let (signature, sources) = sample();
+    let bytes = write_signature(&signature);
+    for position in 0..bytes.len() {
+        assert!(read_signature(&bytes[..position], &sources).is_err());
+        for flip in [1, 2, 4, 8, 128] {
+            let mut damaged = bytes.clone();
+            damaged[position] ^= flip;
+            let Ok(signature) = read_signature(&damaged, &sources) else { continue };
+            let mut store = Store::new(&signature);
+            for id in (0..signature.constants().len() as u32).map(ConstId) {
+                let options = Options { unfold: true, ..Options::default() };
+                let text = Printer::new(&mut store, signature.now, options).declaration(id);
+                let is_checked = check_constant(&signature, id).is_ok();
+                assert!(text.is_ok() || !is_checked);
+            }
+        }
+    }
+}
