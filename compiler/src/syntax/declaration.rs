@@ -10,9 +10,13 @@ use crate::stack::deeper;
 
 const MAX_PRECEDENCE: u16 = 9999;
 
-/// Whether a directive belongs to Twelf's module system.
-pub(super) fn is_module_keyword(directive: &str) -> bool {
-    matches!(directive, "%sig" | "%struct" | "%where" | "%include" | "%open")
+/// The part of Twelf that a directive belongs to, if lfvm lacks it.
+pub(super) fn unsupported_feature(directive: &str) -> Option<&'static str> {
+    match directive {
+        "%use" => Some("constraint domains"),
+        "%sig" | "%struct" | "%where" | "%include" | "%open" => Some("modules"),
+        _ => None,
+    }
 }
 
 impl<'a> Cursor<'a, '_> {
@@ -42,6 +46,9 @@ impl<'a> Cursor<'a, '_> {
             return self.solve().map(Kind::Solve);
         }
         let span = self.advance();
+        if let Some(feature) = unsupported_feature(keyword) {
+            return error(span, format!("{feature} (`{keyword}`) are not supported"));
+        }
         Ok(match keyword {
             "%abbrev" => self.constant(Kind::Abbreviation)?,
             "%clause" => self.constant(Kind::Clause)?,
@@ -62,10 +69,6 @@ impl<'a> Cursor<'a, '_> {
             "%prove" => Kind::Prove(self.prove()?),
             "%establish" => Kind::Establish(self.prove()?),
             "%trustme" => Kind::TrustMe(self.arena.alloc(deeper(|| self.declaration())?)),
-            "%use" => return error(span, "constraint domains (`%use`) are not supported"),
-            _ if is_module_keyword(keyword) => {
-                return error(span, format!("modules (`{keyword}`) are not supported"));
-            }
             _ => Kind::Meta(self.meta(Identifier { text: keyword, span })?),
         })
     }

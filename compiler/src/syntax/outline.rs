@@ -17,19 +17,25 @@ pub fn mentioned_names(text: &str) -> impl Iterator<Item = &str> {
     tokens(text).filter_map(|(kind, text)| (kind == TokenKind::Identifier).then_some(text))
 }
 
-/// The names that the declaration in `text` would introduce, or make operators of.
+/// The names that the declaration in `text` would introduce, or make operators of. If it lacks its
+/// dot, those of the declaration that it runs into are among them.
 pub fn declared_names(text: &str) -> Vec<&str> {
-    let tokens: Vec<_> = tokens(text).collect();
-    if let Some((_, "%infix" | "%prefix" | "%postfix")) = tokens.first() {
+    use TokenKind::*;
+    if let Some((_, "%infix" | "%prefix" | "%postfix")) = tokens(text).next() {
         return mentioned_names(text).last().into_iter().collect();
     }
-    let introduces = |text| {
-        matches!(
-            text,
-            "%abbrev" | "%clause" | "%define" | "%solve" | "%theorem" | "%block" | "%trustme"
-        )
-    };
-    let after_keyword = tokens.windows(2).filter(|pair| introduces(pair[0].1)).map(|pair| &pair[1]);
-    let candidates = tokens.first().into_iter().chain(after_keyword);
-    candidates.filter(|token| token.0 == TokenKind::Identifier).map(|token| token.1).collect()
+    let (mut names, mut depth, mut previous) = (Vec::new(), 0_usize, "");
+    let mut tokens = tokens(text).peekable();
+    while let Some((kind, text)) = tokens.next() {
+        let is_name = matches!(previous, "" | "%abbrev" | "%clause" | "%define" | "%block")
+            || depth == 0 && matches!(tokens.peek(), Some((Colon, _)));
+        match kind {
+            Identifier if is_name => names.push(text),
+            OpenParenthesis | OpenBracket | OpenBrace => depth += 1,
+            CloseParenthesis | CloseBracket | CloseBrace => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        previous = text;
+    }
+    names
 }

@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use super::Fixities;
 use super::ast::{Declaration, Goal};
 use super::cursor::Cursor;
-use super::declaration::is_module_keyword;
+use super::declaration::unsupported_feature;
 use super::lexer::{Lexer, TokenKind};
 use crate::source::{Diagnostic, FileId};
 
@@ -29,7 +29,8 @@ impl<'t> Parser<'t> {
         self.offset as usize
     }
 
-    /// The next declaration; `None` at the end. An error skips the rest of its declaration.
+    /// The next declaration; `None` at the end. An error skips the rest of its declaration, or
+    /// of the text if it is about an unsupported feature, which the rest would depend on.
     pub fn declaration(
         &mut self,
         fixities: Fixities,
@@ -40,11 +41,12 @@ impl<'t> Parser<'t> {
         if cursor.at(TokenKind::End) {
             return None;
         }
-        let is_module = is_module_keyword(cursor.text());
+        let first = cursor.text();
         let result = cursor.declaration();
         self.offset = match &result {
             Ok(declaration) => declaration.span.end,
-            Err(_) => skip_declaration(&mut cursor, is_module),
+            Err(_) if unsupported_feature(first).is_some() => self.text.len() as u32,
+            Err(_) => skip_declaration(&mut cursor),
         };
         Some(result.map_err(|error| *error))
     }
@@ -62,18 +64,10 @@ impl<'t> Parser<'t> {
     }
 }
 
-/// Returns the offset after the dot that ends the current declaration. The body of a module has
-/// dots of its own, between braces.
-fn skip_declaration(cursor: &mut Cursor, is_module: bool) -> u32 {
-    let mut depth = 0_usize;
-    loop {
-        match cursor.token.kind {
-            TokenKind::End => return cursor.token.span.end,
-            TokenKind::Dot if depth == 0 => return cursor.token.span.end,
-            TokenKind::OpenBrace if is_module => depth += 1,
-            TokenKind::CloseBrace => depth = depth.saturating_sub(1),
-            _ => {}
-        }
+/// Returns the offset after the dot that ends the current declaration.
+fn skip_declaration(cursor: &mut Cursor) -> u32 {
+    while !matches!(cursor.token.kind, TokenKind::Dot | TokenKind::End) {
         cursor.advance();
     }
+    cursor.token.span.end
 }

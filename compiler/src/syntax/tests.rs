@@ -174,18 +174,22 @@ fn a_mode_is_split_from_its_name() {
 
 #[test]
 fn parsing_resumes_after_an_error() {
-    let text = "a b c. . %use x. %sig S = { a : b. }. %infix left 10000 a. c : a). ok : a. z : a";
+    let text = "a b c. . %infix left 10000 a. c : a). ok : a. z : a";
     let expected = [
         "<b> expected `:` or `=`, found `b`",
         "<.> expected a declaration, found `.`",
-        "<%use> constraint domains (`%use`) are not supported",
-        "<%sig> modules (`%sig`) are not supported",
         "<10000> a precedence is at most 9999",
         "<)> this `)` closes nothing",
         "ok : a.",
         "<> expected `.` to end the declaration, found the end of the input",
     ];
     assert_eq!(declarations(text), expected);
+}
+
+#[test]
+fn an_unsupported_feature_ends_the_text() {
+    assert_eq!(declarations("%use x. ("), ["<%use> constraint domains (`%use`) are not supported"]);
+    assert_eq!(declarations("%sig S = { a : b. }."), ["<%sig> modules (`%sig`) are not supported"]);
 }
 
 #[test]
@@ -218,5 +222,6 @@ fn declared_names_are_found_in_broken_declarations() {
     assert_eq!(declared_names("% note\nc : (a."), ["c"]);
     assert_eq!(declared_names("%define x = X %solve d : p X."), ["x", "d"]);
     assert_eq!(declared_names("%infix lft 3 +."), ["+"]);
+    assert_eq!(declared_names("a : {x:t} type b : type."), ["a", "b"]);
     assert!(declared_names("%mode p +X.").is_empty());
 }
