@@ -49,20 +49,30 @@ pub(super) fn theorem(
     theorem: &ast::Theorem,
     span: Span,
 ) -> Result<ConstId, Diagnostic> {
-    let bump = &arena();
-    let mut kind_over = |groups: &[&[ast::Binder]]| {
-        let binders = groups.iter().copied().flatten();
-        let kind = binders.rfold(ast::Term { kind: ast::TermKind::Type, span }, |body, binder| {
-            ast::Term { kind: ast::TermKind::Pi(binder, bump.alloc(body)), span }
-        });
-        closed_classifier(signature, bump, &kind, span)
-    };
-    for block in theorem.contexts {
-        kind_over(&[block.some, block.parameters])?;
-    }
-    let mut kind = kind_over(&[theorem.implicit, theorem.universal, theorem.existential])?;
+    theorem.contexts.iter().try_for_each(|context| block(signature, context))?;
+    let quantified = [theorem.implicit, theorem.universal, theorem.existential];
+    let mut kind = kind_over(signature, &quantified, span)?;
     kind.implicit += theorem.implicit.len() as u32;
     Ok(kind.install(signature, theorem.name.text, Role::Family, false, span))
+}
+
+/// Checks that `some ... block ...` is a well-typed context.
+pub(super) fn block(signature: &mut Signature, block: &ast::Block) -> Result<(), Diagnostic> {
+    kind_over(signature, &[block.some, block.parameters], block.span).map(drop)
+}
+
+/// Reconstructs a context, as the kind of the families that are indexed by it.
+fn kind_over(
+    signature: &mut Signature,
+    context: &[&[ast::Binder]],
+    span: Span,
+) -> Result<Generalized, Diagnostic> {
+    let bump = &arena();
+    let term = |kind| ast::Term { kind, span };
+    let kind = context.iter().copied().flatten().rfold(ast::TermKind::Type, |body, binder| {
+        ast::TermKind::Pi(binder, bump.alloc(term(body)))
+    });
+    closed_classifier(signature, bump, &term(kind), span)
 }
 
 /// `d : A = M.` An anonymous definition is only checked.

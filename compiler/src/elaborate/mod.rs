@@ -19,6 +19,8 @@ mod solve;
 mod spelling;
 mod strict;
 mod substitute;
+#[cfg(test)]
+mod tests;
 mod unify;
 mod variable;
 
@@ -27,7 +29,7 @@ pub use solve::{PendingSolve, finish_solve};
 
 use crate::lf::{ConstId, QueryKind, Signature};
 use crate::source::Diagnostic;
-use crate::syntax::ast::{Declaration, DeclarationKind};
+use crate::syntax::ast::{Declaration, DeclarationKind, Meta};
 use constant::DefinitionKind;
 
 /// What a declaration came to.
@@ -95,6 +97,9 @@ fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outc
             directive::lookup_all(signature, families).map(|_| Outcome::Nothing)
         }
         Kind::TrustMe(trusted) => crate::stack::deeper(|| dispatch(signature, trusted)),
+        Kind::Meta(Meta::Block { block, .. }) => {
+            constant::block(signature, block).map(|()| Outcome::Meta)
+        }
         Kind::Prove(_) | Kind::Establish(_) | Kind::Meta(_) => Ok(Outcome::Meta),
     }
 }

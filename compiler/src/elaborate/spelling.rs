@@ -19,9 +19,9 @@ pub(super) fn undeclared<'a>(
 
 /// A hint for a name such as `A->B`, which the user may have taken for three tokens.
 pub(super) fn spacing_hint(name: &str) -> Option<String> {
-    let symbol = ["->", "<-", "="].into_iter().find(|symbol| name.contains(symbol))?;
-    let spaced = name.replace(symbol, &format!(" {symbol} "));
-    Some(format!("`{name}` is one identifier; `{symbol}` needs spaces: `{}`", spaced.trim()))
+    let arrow = ["->", "<-"].into_iter().find(|arrow| name.contains(arrow))?;
+    let spaced = name.replace(arrow, &format!(" {arrow} "));
+    Some(format!("`{name}` is one identifier; an arrow needs spaces: `{}`", spaced.trim()))
 }
 
 fn closest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {

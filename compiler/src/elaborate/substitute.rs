@@ -225,6 +225,22 @@ impl<'a> Heap<'a> {
         }
     }
 
+    /// Whether the loose index occurs in `expr`.
+    pub(super) fn mentions(self, expr: Expr<'a>, index: u32) -> bool {
+        let expr = self.resolve(expr);
+        expr.reach.loose > index
+            && deeper(|| match expr.shape {
+                Shape::Type | Shape::Lasting(_) => false,
+                Shape::Pi(binder, body) | Shape::Lam(binder, body) => {
+                    self.mentions(binder.domain, index) || self.mentions(body, index + 1)
+                }
+                Shape::App(head, arguments) => {
+                    head == Head::Bound(index)
+                        || arguments.iter().any(|argument| self.mentions(argument, index))
+                }
+            })
+    }
+
     /// The index of the bound variable that `expr` is the η-expansion of.
     pub(super) fn as_bound(self, mut expr: Expr<'a>) -> Option<u32> {
         let mut binders = 0;

@@ -93,7 +93,7 @@ impl<'a, 's> Unifier<'a, 's> {
             (None, None) => return self.equate_rigid(left, right),
             (Some(one), None) => self.assign(one, right),
             (None, Some(other)) => self.assign(other, left),
-            (Some(one), Some(other)) if one.0 == other.0 => self.intersect(one, other.1),
+            (Some(one), Some(other)) if one.0 == other.0 => self.intersect(left, right),
             (Some(one), Some(other)) => {
                 // Solving the one with more arguments avoids pruning; a name is worth keeping.
                 let rank = |(variable, spine): Flexible| (spine.len(), variable.name.is_none());
@@ -173,19 +173,33 @@ impl<'a, 's> Unifier<'a, 's> {
         self.solver.solve(variable, &pattern, value)
     }
 
-    /// Equates two applications of one variable, which can only use the arguments that agree.
-    fn intersect(&mut self, flexible: Flexible<'a>, others: &[Expr<'a>]) -> Result<(), Obstacle> {
-        let (variable, arguments) = flexible;
-        let pairs = arguments.iter().zip(others);
-        let kept: SmallVec<[bool; 16]> = pairs.map(|(a, b)| self.are_equal(a, b)).collect();
-        let is_pattern = |arguments| Pattern::of(self.solver.heap, arguments).is_some();
-        if !kept.contains(&false) {
-            Ok(())
-        } else if is_pattern(arguments) && is_pattern(others) {
-            self.solver.prune(variable, &kept)
-        } else {
-            Err(Obstacle::Undecided)
+    /// Equates two applications of one variable, by dropping the arguments that it cannot use.
+    fn intersect(&mut self, left: Expr<'a>, right: Expr<'a>) -> Result<(), Obstacle> {
+        let heap = self.solver.heap;
+        let (Some((variable, ours)), Some((_, theirs))) = (flexible(left), flexible(right)) else {
+            return Err(Obstacle::Undecided);
+        };
+        let pairs = ours.iter().zip(theirs);
+        let agree: SmallVec<[bool; 16]> = pairs.map(|(a, b)| self.are_equal(a, b)).collect();
+        if !agree.contains(&false) {
+            return Ok(());
         }
+        // Whatever the variable uses of a pattern must turn up on the other side too.
+        let within = |pattern: &[Expr<'a>], other| {
+            let turns_up = |index| heap.mentions(other, index);
+            pattern.iter().map(|argument| heap.as_bound(argument).is_none_or(turns_up)).collect()
+        };
+        let kept = match (Pattern::of(heap, ours), Pattern::of(heap, theirs)) {
+            (Some(_), Some(_)) => return self.solver.prune(variable, &agree),
+            (Some(_), None) => within(ours, right),
+            (None, Some(_)) => within(theirs, left),
+            (None, None) => Vec::new(),
+        };
+        if !kept.contains(&false) {
+            return Err(Obstacle::Undecided);
+        }
+        self.solver.prune(variable, &kept)?;
+        self.equate(left, right)
     }
 
     /// Whether two objects are equal as they stand.
