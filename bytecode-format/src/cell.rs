@@ -176,6 +176,11 @@ impl Cell {
     }
 
     #[inline]
+    pub const fn fresh_if(self, condition: bool) -> Self {
+        Self(self.0 | (condition as u64 * FRESH))
+    }
+
+    #[inline]
     pub const fn is_fresh(self) -> bool {
         self.0 & FRESH != 0
     }

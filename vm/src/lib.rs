@@ -1,1 +1,13 @@
 //! The abstract machine that runs lfvm bytecode.
+//!
+//! `terms` is the heap with everything that acts on terms: reduction, unification and postponed
+//! equations. `machine` adds control: registers, frames, choice points and assumptions. Nothing
+//! here recurses on the Rust stack over a term or a search.
+
+mod cells;
+mod limits;
+mod machine;
+mod terms;
+
+pub use limits::{Limits, Stop};
+pub use machine::Machine;

@@ -1,0 +1,63 @@
+//! A growable array of cells without bounds checks: the only `unsafe` code of the project.
+//!
+//! The length is a power of two and every index is reduced modulo the length, so no index, however
+//! wrong, reads or writes outside the array. Safety owes nothing to the code being run.
+#![allow(unsafe_code)]
+
+use lfvm_bytecode_format::Cell;
+
+#[derive(Debug)]
+pub(crate) struct Cells {
+    /// Never empty. Plain words, so that the system can hand out zeroed pages as they are touched.
+    words: Box<[u64]>,
+    /// `words.len() - 1`.
+    mask: usize,
+}
+
+impl Cells {
+    pub(crate) fn with_room(room: usize) -> Self {
+        let length = room.next_power_of_two();
+        Self { words: vec![0; length].into_boxed_slice(), mask: length - 1 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, index: u32) -> Cell {
+        // SAFETY: `index & mask` is at most `mask`, the last index.
+        Cell(unsafe { *self.words.get_unchecked(index as usize & self.mask) })
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, index: u32, cell: Cell) {
+        // SAFETY: `index & mask` is at most `mask`, the last index.
+        unsafe { *self.words.get_unchecked_mut(index as usize & self.mask) = cell.0 }
+    }
+
+    /// Makes room for the indices below `end`, keeping the cells below `used`.
+    #[inline(always)]
+    pub(crate) fn reserve(&mut self, used: u32, end: u32) {
+        if end as usize > self.mask {
+            self.grow(used as usize, end as usize);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, used: usize, end: usize) {
+        let mut larger = Self::with_room(2 * end);
+        larger.words[..used].copy_from_slice(&self.words[..used]);
+        *self = larger;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn growth_keeps_the_contents_and_a_wild_index_stays_inside() {
+        let mut cells = Cells::with_room(4);
+        cells.set(u32::MAX, Cell(7));
+        cells.reserve(4, 100);
+        cells.set(99, Cell(9));
+        assert_eq!((cells.get(3), cells.get(99)), (Cell(7), Cell(9)));
+    }
+}

@@ -1,0 +1,112 @@
+//! Bounds on a search, and the meter that enforces them.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Bounds on one search; `None` sets no bound.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// The most atomic goals to call.
+    pub steps: Option<u64>,
+    /// The most time to search for. The time between two solutions, which is the caller's, is free.
+    pub time: Option<Duration>,
+    /// The most bytes of heap, trail and stacks.
+    pub memory: Option<u64>,
+    /// Stops the search soon after it is set.
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+/// Why a search ended before it was done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Steps,
+    Time,
+    Memory,
+    /// Binders nest deeper, or a term has more arguments, than a node's header can say.
+    Nesting,
+    Interrupted,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Steps => "the step limit was reached",
+            Self::Time => "the time limit was reached",
+            Self::Memory => "the memory limit was reached",
+            Self::Nesting => "the limit on nested binders was reached",
+            Self::Interrupted => "the search was interrupted",
+        })
+    }
+}
+
+impl std::error::Error for Stop {}
+
+/// Why the machine cannot go on to the next instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Abort {
+    /// Backtrack.
+    Fail,
+    Stop(Stop),
+}
+
+impl From<Stop> for Abort {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+pub(crate) type Attempt<T = ()> = Result<T, Abort>;
+
+/// Fails unless the condition holds.
+#[inline(always)]
+pub(crate) fn require(condition: bool) -> Attempt {
+    if condition { Ok(()) } else { Err(Abort::Fail) }
+}
+
+/// What 32-bit addresses leave room for.
+const MOST_BYTES: u64 = 16 << 30;
+
+#[derive(Debug)]
+pub(crate) struct Meter {
+    pub(crate) limits: Limits,
+    spent: Duration,
+    resumed: Instant,
+}
+
+impl Meter {
+    pub(crate) fn new(limits: Limits) -> Self {
+        Self { limits, spent: Duration::ZERO, resumed: Instant::now() }
+    }
+
+    pub(crate) fn resume(&mut self) {
+        if self.limits.time.is_some() {
+            self.resumed = Instant::now();
+        }
+    }
+
+    pub(crate) fn suspend(&mut self) {
+        if self.limits.time.is_some() {
+            self.spent += self.resumed.elapsed();
+        }
+    }
+
+    pub(crate) fn memory_limit(&self) -> u64 {
+        self.limits.memory.map_or(MOST_BYTES, |limit| limit.min(MOST_BYTES))
+    }
+
+    /// Checks every limit but that on steps.
+    #[cold]
+    pub(crate) fn check(&self, bytes: u64) -> Result<(), Stop> {
+        if bytes > self.memory_limit() {
+            Err(Stop::Memory)
+        } else if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Err(Stop::Interrupted)
+        } else if self.limits.time.is_some_and(|most| self.spent + self.resumed.elapsed() > most) {
+            Err(Stop::Time)
+        } else {
+            Ok(())
+        }
+    }
+}

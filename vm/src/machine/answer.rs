@@ -1,0 +1,138 @@
+//! The record of a proof, and reading a solution off the heap.
+//!
+//! A proof is a list of records `[older, rule, variables..]`, one for each clause that was used.
+//! Only code that was compiled for proofs makes any.
+
+use lfvm_bytecode_format::answer::{Answer, Head, Inference, Rule, TermId};
+use lfvm_bytecode_format::{Cell, Code, Map, Register, Tag};
+use smallvec::SmallVec;
+
+use super::{Machine, State};
+use crate::limits::Stop;
+use crate::terms::{Spine, Terms};
+
+const RULE: u32 = 1;
+const VARIABLES: u32 = 2;
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn record_constant(&mut self, constant: u32, variables: &[Register]) {
+        self.record(u64::from(constant) << 1, variables);
+    }
+
+    pub(super) fn record_assumption(&mut self, variables: &[Register]) {
+        self.record(u64::from(self.running_assumption) << 1 | 1, variables);
+    }
+
+    #[inline(always)]
+    fn record(&mut self, rule: u64, variables: &[Register]) {
+        let values = variables.iter().map(|&register| self.registers.get(register));
+        self.context.proof = self.terms.record([self.context.proof, Cell::integer(rule)], values);
+    }
+
+    /// The solution just found; empty if the machine is not at one.
+    pub fn answer(&mut self) -> Result<Answer, Stop> {
+        let State::Solved { variables } = self.state else { return Ok(Answer::default()) };
+        let bindings: Vec<_> =
+            self.code.register_list(variables).iter().map(|&it| self.registers.get(it)).collect();
+        self.terms.meter.resume();
+        loop {
+            let raisings = self.terms.raisings;
+            let reader = Reader {
+                code: &self.code,
+                terms: &mut self.terms,
+                answer: Answer::default(),
+                seen: Map::default(),
+            };
+            let answer = reader.solution(&bindings, self.context.proof)?;
+            // Reducing a later term may have raised a variable that was already read.
+            if self.terms.raisings == raisings {
+                return Ok(answer);
+            }
+        }
+    }
+}
+
+struct Reader<'m> {
+    code: &'m Code,
+    terms: &'m mut Terms,
+    answer: Answer,
+    /// What each resolved term became.
+    seen: Map<Cell, TermId>,
+}
+
+impl Reader<'_> {
+    fn solution(mut self, bindings: &[Cell], proof: Cell) -> Result<Answer, Stop> {
+        self.answer.bindings = self.read(bindings)?.into_vec();
+        for (left, right) in self.terms.waiting().collect::<Vec<_>>().into_iter().rev() {
+            let sides = self.read(&[left, right])?;
+            self.answer.constraints.push((sides[0], sides[1]));
+        }
+        for record in self.terms.list(proof).collect::<Vec<_>>().into_iter().rev() {
+            let rule = self.terms.child(record, RULE).value();
+            let rule =
+                if rule & 1 == 0 { Rule::Constant } else { Rule::Assumption }((rule >> 1) as u32);
+            let variables =
+                self.read(&self.terms.children(record, VARIABLES).collect::<Spine>())?;
+            let variables = self.answer.add_pack(&variables);
+            self.answer.proof.push(Inference { rule, variables });
+        }
+        Ok(self.answer)
+    }
+
+    fn read(&mut self, roots: &[Cell]) -> Result<SmallVec<[TermId; 8]>, Stop> {
+        enum Task {
+            Visit(Cell),
+            /// Add a term over the last few results.
+            Finish(Cell, Head, u32),
+        }
+        let mut tasks: SmallVec<[Task; 8]> =
+            roots.iter().rev().map(|&root| Task::Visit(root)).collect();
+        let mut results = SmallVec::<[TermId; 8]>::new();
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Visit(term) => {
+                    let term = self.terms.resolve(term)?.shared();
+                    if let Some(&id) = self.seen.get(&term) {
+                        results.push(id);
+                        continue;
+                    }
+                    // The pending tasks lie along one path, which only a cycle makes longer than the heap.
+                    if tasks.len() > 2 * self.terms.top as usize + roots.len() {
+                        return Err(Stop::Memory);
+                    }
+                    let (head, arguments) = self.parts(term);
+                    tasks.push(Task::Finish(term, head, arguments.len() as u32));
+                    tasks.extend(arguments.into_iter().rev().map(Task::Visit));
+                }
+                Task::Finish(term, head, count) => {
+                    let first = results.len() - count as usize;
+                    let id = self.answer.add(head, &results[first..]);
+                    self.seen.insert(term, id);
+                    results.truncate(first);
+                    results.push(id);
+                }
+            }
+        }
+        Ok(results)
+    }
+
+    fn parts(&self, term: Cell) -> (Head, Spine) {
+        if term.is_indirect() {
+            let (variable, arguments) = self.terms.flexible_parts(term);
+            return (
+                Head::Variable { id: variable.address(), level: variable.symbol() },
+                arguments,
+            );
+        }
+        if let Ok(index) = self.code.labels.binary_search_by_key(&term.address(), |label| label.0) {
+            return (Head::Labelled(self.code.labels[index].1), Spine::new());
+        }
+        let head = match term.tag() {
+            Tag::Lambda => Head::Lambda,
+            Tag::Name => Head::Name,
+            _ => Head::Constant,
+        };
+        (head(term.symbol()), self.terms.children(term, 0).collect())
+    }
+}

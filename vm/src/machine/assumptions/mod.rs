@@ -1,0 +1,105 @@
+//! Assumptions: clauses that a goal brings into scope, closed over the values that they capture.
+//!
+//! The assumptions in scope are a list on the heap, so a choice point saves them in one word. Each
+//! is a record `[older, serial, position, code, keys.., captured..]`.
+
+mod index;
+
+use lfvm_bytecode_format::{
+    AssumptionId, Cell, Code, FamilyId, Key, KeySource, Optimization, Register, Target,
+};
+use smallvec::SmallVec;
+
+pub(super) use self::index::AssumptionIndex;
+use super::Machine;
+use super::choice::Alternative;
+use crate::limits::Stop;
+use crate::terms::Terms;
+
+const OLDER: u32 = 0;
+/// Tells this record from every other that the search has made, whatever their addresses.
+const SERIAL: u32 = 1;
+/// How many assumptions are older.
+const POSITION: u32 = 2;
+const CODE: u32 = 3;
+/// The key of each argument of the head, as it was when the assumption was made.
+const KEYS: u32 = 4;
+
+/// The key by which a term is indexed.
+fn key_of(terms: &mut Terms, term: Cell) -> Result<Key, Stop> {
+    let term = terms.resolve(term)?;
+    Ok(if term.is_rigid() { term.key() } else { Key::ANY })
+}
+
+impl Machine {
+    #[inline(never)]
+    pub(super) fn assume(
+        &mut self,
+        code: &Code,
+        id: AssumptionId,
+        captured: &[Register],
+    ) -> Result<(), Stop> {
+        let keys = &code.assumptions[id.0 as usize].keys;
+        let mut fields = SmallVec::<[Cell; 12]>::new();
+        for &source in keys {
+            let key = match source {
+                KeySource::Fixed(key) => key,
+                KeySource::Captured(index) => {
+                    key_of(&mut self.terms, self.registers.get(captured[usize::from(index)]))?
+                }
+            };
+            fields.push(Cell::integer(key.0.into()));
+        }
+        fields.extend(captured.iter().map(|&register| self.registers.get(register)));
+        let older = self.context.assumptions;
+        let position =
+            if older == Cell::NIL { 0 } else { self.terms.child(older, POSITION).value() + 1 };
+        let [serial, position, id] =
+            [self.assumptions.next_serial(), position, id.0.into()].map(Cell::integer);
+        self.context.assumptions =
+            self.terms.record([older, serial, position, id], fields.iter().copied());
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn leave(&mut self, names: u32, assumptions: u32) {
+        self.context.depth -= names;
+        for _ in 0..assumptions {
+            self.context.assumptions = self.terms.child(self.context.assumptions, OLDER);
+        }
+    }
+
+    /// Enters the newest assumption that may match, among the family's first `below`. Older
+    /// candidates, and the `clauses` that the index selected, wait in a choice point.
+    #[inline(never)]
+    pub(super) fn try_assumptions(
+        &mut self,
+        code: &Code,
+        family: FamilyId,
+        below: u32,
+        clauses: Target,
+    ) -> Result<Option<u32>, Stop> {
+        self.assumptions.follow(code, &self.terms, self.context.assumptions);
+        let Some(in_scope) = self.assumptions.of_family(family) else { return Ok(None) };
+        let arity = code.family(family).arity;
+        let mut keys = SmallVec::<[Key; 8]>::new();
+        if code.optimizations.has(Optimization::Indexing) {
+            for register in 0..arity {
+                keys.push(key_of(&mut self.terms, self.registers.get(register))?);
+            }
+        }
+        let (chosen, next) = in_scope.newest_two(&keys, below);
+        let Some(record) = chosen else { return Ok(None) };
+        if next.is_some() || clauses != Target::FAIL {
+            let below = next.map_or(0, |next| next + 1);
+            self.push_choice(Alternative::Assumptions { family, below, clauses }, arity);
+        }
+        for (register, value) in
+            (arity..=Register::MAX).zip(self.terms.children(record, KEYS + u32::from(arity)))
+        {
+            self.registers.set(register, value);
+        }
+        self.running_assumption = self.terms.child(record, POSITION).value() as u32;
+        Ok(Some(code.assumptions[self.terms.child(record, CODE).value() as usize].entry))
+    }
+}

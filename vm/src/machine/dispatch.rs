@@ -1,0 +1,95 @@
+//! The loop that runs instructions.
+
+use lfvm_bytecode_format::{Code, Instruction, List};
+
+use super::Machine;
+use super::matching::Argument::{Known, New};
+use crate::limits::{Abort, Stop};
+
+impl Machine {
+    /// Runs from `start`, or else from the newest choice point, to the next solution. Returns the
+    /// registers that hold the query's variables, or `None` once no choice is left.
+    pub(super) fn run(
+        &mut self,
+        code: &Code,
+        mut start: Option<u32>,
+    ) -> Result<Option<List>, Stop> {
+        loop {
+            let resumed = match start.take() {
+                Some(start) => start,
+                None => match self.backtrack(code)? {
+                    Some(candidate) => candidate,
+                    None => return Ok(None),
+                },
+            };
+            match self.run_forward(code, resumed) {
+                Ok(variables) => return Ok(Some(variables)),
+                Err(Abort::Stop(stop)) => return Err(stop),
+                Err(Abort::Fail) => {}
+            }
+        }
+    }
+
+    /// Runs until the query succeeds or something fails.
+    #[inline(always)]
+    fn run_forward(&mut self, code: &Code, mut next: u32) -> Result<List, Abort> {
+        use Instruction::*;
+        let instructions = code.instructions.as_slice();
+        loop {
+            let here = next;
+            next += 1;
+            match instructions[here as usize] {
+                Get0 { key, term } => self.get_atom(key, term)?,
+                Get1 { key, term, a } => self.get(key, term, [New(a)])?,
+                Get2 { key, term, a, b } => self.get(key, term, [New(a), New(b)])?,
+                Get3 { key, term, a, b, c } => self.get(key, term, [New(a), New(b), New(c)])?,
+                GetMany { key, term, arguments } => {
+                    self.get_many(key, term, code.register_list(arguments.0))?
+                }
+                Get1Known { key, term, a } => self.get(key, term, [Known(a)])?,
+                Get2KnownFirst { key, term, a, b } => self.get(key, term, [Known(a), New(b)])?,
+                Get2KnownSecond { key, term, a, b } => self.get(key, term, [New(a), Known(b)])?,
+                Get2Known { key, term, a, b } => self.get(key, term, [Known(a), Known(b)])?,
+                GetGround { key, node, term } => self.get_ground(key.at(node.0), term)?,
+                Unify { left, right } => self.unify(left, right)?,
+
+                PutVariable { to } => self.put_variable(to),
+                PutGround { key, node, to } => self.registers.set(to.0, key.at(node.0)),
+                Put1 { key, a, to } => self.put(key, &[a.0], to),
+                Put2 { key, a, b, to } => self.put(key, &[a.0, b.0], to),
+                PutMany { key, arguments, to } => {
+                    self.put(key, code.register_list(arguments.0), to)
+                }
+                Apply { function, arguments, to } => {
+                    self.apply(function, code.register_list(arguments.0), to)?
+                }
+                Share { term, to } => self.registers.set(to.0, self.registers.get(term.0).shared()),
+
+                Enter { name } => self.enter(name)?,
+                Abstract { body, to } => self.abstract_name(body, to),
+                Assume { assumption, captured } => {
+                    self.assume(code, assumption, code.register_list(captured.0))?
+                }
+                Leave { names, assumptions } => self.leave(names, assumptions),
+
+                Call { family, saves, transfers } => {
+                    let (saves, moves) = code.transfer_list(transfers.0).split_at(saves as usize);
+                    self.push_frame(here, saves);
+                    next = self.call(code, family, moves)?;
+                }
+                Execute { family, moves } => {
+                    next = self.call(code, family, code.transfer_list(moves.0))?
+                }
+                Proceed => next = self.pop_frame(code),
+                Succeed { variables } => return Ok(variables.0),
+
+                Record { constant, variables } => {
+                    self.record_constant(constant, code.register_list(variables.0))
+                }
+                RecordAssumption { variables } => {
+                    self.record_assumption(code.register_list(variables.0))
+                }
+            }
+        }
+    }
+}

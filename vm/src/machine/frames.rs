@@ -1,0 +1,98 @@
+//! Frames: what a clause still needs once a premise is solved.
+//!
+//! A frame holds exactly the registers that are live across one call, then a link. It is never
+//! changed, so it needs no trailing and has no stale slot for the collector to trip over.
+
+use std::ops::Range;
+
+use lfvm_bytecode_format::{Cell, Code, Instruction, Transfer};
+
+use super::Machine;
+
+/// Stands for the call in a frame that commits to the first solution of a deterministic goal. Its
+/// one slot holds the number of choice points to keep.
+const COMMIT: u32 = u32::MAX;
+
+/// The last cell of a frame.
+#[derive(Clone, Copy)]
+struct Link {
+    /// The `Call` that made the frame.
+    call: u32,
+    previous: u32,
+}
+
+impl Machine {
+    /// The first cell of the stack that nothing needs.
+    #[inline(always)]
+    pub(super) fn stack_top(&self) -> u32 {
+        self.context.frame.max(self.protected)
+    }
+
+    #[inline(always)]
+    fn link(&self, frame: u32) -> Link {
+        let Cell(word) = self.stack.get(frame.wrapping_sub(1));
+        Link { call: (word >> 32) as u32, previous: word as u32 }
+    }
+
+    /// Pushes a frame whose slots, from the returned index, the caller fills.
+    #[inline(always)]
+    fn open_frame(&mut self, call: u32, slots: u32) -> u32 {
+        let start = self.stack_top();
+        let end = start + slots + 1;
+        self.stack.reserve(start, end);
+        self.stack.set(end - 1, Cell(u64::from(call) << 32 | u64::from(self.context.frame)));
+        self.context.frame = end;
+        start
+    }
+
+    #[inline(always)]
+    pub(super) fn push_frame(&mut self, call: u32, saves: &[Transfer]) {
+        let start = self.open_frame(call, saves.len() as u32);
+        for (slot, save) in (start..).zip(saves) {
+            self.stack.set(slot, self.registers.get(save.from).shared_if(save.shares));
+        }
+    }
+
+    /// Arranges for the goal about to be called to keep no choice once it succeeds.
+    pub(super) fn push_commit(&mut self) {
+        // In last position under another commitment, that one covers this goal too.
+        if self.context.frame == 0 || self.link(self.context.frame).call != COMMIT {
+            let slot = self.open_frame(COMMIT, 1);
+            self.stack.set(slot, Cell::integer(self.choices.len() as u64));
+        }
+    }
+
+    /// Restores the registers of the newest frame, and returns where its clause goes on.
+    #[inline(always)]
+    pub(super) fn pop_frame(&mut self, code: &Code) -> u32 {
+        loop {
+            let (frame, link) = (self.context.frame, self.link(self.context.frame));
+            self.context.frame = link.previous;
+            if let Some(saves) = saves_of(code, link.call) {
+                for (slot, save) in (frame - 1 - saves.len() as u32..).zip(saves) {
+                    self.registers.set(save.to, self.stack.get(slot));
+                }
+                return link.call + 1;
+            }
+            self.keep_choices(self.stack.get(frame - 2).value() as usize);
+        }
+    }
+
+    /// The slots of a frame, and the frame before it.
+    pub(super) fn frame_parts(&self, code: &Code, frame: u32) -> (Range<u32>, u32) {
+        let link = self.link(frame);
+        let slots = saves_of(code, link.call).map_or(1, <[_]>::len) as u32;
+        (frame - 1 - slots..frame - 1, link.previous)
+    }
+}
+
+/// What the call saved; `None` for a commitment.
+#[inline(always)]
+fn saves_of(code: &Code, call: u32) -> Option<&[Transfer]> {
+    match *code.instructions.get(call as usize)? {
+        Instruction::Call { saves, transfers, .. } => {
+            Some(&code.transfers[transfers.0.start as usize..][..saves as usize])
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,134 @@
+//! The instructions that match a clause's head against the goal.
+
+use lfvm_bytecode_format::{Cell, In, Key, Out, Register, Summary, Tag};
+
+use super::Machine;
+use crate::limits::{Attempt, require};
+
+/// What a match does with one argument of the constant.
+#[derive(Clone, Copy)]
+pub(super) enum Argument {
+    /// Loads it.
+    New(Out),
+    /// Unifies it with a register.
+    Known(In),
+}
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn get_atom(&mut self, key: Key, term: In) -> Attempt {
+        let term = self.terms.dereference(self.registers.get(term.0));
+        if term.is(Tag::Variable) {
+            self.terms.bind(term, key.at(0));
+            Ok(())
+        } else if term.is_indirect() {
+            self.terms.unify(term, key.at(0))
+        } else {
+            require(term.key() == key)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn get_ground(&mut self, ground: Cell, term: In) -> Attempt {
+        self.terms.equate(ground, self.registers.get(term.0), self.context.depth)
+    }
+
+    #[inline(always)]
+    pub(super) fn unify(&mut self, left: In, right: In) -> Attempt {
+        self.terms.equate(
+            self.registers.get(left.0),
+            self.registers.get(right.0),
+            self.context.depth,
+        )
+    }
+
+    /// The shape of `arguments` is a constant at each use, so its tests cost nothing.
+    #[inline(always)]
+    pub(super) fn get<const N: usize>(
+        &mut self,
+        key: Key,
+        term: In,
+        arguments: [Argument; N],
+    ) -> Attempt {
+        let term = self.registers.get(term.0);
+        let known = arguments.map(|argument| match argument {
+            Argument::Known(register) => self.registers.get(register.0).shared(),
+            Argument::New(_) => Cell::NIL,
+        });
+        let depth = self.context.depth;
+        if term.key() == Cell::variable(depth, 0).fresh().key() {
+            // Nothing reaches the variable and everything is in its scope: no check can fail.
+            let node = self.terms.allocate_node(key, N as u32, Summary::rough(depth));
+            for index in 0..N {
+                let (address, mut child) = (node.child(index as u32), known[index]);
+                if let Argument::New(register) = arguments[index] {
+                    child = Cell::variable(depth, address);
+                    self.registers.set(register.0, child.fresh());
+                }
+                self.terms.heap.set(address, child);
+            }
+            self.terms.bind(term, node);
+            return Ok(());
+        }
+        let (node, is_fresh) = self.expose(key, N as u32, term)?;
+        for index in 0..N {
+            let child = self.terms.child(node, index as u32).fresh_if(is_fresh);
+            match arguments[index] {
+                Argument::New(register) => self.registers.set(register.0, child),
+                Argument::Known(_) if child == known[index] => {}
+                Argument::Known(_) => self.terms.unify(child, known[index])?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn get_many(&mut self, key: Key, term: In, arguments: &[Register]) -> Attempt {
+        let (node, is_fresh) =
+            self.expose(key, arguments.len() as u32, self.registers.get(term.0))?;
+        for (index, &register) in (0..).zip(arguments) {
+            self.registers.set(register, self.terms.child(node, index).fresh_if(is_fresh));
+        }
+        Ok(())
+    }
+
+    /// The node with this key that `term` is or now becomes, and whether its children are fresh.
+    #[inline(always)]
+    fn expose(&mut self, key: Key, arity: u32, term: Cell) -> Attempt<(Cell, bool)> {
+        if term.key() == key {
+            return Ok((term, false));
+        }
+        let term = self.terms.dereference(term);
+        if term.is(Tag::Variable) {
+            let node = self.node_over_variables(key, arity, term.symbol());
+            self.terms.bind(term, node);
+            Ok((node, term.is_fresh()))
+        } else if term.is_indirect() {
+            Ok((self.expose_slowly(key, arity, term)?, false))
+        } else {
+            require(term.key() == key).map(|()| (term, false))
+        }
+    }
+
+    /// For a watched variable or an application.
+    #[cold]
+    fn expose_slowly(&mut self, key: Key, arity: u32, term: Cell) -> Attempt<Cell> {
+        let term = self.terms.resolve(term)?;
+        if !term.is_indirect() {
+            return require(term.key() == key).map(|()| term);
+        }
+        let node = self.node_over_variables(key, arity, self.context.depth);
+        self.terms.unify(term, node).map(|()| node)
+    }
+
+    #[inline(always)]
+    fn node_over_variables(&mut self, key: Key, arity: u32, level: u32) -> Cell {
+        let node = self.terms.allocate_node(key, arity, Summary::rough(level));
+        self.terms.set_children(
+            node,
+            0,
+            (0..arity).map(|index| Cell::variable(level, node.child(index))),
+        );
+        node
+    }
+}

@@ -1,0 +1,150 @@
+//! Control: registers, frames, choice points and assumptions around a heap of terms.
+
+mod answer;
+mod assumptions;
+mod build;
+mod call;
+mod choice;
+mod collect;
+mod dispatch;
+mod frames;
+mod matching;
+
+use std::sync::Arc;
+
+use lfvm_bytecode_format::{Cell, Code, Entry, List, Register};
+
+use self::assumptions::AssumptionIndex;
+use self::call::{Fuel, Procedure};
+use self::choice::Choice;
+use self::collect::Schedule;
+use crate::cells::Cells;
+use crate::limits::{Limits, Stop};
+use crate::terms::Terms;
+
+/// One cell for every possible operand, so that no access needs a check.
+#[derive(Debug)]
+struct Registers(Box<[u64; 1 << Register::BITS]>);
+
+impl Registers {
+    fn new() -> Self {
+        let words = vec![0; 1 << Register::BITS].into_boxed_slice();
+        Self(words.try_into().expect("the length is that of the array"))
+    }
+
+    #[inline(always)]
+    fn get(&self, register: Register) -> Cell {
+        Cell(self.0[usize::from(register)])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, register: Register, cell: Cell) {
+        self.0[usize::from(register)] = cell.0;
+    }
+}
+
+/// What a goal inherits from the goals before it and around it. A choice point saves all of it.
+#[derive(Clone, Copy, Debug)]
+struct Context {
+    /// The end of the newest frame on the stack; 0 if there is none.
+    frame: u32,
+    /// How many names are in scope.
+    depth: u32,
+    /// The list of assumptions in scope, newest first.
+    assumptions: Cell,
+    /// The list of the proof's inferences, newest first.
+    proof: Cell,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum State {
+    Ready {
+        start: u32,
+    },
+    /// At a solution, with the query's variables in these registers.
+    Solved {
+        variables: List,
+    },
+    Exhausted,
+    Stopped(Stop),
+}
+
+/// One search for the solutions of one goal.
+#[derive(Debug)]
+pub struct Machine {
+    code: Arc<Code>,
+    state: State,
+    /// Each family as this query sees it.
+    procedures: Vec<Procedure>,
+    terms: Terms,
+    registers: Registers,
+    context: Context,
+    /// Frames, and the arguments that choice points save.
+    stack: Cells,
+    /// The stack below this belongs to a choice point.
+    protected: u32,
+    choices: Vec<Choice>,
+    assumptions: AssumptionIndex,
+    /// The position in the context of the assumption that was entered last.
+    running_assumption: u32,
+    fuel: Fuel,
+    schedule: Schedule,
+}
+
+impl Machine {
+    /// A machine at the start of `entry`, which was compiled into `code`.
+    pub fn new(code: Arc<Code>, entry: &Entry, limits: Limits) -> Self {
+        let terms = Terms::new(&code, limits);
+        Self {
+            state: State::Ready { start: entry.start },
+            procedures: Procedure::link(&code, entry),
+            registers: Registers::new(),
+            context: Context { frame: 0, depth: 0, assumptions: Cell::NIL, proof: Cell::NIL },
+            stack: Cells::with_room(1 << 15),
+            protected: 0,
+            choices: Vec::new(),
+            assumptions: AssumptionIndex::default(),
+            running_assumption: 0,
+            fuel: Fuel::default(),
+            schedule: Schedule::new(&terms),
+            terms,
+            code,
+        }
+    }
+
+    /// Collects garbage before every call. This is for testing the collector.
+    pub fn collect_always(&mut self) {
+        self.schedule.collect_always();
+    }
+
+    /// Searches on; `false` if there is no further solution. A stopped search stays stopped.
+    pub fn next_solution(&mut self) -> Result<bool, Stop> {
+        let start = match self.state {
+            State::Ready { start } => Some(start),
+            State::Solved { .. } => None,
+            State::Exhausted => return Ok(false),
+            State::Stopped(stop) => return Err(stop),
+        };
+        let code = Arc::clone(&self.code);
+        self.terms.meter.resume();
+        let outcome = self.run(&code, start);
+        self.terms.meter.suspend();
+        self.state = match outcome {
+            Ok(Some(variables)) => State::Solved { variables },
+            Ok(None) => State::Exhausted,
+            Err(stop) => State::Stopped(stop),
+        };
+        outcome.map(|variables| variables.is_some())
+    }
+
+    /// How many atomic goals have been called.
+    pub fn steps(&self) -> u64 {
+        self.fuel.spent()
+    }
+
+    /// The bytes that the search is using.
+    fn bytes(&self) -> u64 {
+        let stacks = self.stack_top() as usize * size_of::<Cell>() + size_of_val(&*self.choices);
+        self.terms.bytes() + stacks as u64
+    }
+}

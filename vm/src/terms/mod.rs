@@ -1,0 +1,246 @@
+//! The heap and the trail, and everything that acts on terms.
+//!
+//! See [`Cell`] for how a term is laid out. Two invariants hold throughout:
+//!
+//! - every name free in `Lambda(k)` is below `k`, and
+//! - the value of a variable of level `l` mentions only names below `l`, counting a variable inside
+//!   it as mentioning all the names below its own level.
+//!
+//! A variable under a λ may have a level that includes the λ's name. Binding it then fills in the
+//! λ's body, which is how output is built under binders without copying.
+
+mod pattern;
+mod postpone;
+mod reduce;
+mod restrict;
+mod scan;
+mod substitute;
+mod unify;
+
+use lfvm_bytecode_format::{
+    Cell, Code, Header, Key, MAX_ARITY, MAX_NAME, Optimization, Summary, Tag,
+};
+use smallvec::SmallVec;
+
+use crate::cells::Cells;
+use crate::limits::{Limits, Meter, Stop};
+
+/// A few terms off the heap.
+pub(crate) type Spine = SmallVec<[Cell; 6]>;
+
+/// The children of an application, before its arguments.
+const REDUCT: u32 = 0;
+const FUNCTION: u32 = 1;
+const FIRST_ARGUMENT: u32 = 2;
+
+/// How many nodes a traversal visits between two checks of the limits.
+const TICKS: u32 = 1 << 12;
+
+/// What to put back on backtracking.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Undo {
+    pub(crate) address: u32,
+    pub(crate) old: Cell,
+}
+
+#[derive(Debug)]
+pub(crate) struct Terms {
+    pub(crate) heap: Cells,
+    /// The first free address.
+    pub(crate) top: u32,
+    /// The heap's top at the newest choice point. Only writes below it are trailed.
+    pub(crate) boundary: u32,
+    pub(crate) trail: Vec<Undo>,
+    /// The list of postponed equations, newest first; some may have been woken since.
+    pub(crate) postponed: Cell,
+    pub(crate) meter: Meter,
+    /// How many variables substitution has replaced by applications of new ones.
+    pub(crate) raisings: u64,
+    /// Whether [`Optimization::Binders`] is on.
+    enters_in_place: bool,
+    ticks: u32,
+    // The work lists of the traversals, kept for their capacity.
+    equations: Vec<(Cell, Cell)>,
+    holes: Vec<substitute::Hole>,
+    visits: Vec<scan::Visit>,
+}
+
+impl Terms {
+    /// A heap that starts with the program's closed terms.
+    pub(crate) fn new(code: &Code, limits: Limits) -> Self {
+        let data = &code.data;
+        let mut heap = Cells::with_room(data.len() + (1 << 19));
+        (0..).zip(data).for_each(|(address, &cell)| heap.set(address, cell));
+        Self {
+            heap,
+            top: data.len() as u32,
+            boundary: 0,
+            trail: Vec::new(),
+            postponed: Cell::NIL,
+            meter: Meter::new(limits),
+            raisings: 0,
+            enters_in_place: code.optimizations.has(Optimization::Binders),
+            ticks: TICKS,
+            equations: Vec::new(),
+            holes: Vec::new(),
+            visits: Vec::new(),
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        let lists =
+            size_of_val(&*self.trail) + size_of_val(&*self.equations) + size_of_val(&*self.visits);
+        u64::from(self.top) * size_of::<Cell>() as u64 + lists as u64
+    }
+
+    /// Counts one node of a traversal, which may be exponential in the size of the heap.
+    #[inline(always)]
+    fn tick(&mut self) -> Result<(), Stop> {
+        self.ticks -= 1;
+        if self.ticks == 0 {
+            self.ticks = TICKS;
+            self.meter.check(self.bytes())?;
+        }
+        Ok(())
+    }
+
+    /// Takes `count` cells, which the caller fills.
+    #[inline(always)]
+    pub(crate) fn allocate(&mut self, count: u32) -> u32 {
+        let start = self.top;
+        self.top = start + count;
+        self.heap.reserve(start, self.top);
+        start
+    }
+
+    /// Takes a node, whose children the caller fills.
+    #[inline(always)]
+    pub(crate) fn allocate_node(&mut self, key: Key, arity: u32, summary: Summary) -> Cell {
+        let address = self.allocate(arity + 1);
+        self.heap.set(address, Header::new(arity, summary).0);
+        key.at(address)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_children(
+        &mut self,
+        node: Cell,
+        first: u32,
+        children: impl IntoIterator<Item = Cell>,
+    ) {
+        for (address, child) in (node.child(first)..).zip(children) {
+            self.heap.set(address, child.shared());
+        }
+    }
+
+    /// One of the machine's own records: a node that is never a term.
+    pub(crate) fn record<const N: usize>(
+        &mut self,
+        fields: [Cell; N],
+        more: impl ExactSizeIterator<Item = Cell>,
+    ) -> Cell {
+        let node = self.allocate_node(Key::constant(0), (N + more.len()) as u32, Summary::CLOSED);
+        self.set_children(node, 0, fields);
+        self.set_children(node, N as u32, more);
+        node
+    }
+
+    /// A node whose summary is computed from its children's.
+    fn compose(&mut self, key: Key, children: &[Cell]) -> Result<Cell, Stop> {
+        if children.len() > MAX_ARITY as usize || key.symbol() >= MAX_NAME {
+            return Err(Stop::Nesting);
+        }
+        let joined =
+            children.iter().fold(Summary::CLOSED, |sum, &child| sum.join(self.summary(child)));
+        let node = self.allocate_node(key, children.len() as u32, joined.below_head(key));
+        self.set_children(node, 0, children.iter().copied());
+        Ok(node)
+    }
+
+    #[inline(always)]
+    pub(crate) fn new_variable(&mut self, level: u32) -> Cell {
+        let variable = Cell::variable(level, self.allocate(1));
+        self.heap.set(variable.address(), variable);
+        variable
+    }
+
+    #[inline(always)]
+    pub(crate) fn child(&self, node: Cell, index: u32) -> Cell {
+        self.heap.get(node.child(index))
+    }
+
+    #[inline(always)]
+    pub(crate) fn header(&self, node: Cell) -> Header {
+        Header(self.heap.get(node.address()))
+    }
+
+    /// The children of a node, from the one at `first`.
+    #[inline(always)]
+    pub(crate) fn children(&self, node: Cell, first: u32) -> impl DoubleEndedIterator<Item = Cell> {
+        (first..self.header(node).arity()).map(move |index| self.child(node, index))
+    }
+
+    #[inline(always)]
+    pub(crate) fn summary(&self, term: Cell) -> Summary {
+        if term.is_variable() {
+            Summary::of_variable(term.symbol())
+        } else if term.is(Tag::Name) && term.address() == 0 {
+            Summary::of_name(term.symbol())
+        } else {
+            self.header(term).summary()
+        }
+    }
+
+    /// Follows bound variables. An unbound one keeps its fresh mark.
+    #[inline(always)]
+    pub(crate) fn dereference(&self, mut term: Cell) -> Cell {
+        while term.is_variable() {
+            let value = self.heap.get(term.address());
+            if value == term.shared() {
+                break;
+            }
+            term = value;
+        }
+        term
+    }
+
+    /// Follows bound variables and reduced applications, without reducing any.
+    #[inline(always)]
+    fn follow(&self, mut term: Cell) -> Cell {
+        loop {
+            term = self.dereference(term);
+            if !term.is(Tag::Application) || self.child(term, REDUCT) == Cell::NIL {
+                return term;
+            }
+            term = self.child(term, REDUCT);
+        }
+    }
+
+    /// Binds an unbound variable, with no check and without waking anything.
+    #[inline(always)]
+    pub(crate) fn bind(&mut self, variable: Cell, value: Cell) {
+        let address = variable.address();
+        self.heap.set(address, value);
+        if address < self.boundary {
+            self.trail.push(Undo { address, old: variable.shared() });
+        }
+    }
+
+    /// Changes a cell until the search backtracks.
+    #[inline(always)]
+    fn overwrite(&mut self, address: u32, cell: Cell) {
+        if address < self.boundary {
+            self.trail.push(Undo { address, old: self.heap.get(address) });
+        }
+        self.heap.set(address, cell);
+    }
+
+    #[inline(always)]
+    pub(crate) fn undo_to(&mut self, length: u32) {
+        while self.trail.len() > length as usize
+            && let Some(undo) = self.trail.pop()
+        {
+            self.heap.set(undo.address, undo.old);
+        }
+    }
+}

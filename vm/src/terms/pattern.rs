@@ -1,0 +1,185 @@
+//! Equations with a flexible side: a variable, applied to any number of arguments.
+//!
+//! The side is a *pattern* if its arguments are distinct names that the variable could not mention
+//! otherwise. A pattern has a most general solution; any other equation is postponed.
+
+use lfvm_bytecode_format::{Cell, Summary, Tag};
+use smallvec::SmallVec;
+
+use super::restrict::Mode;
+use super::substitute::Substitution;
+use super::{FIRST_ARGUMENT, Spine, Terms};
+use crate::limits::{Abort, Attempt, Stop};
+
+pub(super) struct Pattern {
+    pub(super) variable: Cell,
+    pub(super) names: SmallVec<[u32; 6]>,
+}
+
+impl Terms {
+    /// The variable at the head of a resolved flexible term, and its arguments.
+    pub(crate) fn flexible_parts(&self, term: Cell) -> (Cell, Spine) {
+        if term.is_variable() {
+            (term.shared(), Spine::new())
+        } else {
+            (self.function_of(term), self.children(term, FIRST_ARGUMENT).collect())
+        }
+    }
+
+    pub(super) fn pattern(&mut self, term: Cell) -> Result<Option<Pattern>, Stop> {
+        let (variable, arguments) = self.flexible_parts(term);
+        let mut names = SmallVec::<[u32; 6]>::new();
+        for argument in arguments {
+            match self.eta_name(argument)? {
+                Some(name) if name >= variable.symbol() => names.push(name),
+                _ => return Ok(None),
+            }
+        }
+        let mut sorted = names.clone();
+        sorted.sort_unstable();
+        let is_pattern = sorted.is_sorted_by(|a, b| a < b) && self.is_unbound(variable);
+        Ok(is_pattern.then_some(Pattern { variable, names }))
+    }
+
+    /// Reduction can raise any variable under a λ, and so bind one that was seen unbound.
+    pub(super) fn is_unbound(&self, variable: Cell) -> bool {
+        self.heap.get(variable.address()) == variable
+    }
+
+    /// The name that `term` is, up to η.
+    fn eta_name(&mut self, term: Cell) -> Result<Option<u32>, Stop> {
+        let mut pending = SmallVec::<[(Cell, u32); 4]>::new();
+        let outermost = self.eta_layer(term, &mut pending)?;
+        while let Some((term, name)) = pending.pop() {
+            if self.eta_layer(term, &mut pending)? != Some(name) {
+                return Ok(None);
+            }
+        }
+        Ok(outermost)
+    }
+
+    /// The `h` of `[x1]..[xn] h a1..an`, noting that each `ai` must be `xi`.
+    fn eta_layer(
+        &mut self,
+        term: Cell,
+        pending: &mut SmallVec<[(Cell, u32); 4]>,
+    ) -> Result<Option<u32>, Stop> {
+        let (mut body, mut bound) = (self.resolve(term)?, SmallVec::<[u32; 4]>::new());
+        while body.is(Tag::Lambda) {
+            bound.push(body.symbol());
+            body = self.resolve(self.child(body, 0))?;
+        }
+        let is_expansion = body.is(Tag::Name)
+            && self.header(body).arity() as usize == bound.len()
+            && [body.symbol()].iter().chain(&bound).is_sorted_by(|a, b| a < b);
+        if is_expansion {
+            pending.extend(self.children(body, 0).zip(bound));
+        }
+        Ok(is_expansion.then_some(body.symbol()))
+    }
+
+    /// Unifies a resolved flexible term with any other resolved term.
+    pub(super) fn unify_flexible(&mut self, flexible: Cell, other: Cell) -> Attempt {
+        let left = self.pattern(flexible)?;
+        let right = if other.is_indirect() { self.pattern(other)? } else { None };
+        let heads =
+            [flexible, other].map(|side| side.is_indirect().then(|| self.flexible_parts(side).0));
+        if heads.iter().flatten().any(|&head| !head.is_variable() || !self.is_unbound(head)) {
+            self.equations.push((flexible, other));
+            return Ok(());
+        }
+        match (left, right) {
+            (Some(left), Some(right)) if left.variable == right.variable => {
+                self.intersect(&left, &right)
+            }
+            (Some(left), Some(right)) if left.reach() < right.reach() => {
+                self.assign(&right, other, flexible)
+            }
+            (Some(left), right) if right.is_some() || !other.is_indirect() => {
+                self.assign(&left, flexible, other)
+            }
+            (Some(pattern), _) if self.fits(&pattern, other)? => {
+                self.assign(&pattern, flexible, other)
+            }
+            (_, Some(pattern)) if self.fits(&pattern, flexible)? => {
+                self.assign(&pattern, other, flexible)
+            }
+            _ => {
+                self.postpone(flexible, other);
+                Ok(())
+            }
+        }
+    }
+
+    /// Whether the pattern could take `term` as it stands, with nothing pruned.
+    fn fits(&mut self, pattern: &Pattern, term: Cell) -> Attempt<bool> {
+        match self.restrict(pattern, term, Mode::Probe) {
+            Err(Abort::Fail) => Ok(false),
+            outcome => outcome.map(|()| true),
+        }
+    }
+
+    /// Solves `flexible = term`, where `flexible` is `pattern`.
+    fn assign(&mut self, pattern: &Pattern, flexible: Cell, term: Cell) -> Attempt {
+        let Pattern { variable, ref names } = *pattern;
+        let (level, end) = (variable.symbol(), variable.symbol() + names.len() as u32);
+        let is_in_order = names.iter().copied().eq(level..end);
+        let (summary, occurs) = self.scan(term, variable)?;
+        if occurs || summary.bound() > if is_in_order { end } else { level } {
+            self.restrict(pattern, term, Mode::Prune)?;
+            if !self.is_unbound(variable) {
+                self.equations.push((flexible, term));
+                return Ok(());
+            }
+        }
+        let body = if is_in_order { term } else { self.rename(pattern, term)? };
+        self.bind_and_wake(variable, names.len(), body)
+    }
+
+    /// Renames the pattern's arguments, in `term`, to the names from its variable's level up.
+    fn rename(&mut self, pattern: &Pattern, term: Cell) -> Result<Cell, Stop> {
+        let (level, names) = (pattern.variable.symbol(), &pattern.names);
+        let (start, last) =
+            names.iter().fold((u32::MAX, 0), |(low, high), &n| (low.min(n), high.max(n)));
+        let (mut values, mut summary) =
+            (Spine::from_elem(Cell::NIL, (last - start) as usize + 1), Summary::CLOSED);
+        for (image, &name) in (level..).zip(names) {
+            values[(name - start) as usize] = Cell::name(image);
+            summary = summary.join(Summary::of_name(image));
+        }
+        let base = level + names.len() as u32;
+        self.substitute(term, &Substitution { kept: level, start, values: &values, summary, base })
+    }
+
+    /// Solves `X xs = X ys`: `X` may use only the positions where the two agree.
+    fn intersect(&mut self, left: &Pattern, right: &Pattern) -> Attempt {
+        let level = left.variable.symbol();
+        let pairs = (level..).zip(left.names.iter().zip(&right.names));
+        let common: Spine =
+            pairs.filter(|(_, (x, y))| x == y).map(|(name, _)| Cell::name(name)).collect();
+        if common.len() == left.names.len() { Ok(()) } else { self.narrow(left, level, &common) }
+    }
+
+    /// Binds the pattern's variable to λs over a new variable of `level`, applied to `kept`.
+    pub(super) fn narrow(&mut self, pattern: &Pattern, level: u32, kept: &[Cell]) -> Attempt {
+        let variable = self.new_variable(level);
+        let body = self.apply(variable, kept)?;
+        self.bind_and_wake(pattern.variable, pattern.names.len(), body)
+    }
+
+    /// Binds `variable` to `body` under `count` λs.
+    fn bind_and_wake(&mut self, variable: Cell, count: usize, body: Cell) -> Attempt {
+        let value =
+            self.abstract_over(variable.symbol()..variable.symbol() + count as u32, body)?;
+        self.bind(variable, value);
+        self.wake(variable);
+        Ok(())
+    }
+}
+
+impl Pattern {
+    /// Of two patterns, the one that reaches further is the less likely to need the other pruned.
+    fn reach(&self) -> (usize, u32) {
+        (self.variable.symbol() as usize + self.names.len(), self.variable.address())
+    }
+}

@@ -1,0 +1,99 @@
+//! Equations outside the pattern fragment, which wait until one of their variables is bound.
+//!
+//! An equation is a record `[older, left, right]`, on the list of all equations. Waking it empties
+//! its sides. A watched variable is followed on the heap by its own list of `[rest, equation]`.
+
+use std::iter::{empty, successors};
+
+use lfvm_bytecode_format::{Cell, Key, Tag};
+
+use super::Terms;
+
+const REST: u32 = 0;
+const LEFT: u32 = 1;
+const RIGHT: u32 = 2;
+const EQUATION: u32 = 1;
+
+impl Terms {
+    /// Postpones an equation between resolved terms. It can change only when the head of a
+    /// flexible side is bound, or one of that side's arguments becomes a name.
+    pub(super) fn postpone(&mut self, left: Cell, right: Cell) {
+        let is_waiting = |&equation: &Cell| self.child(equation, LEFT) != Cell::NIL;
+        let older = self.list(self.postponed).find(is_waiting).unwrap_or(Cell::NIL);
+        self.postponed = self.record([older, left, right], empty());
+        for side in [left, right].into_iter().filter(|side| side.is_indirect()) {
+            let (head, arguments) = self.flexible_parts(side);
+            for part in arguments.into_iter().chain([head]) {
+                self.watch(part);
+            }
+        }
+    }
+
+    /// Makes the newest equation wait on the variable at the head of `term`, if there is one.
+    fn watch(&mut self, term: Cell) {
+        let mut variable = self.follow(term);
+        while variable.is(Tag::Lambda) || variable.is(Tag::Application) {
+            variable = if variable.is(Tag::Lambda) {
+                self.follow(self.child(variable, 0))
+            } else {
+                self.function_of(variable)
+            };
+        }
+        if variable.is(Tag::Variable) {
+            let watched = self.new_watched(variable.symbol(), Cell::NIL);
+            self.bind(variable, watched);
+            variable = watched;
+        }
+        if variable.is(Tag::Watched) {
+            let watchers = self.record([self.child(variable, 0), self.postponed], empty());
+            self.overwrite(variable.child(0), watchers);
+        }
+    }
+
+    fn new_watched(&mut self, level: u32, watchers: Cell) -> Cell {
+        let variable = Key::new(Tag::Watched, level).at(self.allocate(2));
+        self.heap.set(variable.address(), variable);
+        self.heap.set(variable.child(0), watchers);
+        variable
+    }
+
+    /// A new variable, on which the equations wait that wait on `variable`.
+    pub(super) fn heir(&mut self, variable: Cell, level: u32) -> Cell {
+        if variable.is(Tag::Watched) {
+            self.new_watched(level, self.child(variable, 0))
+        } else {
+            self.new_variable(level)
+        }
+    }
+
+    /// Hands the equations that wait on `variable` to the unification in progress.
+    pub(super) fn wake(&mut self, variable: Cell) {
+        let mut watcher =
+            if variable.is(Tag::Watched) { self.child(variable, 0) } else { Cell::NIL };
+        while watcher != Cell::NIL {
+            let equation = self.child(watcher, EQUATION);
+            if let Some(sides) = self.sides(equation) {
+                self.equations.push(sides);
+                self.overwrite(equation.child(LEFT), Cell::NIL);
+                self.overwrite(equation.child(RIGHT), Cell::NIL);
+            }
+            watcher = self.child(watcher, REST);
+        }
+    }
+
+    /// The equations that still wait, newest first.
+    pub(crate) fn waiting(&self) -> impl Iterator<Item = (Cell, Cell)> {
+        self.list(self.postponed).filter_map(|equation| self.sides(equation))
+    }
+
+    fn sides(&self, equation: Cell) -> Option<(Cell, Cell)> {
+        let left = self.child(equation, LEFT);
+        (left != Cell::NIL).then(|| (left, self.child(equation, RIGHT)))
+    }
+
+    /// The records of a list that is linked through their first fields.
+    pub(crate) fn list(&self, first: Cell) -> impl Iterator<Item = Cell> {
+        successors(Some(first), |&record| Some(self.child(record, REST)))
+            .take_while(|&record| record != Cell::NIL)
+    }
+}

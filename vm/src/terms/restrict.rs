@@ -1,0 +1,152 @@
+//! The full occurs and scope check, with pruning, for the terms whose summaries prove too little.
+
+use lfvm_bytecode_format::{Cell, Tag};
+use smallvec::SmallVec;
+
+use super::pattern::Pattern;
+use super::{REDUCT, Spine, Terms};
+use crate::limits::{Abort, Attempt, require};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// Narrow the variables that could mention too much.
+    Prune,
+    /// Fail instead.
+    Probe,
+}
+
+/// A set of names: a run of them, above the runs that `lower` leads to.
+#[derive(Clone, Copy)]
+struct Scope {
+    start: u32,
+    end: u32,
+    /// An index into [`Scopes`]; unused in the lowest run, which starts at 0.
+    lower: u32,
+    /// Where the lowest run ends.
+    prefix: u32,
+}
+
+/// The runs that scopes share.
+#[derive(Default)]
+struct Scopes(SmallVec<[Scope; 4]>);
+
+impl Scopes {
+    fn runs(&self, scope: Scope) -> impl Iterator<Item = Scope> {
+        std::iter::successors(Some(scope), |run| {
+            (run.start > 0).then(|| self.0[run.lower as usize])
+        })
+    }
+
+    fn contains(&self, scope: Scope, name: u32) -> bool {
+        self.runs(scope).find(|run| run.start <= name).is_some_and(|run| name < run.end)
+    }
+
+    /// The scope under a λ: its name joins, and no greater name can occur.
+    fn enter(&mut self, scope: Scope, name: u32) -> Scope {
+        let run = self.runs(scope).find(|run| run.start <= name).unwrap_or(scope);
+        let end = name + 1;
+        if name <= run.end {
+            return Scope { end, prefix: if run.start == 0 { end } else { run.prefix }, ..run };
+        }
+        self.0.push(run);
+        Scope { start: name, end, lower: self.0.len() as u32 - 1, prefix: run.prefix }
+    }
+
+    /// The names of the scope from `start` up to `end`, ascending.
+    fn names_between(&self, scope: Scope, start: u32, end: u32) -> Spine {
+        let descending =
+            self.runs(scope).flat_map(|run| (run.start.max(start)..run.end.min(end)).rev());
+        let mut names: Spine = descending.map(Cell::name).collect();
+        names.reverse();
+        names
+    }
+}
+
+impl Terms {
+    /// Sees to it that `term` mentions only what the pattern can, and not the pattern's variable.
+    pub(super) fn restrict(&mut self, pattern: &Pattern, term: Cell, mode: Mode) -> Attempt {
+        let (mut scopes, level) = (Scopes::default(), pattern.variable.symbol());
+        let mut names = pattern.names.clone();
+        names.sort_unstable();
+        let lowest = Scope { start: 0, end: level, lower: 0, prefix: level };
+        let scope = names.iter().fold(lowest, |scope, &name| scopes.enter(scope, name));
+        self.restrict_to(&mut scopes, scope, pattern.variable, term, mode)
+    }
+
+    /// Calls itself only to probe, and a probe goes no deeper.
+    fn restrict_to(
+        &mut self,
+        scopes: &mut Scopes,
+        scope: Scope,
+        variable: Cell,
+        term: Cell,
+        mode: Mode,
+    ) -> Attempt {
+        let mut pending = SmallVec::<[(Cell, Scope); 8]>::from_elem((term, scope), 1);
+        while let Some((term, scope)) = pending.pop() {
+            self.tick()?;
+            let term = self.resolve(term)?;
+            let summary = self.summary(term);
+            if !summary.is_open() && summary.bound() <= scope.prefix {
+                continue;
+            }
+            if !term.is_indirect() {
+                require(!term.is(Tag::Name) || scopes.contains(scope, term.symbol()))?;
+                let inner =
+                    if term.is(Tag::Lambda) { scopes.enter(scope, term.symbol()) } else { scope };
+                pending.extend(self.children(term, 0).rev().map(|child| (child, inner)));
+                continue;
+            }
+            let (head, arguments) = self.flexible_parts(term);
+            require(head != variable)?;
+            if mode == Mode::Probe {
+                require(head.symbol() <= scope.prefix)?;
+                pending.extend(arguments.into_iter().map(|argument| (argument, scope)));
+            } else if let Some(inner) = self.pattern(term)? {
+                self.prune(scopes, scope, &inner)?;
+            } else if !self.is_unbound(head) {
+                pending.push((term, scope));
+            } else {
+                match self.restrict_to(scopes, scope, variable, term, Mode::Probe) {
+                    Err(Abort::Fail) => self.set_aside(scopes, scope, term, head)?,
+                    outcome => outcome?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes from a pattern the names, implicit or explicit, that are outside the scope.
+    fn prune(&mut self, scopes: &Scopes, scope: Scope, pattern: &Pattern) -> Attempt {
+        let old_level = pattern.variable.symbol();
+        let level = old_level.min(scope.prefix);
+        let mut kept = scopes.names_between(scope, level, old_level);
+        let allowed =
+            (old_level..).zip(&pattern.names).filter(|&(_, &name)| scopes.contains(scope, name));
+        kept.extend(allowed.map(|(position, _)| Cell::name(position)));
+        let is_whole = level == old_level && kept.len() == pattern.names.len();
+        if is_whole { Ok(()) } else { self.narrow(pattern, level, &kept) }
+    }
+
+    /// An application that is no pattern may yet discard what does not fit. A new variable that
+    /// does fit takes its place, and an equation between the two waits.
+    fn set_aside(
+        &mut self,
+        scopes: &Scopes,
+        scope: Scope,
+        application: Cell,
+        head: Cell,
+    ) -> Attempt {
+        let (summary, _) = self.scan(application, Cell::NIL)?;
+        let level = head.symbol().min(scope.prefix);
+        let mut names = scopes.names_between(scope, level, summary.bound());
+        names.retain(|name| summary.may_mention(name.symbol(), name.symbol() + 1));
+        let variable = self.new_variable(level);
+        let stand_in = self.apply(variable, &names)?;
+        let children: Spine = self.children(application, 0).collect();
+        let original = self.compose(application.key(), &children)?;
+        self.overwrite(application.child(REDUCT), stand_in);
+        self.postpone(original, stand_in);
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+//! Unification modulo β and η.
+
+use lfvm_bytecode_format::{Cell, Tag};
+
+use super::Terms;
+use crate::limits::{Abort, Attempt, require};
+
+impl Terms {
+    /// Unifies two terms among `depth` names. Either may be a fresh variable.
+    #[inline(always)]
+    pub(crate) fn equate(&mut self, left: Cell, right: Cell, depth: u32) -> Attempt {
+        let fresh_here = Cell::variable(depth, 0).fresh().key();
+        let (left, right) = (self.dereference(left), self.dereference(right));
+        if left.shared() == right.shared() {
+        } else if right.key() == fresh_here {
+            self.bind(right, left.shared());
+        } else if left.key() == fresh_here {
+            self.bind(left, right.shared());
+        } else {
+            return self.unify(left, right);
+        }
+        Ok(())
+    }
+
+    /// Unifies two terms, and solves the postponed equations that this wakes.
+    #[inline(never)]
+    pub(crate) fn unify(&mut self, mut left: Cell, mut right: Cell) -> Attempt {
+        self.equations.clear();
+        loop {
+            self.tick()?;
+            (left, right) = (self.resolve(left)?, self.dereference(right));
+            if right.is(Tag::Application) {
+                right = self.resolve(right)?;
+                // That reduction may have raised the variable on the left.
+                left = self.resolve(left)?;
+            }
+            if left == right {
+            } else if left.is_rigid() && right.is_rigid() {
+                let arity = self.header(left).arity();
+                require(left.key() == right.key() && arity == self.header(right).arity())?;
+                if arity > 0 {
+                    for index in (1..arity).rev() {
+                        let pair = (self.child(left, index), self.child(right, index));
+                        if pair.0 != pair.1 {
+                            self.equations.push(pair);
+                        }
+                    }
+                    (left, right) = (self.child(left, 0), self.child(right, 0));
+                    continue;
+                }
+            } else if !self.bind_unchecked(left, right) && !self.bind_unchecked(right, left) {
+                self.unify_slowly(left.shared(), right.shared())?;
+            }
+            let Some(next) = self.equations.pop() else { return Ok(()) };
+            (left, right) = next;
+        }
+    }
+
+    /// Binds `variable`, if it is one that nothing waits on and `value` needs no walk.
+    #[inline(always)]
+    fn bind_unchecked(&mut self, variable: Cell, value: Cell) -> bool {
+        if !variable.is(Tag::Variable) {
+            return false;
+        }
+        let is_safe = if value.is_variable() {
+            // The variable that may mention more gives way; at one level, the newer does.
+            (value.symbol(), value.address()) < (variable.symbol(), variable.address())
+        } else {
+            let summary = self.summary(value);
+            summary.bound() <= variable.symbol() && (variable.is_fresh() || !summary.is_open())
+        };
+        if is_safe {
+            self.bind(variable, value.shared());
+        }
+        is_safe
+    }
+
+    /// One step for resolved terms of which one is flexible or a λ.
+    fn unify_slowly(&mut self, left: Cell, right: Cell) -> Attempt {
+        let (left, right) = if right.is(Tag::Lambda) { (right, left) } else { (left, right) };
+        match (left.tag(), right.tag()) {
+            (Tag::Lambda, Tag::Variable | Tag::Watched) if self.has_rigid_body(left) => {
+                self.unify_flexible(right, left)
+            }
+            (Tag::Lambda, _) => self.unify_bodies(left, right),
+            _ if left.is_indirect() => self.unify_flexible(left, right),
+            _ if right.is_indirect() => self.unify_flexible(right, left),
+            _ => Err(Abort::Fail),
+        }
+    }
+
+    /// If not, the λ may be the η-expansion of the very variable that it is to be bound to.
+    fn has_rigid_body(&self, mut term: Cell) -> bool {
+        while term.is(Tag::Lambda) {
+            term = self.follow(self.child(term, 0));
+        }
+        term.is_rigid()
+    }
+
+    /// Applies both sides to a name that is free in neither.
+    fn unify_bodies(&mut self, lambda: Cell, other: Cell) -> Attempt {
+        let name = [Cell::name(lambda.symbol().max(self.summary(other).bound()))];
+        let bodies = (self.apply(lambda, &name)?, self.apply_in_goal(other, &name)?);
+        self.equations.push(bodies);
+        Ok(())
+    }
+}
