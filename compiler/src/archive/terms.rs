@@ -13,6 +13,9 @@ const CONST: u64 = 3;
 const BOUND: u64 = 4;
 const FREE: u64 = 5;
 
+/// Keeps the numbers of nodes and of arguments within what a handle can hold.
+const LONGEST_PART: usize = i32::MAX as usize;
+
 /// How many constants and free variables there must be for a term to be in scope.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Needs {
@@ -58,49 +61,82 @@ pub(super) fn write(arena: &Arena, out: &mut Vec<u8>) {
 /// Reads the arena, and the needs of each of its terms.
 pub(super) fn read(input: &mut &[u8], name_count: usize) -> Result<(Arena, Vec<Needs>), Malformed> {
     let count = read_length(input)?;
-    ensure(
-        Term(input.len().try_into().unwrap_or(u32::MAX)).is_lasting(),
-        "there are too many terms",
-    )?;
+    ensure(input.len() <= LONGEST_PART, "there are too many terms")?;
     let mut arena = Arena::default();
     arena.reserve(count, input.len() - count);
     let mut all_needs: Vec<Needs> = Vec::with_capacity(count);
-    let mut children = Vec::new();
-    for own in 0..count as u32 {
-        let start = u64::read(input)?;
-        let form = start & ((1 << FORM_BITS) - 1);
+    let mut arguments = Vec::new();
+    for _ in 0..count {
+        let start = read_number(input)?;
         ensure(start >> FORM_BITS < u64::from(u32::MAX), "a number is too large")?;
-        let operand = (start >> FORM_BITS) as u32;
-        let (child_count, mut needs) = match form {
-            TYPE => (0, Needs::default()),
-            PI | LAM => (2, Needs::default()),
-            CONST => (read_length(input)?, Needs { constants: operand + 1, variables: 0 }),
-            BOUND => (read_length(input)?, Needs::default()),
-            FREE => (read_length(input)?, Needs { constants: 0, variables: operand + 1 }),
-            _ => {
-                return Err(Malformed::new("a term has a form that needs a newer release of lfvm"));
-            }
+        let (operand, form) = ((start >> FORM_BITS) as u32, start & ((1 << FORM_BITS) - 1));
+        let mut needs = Needs {
+            constants: if form == CONST { operand + 1 } else { 0 },
+            variables: if form == FREE { operand + 1 } else { 0 },
         };
-        children.clear();
-        for _ in 0..child_count {
-            let distance = u32::read(input)?;
-            ensure(distance < own, "a term refers to one before the first")?;
-            let child = own - 1 - distance;
-            needs = needs.join(all_needs[child as usize]);
-            children.push(Term(child));
-        }
+        let mut read_child = |input: &mut &[u8]| {
+            let distance = read_number(input)?;
+            ensure(distance < all_needs.len() as u64, "a term refers to one before the first")?;
+            let child = all_needs.len() - 1 - distance as usize;
+            needs = needs.join(all_needs[child]);
+            Ok(Term(child as u32))
+        };
         match form {
             TYPE => arena.append(Node::Type),
             PI | LAM => {
                 ensure(operand as usize <= name_count, "a name is out of range")?;
-                let binder = Binder { name: operand.checked_sub(1).map(Name), domain: children[0] };
-                arena.append(if form == PI { Node::Pi } else { Node::Lam }(binder, children[1]))
+                let name = operand.checked_sub(1).map(Name);
+                let (binder, body) =
+                    (Binder { name, domain: read_child(input)? }, read_child(input)?);
+                arena.append(if form == PI {
+                    Node::Pi(binder, body)
+                } else {
+                    Node::Lam(binder, body)
+                })
             }
-            CONST => arena.append_app(Head::Const(ConstId(operand)), &children),
-            BOUND => arena.append_app(Head::Bound(operand), &children),
-            _ => arena.append_app(Head::Free(operand), &children),
+            CONST | BOUND | FREE => {
+                arguments.clear();
+                for _ in 0..read_number(input)? {
+                    arguments.push(read_child(input)?);
+                }
+                let head = match form {
+                    CONST => Head::Const(ConstId(operand)),
+                    BOUND => Head::Bound(operand),
+                    _ => Head::Free(operand),
+                };
+                arena.append_app(head, &arguments)
+            }
+            _ => return Err(Malformed::new("a term needs a newer release of lfvm")),
         };
         all_needs.push(needs);
     }
     Ok((arena, all_needs))
+}
+
+/// Reads a number, without a branch on its length if that is at most four bytes. The lengths of
+/// distances follow no pattern, so such branches would be most of the cost of reading.
+#[inline]
+fn read_number(input: &mut &[u8]) -> Result<u64, Malformed> {
+    let word = input.first_chunk().map_or(u32::MAX, |&bytes| u32::from_le_bytes(bytes));
+    let ends = !word & 0x8080_8080;
+    if ends == 0 {
+        return u64::read(input);
+    }
+    *input = &input[ends.trailing_zeros() as usize / 8 + 1..];
+    let own = word & (ends ^ (ends - 1));
+    Ok(u64::from(own & 0x7f | own >> 1 & 0x3f80 | own >> 2 & 0x1f_c000 | own >> 3 & 0xfe0_0000))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_length_read_back() {
+        let numbers = (0..64).flat_map(|bit| [1 << bit, (1 << bit) - 1]);
+        let mut bytes = Vec::new();
+        numbers.clone().for_each(|number: u64| number.write(&mut bytes));
+        let mut input = &bytes[..];
+        numbers.for_each(|number| assert_eq!(read_number(&mut input), Ok(number)));
+    }
 }

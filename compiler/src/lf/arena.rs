@@ -30,6 +30,7 @@ impl Reach {
         domain.join(Self(body.0 - u32::from(body.loose() > 0)))
     }
 
+    #[inline]
     pub(super) fn of_application(head: Head, arguments: impl Iterator<Item = Self>) -> Self {
         let own = match head {
             Head::Const(_) => 0,
@@ -154,12 +155,14 @@ impl Arena {
         term
     }
 
+    #[inline]
     fn push_spine(&mut self, arguments: &[Term]) -> Spine {
         let start = self.spines.len() as u32 | self.mark;
         self.spines.extend_from_slice(arguments);
         Spine { start, length: arguments.len() as u32 }
     }
 
+    #[inline]
     fn push(&mut self, node: Node, reach: Reach) -> Term {
         self.nodes.push((node, reach));
         Term((self.nodes.len() as u32 - 1) | self.mark)

@@ -2,6 +2,8 @@
 
 mod naming;
 mod precedence;
+#[cfg(test)]
+mod round_trip;
 mod terms;
 #[cfg(test)]
 mod tests;
