@@ -217,7 +217,7 @@ pub enum Mode {
 
 #[derive(Clone, Copy, Debug)]
 pub enum ModeSpec<'a> {
-    /// `a +X -Y`. The name of an argument may be empty.
+    /// `a +X -Y`.
     Short { family: Identifier<'a>, arguments: &'a [(Mode, Identifier<'a>)], span: Span },
     /// `+{X:A} -{Y:B} a X Y`
     Full { binders: &'a [(Mode, Binder<'a>)], head: Term<'a>, span: Span },

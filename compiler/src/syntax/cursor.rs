@@ -154,10 +154,14 @@ impl<'a, 'f> Cursor<'a, 'f> {
         self.repeat(|cursor| cursor.at(first), item)
     }
 
-    /// One or more items with `|` between them.
+    /// `(a | b)` or `()`. The last item may have a `|` after it.
     pub fn alternatives<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
         let mut is_first = true;
-        self.repeat(|cursor| std::mem::take(&mut is_first) || cursor.eat_word("|"), item)
+        let has_more = |cursor: &mut Self| {
+            (std::mem::take(&mut is_first) || cursor.eat_word("|"))
+                && !cursor.at(TokenKind::CloseParenthesis)
+        };
+        self.parenthesized(|cursor| cursor.repeat(has_more, item))
     }
 
     pub fn repeat<T>(

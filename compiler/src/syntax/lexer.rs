@@ -31,7 +31,7 @@ pub(super) enum Flaw {
     ControlCharacter,
     LonePercent,
     OpenComment,
-    OpenString,
+    String,
     QualifiedName,
 }
 
@@ -40,8 +40,8 @@ impl Flaw {
         match self {
             Self::ControlCharacter => "illegal control character",
             Self::LonePercent => "`%` must be followed by a space, `%`, `{`, `.` or a keyword",
-            Self::OpenComment => "this comment has no closing `}%`",
-            Self::OpenString => "this string is not closed on its line",
+            Self::OpenComment => "this comment has no `}%` before the input ends or a `%.` ends it",
+            Self::String => "string literals are not supported",
             Self::QualifiedName => {
                 "qualified names are not supported; to end a declaration, put a space after the `.`"
             }
@@ -157,10 +157,7 @@ fn scan(bytes: &[u8]) -> (TokenKind, usize) {
         },
         [b'"', rest @ ..] => {
             let length = run(rest, |byte| !matches!(byte, b'"' | b'\n'));
-            match rest.get(length) {
-                Some(b'"') => (Identifier, length + 2),
-                _ => (Invalid(Flaw::OpenString), 1),
-            }
+            (Invalid(Flaw::String), 1 + length + usize::from(rest.get(length) == Some(&b'"')))
         }
         _ => (Invalid(Flaw::ControlCharacter), 1),
     }
@@ -189,6 +186,7 @@ fn block_comment(bytes: &[u8]) -> Option<usize> {
     let (mut depth, mut offset) = (0_usize, 0);
     loop {
         match bytes.get(offset..offset + 2)? {
+            b"%." => return None,
             b"%{" => (depth, offset) = (depth + 1, offset + 2),
             b"}%" if depth == 1 => return Some(offset + 2),
             b"}%" => (depth, offset) = (depth - 1, offset + 2),

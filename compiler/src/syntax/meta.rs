@@ -3,7 +3,7 @@
 use super::Parsed;
 use super::ast::{
     Binder, Block, CallPattern, Identifier, Meta, Mode, ModeSpec, Order, OrderKind, Prove,
-    Relation, Termination, Theorem,
+    Relation, Termination, Theorem, is_uppercase,
 };
 use super::cursor::{Cursor, error};
 use super::lexer::TokenKind;
@@ -65,7 +65,8 @@ impl<'a> Cursor<'a, '_> {
             Ok(ModeSpec::Full { binders, head: self.term()?, span: self.since(start) })
         } else {
             let family = self.identifier()?;
-            let arguments = self.each(TokenKind::Identifier, Self::moded_name)?;
+            let arguments =
+                self.each(TokenKind::Identifier, |cursor| cursor.moded(is_uppercase))?;
             Ok(ModeSpec::Short { family, arguments, span: self.since(start) })
         }
     }
@@ -75,14 +76,17 @@ impl<'a> Cursor<'a, '_> {
     }
 
     fn moded_binder(&mut self) -> Parsed<(Mode, Binder<'a>)> {
-        Ok((self.moded_name()?.0, self.pi_binder()?))
+        Ok((self.moded(str::is_empty)?.0, self.pi_binder()?))
     }
 
-    fn moded_name(&mut self) -> Parsed<(Mode, Identifier<'a>)> {
-        let Some((mode, text)) = split_mode(self.text()) else {
-            return self.unexpected("a mode (`+`, `-`, `-1` or `*`) and a name");
-        };
-        Ok((mode, Identifier { text, span: self.advance() }))
+    /// A token that is a mode and then a name of the wanted form.
+    fn moded(&mut self, is_wanted: fn(&str) -> bool) -> Parsed<(Mode, Identifier<'a>)> {
+        match split_mode(self.text()) {
+            Some((mode, text)) if is_wanted(text) => {
+                Ok((mode, Identifier { text, span: self.advance() }))
+            }
+            _ => self.unexpected("a mode and an uppercase name, such as `+X`, `-X`, `-1X` or `*X`"),
+        }
     }
 
     fn block_declaration(&mut self) -> Parsed<Meta<'a>> {
@@ -104,10 +108,7 @@ impl<'a> Cursor<'a, '_> {
 
     /// `(b1 | b2)` or `()`
     fn block_names(&mut self) -> Parsed<&'a [Identifier<'a>]> {
-        self.parenthesized(|cursor| match cursor.token.kind {
-            TokenKind::CloseParenthesis => Ok(&[][..]),
-            _ => cursor.alternatives(Self::identifier),
-        })
+        self.alternatives(Self::identifier)
     }
 
     fn binders(&mut self) -> Parsed<&'a [Binder<'a>]> {
@@ -116,7 +117,11 @@ impl<'a> Cursor<'a, '_> {
 
     /// The binders after `word`; none if `word` is not there.
     fn quantifier(&mut self, word: &str) -> Parsed<&'a [Binder<'a>]> {
-        if self.eat_word(word) { self.binders() } else { Ok(&[]) }
+        match self.eat_word(word) {
+            true if self.at(TokenKind::OpenBrace) => self.binders(),
+            true => self.unexpected("`{`"),
+            false => Ok(&[]),
+        }
     }
 
     fn call_patterns(&mut self) -> Parsed<&'a [CallPattern<'a>]> {
@@ -185,7 +190,7 @@ impl<'a> Cursor<'a, '_> {
         let name = self.identifier()?;
         self.expect(TokenKind::Colon, "`:`")?;
         let contexts = if self.eat_word("forallG") {
-            self.parenthesized(|cursor| cursor.alternatives(|cursor| cursor.block("pi")))?
+            self.alternatives(|cursor| cursor.block("pi"))?
         } else {
             &[]
         };

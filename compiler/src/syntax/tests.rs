@@ -116,9 +116,12 @@ fn only_an_uppercase_name_before_a_colon_names_the_proof() {
 
 #[test]
 fn comments_nest_and_percent_dot_ends_the_input() {
-    let text = "%{ %{ }% %. }% a : type. % b\n%%c\n%\nd %{}% : a. %. (";
+    let text = "%{ %{ }%. }% a : type. % b\n%%c\n%\nd %{}% : a. %. (";
     assert_eq!(declarations(text), ["a : type.", "d %{}% : a."]);
-    assert_eq!(declarations("%{ %{ }% a : type."), ["<%{> this comment has no closing `}%`"]);
+    for open in ["%{ %{ }% a : type.", "%{ %. }% a : type."] {
+        let error = "<%{> this comment has no `}%` before the input ends or a `%.` ends it";
+        assert_eq!(declarations(open), [error]);
+    }
 }
 
 #[test]
@@ -144,6 +147,8 @@ fn every_directive_parses() {
         "%unique +{X:a} -1{Y} p X Y.",
         "%block b : some {X:a} block {x:a} {d}.",
         "%block b = (c | d).",
+        "%worlds (b | ) (a).",
+        "%theorem t : forallG () true.",
         "%worlds () (a _) (b _ X).",
         "%trustme %total {X [(Y Z) W]} (a X Y W) (b X Z W).",
         "%terminates {} (a _).",
@@ -161,15 +166,38 @@ fn every_directive_parses() {
 }
 
 #[test]
+fn malformed_directives_are_blamed_at_the_right_token() {
+    for (text, blamed) in [
+        ("%mode p +.", "<+>"),
+        ("%mode p +x.", "<+x>"),
+        ("%mode p X.", "<X>"),
+        ("%name a x.", "<x>"),
+        ("%total x (p x).", "<x>"),
+        ("%worlds (a b) (p _).", "<b>"),
+        ("%block b : some block.", "<block>"),
+        ("%theorem t : exists {x} forall {y} true.", "<forall>"),
+        ("%define x = X.", "<.>"),
+        ("%query 1 99999999999999999999 a.", "<99999999999999999999>"),
+        ("%comment.", "<%comment>"),
+        ("_ : a.", "<_>"),
+        ("c : a.b.", "<a.b>"),
+        ("\"c.\" : a.", "<\"c.\">"),
+    ] {
+        let found = declarations(text);
+        assert!(found.len() == 1 && found[0].starts_with(blamed), "{text}: {found:?}");
+    }
+}
+
+#[test]
 fn a_mode_is_split_from_its_name() {
-    let mut parser = Parser::new(FileId(0), "%mode p +X -1Y -Z *.");
+    let mut parser = Parser::new(FileId(0), "%mode p +X -1Y -Z *W.");
     let kind = parser.declaration(&fixity).unwrap().unwrap().kind;
     let DeclarationKind::Meta(Meta::Mode([ModeSpec::Short { arguments, .. }])) = kind else {
         panic!("not a short mode: {kind:?}");
     };
     let found: Vec<_> = arguments.iter().map(|(mode, name)| (*mode, name.text)).collect();
     let modes = [Mode::Input, Mode::UniqueOutput, Mode::Output, Mode::Unrestricted];
-    assert_eq!(found, modes.into_iter().zip(["X", "Y", "Z", ""]).collect::<Vec<_>>());
+    assert_eq!(found, modes.into_iter().zip(["X", "Y", "Z", "W"]).collect::<Vec<_>>());
 }
 
 #[test]
