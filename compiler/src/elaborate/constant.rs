@@ -9,7 +9,7 @@ use super::export::{Exporter, Inventory, SPARE_NAME};
 use super::expr::{Expr, Heap};
 use super::outline::Outliner;
 use super::strict::{self, Laxity};
-use crate::lf::{Binder, ConstId, Constant, Definition, Name, Role, Signature, Store, Term};
+use crate::lf::{Binder, ConstId, Constant, Definition, Name, Node, Role, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
 
@@ -52,7 +52,7 @@ pub(super) fn theorem(
     theorem.contexts.iter().try_for_each(|context| block(signature, context))?;
     let quantified = [theorem.implicit, theorem.universal, theorem.existential];
     let mut kind = kind_over(signature, &quantified, span)?;
-    kind.implicit += theorem.implicit.len() as u32;
+    kind.implicit = theorem.implicit.len() as u32;
     Ok(kind.install(signature, theorem.name.text, Role::Family, false, span))
 }
 
@@ -61,7 +61,7 @@ pub(super) fn block(signature: &mut Signature, block: &ast::Block) -> Result<(),
     kind_over(signature, &[block.some, block.parameters], block.span).map(drop)
 }
 
-/// Reconstructs a context, as the kind of the families that are indexed by it.
+/// Reconstructs a closed context, as the kind of the families that are indexed by it.
 fn kind_over(
     signature: &mut Signature,
     context: &[&[ast::Binder]],
@@ -72,7 +72,15 @@ fn kind_over(
     let kind = context.iter().copied().flatten().rfold(ast::TermKind::Type, |body, binder| {
         ast::TermKind::Pi(binder, bump.alloc(term(body)))
     });
-    closed_classifier(signature, bump, &term(kind), span)
+    let kind = closed_classifier(signature, bump, &term(kind), span)?;
+    match signature.terms.node(kind.classifier) {
+        Node::Pi(Binder { name: Some(name), .. }, _) if kind.implicit > 0 => {
+            let message = format!("`{}` is free in this context", signature.names.spelling(name));
+            Err(Diagnostic::error(span, message)
+                .with_note("every variable, written or inferred, needs a binder here"))
+        }
+        _ => Ok(kind),
+    }
 }
 
 /// `d : A = M.` An anonymous definition is only checked.

@@ -16,7 +16,7 @@ pub(super) type Exprs<'a> = SmallVec<[Expr<'a>; 8]>;
 
 pub(super) struct ExprNode<'a> {
     pub shape: Shape<'a>,
-    pub reach: Reach,
+    pub reach: Reach<'a>,
     /// An equal term that is further evaluated.
     pub reduct: Cell<Option<Expr<'a>>>,
     /// Whether all variables in here have been listed for export.
@@ -59,25 +59,36 @@ pub(super) enum Label<'a> {
 
 /// What a term may mention, known without walking it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Reach {
+pub(super) struct Reach<'a> {
     /// One more than the greatest loose de Bruijn index; 0 if there is none.
     pub loose: u32,
     pub has_variable: bool,
-    /// Whether one of the variables is of the sort that unification solves.
-    pub has_flexible: bool,
+    /// One of its variables that unification may solve, and whether there are more.
+    flexible: Option<&'a Variable<'a>>,
+    has_more_flexible: bool,
 }
 
-impl Reach {
+impl<'a> Reach<'a> {
+    #[inline]
     fn join(self, other: Self) -> Self {
+        let differ = self.flexible.zip(other.flexible).is_some_and(|(one, other)| one != other);
         Self {
             loose: self.loose.max(other.loose),
             has_variable: self.has_variable | other.has_variable,
-            has_flexible: self.has_flexible | other.has_flexible,
+            flexible: self.flexible.or(other.flexible),
+            has_more_flexible: self.has_more_flexible | other.has_more_flexible | differ,
         }
     }
 
-    fn of_binding(domain: Expr, body: Expr) -> Self {
+    fn of_binding(domain: Expr<'a>, body: Expr<'a>) -> Self {
         domain.reach.join(Self { loose: body.reach.loose.saturating_sub(1), ..body.reach })
+    }
+
+    /// Whether it is certain that no busy variable occurs. This keeps the occurs check from
+    /// walking the index of a long list again for each element.
+    pub(super) fn avoids_busy_variables(self) -> bool {
+        let is_idle = |sole: &Variable| sole.solution.get().is_none() && !sole.is_busy.get();
+        !self.has_more_flexible && self.flexible.is_none_or(is_idle)
     }
 }
 
@@ -97,7 +108,7 @@ pub(super) struct Heap<'a>(pub &'a Bump);
 
 impl<'a> Heap<'a> {
     #[inline]
-    fn node(self, shape: Shape<'a>, reach: Reach) -> Expr<'a> {
+    fn node(self, shape: Shape<'a>, reach: Reach<'a>) -> Expr<'a> {
         self.0.alloc_with(|| {
             let (reduct, is_collected, exported) = Default::default();
             ExprNode { shape, reach, reduct, is_collected, exported }
@@ -133,7 +144,8 @@ impl<'a> Heap<'a> {
             Head::Const(_) => Reach::default(),
             Head::Bound(index) => Reach { loose: index + 1, ..Reach::default() },
             Head::Variable(variable) => {
-                Reach { loose: 0, has_variable: true, has_flexible: variable.is_flexible }
+                let flexible = variable.is_flexible.then_some(variable);
+                Reach { has_variable: true, flexible, ..Reach::default() }
             }
         };
         let reach = arguments.iter().fold(own, |reach, argument| reach.join(argument.reach));

@@ -139,7 +139,7 @@ impl<'a> Solver<'a> {
         position: Position,
     ) -> Result<Expr<'a>, Obstacle> {
         let expr = self.heap.resolve(expr);
-        if !expr.reach.has_flexible && expr.reach.loose <= depth + pattern.unchanged {
+        if expr.reach.loose <= depth + pattern.unchanged && expr.reach.avoids_busy_variables() {
             return Ok(expr);
         }
         deeper(|| self.invert_node(expr, pattern, depth, position))

@@ -181,6 +181,8 @@ fn directives_are_checked() {
     assert_rejects(&[
         ("%infix left 1 ps.", "ps", "too few explicit arguments"),
         ("%prefix 1 z.", "z", "too few explicit arguments"),
+        ("%block b : block {x:p N}.", "block {x:p N}", "`N` is free"),
+        ("%theorem t : exists {D:p _} true.", "%theorem t : exists {D:p _} true.", "is free"),
         ("%name z Z.", "z", "is for type families"),
         ("%deterministic p missing.", "missing", "undeclared"),
         ("%query 1 * X : p X.", "X", "names the proof"),
