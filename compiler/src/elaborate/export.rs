@@ -111,7 +111,12 @@ impl<'a> Inventory<'a> {
                 if let Head::Variable(variable) = head {
                     self.add(variable);
                 }
-                arguments.iter().for_each(|argument| self.collect(argument));
+                // Twelf's order, which reads the arguments of an unknown from the last.
+                if matches!(head, Head::Variable(variable) if variable.is_flexible) {
+                    arguments.iter().rev().for_each(|argument| self.collect(argument));
+                } else {
+                    arguments.iter().for_each(|argument| self.collect(argument));
+                }
             }
         });
         expr.is_collected.set(true);

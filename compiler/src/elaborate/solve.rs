@@ -57,7 +57,11 @@ pub fn finish_solve(
     let mut definitions = Vec::new();
     for (name, open, span) in &pending.defines {
         let classifier = store.instantiate_free(open.classifier, &solution.bindings);
-        let value = store.instantiate_free(open.value, &solution.bindings);
+        let value = match store.eta_head(open.value) {
+            // Applying a function to its own parameters would walk it as a tree.
+            Some(Head::Free(index)) => solution.bindings[index as usize],
+            _ => store.instantiate_free(open.value, &solution.bindings),
+        };
         definitions.push((name, OpenDefinition { classifier, value }, *span));
     }
     if let Some(name) = &pending.name {

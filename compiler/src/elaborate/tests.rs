@@ -71,6 +71,10 @@ fn free_variables_and_holes_become_implicit_arguments() {
         ("c : e D.", "c : {N1:nat} {D:p N1} e N1 D."),
         ("c : eq N1 _.", "c : {N1:nat} {N2:nat} eq N1 N2."),
         ("c : {x:nat} p _.", "c : {N1:nat -> nat} {x:nat} p (N1 x)."),
+        (
+            "c : p (_ (s A) (s B)).",
+            "c : {N1:nat -> nat -> nat} {B:nat} {A:nat} p (N1 (s A) (s B)).",
+        ),
         ("c : nat -> p _.", "c : {N1:nat} nat -> p N1."),
         ("c : {x} p x -> e D.", "c : {N1:nat} {D:p N1} {x:nat} p x -> e N1 D."),
         ("c : {x} e (F x : p x).", "c : {F:{n:nat} p n} {x:nat} e x (F x)."),
