@@ -172,7 +172,7 @@ impl Code {
     }
 
     /// The summary of a term in [`Code::data`].
-    pub fn summary(&self, term: Cell) -> Summary {
+    pub(crate) fn summary(&self, term: Cell) -> Summary {
         if term == Cell::name(term.symbol()) {
             Summary::of_name(term.symbol())
         } else {
@@ -180,8 +180,16 @@ impl Code {
         }
     }
 
+    /// Adds a node to [`Code::data`].
+    pub fn push_node(&mut self, key: Key, children: &[Cell]) -> Cell {
+        let node = key.at(self.data.len() as u32);
+        self.data.push(self.header_for(key, children).0);
+        self.data.extend_from_slice(children);
+        node
+    }
+
     /// The header that a node of [`Code::data`] must have.
-    pub fn header_for(&self, key: Key, children: &[Cell]) -> Header {
+    pub(crate) fn header_for(&self, key: Key, children: &[Cell]) -> Header {
         let joined = children.iter().fold(Summary::CLOSED, |sum, &it| sum.join(self.summary(it)));
         Header::new(children.len() as u32, joined.below_head(key))
     }

@@ -4,6 +4,7 @@ pub mod archive;
 pub mod elaborate;
 pub mod kernel;
 pub mod lf;
+pub mod lower;
 pub mod print;
 pub mod readback;
 pub mod source;

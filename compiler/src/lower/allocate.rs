@@ -1,0 +1,250 @@
+//! Gives values registers, and operations their instructions.
+//!
+//! A block is a straight line, cut into stretches by its calls. No register survives a call: the
+//! live values wait in the frame, and come back in whichever registers suit the next stretch. A
+//! value that the stretch's call passes is put in its argument's register if that is free.
+
+use lfvm_bytecode_format::{
+    Code, Ground, In, Instruction, List, Optimization, Out, Reads, Register, Transfer, Transfers,
+    Writes,
+};
+use smallvec::SmallVec;
+
+use super::TooLarge;
+use super::freshness::Freshness;
+use super::operation::{Kind, Operation, Value};
+use super::unit::MOST_REGISTERS;
+
+type Registers = SmallVec<[Register; 8]>;
+
+/// Appends a block whose first `inputs` values arrive in the first registers; returns its entry.
+pub(super) fn block(
+    code: &mut Code,
+    operations: &[Operation],
+    freshness: &Freshness,
+    inputs: usize,
+) -> Result<u32, TooLarge> {
+    let mut places = vec![Place::default(); freshness.value_count()];
+    for (index, operation) in operations.iter().enumerate() {
+        operation.reads.iter().for_each(|value| places[value.index()].reads_end = index + 1);
+    }
+    if inputs > MOST_REGISTERS {
+        return Err(TooLarge);
+    }
+    let mut occupants = vec![None; inputs];
+    for (register, place) in places[..inputs].iter_mut().enumerate() {
+        place.register = register as Register;
+        occupants[register] = (place.reads_end > 0).then_some(Value(register as u32));
+    }
+    let entry = code.instructions.len() as u32;
+    let mut allocator = Allocator { code, places, occupants, reserved: 0 };
+    allocator.plan_stretch(operations);
+    for (index, operation) in operations.iter().enumerate() {
+        let instruction = if operation.is_call() {
+            allocator.call(operations, index, freshness)?
+        } else {
+            allocator.step(operation, index)?
+        };
+        allocator.code.instructions.push(instruction);
+    }
+    Ok(entry)
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Place {
+    register: Register,
+    /// The argument that the value is in the call that ends this stretch.
+    hint: Option<Register>,
+    /// One past the last operation that reads it.
+    reads_end: usize,
+}
+
+struct Allocator<'c> {
+    code: &'c mut Code,
+    places: Vec<Place>,
+    occupants: Vec<Option<Value>>,
+    /// The registers below this are kept for the arguments of the next call.
+    reserved: usize,
+}
+
+impl Allocator<'_> {
+    fn plan_stretch(&mut self, operations: &[Operation]) {
+        let arguments =
+            operations.iter().find(|it| it.is_call()).map_or(&[][..], |call| &call.reads);
+        self.reserved = arguments.len();
+        if self.code.optimizations.has(Optimization::RegisterHints) {
+            for (position, argument) in arguments.iter().enumerate().rev() {
+                self.places[argument.index()].hint = Some(position as Register);
+            }
+        }
+    }
+
+    fn assign(&mut self, value: Value) -> Result<Register, TooLarge> {
+        let is_free = |&register: &usize| self.occupants.get(register).is_none_or(Option::is_none);
+        let hint = self.places[value.index()].hint.map(usize::from);
+        let register =
+            hint.into_iter().chain(self.reserved..MOST_REGISTERS).find(is_free).ok_or(TooLarge)?;
+        self.occupants.resize(self.occupants.len().max(register + 1), None);
+        self.occupants[register] = Some(value);
+        self.places[value.index()].register = register as Register;
+        Ok(register as Register)
+    }
+
+    /// Frees the registers of those values that nothing after the operation `index` reads.
+    fn release(&mut self, values: &[Value], index: usize) {
+        for place in values.iter().map(|value| self.places[value.index()]) {
+            if place.reads_end <= index + 1 {
+                self.occupants[usize::from(place.register)] = None;
+            }
+        }
+    }
+
+    fn step(&mut self, operation: &Operation, index: usize) -> Result<Instruction, TooLarge> {
+        if operation.reads.len() > MOST_REGISTERS {
+            return Err(TooLarge);
+        }
+        let reads: Registers =
+            operation.reads.iter().map(|it| self.places[it.index()].register).collect();
+        self.release(&operation.reads, index);
+        let writes =
+            operation.writes.iter().map(|&it| self.assign(it)).collect::<Result<Registers, _>>()?;
+        self.release(&operation.writes, index);
+        Ok(self.select(operation.kind, &reads, &writes))
+    }
+
+    fn call(
+        &mut self,
+        operations: &[Operation],
+        index: usize,
+        freshness: &Freshness,
+    ) -> Result<Instruction, TooLarge> {
+        let call = &operations[index];
+        let pass = |(to, argument): (Register, &Value)| Transfer {
+            from: self.places[argument.index()].register,
+            to,
+            shares: call.stale.contains(argument),
+        };
+        let spare = self.occupants.len().max(call.reads.len()) as Register;
+        let moves = sequence((0..).zip(&call.reads).map(pass).collect(), spare);
+
+        self.release(&call.reads, index);
+        call.reads.iter().for_each(|argument| self.places[argument.index()].hint = None);
+        self.plan_stretch(&operations[index + 1..]);
+        let mut transfers = Vec::new();
+        for value in std::mem::take(&mut self.occupants).into_iter().flatten() {
+            let from = self.places[value.index()].register;
+            transfers.push(Transfer {
+                from,
+                to: self.assign(value)?,
+                shares: freshness.is_stale(value, 0..=index),
+            });
+        }
+        let saves = transfers.len() as u32;
+        transfers.extend(moves);
+        let length = u16::try_from(transfers.len()).map_err(|_| TooLarge)?;
+        let list = Transfers(List { start: self.code.transfers.len() as u32, length });
+        self.code.transfers.extend(transfers);
+        Ok(match call.kind {
+            Kind::Execute(family) => Instruction::Execute { family, moves: list },
+            Kind::Call(family) => Instruction::Call { family, saves, transfers: list },
+            _ => unreachable!("the operation is a call"),
+        })
+    }
+
+    fn list(&mut self, registers: &[Register]) -> List {
+        let start = self.code.registers.len() as u32;
+        self.code.registers.extend_from_slice(registers);
+        List { start, length: registers.len() as u16 }
+    }
+
+    /// The most specialized instruction for an operation that is no call.
+    fn select(&mut self, kind: Kind, reads: &[Register], writes: &[Register]) -> Instruction {
+        use Instruction::*;
+        match (kind, reads, writes) {
+            (Kind::Get { key, .. }, &[term], &[]) => Get0 { key, term: In(term) },
+            (Kind::Get { key, .. }, &[term], &[a]) => Get1 { key, term: In(term), a: Out(a) },
+            (Kind::Get { key, .. }, &[term], &[a, b]) => {
+                Get2 { key, term: In(term), a: Out(a), b: Out(b) }
+            }
+            (Kind::Get { key, .. }, &[term], &[a, b, c]) => {
+                Get3 { key, term: In(term), a: Out(a), b: Out(b), c: Out(c) }
+            }
+            (Kind::Get { key, .. }, &[term], _) => {
+                GetMany { key, term: In(term), arguments: Writes(self.list(writes)) }
+            }
+            (Kind::Get { key, .. }, &[term, a], &[]) => Get1Known { key, term: In(term), a: In(a) },
+            (Kind::Get { key, known: [true, _] }, &[term, a], &[b]) => {
+                Get2KnownFirst { key, term: In(term), a: In(a), b: Out(b) }
+            }
+            (Kind::Get { key, .. }, &[term, b], &[a]) => {
+                Get2KnownSecond { key, term: In(term), a: Out(a), b: In(b) }
+            }
+            (Kind::Get { key, .. }, &[term, a, b], _) => {
+                Get2Known { key, term: In(term), a: In(a), b: In(b) }
+            }
+            (Kind::GetGround(cell), &[term], _) => {
+                GetGround { key: cell.key(), node: Ground(cell.address()), term: In(term) }
+            }
+            (Kind::Unify, &[left, right], _) => Unify { left: In(left), right: In(right) },
+            (Kind::PutVariable, _, &[to]) => PutVariable { to: Out(to) },
+            (Kind::PutGround(cell), _, &[to]) => {
+                PutGround { key: cell.key(), node: Ground(cell.address()), to: Out(to) }
+            }
+            (Kind::Put(key), &[a], &[to]) => Put1 { key, a: In(a), to: Out(to) },
+            (Kind::Put(key), &[a, b], &[to]) => Put2 { key, a: In(a), b: In(b), to: Out(to) },
+            (Kind::Put(key), _, &[to]) => {
+                PutMany { key, arguments: Reads(self.list(reads)), to: Out(to) }
+            }
+            (Kind::Apply, &[function, ref rest @ ..], &[to]) => {
+                Apply { function: In(function), arguments: Reads(self.list(rest)), to: Out(to) }
+            }
+            (Kind::Share, &[term], &[to]) => Share { term: In(term), to: Out(to) },
+            (Kind::Enter, _, &[name]) => Enter { name: Out(name) },
+            (Kind::Abstract, &[body], &[to]) => Abstract { body: In(body), to: Out(to) },
+            (Kind::Assume(assumption), ..) => {
+                Assume { assumption, captured: Reads(self.list(reads)) }
+            }
+            (Kind::Leave { names, assumptions }, ..) => Leave { names, assumptions },
+            (Kind::Proceed, ..) => Proceed,
+            (Kind::Succeed, ..) => Succeed { variables: Reads(self.list(reads)) },
+            (Kind::Record(constant), ..) => Record { constant, variables: Reads(self.list(reads)) },
+            (Kind::RecordAssumption, ..) => RecordAssumption { variables: Reads(self.list(reads)) },
+            _ => unreachable!("{kind:?} has the wrong operands"),
+        }
+    }
+}
+
+/// Orders simultaneous moves so that none overwrites what another has yet to read. A cycle goes
+/// through the `spare` register.
+fn sequence(mut moves: Vec<Transfer>, spare: Register) -> Vec<Transfer> {
+    let mut ordered: Vec<_> =
+        moves.extract_if(.., |it| it.from == it.to).filter(|it| it.shares).collect();
+    while let Some(&first) = moves.first() {
+        match moves.iter().position(|ready| moves.iter().all(|other| other.from != ready.to)) {
+            Some(ready) => ordered.push(moves.remove(ready)),
+            None => {
+                ordered.push(Transfer { from: first.from, to: spare, shares: false });
+                moves.iter_mut().filter(|it| it.from == first.from).for_each(|it| it.from = spare);
+            }
+        }
+    }
+    ordered
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sequenced_moves_act_as_simultaneous_ones() {
+        for choice in 0..5u16.pow(4) {
+            let sources = [choice % 5, choice / 5 % 5, choice / 25 % 5, choice / 125];
+            let moves = (0..).zip(sources).map(|(to, from)| Transfer { from, to, shares: false });
+            let mut registers = [0, 1, 2, 3, 4, 5];
+            for Transfer { from, to, .. } in sequence(moves.collect(), 5) {
+                registers[usize::from(to)] = registers[usize::from(from)];
+            }
+            assert_eq!(registers[..4], sources);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The program's closed terms, which are built once and lie at the bottom of every heap.
+
+use lfvm_bytecode_format::{Cell, Key, Map, Tag};
+use smallvec::SmallVec;
+
+use super::expression::{Expression, Expressions, Shape, Variable};
+use super::unit::Unit;
+use crate::lf::Term;
+use crate::stack::deeper;
+
+type Children = SmallVec<[Cell; 3]>;
+
+/// Equal terms share a node, so that the machine often sees their equality at a glance.
+pub(super) type Nodes = Map<(Key, Children), Cell>;
+
+impl Unit<'_, '_> {
+    /// Puts an expression without locals or loose indices in the data.
+    pub(super) fn freeze(&mut self, expressions: &Expressions, expression: Expression) -> Cell {
+        self.freeze_under(expressions, expression, 0, &mut Map::default())
+    }
+
+    fn freeze_under(
+        &mut self,
+        expressions: &Expressions,
+        expression: Expression,
+        depth: u32,
+        frozen: &mut Map<(Expression, u32), Cell>,
+    ) -> Cell {
+        let name = |index: u32| Key::new(Tag::Name, depth - 1 - index);
+        let children = expressions.children(expression);
+        let (key, children, inner) = match expressions.shape(expression) {
+            Shape::Ground(cell) => return cell,
+            Shape::Constant(constant) => (Key::constant(constant.0), children, depth),
+            Shape::Lambda => (Key::new(Tag::Lambda, depth), children, depth + 1),
+            Shape::Variable(Variable::Bound(index)) => (name(index), children, depth),
+            Shape::Variable(Variable::Local(_)) => unreachable!("a closed expression has no local"),
+        };
+        if let Some(&known) = frozen.get(&(expression, depth)) {
+            return known;
+        }
+        let freeze = |&child| deeper(|| self.freeze_under(expressions, child, inner, frozen));
+        let children = children.iter().map(freeze).collect();
+        let cell = self.shared_node(key, children);
+        frozen.insert((expression, depth), cell);
+        cell
+    }
+
+    pub(super) fn shared_node(&mut self, key: Key, children: Children) -> Cell {
+        if children.is_empty() {
+            return key.at(0);
+        }
+        let code = &mut *self.code;
+        *self
+            .cache
+            .nodes
+            .entry((key, children))
+            .or_insert_with_key(|(_, children)| code.push_node(key, children))
+    }
+
+    /// A copy of `value` that an answer shows as `source`, with its definition folded.
+    pub(super) fn labelled(&mut self, value: Cell, source: Term) -> Cell {
+        let children = Children::from_slice(self.code.children(value));
+        let copy = self.code.push_node(value.key(), &children);
+        self.code.labels.push((copy.address(), source.0));
+        copy
+    }
+}

@@ -1,0 +1,385 @@
+//! From untyped clauses to operations: match the head, then build and call each premise.
+
+use lfvm_bytecode_format::{
+    self as format, AssumptionId, FamilyId, Key, KeySource, Map, Optimization,
+};
+
+use smallvec::smallvec;
+
+use super::expression::{
+    Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape, Variable,
+};
+use super::freshness::Freshness;
+use super::operation::{Kind, Operation, Value, Values};
+use super::translate::Translated;
+use super::unit::{Unit, distinct};
+use super::{TooLarge, allocate};
+use crate::lf::ConstId;
+use crate::stack::deeper;
+
+pub(super) fn clause(
+    unit: &mut Unit<'_, '_>,
+    constant: ConstId,
+    clause: &Translated<Clause>,
+) -> Result<format::Clause, TooLarge> {
+    let family = unit.family(clause.item.head.family)?;
+    let emitter = Emitter::new(unit, &clause.expressions, Some(constant));
+    let (entry, callees) = emitter.clause(&clause.item, Kind::Record(constant.0))?;
+    Ok(format::Clause { constant: constant.0, family, entry, callees })
+}
+
+/// Where the query starts, and the families that it calls.
+pub(super) fn query(
+    unit: &mut Unit<'_, '_>,
+    query: &Translated<Query>,
+) -> Result<(u32, Vec<FamilyId>), TooLarge> {
+    let mut emitter = Emitter::new(unit, &query.expressions, None);
+    let variables = emitter.locals(&query.item.variables);
+    for &(left, right) in &query.item.equations {
+        let left = emitter.build(left);
+        emitter.equate(left, right);
+    }
+    emitter.premise(&query.item.goal, false)?;
+    emitter.push(Kind::Succeed, variables, Values::new());
+    emitter.finish(0)
+}
+
+/// Emits one block.
+struct Emitter<'e, 'u, 's> {
+    unit: &'e mut Unit<'u, 's>,
+    expressions: &'e Expressions,
+    owner: Option<ConstId>,
+    operations: Vec<Operation>,
+    /// The first operation after the last call.
+    stretch_start: usize,
+    freshness: Freshness,
+    locals: Map<Local, Value>,
+    /// The subterms at hand: first those without loose indices, then those of each open λ.
+    built: Vec<Map<Expression, Value>>,
+    /// The variable of each open λ, outermost first.
+    bound: Vec<Value>,
+    callees: Vec<FamilyId>,
+}
+
+impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
+    fn new(
+        unit: &'e mut Unit<'u, 's>,
+        expressions: &'e Expressions,
+        owner: Option<ConstId>,
+    ) -> Self {
+        let (operations, freshness, locals, bound, callees) = Default::default();
+        let built = vec![Map::default()];
+        Self {
+            unit,
+            expressions,
+            owner,
+            operations,
+            stretch_start: 0,
+            freshness,
+            locals,
+            built,
+            bound,
+            callees,
+        }
+    }
+
+    fn finish(self, inputs: usize) -> Result<(u32, Vec<FamilyId>), TooLarge> {
+        let entry = allocate::block(self.unit.code, &self.operations, &self.freshness, inputs)?;
+        Ok((entry, distinct(self.callees)))
+    }
+
+    fn clause(mut self, clause: &Clause, record: Kind) -> Result<(u32, Vec<FamilyId>), TooLarge> {
+        let arguments: Vec<_> =
+            clause.head.arguments.iter().map(|&it| (self.freshness.new_value(true), it)).collect();
+        for &local in &clause.captured {
+            self.locals.insert(local, self.freshness.new_value(false));
+        }
+        let inputs = self.freshness.value_count();
+        self.head(arguments);
+        if self.unit.cache.with_proofs {
+            // No goal can reach the record, so it exposes nothing.
+            let variables = self.locals(&clause.variables);
+            self.push(record, variables, Values::new());
+        }
+        let has_last_call = self.unit.has(Optimization::LastCall)
+            && clause.premises.last().is_some_and(|last| last.hypotheses.is_empty());
+        for (count, premise) in (1..).zip(&clause.premises) {
+            self.premise(premise, has_last_call && count == clause.premises.len())?;
+        }
+        if !has_last_call {
+            self.push(Kind::Proceed, Values::new(), Values::new());
+        }
+        self.finish(inputs)
+    }
+
+    // Heads.
+
+    /// Matches each value with its expression, depth first.
+    fn head(&mut self, mut pending: Vec<(Value, Expression)>) {
+        pending.retain(|&(value, expression)| !self.take_first_occurrence(value, expression));
+        pending.reverse();
+        let mut equations = Vec::new();
+        while let Some((value, expression)) = pending.pop() {
+            match self.expressions.shape(expression) {
+                Shape::Ground(cell) if cell.address() == 0 => {
+                    self.get(value, cell.key(), expression, &mut pending);
+                }
+                Shape::Ground(cell) => {
+                    let term = self.believable(value);
+                    self.push(Kind::GetGround(cell), smallvec![term], Values::new());
+                }
+                Shape::Constant(constant) if self.at_hand(expression).is_none() => {
+                    self.get(value, Key::constant(constant.0), expression, &mut pending);
+                }
+                _ if self.unit.has(Optimization::Linearize) => equations.push((value, expression)),
+                _ => self.equate(value, expression),
+            }
+        }
+        // Repeats first: they are cheap, and may settle what the λs and applications hold.
+        equations.sort_by_key(|&(_, expression)| self.at_hand(expression).is_none());
+        for (value, expression) in equations {
+            self.equate(value, expression);
+        }
+    }
+
+    fn take_first_occurrence(&mut self, value: Value, expression: Expression) -> bool {
+        let unseen =
+            self.expressions.as_local(expression).filter(|local| !self.locals.contains_key(local));
+        let taken = unseen.filter(|_| self.unit.has(Optimization::FirstOccurrence));
+        self.locals.extend(taken.map(|local| (local, value)));
+        taken.is_some()
+    }
+
+    /// Matches the top of a constant's node, and adds what is left of it to `pending`.
+    fn get(
+        &mut self,
+        value: Value,
+        key: Key,
+        expression: Expression,
+        pending: &mut Vec<(Value, Expression)>,
+    ) {
+        let children = self.expressions.children(expression);
+        let fuses = children.len() <= 2 && self.unit.has(Optimization::Fusion);
+        let known = [0, 1]
+            .map(|index| children.get(index).filter(|_| fuses).and_then(|&it| self.at_hand(it)));
+        known.iter().flatten().for_each(|&argument| self.expose(argument));
+        let term = self.believable(value);
+        let (mut writes, first_pending) = (Values::new(), pending.len());
+        for (index, &child) in children.iter().enumerate() {
+            if known.get(index).is_none_or(Option::is_none) {
+                let part = self.freshness.new_part(term);
+                writes.push(part);
+                if !self.take_first_occurrence(part, child) {
+                    pending.insert(first_pending, (part, child));
+                }
+            }
+        }
+        let reads = [term].into_iter().chain(known.into_iter().flatten()).collect();
+        self.push(Kind::Get { key, known: known.map(|it| it.is_some()) }, reads, writes);
+        self.remember(expression, term);
+    }
+
+    fn equate(&mut self, value: Value, expression: Expression) {
+        let sides = [value, self.build(expression)];
+        self.freshness.juxtapose(&sides, self.operations.len());
+        let sides = sides.into_iter().map(|side| self.believable(side)).collect();
+        self.push(Kind::Unify, sides, Values::new());
+    }
+
+    // Premises.
+
+    fn premise(&mut self, premise: &Premise, is_last_call: bool) -> Result<(), TooLarge> {
+        // A variable that is made under a parameter could come to mention it.
+        self.locals(&premise.free);
+        let (mut names, mut assumptions) = (0, 0);
+        for hypothesis in &premise.hypotheses {
+            match hypothesis {
+                Hypothesis::Parameter(local) => {
+                    let name = self.produce(Kind::Enter, Values::new());
+                    self.locals.insert(*local, name);
+                    names += 1;
+                }
+                Hypothesis::Assumption(clause) => {
+                    deeper(|| self.assume(clause))?;
+                    assumptions += 1;
+                }
+            }
+        }
+        let family = self.unit.family(premise.atom.family)?;
+        self.callees.push(family);
+        let reads = self.build_all(&premise.atom.arguments);
+        self.freshness.juxtapose(&reads, self.operations.len());
+        let stale = reads.iter().copied().filter(|&argument| self.is_stale(argument)).collect();
+        reads.iter().for_each(|&argument| self.expose(argument));
+        let kind = if is_last_call { Kind::Execute(family) } else { Kind::Call(family) };
+        self.operations.push(Operation { kind, reads, writes: Values::new(), stale });
+        self.stretch_start = self.operations.len();
+        if !premise.hypotheses.is_empty() {
+            self.push(Kind::Leave { names, assumptions }, Values::new(), Values::new());
+        }
+        Ok(())
+    }
+
+    fn assume(&mut self, clause: &Clause) -> Result<(), TooLarge> {
+        let family = self.unit.family(clause.head.family)?;
+        let (entry, callees) = Emitter::new(self.unit, self.expressions, self.owner)
+            .clause(clause, Kind::RecordAssumption)?;
+        self.callees.extend(callees);
+        let key_source = |&argument| match self.expressions.shape(argument) {
+            Shape::Ground(cell) if cell.is_rigid() => KeySource::Fixed(cell.key()),
+            Shape::Constant(constant) => KeySource::Fixed(Key::constant(constant.0)),
+            _ => {
+                let captured = self
+                    .expressions
+                    .as_local(argument)
+                    .and_then(|it| clause.captured.binary_search(&it).ok());
+                captured
+                    .map_or(KeySource::Fixed(Key::ANY), |index| KeySource::Captured(index as u16))
+            }
+        };
+        let keys = clause.head.arguments.iter().map(key_source).collect();
+        let (owner, captures) = (self.owner.map(|owner| owner.0), clause.captured.len() as u16);
+        let id = AssumptionId(self.unit.code.assumptions.len() as u32);
+        self.unit.code.assumptions.push(format::Assumption {
+            owner,
+            family,
+            entry,
+            captures,
+            keys,
+        });
+        let captured = self.locals(&clause.captured);
+        captured.iter().for_each(|&value| self.expose(value));
+        self.push(Kind::Assume(id), captured, Values::new());
+        Ok(())
+    }
+
+    // Terms.
+
+    fn build(&mut self, expression: Expression) -> Value {
+        if let Some(value) = self.at_hand(expression) {
+            return value;
+        }
+        let children = self.expressions.children(expression);
+        let value = deeper(|| match self.expressions.shape(expression) {
+            Shape::Ground(cell) => self.produce(Kind::PutGround(cell), Values::new()),
+            Shape::Constant(constant) => {
+                let arguments = self.build_all(children);
+                self.produce(Kind::Put(Key::constant(constant.0)), arguments)
+            }
+            Shape::Variable(variable) => self.application(variable, children),
+            Shape::Lambda => self.lambda(expression, children[0]),
+        });
+        self.remember(expression, value);
+        value
+    }
+
+    /// Builds the tallest first, so that a long list needs few registers.
+    fn build_all(&mut self, expressions: &[Expression]) -> Values {
+        let mut order: Vec<_> = (0..expressions.len()).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(self.expressions.height(expressions[index])));
+        let mut values = Values::from_elem(Value(0), expressions.len());
+        for index in order {
+            values[index] = self.build(expressions[index]);
+        }
+        values
+    }
+
+    fn application(&mut self, variable: Variable, arguments: &[Expression]) -> Value {
+        let mut reads = self.build_all(arguments);
+        let function = match variable {
+            Variable::Local(local) => self.local(local),
+            Variable::Bound(index) => self.bound[self.bound.len() - 1 - index as usize],
+        };
+        if arguments.is_empty() {
+            return function;
+        }
+        reads.iter().for_each(|&argument| self.expose(argument));
+        self.freshness.juxtapose(&[function], self.operations.len());
+        reads.insert(0, self.believable(function));
+        let result = self.freshness.new_part(reads[0]);
+        self.push(Kind::Apply, reads, smallvec![result]);
+        result
+    }
+
+    fn lambda(&mut self, lambda: Expression, body: Expression) -> Value {
+        if self.bound.is_empty() {
+            // A variable that is made under the λ could come to mention its name.
+            self.locals(&self.expressions.locals(vec![lambda], Local(u32::MAX)));
+        }
+        let name = self.produce(Kind::Enter, Values::new());
+        self.bound.push(name);
+        self.built.push(Map::default());
+        let body = self.build(body);
+        self.built.pop();
+        self.bound.pop();
+        self.produce(Kind::Abstract, smallvec![body])
+    }
+
+    // Values.
+
+    /// The value of a local, which is made here if this is its first occurrence.
+    fn local(&mut self, local: Local) -> Value {
+        if let Some(&value) = self.locals.get(&local) {
+            return value;
+        }
+        let value = self.freshness.new_value(true);
+        if !self.unit.has(Optimization::Freshness) {
+            self.expose(value);
+        }
+        self.push(Kind::PutVariable, Values::new(), smallvec![value]);
+        self.locals.insert(local, value);
+        value
+    }
+
+    fn locals(&mut self, locals: &[Local]) -> Values {
+        locals.iter().map(|&local| self.local(local)).collect()
+    }
+
+    fn scope_of(&self, expression: Expression) -> usize {
+        if self.expressions.has_loose_index(expression) { self.bound.len() } else { 0 }
+    }
+
+    fn at_hand(&self, expression: Expression) -> Option<Value> {
+        match self.expressions.as_local(expression) {
+            Some(local) => self.locals.get(&local).copied(),
+            None => self.built[self.scope_of(expression)].get(&expression).copied(),
+        }
+    }
+
+    /// Loading a ground term again is cheaper than keeping it.
+    fn remember(&mut self, expression: Expression, value: Value) {
+        if self.unit.has(Optimization::Sharing) && !self.expressions.children(expression).is_empty()
+        {
+            let scope = self.scope_of(expression);
+            self.built[scope].insert(expression, value);
+        }
+    }
+
+    fn is_stale(&self, value: Value) -> bool {
+        self.freshness.is_stale(value, self.stretch_start..=self.operations.len())
+    }
+
+    fn expose(&mut self, value: Value) {
+        self.freshness.expose(value, self.operations.len());
+    }
+
+    /// The value, for an operation that acts on its fresh mark and so spends it.
+    fn believable(&mut self, value: Value) -> Value {
+        let usable =
+            if self.is_stale(value) { self.produce(Kind::Share, smallvec![value]) } else { value };
+        self.freshness.spend(usable, self.operations.len());
+        usable
+    }
+
+    /// Emits an operation that puts what it reads inside one new value.
+    fn produce(&mut self, kind: Kind, reads: Values) -> Value {
+        reads.iter().for_each(|&value| self.expose(value));
+        let value = self.freshness.new_value(false);
+        self.push(kind, reads, smallvec![value]);
+        value
+    }
+
+    fn push(&mut self, kind: Kind, reads: Values, writes: Values) {
+        self.operations.push(Operation { kind, reads, writes, stale: Values::new() });
+    }
+}

@@ -1,0 +1,265 @@
+//! From LF types to untyped clauses.
+
+use lfvm_bytecode_format::{Cell, Key, Map, Optimization, Set};
+
+use super::expression::{
+    Atom, Children, Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
+    Variable,
+};
+use super::unit::Unit;
+use crate::lf::{Binder, ConstId, Goal, Head, Node, Term};
+use crate::stack::deeper;
+
+pub(super) struct Translated<T> {
+    pub(super) expressions: Expressions,
+    pub(super) item: T,
+}
+
+pub(super) fn clause(unit: &mut Unit<'_, '_>, constant: ConstId) -> Translated<Clause> {
+    let classifier = unit.store.signature.constant(constant).classifier;
+    let mut translator = Translator::new(unit);
+    let item = translator.clause(classifier);
+    Translated { expressions: translator.expressions, item }
+}
+
+/// If the caller `keeps_scratch` for as long as the answers, scratch terms can be labels too.
+pub(super) fn query(
+    unit: &mut Unit<'_, '_>,
+    goal: &Goal,
+    keeps_scratch: bool,
+) -> Translated<Query> {
+    let local_count = goal.variables.len() as u32;
+    let mut translator =
+        Translator { local_count, is_query: true, keeps_scratch, ..Translator::new(unit) };
+    let sides = goal
+        .constraints
+        .iter()
+        .map(|&(left, right)| (translator.term(left, 0), translator.term(right, 0)));
+    let equations = sides.collect();
+    let item = Query {
+        variables: (0..local_count).map(Local).collect(),
+        equations,
+        goal: translator.premise(goal.formula),
+    };
+    Translated { expressions: translator.expressions, item }
+}
+
+struct Translator<'t, 'u, 's> {
+    unit: &'t mut Unit<'u, 's>,
+    expressions: Expressions,
+    /// A local for each Π around the term at hand, outermost first.
+    scope: Vec<Local>,
+    local_count: u32,
+    /// By term, innermost local and number of λs.
+    translated: Map<(Term, Option<Local>, u32), Expression>,
+    is_query: bool,
+    keeps_scratch: bool,
+}
+
+impl<'t, 'u, 's> Translator<'t, 'u, 's> {
+    fn new(unit: &'t mut Unit<'u, 's>) -> Self {
+        let (expressions, scope, translated) = Default::default();
+        Self {
+            unit,
+            expressions,
+            scope,
+            local_count: 0,
+            translated,
+            is_query: false,
+            keeps_scratch: false,
+        }
+    }
+
+    fn clause(&mut self, formula: Term) -> Clause {
+        let first_inner = Local(self.local_count);
+        let (mut variables, mut premises) = (Vec::new(), Vec::new());
+        let head = self.formula(formula, |this, local, domain| match domain {
+            None => variables.push(local),
+            Some(domain) => premises.push(this.premise(domain)),
+        });
+        premises.reverse();
+        let mut captured = Vec::new();
+        if first_inner.0 > 0 {
+            let (plain, hypothetical): (Vec<_>, Vec<_>) =
+                premises.iter().partition(|it| it.hypotheses.is_empty());
+            let atoms = plain.iter().map(|premise| &premise.atom).chain([&head]);
+            captured = self.free_locals(atoms, hypothetical.iter().map(|it| &it.free), first_inner);
+        }
+        Clause { captured, variables, head, premises }
+    }
+
+    fn premise(&mut self, formula: Term) -> Premise {
+        let first_inner = Local(self.local_count);
+        let mut hypotheses = Vec::new();
+        let atom = self.formula(formula, |this, local, domain| {
+            hypotheses.push(domain.map_or(Hypothesis::Parameter(local), |it| {
+                Hypothesis::Assumption(this.clause(it))
+            }));
+        });
+        let mut free = Vec::new();
+        if !hypotheses.is_empty() {
+            let captured = hypotheses.iter().filter_map(|hypothesis| match hypothesis {
+                Hypothesis::Assumption(clause) => Some(&clause.captured),
+                Hypothesis::Parameter(_) => None,
+            });
+            free = self.free_locals([&atom].into_iter(), captured, first_inner);
+        }
+        Premise { free, hypotheses, atom }
+    }
+
+    /// The locals below `first_inner` in some atoms and in some lists.
+    fn free_locals<'a>(
+        &mut self,
+        atoms: impl Iterator<Item = &'a Atom>,
+        lists: impl Iterator<Item = &'a Vec<Local>>,
+        first_inner: Local,
+    ) -> Vec<Local> {
+        let listed = lists.flatten().map(|&local| {
+            self.expressions.add(Shape::Variable(Variable::Local(local)), Children::new())
+        });
+        let roots = atoms.flat_map(|atom| &atom.arguments).copied().chain(listed).collect();
+        self.expressions.locals(roots, first_inner)
+    }
+
+    /// Shows each binder to `visit`, with its domain if nothing uses it, and gives the atom under them.
+    fn formula(
+        &mut self,
+        formula: Term,
+        mut visit: impl FnMut(&mut Self, Local, Option<Term>),
+    ) -> Atom {
+        let (binders, target) = self.unit.store.telescope(formula);
+        let outer = self.scope.len();
+        for (binder, is_used) in binders.iter().zip(self.used_binders(&binders, target)) {
+            let local = Local(self.local_count);
+            self.local_count += 1;
+            deeper(|| visit(self, local, (!is_used).then_some(binder.domain)));
+            self.scope.push(local);
+        }
+        let Node::App(Head::Const(family), spine) = self.unit.store.node(target) else {
+            unreachable!("a type ends in a family")
+        };
+        let arguments =
+            self.unit.store.arguments(spine).into_iter().map(|term| self.term(term, 0)).collect();
+        self.scope.truncate(outer);
+        Atom { family, arguments }
+    }
+
+    fn used_binders(&self, binders: &[Binder], target: Term) -> Vec<bool> {
+        let store = &*self.unit.store;
+        let mut is_used: Vec<_> =
+            binders.iter().map(|it| self.is_query && it.name.is_some()).collect();
+        // Each term with the number of these binders, and of its own, that it is under.
+        let roots = binders.iter().map(|binder| binder.domain).chain([target]);
+        let mut pending: Vec<_> =
+            roots.zip(0..).skip(1).map(|(term, outer)| (term, outer, 0)).collect();
+        let mut seen = Set::default();
+        while let Some((term, outer, inner)) = pending.pop() {
+            if store.loose(term) <= inner {
+                continue;
+            }
+            match store.node(term) {
+                Node::Type => {}
+                Node::Pi(binder, body) | Node::Lam(binder, body) => {
+                    pending.extend([(binder.domain, outer, inner), (body, outer, inner + 1)]);
+                }
+                Node::App(head, spine) => {
+                    if let Head::Bound(index) = head
+                        && (inner..inner + outer).contains(&index)
+                    {
+                        is_used[(inner + outer - 1 - index) as usize] = true;
+                    }
+                    let arguments = store.spine(spine);
+                    if !arguments.is_empty() && seen.insert((term, outer, inner)) {
+                        pending.extend(arguments.iter().map(|&argument| (argument, outer, inner)));
+                    }
+                }
+            }
+        }
+        is_used
+    }
+
+    /// Translates an object that is under `lambdas` λs of the atom's argument.
+    fn term(&mut self, term: Term, lambdas: u32) -> Expression {
+        let store = &*self.unit.store;
+        if let Some(variable) = store.eta_head(term).and_then(|head| self.variable(head, lambdas)) {
+            return self.expressions.add(Shape::Variable(variable), Children::new());
+        }
+        let is_closed = store.loose(term) == 0;
+        if is_closed && let Some(&cell) = self.unit.cache.closed_terms.get(&term) {
+            return self.ground(cell);
+        }
+        let key =
+            if is_closed { (term, None, 0) } else { (term, self.scope.last().copied(), lambdas) };
+        if let Some(&known) = self.translated.get(&key) {
+            return known;
+        }
+        let expression = deeper(|| self.compound(term, lambdas));
+        match self.expressions.shape(expression) {
+            Shape::Ground(cell) if is_closed && term.is_lasting() => {
+                self.unit.cache.closed_terms.insert(term, cell);
+            }
+            _ => {
+                self.translated.insert(key, expression);
+            }
+        }
+        expression
+    }
+
+    fn variable(&self, head: Head, lambdas: u32) -> Option<Variable> {
+        match head {
+            Head::Const(_) => None,
+            Head::Free(index) => Some(Variable::Local(Local(index))),
+            Head::Bound(index) if index < lambdas => Some(Variable::Bound(index)),
+            Head::Bound(index) => {
+                Some(Variable::Local(self.scope[self.scope.len() - 1 - (index - lambdas) as usize]))
+            }
+        }
+    }
+
+    fn compound(&mut self, term: Term, lambdas: u32) -> Expression {
+        if let Some(unfolded) = self.unit.store.unfold(term) {
+            return self.defined(term, unfolded, lambdas);
+        }
+        let (shape, arguments, inner) = match self.unit.store.node(term) {
+            Node::App(Head::Const(constant), spine) => {
+                (Shape::Constant(constant), self.unit.stored_arguments(constant, spine), lambdas)
+            }
+            Node::App(head, spine) => {
+                let variable = self.variable(head, lambdas).expect("the head is no constant");
+                (Shape::Variable(variable), self.unit.store.arguments(spine), lambdas)
+            }
+            Node::Lam(_, body) => (Shape::Lambda, [body].into_iter().collect(), lambdas + 1),
+            Node::Type | Node::Pi(..) => unreachable!("the argument of a family is an object"),
+        };
+        if let (Shape::Constant(constant), true) = (shape, arguments.is_empty()) {
+            return self.ground(Key::constant(constant.0).at(0));
+        }
+        let children = arguments.into_iter().map(|argument| self.term(argument, inner)).collect();
+        let expression = self.expressions.add(shape, children);
+        if self.expressions.is_closed(expression) && self.unit.has(Optimization::GroundTerms) {
+            let cell = self.unit.freeze(&self.expressions, expression);
+            return self.ground(cell);
+        }
+        expression
+    }
+
+    /// Translates `term`, which is a definition applied, by what it unfolds to.
+    fn defined(&mut self, term: Term, unfolded: Term, lambdas: u32) -> Expression {
+        let store = &*self.unit.store;
+        let is_closed = store.loose(term) == 0 && !store.has_free(term);
+        // What is made of a lasting term is cached, and so outlives any scratch term.
+        let keeps_scratch = std::mem::take(&mut self.keeps_scratch);
+        let expression = self.term(unfolded, lambdas);
+        self.keeps_scratch = keeps_scratch;
+        if !is_closed || !(term.is_lasting() || keeps_scratch) {
+            return expression;
+        }
+        let value = self.unit.freeze(&self.expressions, expression);
+        let labelled = self.unit.labelled(value, term);
+        self.ground(labelled)
+    }
+
+    fn ground(&mut self, cell: Cell) -> Expression {
+        self.expressions.add(Shape::Ground(cell), Children::new())
+    }
+}
