@@ -1,1 +1,42 @@
-//! Compiles LF signatures in Twelf's syntax and runs them as logic programs.
+//! A compiler and bytecode VM for LF signatures in Twelf's syntax.
+//!
+//! A [`Program`] is loaded from sources or from a `.lfo` file, and can then be queried from any
+//! number of threads.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! use lfvm::{LoadOptions, Program, SearchOptions};
+//!
+//! let source = "
+//!     nat : type.  z : nat.  s : nat -> nat.
+//!     plus : nat -> nat -> nat -> type.
+//!     plus_z : plus z N N.
+//!     plus_s : plus (s M) N (s P) <- plus M N P.";
+//! let mut program = Program::default();
+//! program.extend("plus.elf", source, &LoadOptions::default(), |_| ControlFlow::Continue(()))?;
+//!
+//! let mut splits = Vec::new();
+//! for answer in program.query("plus X Y (s z)", &SearchOptions::default())? {
+//!     splits.push(answer?.binding("X").map(str::to_owned));
+//! }
+//! assert_eq!(splits, [Some("z".into()), Some("s z".into())]);
+//! # Ok::<(), lfvm::Error>(())
+//! ```
+
+mod diagnostic;
+mod error;
+mod event;
+mod load;
+mod lowering;
+mod object;
+mod options;
+mod program;
+mod search;
+
+pub use diagnostic::{Diagnostic, Location, Severity};
+pub use error::{Error, ErrorKind};
+pub use event::{Answer, Event, Query, QueryKind, Statistics};
+pub use options::{Limits, LoadOptions, Optimizations, Queries, SearchOptions};
+pub use program::Program;
+pub use search::Answers;

@@ -1,0 +1,55 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use lfvm::Queries;
+
+use super::Inputs;
+use super::flags::Flags;
+use super::report::{Failure, Format, Reporter, Summary};
+
+/// Check, run each %solve, and write bytecode; queries are compiled, not run
+#[derive(Args)]
+#[command(after_help = "Example:\n  lfvm compile examples/mini-ml.elf -o mini-ml.lfo")]
+pub struct Compile {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// The file to write [default: the last input, with the extension .lfo]
+    #[arg(short, long, value_name = "OUT.lfo")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    pub format: Format,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Compile {
+    pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
+        let output = self.output()?;
+        let options = self.flags.options(Queries::Skip);
+        let program = self.inputs.load(&options, out)?;
+        program.write(&output, options.search.optimizations)?;
+        Ok(out.summary(&Summary::new(&program, Some(&output)))?)
+    }
+
+    fn output(&self) -> Result<PathBuf, Failure> {
+        let last_file = self.inputs.paths.iter().rfind(|&path| path != Path::new("-"));
+        let output = self.output.clone().or_else(|| Some(last_file?.with_extension("lfo")));
+        let output =
+            output.ok_or_else(|| Failure::Usage("name the output file with `-o`".into()))?;
+        if self.would_overwrite_source(&output) {
+            return Err(Failure::Usage(format!(
+                "the output `{}` is also an input",
+                output.display()
+            )));
+        }
+        Ok(output)
+    }
+
+    fn would_overwrite_source(&self, output: &Path) -> bool {
+        let Ok(output) = fs::canonicalize(output) else { return false };
+        let is_output = |input| fs::canonicalize(input).is_ok_and(|input| input == output);
+        output.extension().is_none_or(|extension| extension != "lfo")
+            && self.inputs.paths.iter().any(is_output)
+    }
+}

@@ -1,0 +1,84 @@
+//! The command line: one module for each command, and what they share.
+
+mod check;
+mod compile;
+mod disasm;
+mod flags;
+mod json;
+mod query;
+mod report;
+mod run;
+mod text;
+
+use std::mem::ManuallyDrop;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use lfvm::{LoadOptions, Program};
+
+use report::{Failure, Format, Reporter};
+
+const AFTER_HELP: &str = "\
+Examples:
+  lfvm run examples/mini-ml.elf
+  lfvm query 'of (lam [x] x) T' examples/mini-ml.elf
+  lfvm compile examples/mini-ml.elf -o mini-ml.lfo
+
+Exit codes:
+  0  done
+  1  the input is rejected, a %query count is wrong, or the goal has no solution
+  2  bad usage, or a file that cannot be read or written
+  3  a step, time or memory limit was reached";
+
+/// A compiler and bytecode VM for LF signatures in Twelf's syntax
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Compile(compile::Compile),
+    Query(query::Query),
+    Disasm(disasm::Disasm),
+}
+
+pub fn main() -> ExitCode {
+    match Cli::parse().command {
+        Command::Run(run) => Reporter::scope(run.format, |out| run.execute(out)),
+        Command::Check(check) => Reporter::scope(check.format, |out| check.execute(out)),
+        Command::Compile(compile) => Reporter::scope(compile.format, |out| compile.execute(out)),
+        Command::Query(query) => Reporter::scope(query.format, |out| query.execute(out)),
+        Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
+    }
+}
+
+#[derive(Args)]
+struct Inputs {
+    /// One .lfo file, or source and .cfg files to load in order; `-` is standard input
+    #[arg(value_name = "INPUT", required = true)]
+    paths: Vec<PathBuf>,
+}
+
+impl Inputs {
+    /// The program is never freed: the process ends soon after, which is quicker.
+    fn load(
+        &self,
+        options: &LoadOptions,
+        out: &mut Reporter,
+    ) -> Result<ManuallyDrop<Program>, Failure> {
+        let mut written = Ok(());
+        let program = Program::load(&self.paths, options, |event| {
+            written = out.event(&event);
+            if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        written?;
+        Ok(ManuallyDrop::new(program?))
+    }
+}

@@ -1,0 +1,25 @@
+use clap::Args;
+use lfvm::Queries;
+
+use super::Inputs;
+use super::flags::Flags;
+use super::report::{Failure, Format, Reporter};
+
+/// Run each %query and %solve, and print the answers
+#[derive(Args)]
+#[command(after_help = "Example:\n  lfvm run --proofs examples/mini-ml.elf")]
+pub struct Run {
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    pub format: Format,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Run {
+    pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
+        self.inputs.load(&self.flags.options(Queries::Answer), out)?;
+        Ok(())
+    }
+}

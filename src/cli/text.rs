@@ -1,0 +1,57 @@
+//! Events as text for people.
+
+use lfvm::{Answer, Event, Query};
+
+use super::report::Summary;
+
+/// Remembers what the answers being printed belong to.
+#[derive(Default)]
+pub struct Transcript {
+    query: Option<Query>,
+    solutions: u64,
+}
+
+impl Transcript {
+    pub fn event(&mut self, event: &Event) -> String {
+        match event {
+            Event::Query(query) => {
+                let gap = if self.query.is_some() { "\n" } else { "" };
+                *self = Self { query: Some(query.clone()), solutions: 0 };
+                let proof = query.proof_name.as_ref().map(|name| format!("{name} : "));
+                format!("{gap}?- {}{}.\n", proof.unwrap_or_default(), query.goal)
+            }
+            Event::Solution(answer) => {
+                self.solutions += 1;
+                self.solution(answer)
+            }
+            Event::Done(statistics) if statistics.solutions == 0 && self.query.is_some() => {
+                "No solution found.\n".into()
+            }
+            _ => String::new(),
+        }
+    }
+
+    fn solution(&self, answer: &Answer) -> String {
+        let proof_name = self.query.as_ref().and_then(|query| query.proof_name.as_deref());
+        let bindings = answer.bindings.iter().map(|(name, value)| format!("  {name} = {value}\n"));
+        let proof = answer.proof.iter().map(|proof| match proof_name {
+            Some(name) => format!("  {name} = {proof}\n"),
+            None => format!("  proof: {proof}\n"),
+        });
+        let constraints =
+            answer.constraints.iter().map(|equation| format!("  provided {equation}\n"));
+        let body: String = bindings.chain(proof).chain(constraints).collect();
+        let colon = if body.is_empty() { '.' } else { ':' };
+        format!("Solution {}{colon}\n{body}", self.solutions)
+    }
+}
+
+pub fn summary(summary: &Summary) -> String {
+    let count = |number, one, many| format!("{number} {}", if number == 1 { one } else { many });
+    let constants = count(summary.constants, "constant", "constants");
+    let queries = count(summary.queries, "query", "queries");
+    match &summary.output {
+        Some(output) => format!("wrote {output}: {constants}, {queries}\n"),
+        None => format!("ok: {constants}, {queries}\n"),
+    }
+}

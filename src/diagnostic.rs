@@ -1,0 +1,118 @@
+//! Errors and warnings that carry the source they are about.
+
+use std::fmt;
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use lfvm_compiler::source::{self, SourceFile, Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// A place in a source file. Lines and columns count from 1; columns count characters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The path as it was given.
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Location {
+    pub(crate) fn new(file: &SourceFile, offset: u32) -> Self {
+        let position = file.position(offset);
+        Self { file: file.name.clone(), line: position.line, column: position.column }
+    }
+}
+
+/// An error or a warning.
+///
+/// It displays with its source lines and the span marked; `{:#}` adds terminal colours.
+#[derive(Clone)]
+pub struct Diagnostic {
+    severity: Severity,
+    message: String,
+    notes: Vec<String>,
+    subject: Option<(Arc<SourceFile>, Span)>,
+}
+
+impl Diagnostic {
+    pub(crate) fn located(diagnostic: source::Diagnostic, sources: &Sources) -> Self {
+        let source::Diagnostic { severity, span, message, notes } = diagnostic;
+        let severity = match severity {
+            source::Severity::Error => Severity::Error,
+            source::Severity::Warning => Severity::Warning,
+        };
+        Self { severity, message, notes, subject: Some((sources.file(span.file).clone(), span)) }
+    }
+
+    pub(crate) fn error(message: String) -> Self {
+        Self { severity: Severity::Error, message, notes: Vec::new(), subject: None }
+    }
+
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// One line that says what is wrong.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Further lines, such as the expected and the found type.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Where the marked span starts; `None` if the message is about no place in a source.
+    pub fn location(&self) -> Option<Location> {
+        self.subject.as_ref().map(|(file, span)| Location::new(file, span.start))
+    }
+}
+
+/// Adds the lines that the span touches, or only its position if the text is not at hand.
+fn with_excerpt<'a>(group: Group<'a>, file: &'a SourceFile, span: Span) -> Group<'a> {
+    let (text, marked) = (file.text.as_str(), span.start as usize..span.end as usize);
+    let position = file.position(span.start);
+    if text.is_empty() || text.get(marked.clone()).is_none() {
+        let origin = Origin::path(&file.name).line(position.line as usize);
+        return group.element(origin.char_column(position.column as usize));
+    }
+    let start = text[..marked.start].rfind('\n').map_or(0, |newline| newline + 1);
+    let end = text[marked.end..].find('\n').map_or(text.len(), |newline| marked.end + newline);
+    let mark = AnnotationKind::Primary.span(marked.start - start..marked.end - start);
+    let snippet = Snippet::source(&text[start..end]).path(&file.name);
+    group.element(snippet.line_start(position.line as usize).annotation(mark))
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        if let Some((file, span)) = &self.subject {
+            group = with_excerpt(group, file, *span);
+        }
+        let notes = self.notes.iter().map(|note| Level::NOTE.no_name().message(note));
+        let renderer = if f.alternate() { Renderer::styled() } else { Renderer::plain() };
+        f.write_str(&renderer.render(&[group.elements(notes)]))
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Diagnostic")
+            .field("severity", &self.severity)
+            .field("message", &self.message)
+            .field("notes", &self.notes)
+            .field("location", &self.location())
+            .finish()
+    }
+}

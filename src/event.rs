@@ -1,0 +1,75 @@
+//! What a program reports as it loads and runs. Terms are text in Twelf's syntax.
+
+use std::time::Duration;
+
+use crate::{Diagnostic, Location};
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// A search starts. Its solutions and one [`Event::Done`] follow.
+    Query(Query),
+    Solution(Answer),
+    Done(Statistics),
+    Warning(Diagnostic),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum QueryKind {
+    /// `%query`, or a goal given to [`Program::query`](crate::Program::query).
+    Query,
+    QueryTabled,
+    Solve,
+}
+
+impl QueryKind {
+    /// The directive, without its `%`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Query => "query",
+            Self::QueryTabled => "querytabled",
+            Self::Solve => "solve",
+        }
+    }
+}
+
+/// What a search looks for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Query {
+    pub kind: QueryKind,
+    pub location: Location,
+    pub goal: String,
+    /// The `D` of `D : goal`.
+    pub proof_name: Option<String>,
+}
+
+/// One solution.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// Every named variable of the goal, bound or not, with its value.
+    pub bindings: Vec<(String, String)>,
+    /// The equations that are still postponed. The answer holds if they do.
+    pub constraints: Vec<String>,
+    /// The proof term, if the goal names it or [`proofs`](crate::SearchOptions::proofs) is set.
+    pub proof: Option<String>,
+}
+
+impl Answer {
+    /// The value of a variable of the goal.
+    pub fn binding(&self, variable: &str) -> Option<&str> {
+        self.bindings.iter().find(|(name, _)| name == variable).map(|(_, value)| value.as_str())
+    }
+}
+
+/// The work of one search so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    pub solutions: u64,
+    pub steps: u64,
+    /// The time spent searching, without compiling, checking or printing.
+    pub time: Duration,
+}

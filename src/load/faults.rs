@@ -1,0 +1,41 @@
+//! The errors of a load, without those that only follow from earlier ones.
+
+use lfvm_bytecode_format::Set;
+use lfvm_compiler::source::Diagnostic;
+use lfvm_compiler::syntax::{declared_names, mentioned_names};
+
+/// Loading gives up after this many faulty declarations.
+const MOST_REPORTED: usize = 20;
+
+#[derive(Default)]
+pub(super) struct Faults {
+    pub diagnostics: Vec<Diagnostic>,
+    reported: usize,
+    /// The names of the declarations that failed or were skipped.
+    missing: Set<String>,
+}
+
+impl Faults {
+    pub fn is_empty(&self) -> bool {
+        self.reported == 0
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.reported >= MOST_REPORTED
+    }
+
+    /// Records the errors of the declaration in `text`, unless it needs a missing name.
+    pub fn report(&mut self, text: &str, errors: Vec<Diagnostic>) {
+        let own: Set<_> = declared_names(text).into_iter().collect();
+        if !mentioned_names(text).any(|name| self.missing.contains(name) && !own.contains(name)) {
+            self.reported += 1;
+            self.diagnostics.extend(errors);
+        }
+        self.skip(text);
+    }
+
+    /// Records that the declaration in `text` declared nothing.
+    pub fn skip(&mut self, text: &str) {
+        self.missing.extend(declared_names(text).into_iter().map(str::to_owned));
+    }
+}

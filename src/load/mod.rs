@@ -1,0 +1,153 @@
+//! Loading: each declaration is parsed, elaborated and, if it poses a goal, run before the next.
+
+mod faults;
+mod meta;
+mod queries;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
+use lfvm_compiler::source::{Diagnostic, FileId, ReadError, Sources};
+use lfvm_compiler::syntax::Parser;
+use lfvm_compiler::syntax::ast::Declaration;
+
+use crate::search::Found;
+use crate::{Error, ErrorKind, Event, LoadOptions, Program, object};
+use faults::Faults;
+use meta::Unchecked;
+
+/// The state of one load.
+pub(crate) struct Loader<'l> {
+    options: &'l LoadOptions,
+    on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
+    faults: Faults,
+    unchecked: Unchecked,
+}
+
+impl<'l> Loader<'l> {
+    pub fn new(
+        options: &'l LoadOptions,
+        on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
+    ) -> Self {
+        Self { options, on_event, faults: Faults::default(), unchecked: Unchecked::default() }
+    }
+
+    pub fn load_object(mut self, path: &Path) -> Result<Program, Error> {
+        let program = object::read(path)?;
+        (0..program.query_count()).try_for_each(|index| self.run_query(&program, index))?;
+        Ok(program)
+    }
+
+    /// Reads every file before loading any, so that a missing one is reported at once.
+    pub fn load_paths(self, paths: &[&Path]) -> Result<Program, Error> {
+        if let Some(path) = paths.iter().find(|path| object::is_object(path)) {
+            let message =
+                format!("`{}` is a .lfo file, so it must be the only input", path.display());
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        let mut program = Program::default();
+        let mut files = Vec::new();
+        for path in paths {
+            let read = program.sources.read(path);
+            files.extend(read.map_err(|error| read_error(error, &program.sources))?);
+        }
+        self.load_files(&mut program, &files)?;
+        Ok(program)
+    }
+
+    pub fn load_files(mut self, program: &mut Program, files: &[FileId]) -> Result<(), Error> {
+        files.iter().try_for_each(|&file| self.load_file(program, file))?;
+        if !self.faults.is_empty() {
+            return Err(Error::located(
+                ErrorKind::Rejected,
+                self.faults.diagnostics,
+                &program.sources,
+            ));
+        }
+        self.unchecked.warning().map_or(Ok(()), |warning| self.warn(warning, &program.sources))
+    }
+
+    fn load_file(&mut self, program: &mut Program, id: FileId) -> Result<(), Error> {
+        let file = program.sources.file(id).clone();
+        let mut parser = Parser::new(id, &file.text);
+        while !self.faults.is_full() {
+            let start = parser.offset();
+            let outcome = match parser.declaration(&|name| program.fixity(name)) {
+                None => break,
+                Some(Ok(declaration)) => self.declare(program, &declaration)?,
+                Some(Err(error)) => Err(vec![error]),
+            };
+            let text = &file.text[start..parser.offset()];
+            match outcome {
+                Err(errors) => self.faults.report(text, errors),
+                // A search in a signature with holes would mean nothing, and might not end.
+                Ok(Outcome::Solve(_)) if !self.faults.is_empty() => self.faults.skip(text),
+                Ok(Outcome::Solve(pending)) => self.solve(program, &pending)?,
+                Ok(Outcome::Query) if self.faults.is_empty() => {
+                    self.run_query(program, program.query_count() - 1)?
+                }
+                Ok(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The outer error ends the load; the inner ones fail only this declaration.
+    fn declare(
+        &mut self,
+        program: &mut Program,
+        declaration: &Declaration,
+    ) -> Result<Result<Outcome, Vec<Diagnostic>>, Error> {
+        if !self.options.skip_meta {
+            if !self.options.allow_unsafe
+                && let Some(error) = meta::unsafe_use(declaration)
+            {
+                return Ok(Err(vec![error]));
+            }
+            self.unchecked.note(declaration);
+        }
+        if self.faults.is_empty()
+            && let Some(warning) = meta::ignored(declaration)
+        {
+            self.warn(warning, &program.sources)?;
+        }
+        Ok(elaborate::declaration(&mut program.signature, declaration))
+    }
+
+    fn solve(&mut self, program: &mut Program, pending: &PendingSolve) -> Result<(), Error> {
+        let Found { store, solution } = self.first_solution(program, pending)?;
+        let scratch = store.into_scratch();
+        elaborate::finish_solve(&mut program.signature, pending, scratch, &solution)
+            .map(drop)
+            .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &program.sources))
+    }
+
+    fn warn(&mut self, warning: Diagnostic, sources: &Sources) -> Result<(), Error> {
+        self.emit(Event::Warning(crate::Diagnostic::located(warning, sources)))
+    }
+
+    fn emit(&mut self, event: Event) -> Result<(), Error> {
+        match (self.on_event)(event) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => {
+                Err(Error::new(ErrorKind::Interrupted, "loading was stopped"))
+            }
+        }
+    }
+}
+
+fn read_error(error: ReadError, sources: &Sources) -> Error {
+    match error {
+        ReadError::Cycle(diagnostic) => Error::rejected(diagnostic, sources),
+        ReadError::Unreadable { path, cause, listed_at } => {
+            let message = format!("cannot read `{}`: {cause}", path.display());
+            match listed_at {
+                Some(span) => {
+                    Error::located(ErrorKind::Io, [Diagnostic::error(span, message)], sources)
+                }
+                None => Error::new(ErrorKind::Io, message),
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Running the queries that a program declares.
+
+use lfvm_compiler::elaborate::PendingSolve;
+use lfvm_compiler::lf;
+use lfvm_compiler::source::{Diagnostic, Span};
+
+use super::Loader;
+use crate::search::{Found, Problem, Search};
+use crate::{Error, Event, Program, Queries, QueryKind, Statistics};
+
+impl Loader<'_> {
+    /// Runs a query of the signature, and checks the number of its solutions.
+    pub(super) fn run_query(&mut self, program: &Program, index: usize) -> Result<(), Error> {
+        if self.options.queries == Queries::Skip {
+            return Ok(());
+        }
+        let query = &program.signature.queries[index];
+        let problem = Problem::declared(program, &query.goal, Some(index));
+        let kind = match query.kind {
+            lf::QueryKind::Plain => QueryKind::Query,
+            lf::QueryKind::Tabled => QueryKind::QueryTabled,
+        };
+        self.announce(&problem, kind, query.span)?;
+        if query.tries == Some(0) {
+            return self.conclude(Statistics::default());
+        }
+        if kind == QueryKind::QueryTabled {
+            let message = "this query was not run: tabled search is not supported";
+            self.warn(Diagnostic::warning(query.span, message), &program.sources)?;
+            return self.conclude(Statistics::default());
+        }
+
+        let needs_proofs = self.shows_answers() && problem.shows_proofs(&self.options.search);
+        let mut search = Search::start(problem, &self.options.search, needs_proofs)?;
+        let outcome = self.enumerate(&mut search, query.tries);
+        self.conclude(search.statistics())?;
+        outcome?;
+        check_count(query, search.statistics().solutions)
+            .map_err(|error| Error::rejected(error, &program.sources))
+    }
+
+    /// The first solution of the goal of a `%solve`, with its proof if that is needed.
+    pub(super) fn first_solution<'p>(
+        &mut self,
+        program: &'p Program,
+        pending: &'p PendingSolve,
+    ) -> Result<Found<'p>, Error> {
+        let PendingSolve { ref goal, span, .. } = *pending;
+        let problem = Problem::declared(program, goal, None);
+        self.announce(&problem, QueryKind::Solve, span)?;
+        let needs_proof = pending.needs_proof()
+            || self.shows_answers() && problem.shows_proofs(&self.options.search);
+        let mut search = Search::start(problem, &self.options.search, needs_proof)?;
+        let outcome = search
+            .advance()
+            .and_then(|is_found| is_found.then(|| self.take(&mut search)).transpose());
+        self.conclude(search.statistics())?;
+        outcome?.ok_or_else(|| {
+            Error::rejected(
+                Diagnostic::error(span, "this `%solve` has no solution"),
+                &program.sources,
+            )
+        })
+    }
+
+    fn enumerate(&mut self, search: &mut Search, tries: Option<u64>) -> Result<(), Error> {
+        let is_read = self.shows_answers() || self.options.search.verify;
+        while Some(search.statistics().solutions) != tries && search.advance()? {
+            if is_read {
+                self.take(search)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the solution just found, and reports it.
+    fn take<'p>(&mut self, search: &mut Search<'p>) -> Result<Found<'p>, Error> {
+        let mut found = search.read()?;
+        if self.shows_answers() {
+            self.emit(Event::Solution(search.print(&mut found)?))?;
+        }
+        Ok(found)
+    }
+
+    fn shows_answers(&self) -> bool {
+        self.options.queries == Queries::Answer
+    }
+
+    fn announce(&mut self, problem: &Problem, kind: QueryKind, span: Span) -> Result<(), Error> {
+        if self.shows_answers() {
+            self.emit(Event::Query(problem.describe(kind, span, &self.options.search)?))?;
+        }
+        Ok(())
+    }
+
+    fn conclude(&mut self, statistics: Statistics) -> Result<(), Error> {
+        if self.shows_answers() { self.emit(Event::Done(statistics)) } else { Ok(()) }
+    }
+}
+
+/// A query must find as many solutions as it expects or as it tries for, whichever is less.
+fn check_count(query: &lf::Query, found: u64) -> Result<(), Diagnostic> {
+    let expected = match [query.expected, query.tries].into_iter().flatten().min() {
+        Some(count) if count == found => return Ok(()),
+        Some(count) => count.to_string(),
+        None => "infinitely many".into(),
+    };
+    let or_more = if query.tries == Some(found) { " or more" } else { "" };
+    let message = format!("wrong number of solutions: expected {expected}, found {found}{or_more}");
+    Err(Diagnostic::error(query.span, message))
+}

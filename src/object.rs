@@ -1,0 +1,69 @@
+//! Programs as `.lfo` files.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use lfvm_bytecode_format::bytes::{Malformed, ensure};
+use lfvm_bytecode_format::{Code, object};
+use lfvm_compiler::archive;
+use lfvm_compiler::lf::Signature;
+
+use crate::lowering::Lowering;
+use crate::{Error, ErrorKind, Program};
+
+pub(crate) fn is_object(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "lfo")
+}
+
+pub(crate) fn read(path: &Path) -> Result<Program, Error> {
+    let failure =
+        |kind, reason| Error::new(kind, format!("cannot read `{}`: {reason}", path.display()));
+    let bytes = fs::read(path).map_err(|cause| failure(ErrorKind::Io, cause.to_string()))?;
+    decode(&bytes).map_err(|Malformed(reason)| failure(ErrorKind::Damaged, reason))
+}
+
+fn decode(bytes: &[u8]) -> Result<Program, Malformed> {
+    let object = object::read(bytes)?;
+    let sources = archive::read_sources(object.sources)?;
+    let signature = archive::read_signature(object.signature, &sources)?;
+    let fits = object.code.as_ref().is_none_or(|code| belongs_to(code, &signature));
+    ensure(fits, "its code does not match its signature")?;
+    Ok(Program { signature, sources, lowering: Lowering::new(object.code) })
+}
+
+/// Whether the tables of the code refer only to what the signature has.
+fn belongs_to(code: &Code, signature: &Signature) -> bool {
+    let families = code.families.iter().map(|family| family.constant);
+    let clauses = code.clauses.iter().map(|clause| clause.constant);
+    let owners = code.assumptions.iter().filter_map(|assumption| assumption.owner);
+    code.queries.len() == signature.queries.len()
+        && families
+            .chain(clauses)
+            .chain(owners)
+            .all(|id| (id as usize) < signature.constants().len())
+}
+
+pub(crate) fn write(program: &Program, code: &Code, path: &Path) -> Result<(), Error> {
+    let signature = archive::write_signature(&program.signature);
+    let bytes = object::write(&signature, &archive::write_sources(&program.sources), code);
+    replace(path, &bytes).map_err(|cause| {
+        Error::new(ErrorKind::Io, format!("cannot write `{}`: {cause}", path.display()))
+    })
+}
+
+/// Writes beside `path` and renames, so that no reader sees half a file.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // A rename would put a file in the place of a device, such as /dev/null, or of a link.
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, bytes);
+    }
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = path.parent().unwrap_or(&path);
+    // Opened as any new file is, so that it gets the usual permissions and not a temporary's.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    file.as_file_mut().write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}

@@ -1,0 +1,77 @@
+//! How to load and how to search. Start from `default()` and set what should differ.
+
+use std::time::Duration;
+
+use lfvm_bytecode_format::Optimization;
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    pub queries: Queries,
+    /// Parse `%mode`, `%worlds`, `%total` and their kin, but check none of them.
+    pub skip_meta: bool,
+    /// Allow `%trustme`, `%thaw` and `%assert`.
+    pub allow_unsafe: bool,
+    /// For the searches that the program's own declarations start.
+    pub search: SearchOptions,
+}
+
+/// What loading does with a `%query`. A `%solve` always runs, because it defines a constant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Queries {
+    /// Run it, check the number of solutions, and report it and its answers as events.
+    #[default]
+    Answer,
+    /// Run it and check the number of solutions. Only warnings are reported.
+    Count,
+    /// Keep it without running it. Only warnings are reported.
+    Skip,
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// Give the proof term of every answer, not only for `D : goal`.
+    pub proofs: bool,
+    /// Type-check every answer's proof term with the kernel.
+    pub verify: bool,
+    /// Print terms with every definition expanded.
+    pub unfold: bool,
+    pub optimizations: Optimizations,
+    pub limits: Limits,
+}
+
+/// Bounds on one search.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Limits {
+    pub steps: Option<u64>,
+    pub time: Option<Duration>,
+    /// In bytes.
+    pub memory: Option<u64>,
+}
+
+/// A set of optimizations, by default all of them. None changes an answer or the order of answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Optimizations(pub(crate) lfvm_bytecode_format::Optimizations);
+
+impl Default for Optimizations {
+    fn default() -> Self {
+        Self(lfvm_bytecode_format::Optimizations::ALL)
+    }
+}
+
+impl Optimizations {
+    /// The name of every optimization.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        Optimization::EVERY.iter().copied().map(Optimization::name)
+    }
+
+    /// This set less one; `None` if no optimization has that name.
+    pub fn without(self, name: &str) -> Option<Self> {
+        let named =
+            Optimization::EVERY.iter().copied().find(|optimization| optimization.name() == name);
+        named.map(|optimization| Self(self.0.without(optimization)))
+    }
+}

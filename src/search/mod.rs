@@ -1,0 +1,166 @@
+//! One search: from a goal to the machine, and from the machine's answers back to LF.
+
+mod answers;
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::time::Instant;
+
+use lfvm_bytecode_format::Optimization;
+use lfvm_compiler::kernel;
+use lfvm_compiler::lf::{Goal, Store};
+use lfvm_compiler::print::{self, Printer};
+use lfvm_compiler::readback::{self, Solution};
+use lfvm_compiler::source::{Diagnostic, Sources, Span};
+use lfvm_vm::{Machine, Stop};
+
+use crate::lowering::Flavor;
+use crate::{
+    Answer, Error, ErrorKind, Location, Program, Query, QueryKind, SearchOptions, Statistics,
+};
+pub use answers::Answers;
+
+/// A goal and what it refers to.
+pub(crate) struct Problem<'p> {
+    pub program: &'p Program,
+    /// Holds the goal's terms.
+    pub store: Store<'p>,
+    pub goal: Cow<'p, Goal>,
+    /// Holds the goal's text.
+    pub sources: Cow<'p, Sources>,
+    /// Its place among the signature's queries, if it is one of them.
+    pub index: Option<usize>,
+}
+
+impl<'p> Problem<'p> {
+    /// A goal that a declaration of the program poses.
+    pub fn declared(program: &'p Program, goal: &'p Goal, index: Option<usize>) -> Self {
+        let (goal, sources) = (Cow::Borrowed(goal), Cow::Borrowed(&program.sources));
+        Self { program, store: Store::new(&program.signature), goal, sources, index }
+    }
+
+    /// `span` is the declaration that poses the goal.
+    pub fn describe(
+        &self,
+        kind: QueryKind,
+        span: Span,
+        options: &SearchOptions,
+    ) -> Result<Query, Error> {
+        let mut store = self.store.clone();
+        let printer = Printer::new(&mut store, self.goal.moment, print_options(options));
+        let text = printer.with_variables(&self.goal.variables).goal(self.goal.formula);
+        Ok(Query {
+            kind,
+            location: Location::new(self.sources.file(span.file), span.start),
+            goal: text.map_err(|cause| self.error(ErrorKind::Limit, cause))?,
+            proof_name: self.goal.proof_name.clone(),
+        })
+    }
+
+    /// Whether whoever reads the answers is to see their proofs.
+    pub fn shows_proofs(&self, options: &SearchOptions) -> bool {
+        options.proofs || self.goal.proof_name.is_some()
+    }
+
+    fn error(&self, kind: ErrorKind, message: impl Display) -> Error {
+        Error::located(
+            kind,
+            [Diagnostic::error(self.goal.span, message.to_string())],
+            &self.sources,
+        )
+    }
+
+    fn stopped(&self, stop: Stop) -> Error {
+        let kind =
+            if stop == Stop::Interrupted { ErrorKind::Interrupted } else { ErrorKind::Limit };
+        self.error(kind, stop)
+    }
+}
+
+fn print_options(options: &SearchOptions) -> print::Options {
+    print::Options { unfold: options.unfold, ..print::Options::default() }
+}
+
+/// A solution, and the store that holds its terms.
+pub(crate) struct Found<'p> {
+    pub store: Store<'p>,
+    pub solution: Solution,
+}
+
+pub(crate) struct Search<'p> {
+    problem: Problem<'p>,
+    options: SearchOptions,
+    machine: Machine,
+    statistics: Statistics,
+}
+
+impl<'p> Search<'p> {
+    /// The machine records proofs if `needs_proofs`, or if they are to be verified.
+    pub fn start(
+        mut problem: Problem<'p>,
+        options: &SearchOptions,
+        needs_proofs: bool,
+    ) -> Result<Self, Error> {
+        let flavor = Flavor {
+            optimizations: options.optimizations.0,
+            with_proofs: needs_proofs || options.verify,
+        };
+        let lowering = &problem.program.lowering;
+        let compiled = match problem.index.and_then(|index| lowering.shipped_query(index, flavor)) {
+            Some(compiled) => compiled,
+            None => lowering
+                .goal(&mut problem.store, &problem.goal, flavor)
+                .map_err(|error| Error::rejected(error, &problem.sources))?,
+        };
+        let crate::Limits { steps, time, memory } = options.limits;
+        let limits = lfvm_vm::Limits { steps, time, memory, ..lfvm_vm::Limits::default() };
+        let machine = Machine::new(compiled.code, &compiled.entry, limits);
+        Ok(Self { problem, options: options.clone(), machine, statistics: Statistics::default() })
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        Statistics { steps: self.machine.steps(), ..self.statistics }
+    }
+
+    /// Looks for the next solution, and tells whether there is one.
+    pub fn advance(&mut self) -> Result<bool, Error> {
+        let start = Instant::now();
+        let outcome = self.machine.next_solution();
+        self.statistics.time += start.elapsed();
+        let is_found = outcome.map_err(|stop| self.problem.stopped(stop))?;
+        self.statistics.solutions += u64::from(is_found);
+        Ok(is_found)
+    }
+
+    /// Reads the solution just found, and verifies it if the options say so.
+    pub fn read(&mut self) -> Result<Found<'p>, Error> {
+        let problem = &self.problem;
+        let answer = self.machine.answer().map_err(|stop| problem.stopped(stop))?;
+        // Each solution gets a store of its own, so that a long run of them takes no more space.
+        let mut store = problem.store.clone();
+        let erased = self.options.optimizations.0.has(Optimization::Erasure);
+        let solution = readback::solution(&mut store, &problem.goal, &answer, erased)
+            .map_err(|misfit| problem.error(ErrorKind::Rejected, misfit))?;
+        if self.options.verify {
+            kernel::check_solution(&mut store, &problem.goal, &solution).map_err(|fault| {
+                let number = self.statistics.solutions;
+                let message = format!("the kernel rejects solution {number}: {}", fault.message);
+                let diagnostic = Diagnostic::error(problem.goal.span, message);
+                Error::rejected(Diagnostic { notes: fault.notes, ..diagnostic }, &problem.sources)
+            })?;
+        }
+        Ok(Found { store, solution })
+    }
+
+    pub fn print(&self, found: &mut Found) -> Result<Answer, Error> {
+        let proof = found.solution.proof.filter(|_| self.problem.shows_proofs(&self.options));
+        let printed = Solution { proof, ..found.solution.clone() }
+            .print(&mut found.store, &self.problem.goal, print_options(&self.options))
+            .map_err(|cause| self.problem.error(ErrorKind::Limit, cause))?;
+        Ok(Answer {
+            bindings: printed.bindings,
+            constraints: printed.constraints,
+            proof: printed.proof,
+        })
+    }
+}

@@ -1,0 +1,117 @@
+use crate::sandbox::{Outcome, Sandbox};
+
+#[test]
+fn a_type_error_marks_its_span_and_gives_both_types() {
+    let check = Sandbox::with_plus("bad : plus z plus_z z.").run(&["check", "a.elf"]).exits(1);
+    assert_eq!(check.stdout, "");
+    for part in [
+        "--> a.elf:7:14",
+        "7 | bad : plus z plus_z z.\n  |              ^^^^^^\n",
+        "expected",
+        "found",
+    ] {
+        assert!(check.stderr.contains(part), "{part} in {}", check.stderr);
+    }
+}
+
+#[test]
+fn columns_count_characters() {
+    let check = Sandbox::with_plus("λμ : ).").json(&["check", "a.elf"]).exits(1);
+    assert_eq!(check.fields("error", "column"), [6]);
+}
+
+#[test]
+fn independent_errors_are_reported_and_their_consequences_are_not() {
+    let lines =
+        "p : nat -> (type.\nq : p z.\nr = q.\nc : natural.\n%query 9 * plus X Y Z.\n- : z.\n- : z.";
+    let run = Sandbox::with_plus(lines).json(&["run", "a.elf"]).exits(1);
+    assert_eq!(run.fields("error", "line"), [7, 10, 12, 13]);
+    assert!(run.events("query").is_empty());
+    let many = Sandbox::with_plus(&"c : d.\n".repeat(100)).json(&["check", "a.elf"]).exits(1);
+    assert_eq!(many.events("error").len(), 20);
+}
+
+#[test]
+fn an_error_anywhere_on_any_line_is_rendered() {
+    let long = format!("c : {} ) {}.", "λ界\t".repeat(200), "é ".repeat(200));
+    for text in
+        ["c : nat", "c : nat\r\n", "c :\n\n", "\u{1b}[2J", "%{", "c : plus\nz\nz\nz z.", &long]
+    {
+        let check = Sandbox::with_plus(text).run(&["check", "a.elf"]).exits(1);
+        assert!(check.stderr.contains("a.elf:") && !check.stderr.contains('\u{1b}'), "{check:?}");
+    }
+    assert!(
+        Sandbox::with_plus("").run(&["query", "", "a.elf"]).exits(1).stderr.contains("<goal>:1:1")
+    );
+}
+
+#[test]
+fn colour_can_be_forced_and_no_color_wins() {
+    let sandbox = Sandbox::with_plus("c : d.");
+    let mut command = sandbox.command(&["check", "a.elf"]);
+    assert!(Outcome::of(command.env("CLICOLOR_FORCE", "1")).stderr.contains('\u{1b}'));
+    assert!(!Outcome::of(command.env("NO_COLOR", "1")).stderr.contains('\u{1b}'));
+}
+
+#[test]
+fn one_warning_counts_the_unchecked_declarations() {
+    let sandbox = Sandbox::with_plus(
+        "%mode plus +M +N -P.\n%worlds () (plus _ _ _).\n%total M (plus M _ _).",
+    );
+    let check = sandbox.json(&["check", "a.elf"]).exits(0);
+    assert_eq!(check.fields("warning", "line"), [7]);
+    assert!(check.stdout.contains("3 meta-level declarations were not checked"));
+    assert!(sandbox.json(&["check", "--skip-meta", "a.elf"]).exits(0).events("warning").is_empty());
+}
+
+#[test]
+fn what_is_not_proved_or_run_gets_a_warning() {
+    let lines = "%theorem t : forall {N:nat} exists {D:plus N z N} true.\n%prove 3 N (t N _).\n%querytabled 1 1 plus z z X.";
+    let run = Sandbox::with_plus(lines).json(&["run", "--skip-meta", "a.elf"]).exits(0);
+    assert_eq!(run.fields("warning", "line"), [8, 9]);
+    assert_eq!(run.fields("query", "kind"), ["querytabled"]);
+}
+
+#[test]
+fn unsafe_directives_need_the_flag() {
+    for directive in ["%trustme %total M (plus M _ _).", "%thaw plus.", "%assert (plus _ _ _)."] {
+        let sandbox = Sandbox::with_plus(directive);
+        assert!(sandbox.run(&["check", "a.elf"]).exits(1).stderr.contains("--unsafe"));
+        sandbox.run(&["check", "--unsafe", "a.elf"]).exits(0);
+    }
+}
+
+#[test]
+fn constraint_domains_get_one_clear_error() {
+    let check = Sandbox::with_plus("%use equality/integers.\nc : integer.")
+        .json(&["check", "a.elf"])
+        .exits(1);
+    assert_eq!(check.fields("error", "message"), ["constraint domains (`%use`) are not supported"]);
+}
+
+#[test]
+fn bad_usage_exits_with_2() {
+    let sandbox = Sandbox::with_plus("");
+    for arguments in [
+        &[][..],
+        &["run"],
+        &["run", "a.elf", "--disable", "everything"],
+        &["run", "a.elf", "--max-memory", "lots"],
+        &["run", "a.elf", "b.lfo"],
+        &["query", "nat", "a.elf", "-n", "0"],
+        &["query", "nat", "a.elf", "-n", "2", "--all"],
+        &["compile", "-"],
+        &["compile", "a.elf", "-o", "./a.elf"],
+        &["disasm", "a.elf", "--family", "z"],
+    ] {
+        assert_ne!(sandbox.run(arguments).exits(2).stderr, "", "{arguments:?}");
+    }
+}
+
+#[test]
+fn every_help_page_has_an_example() {
+    for command in ["help", "run", "check", "compile", "query", "disasm"] {
+        let arguments = if command == "help" { vec!["--help"] } else { vec![command, "--help"] };
+        assert!(Sandbox::new().run(&arguments).exits(0).stdout.contains("Example"), "{command}");
+    }
+}

@@ -1,0 +1,31 @@
+use crate::sandbox::Sandbox;
+
+/// A search that never ends and keeps all that it builds.
+const GROW: &str =
+    "grow : nat -> type.\n- : grow N <- grow (s N) <- plus N z z.\n%query 1 * grow z.";
+
+#[test]
+fn each_limit_stops_a_search_with_3() {
+    let sandbox = Sandbox::with_plus(GROW);
+    for [flag, value] in [["--max-steps", "1000"], ["--timeout", "0.05"], ["--max-memory", "4M"]] {
+        let run = sandbox.json(&["run", "a.elf", flag, value]).exits(3);
+        assert_eq!(run.fields("error", "line"), [9], "{flag}");
+        assert_eq!(run.fields("done", "solutions"), [0], "{flag}");
+        sandbox.run(&["query", "grow z", "a.elf", flag, value]).exits(3);
+    }
+}
+
+#[test]
+fn a_limit_holds_for_each_search_separately() {
+    let sandbox = Sandbox::with_plus(&"%query 1 * plus (s z) z X.\n".repeat(50));
+    let run = sandbox.json(&["run", "a.elf", "--max-steps", "20"]).exits(0);
+    assert_eq!(run.events("solution").len(), 50);
+}
+
+#[test]
+fn answers_before_a_limit_are_kept() {
+    let sandbox = Sandbox::with_plus("");
+    let query =
+        sandbox.json(&["query", "--all", "plus X Y Z", "a.elf", "--max-steps", "20"]).exits(3);
+    assert_eq!(query.values("X")[..2], ["z", "s z"]);
+}

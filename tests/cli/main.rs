@@ -1,0 +1,8 @@
+//! The `lfvm` binary as a user meets it.
+
+mod diagnostics;
+mod inputs;
+mod limits;
+mod objects;
+mod queries;
+mod sandbox;
