@@ -68,11 +68,15 @@ fn a_failed_extension_keeps_what_was_accepted() {
 #[test]
 fn the_callback_can_stop_a_load() {
     let mut events = 0;
-    let outcome = Program::load(&[MINI_ML], &LoadOptions::default(), |_| {
+    let outcome = Program::load(&[MINI_ML], &LoadOptions::default(), |event| {
         events += 1;
-        ControlFlow::Break(())
+        if let Event::Solution(_) = event {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     });
-    assert_eq!((outcome.unwrap_err().kind(), events), (ErrorKind::Interrupted, 1));
+    assert_eq!((outcome.unwrap_err().kind(), events), (ErrorKind::Interrupted, 2));
 }
 
 #[test]

@@ -21,6 +21,8 @@ use meta::Unchecked;
 pub(crate) struct Loader<'l> {
     options: &'l LoadOptions,
     on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
+    /// Once `on_event` has asked to stop, it hears nothing more.
+    is_stopped: bool,
     faults: Faults,
     unchecked: Unchecked,
 }
@@ -30,7 +32,13 @@ impl<'l> Loader<'l> {
         options: &'l LoadOptions,
         on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
     ) -> Self {
-        Self { options, on_event, faults: Faults::default(), unchecked: Unchecked::default() }
+        Self {
+            options,
+            on_event,
+            is_stopped: false,
+            faults: Faults::default(),
+            unchecked: Unchecked::default(),
+        }
     }
 
     pub fn load_object(mut self, path: &Path) -> Result<Program, Error> {
@@ -128,11 +136,11 @@ impl<'l> Loader<'l> {
     }
 
     fn emit(&mut self, event: Event) -> Result<(), Error> {
-        match (self.on_event)(event) {
-            ControlFlow::Continue(()) => Ok(()),
-            ControlFlow::Break(()) => {
-                Err(Error::new(ErrorKind::Interrupted, "loading was stopped"))
-            }
+        self.is_stopped = self.is_stopped || (self.on_event)(event).is_break();
+        if self.is_stopped {
+            Err(Error::new(ErrorKind::Interrupted, "loading was stopped"))
+        } else {
+            Ok(())
         }
     }
 }
