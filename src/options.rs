@@ -40,6 +40,8 @@ pub struct SearchOptions {
     pub unfold: bool,
     pub optimizations: Optimizations,
     pub limits: Limits,
+    /// Collect garbage before every call. This is slow, and meant for testing the collector.
+    pub collect_always: bool,
 }
 
 /// Bounds on one search.

@@ -36,6 +36,9 @@ pub struct Flags {
     /// Bound the memory of each search: bytes, or a size such as 64M or 2GiB
     #[arg(long, value_name = "SIZE", value_parser = size)]
     max_memory: Option<u64>,
+    /// Collect garbage before every call, to test the collector
+    #[arg(long)]
+    collect_always: bool,
 }
 
 impl Flags {
@@ -59,6 +62,7 @@ impl Flags {
         search.limits.steps = self.max_steps;
         search.limits.time = self.timeout;
         search.limits.memory = self.max_memory;
+        search.collect_always = self.collect_always;
         search
     }
 }

@@ -114,7 +114,10 @@ impl<'p> Search<'p> {
         };
         let crate::Limits { steps, time, memory } = options.limits;
         let limits = lfvm_vm::Limits { steps, time, memory, ..lfvm_vm::Limits::default() };
-        let machine = Machine::new(compiled.code, &compiled.entry, limits);
+        let mut machine = Machine::new(compiled.code, &compiled.entry, limits);
+        if options.collect_always {
+            machine.collect_always();
+        }
         Ok(Self { problem, options: options.clone(), machine, statistics: Statistics::default() })
     }
 

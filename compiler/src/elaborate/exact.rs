@@ -8,7 +8,7 @@ use super::spelling::spacing_hint;
 use super::substitute::binders;
 use super::unify::{Constraint, Unifier};
 use super::variable::{Scope, Variable};
-use crate::lf::{ConstId, Node, Role, Store};
+use crate::lf::{ConstId, Node, Store};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
 
@@ -254,7 +254,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
         }
         let classifier = heap.import(store, rest, &values);
         let value = match constant.definition {
-            Some(definition) if definition.is_abbreviation || constant.role == Role::Family => {
+            Some(definition) if store.signature.is_always_expanded(id) => {
                 heap.unfold(store, definition.value, &values)
             }
             _ => heap.eta_expand(Head::Const(id), heap.spine(values.iter().copied()), classifier),

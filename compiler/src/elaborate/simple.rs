@@ -58,7 +58,9 @@ impl<'a> Simple<'a> {
                     Node::Pi(binder, body) => {
                         return View::Arrow(Self::Erased(binder.domain), Self::Erased(body));
                     }
-                    Node::App(Head::Const(family), _) => return View::Family(family),
+                    Node::App(Head::Const(family), _) => {
+                        return View::Family(signature.declared_family(family));
+                    }
                     Node::App(..) => return View::Nothing,
                     Node::Lam(_, body) => Self::Erased(body),
                 },

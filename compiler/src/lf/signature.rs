@@ -136,6 +136,35 @@ impl Signature {
         self.scope.get(&self.names.find(spelling)?).copied()
     }
 
+    /// What a defined family is an instance of, if it stands for an atomic type.
+    fn aliased_family(&self, family: ConstId) -> Option<ConstId> {
+        let mut body = self.constant(family).definition?.value;
+        loop {
+            match self.terms.node(body) {
+                Node::Lam(_, inner) => body = inner,
+                Node::App(Head::Const(other), _) => return Some(other),
+                _ => return None,
+            }
+        }
+    }
+
+    /// The declared family that `family` is, or is defined in terms of.
+    pub fn declared_family(&self, mut family: ConstId) -> ConstId {
+        while let Some(older) = self.aliased_family(family) {
+            family = older;
+        }
+        family
+    }
+
+    /// Whether the constant is replaced by its definition wherever it is used.
+    pub fn is_always_expanded(&self, id: ConstId) -> bool {
+        let constant = self.constant(id);
+        constant.definition.is_some_and(|definition| {
+            definition.is_abbreviation
+                || constant.role == Role::Family && self.aliased_family(id).is_none()
+        })
+    }
+
     pub fn is_shadowed(&self, id: ConstId, moment: Moment) -> bool {
         self.shadowed.get(&id).is_some_and(|&since| since < moment)
     }

@@ -100,12 +100,14 @@ impl<'s> Store<'s> {
         (binders, classifier)
     }
 
-    /// The family that a type ends in; `None` for a kind.
+    /// The declared family that a type ends in, through definitions; `None` for a kind.
     pub fn target_family(&self, mut classifier: Term) -> Option<ConstId> {
         loop {
             match self.node(classifier) {
                 Node::Pi(_, body) => classifier = body,
-                Node::App(Head::Const(family), _) => return Some(family),
+                Node::App(Head::Const(family), _) => {
+                    return Some(self.signature.declared_family(family));
+                }
                 _ => return None,
             }
         }

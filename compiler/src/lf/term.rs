@@ -1,7 +1,8 @@
 //! The shape of kinds, types and objects.
 //!
-//! A term is β-normal and η-long, with de Bruijn indices. Abbreviations and defined type families
-//! are expanded, so the head of a type is a declared family. Strict object definitions stay folded.
+//! A term is β-normal and η-long, with de Bruijn indices. Abbreviations, and defined families that
+//! stand for a Π, are expanded. Other definitions stay folded: to search, a defined family is a
+//! predicate of its own, with only the clauses whose heads name it.
 
 use smallvec::SmallVec;
 

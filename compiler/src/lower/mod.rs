@@ -66,7 +66,7 @@ impl Lowerer {
     /// Compiles every family, and every query of the signature.
     pub fn whole_program(&mut self, signature: &Signature) -> Result<(), Diagnostic> {
         for (id, constant) in (0..).map(ConstId).zip(signature.constants()) {
-            if constant.role == Role::Family && constant.definition.is_none() {
+            if constant.role == Role::Family && !signature.is_always_expanded(id) {
                 let mut store = Store::new(signature);
                 let mut unit = self.unit(&mut store);
                 let family = unit.family(id).map_err(|error| error.at(constant.span))?;

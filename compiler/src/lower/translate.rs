@@ -1,13 +1,13 @@
 //! From LF types to untyped clauses.
 
-use lfvm_bytecode_format::{Cell, Key, Map, Optimization, Set};
+use lfvm_bytecode_format::{Cell, Key, Map, Optimization};
 
 use super::expression::{
     Atom, Children, Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
     Variable,
 };
 use super::unit::Unit;
-use crate::lf::{Binder, ConstId, Goal, Head, Node, Term};
+use crate::lf::{ConstId, Goal, Head, Node, Term};
 use crate::stack::deeper;
 
 pub(super) struct Translated<T> {
@@ -129,7 +129,8 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     ) -> Atom {
         let (binders, target) = self.unit.store.telescope(formula);
         let outer = self.scope.len();
-        for (binder, is_used) in binders.iter().zip(self.used_binders(&binders, target)) {
+        for (binder, is_used) in binders.iter().zip(self.unit.store.used_binders(formula)) {
+            let is_used = is_used || self.is_query && binder.name.is_some();
             let local = Local(self.local_count);
             self.local_count += 1;
             deeper(|| visit(self, local, (!is_used).then_some(binder.domain)));
@@ -142,40 +143,6 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             self.unit.store.arguments(spine).into_iter().map(|term| self.term(term, 0)).collect();
         self.scope.truncate(outer);
         Atom { family, arguments }
-    }
-
-    fn used_binders(&self, binders: &[Binder], target: Term) -> Vec<bool> {
-        let store = &*self.unit.store;
-        let mut is_used: Vec<_> =
-            binders.iter().map(|it| self.is_query && it.name.is_some()).collect();
-        // Each term with the number of these binders, and of its own, that it is under.
-        let roots = binders.iter().map(|binder| binder.domain).chain([target]);
-        let mut pending: Vec<_> =
-            roots.zip(0..).skip(1).map(|(term, outer)| (term, outer, 0)).collect();
-        let mut seen = Set::default();
-        while let Some((term, outer, inner)) = pending.pop() {
-            if store.loose(term) <= inner {
-                continue;
-            }
-            match store.node(term) {
-                Node::Type => {}
-                Node::Pi(binder, body) | Node::Lam(binder, body) => {
-                    pending.extend([(binder.domain, outer, inner), (body, outer, inner + 1)]);
-                }
-                Node::App(head, spine) => {
-                    if let Head::Bound(index) = head
-                        && (inner..inner + outer).contains(&index)
-                    {
-                        is_used[(inner + outer - 1 - index) as usize] = true;
-                    }
-                    let arguments = store.spine(spine);
-                    if !arguments.is_empty() && seen.insert((term, outer, inner)) {
-                        pending.extend(arguments.iter().map(|&argument| (argument, outer, inner)));
-                    }
-                }
-            }
-        }
-        is_used
     }
 
     /// Translates an object that is under `lambdas` λs of the atom's argument.
