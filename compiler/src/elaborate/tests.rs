@@ -97,6 +97,8 @@ fn results_are_canonical() {
 fn definitions_unfold_only_to_be_compared() {
     assert_reconstructs(&[
         ("one = s z. c : p one = ps pz.", "c : p one = ps z pz."),
+        ("t = [x] p (s x). c : t z = ps pz.", "c : t z = ps z pz."),
+        ("t = [x] p (s x). c : {d:t z} e d.", "c : {d:t z} e (s z) d."),
         ("f = [x] s x. c : eq (f _) (s z) = refl.", "c : eq (f z) (s z) = refl (f z)."),
     ]);
 }
