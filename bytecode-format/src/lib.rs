@@ -5,6 +5,7 @@ pub mod bytes;
 mod cell;
 mod code;
 pub mod disassemble;
+mod hash;
 mod index;
 mod instruction;
 pub mod object;
@@ -14,6 +15,7 @@ pub mod verify;
 
 pub use cell::{Cell, Key, Tag};
 pub use code::{Assumption, Clause, Code, Entry, Family, KeySource, Link, Procedure};
+pub use hash::{Map, Set, hash_of};
 pub use index::{Case, END_OF_CLAUSES, Step, Switch, Target};
 pub use instruction::{
     AssumptionId, FamilyId, Ground, In, Instruction, List, Operand, Out, Reads, Register, Transfer,
@@ -21,8 +23,3 @@ pub use instruction::{
 };
 pub use optimization::{Optimization, Optimizations};
 pub use summary::{Header, MAX_ARITY, MAX_NAME, Summary};
-
-/// The hash map of the whole workspace.
-pub type Map<K, V> = fxhash::FxHashMap<K, V>;
-/// The hash set of the whole workspace.
-pub type Set<T> = fxhash::FxHashSet<T>;

@@ -1,8 +1,8 @@
 //! Hash-consed storage for terms.
 
 use hashbrown::HashTable;
+use lfvm_bytecode_format::hash_of;
 
-use super::names::hash;
 use super::term::SCRATCH;
 use super::{Binder, Head, Node, Spine, Term};
 
@@ -128,13 +128,13 @@ impl Arena {
 
     /// Interns a node that is no application.
     pub(super) fn intern(&mut self, node: Node, reach: Reach) -> Term {
-        let digest = hash(node) as u32;
+        let digest = hash_of(node) as u32;
         let known = self.find(digest, |other| other == node);
         known.unwrap_or_else(|| self.insert(digest, node, reach))
     }
 
     pub(super) fn intern_app(&mut self, head: Head, arguments: &[Term], reach: Reach) -> Term {
-        let digest = hash((head, arguments)) as u32;
+        let digest = hash_of((head, arguments)) as u32;
         let known = self.find(digest, |other| {
             matches!(other, Node::App(h, spine) if h == head && self.spine(spine) == arguments)
         });

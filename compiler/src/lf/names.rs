@@ -1,6 +1,7 @@
 //! Interned identifiers.
 
 use hashbrown::HashTable;
+use lfvm_bytecode_format::hash_of;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Name(pub u32);
@@ -19,14 +20,14 @@ impl Names {
             let name = Name(self.ends.len() as u32);
             self.text.push_str(spelling);
             self.ends.push(self.text.len());
-            let rehash = |&name: &Name| hash(slice(&self.text, &self.ends, name));
-            self.table.insert_unique(hash(spelling), name, rehash);
+            let rehash = |&name: &Name| hash_of(slice(&self.text, &self.ends, name));
+            self.table.insert_unique(hash_of(spelling), name, rehash);
             name
         })
     }
 
     pub fn find(&self, spelling: &str) -> Option<Name> {
-        self.table.find(hash(spelling), |&name| self.spelling(name) == spelling).copied()
+        self.table.find(hash_of(spelling), |&name| self.spelling(name) == spelling).copied()
     }
 
     pub fn spelling(&self, name: Name) -> &str {
@@ -41,9 +42,4 @@ impl Names {
 fn slice<'a>(text: &'a str, ends: &[usize], name: Name) -> &'a str {
     let index = name.0 as usize;
     &text[index.checked_sub(1).map_or(0, |previous| ends[previous])..ends[index]]
-}
-
-/// The multiplicative hash is weakest in its low bits, which the table uses first.
-pub(super) fn hash(value: impl std::hash::Hash) -> u64 {
-    fxhash::hash64(&value).rotate_left(26)
 }
