@@ -13,6 +13,7 @@
 //! parameters in scope before it. A λ binds the name in its symbol, and every name free in the λ is
 //! smaller, so entering a λ with the name that it already binds costs nothing.
 
+use crate::bytes::{Codec, Malformed};
 use crate::struct_codec;
 
 /// The variants run from the least settled to the most; the tests on cells rely on the order.
@@ -190,9 +191,34 @@ impl Cell {
     pub const fn shared(self) -> Self {
         Self(self.0 & !FRESH)
     }
+}
+
+/// What a copy does with the fresh mark. Each value is the mask that does it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(i8)]
+pub enum Mark {
+    Keep = !0,
+    Drop = !FRESH as i8,
+}
+
+impl Mark {
+    pub fn dropped_if(condition: bool) -> Self {
+        if condition { Self::Drop } else { Self::Keep }
+    }
 
     #[inline]
-    pub const fn shared_if(self, condition: bool) -> Self {
-        Self(self.0 & !(condition as u64 * FRESH))
+    pub fn apply(self, cell: Cell) -> Cell {
+        Cell(cell.0 & self as i64 as u64)
+    }
+}
+
+impl Codec for Mark {
+    fn write(&self, out: &mut Vec<u8>) {
+        (*self == Self::Drop).write(out);
+    }
+
+    #[inline]
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        bool::read(input).map(Self::dropped_if)
     }
 }

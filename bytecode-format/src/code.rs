@@ -20,10 +20,13 @@ pub struct Clause {
     pub constant: u32,
     pub family: FamilyId,
     pub entry: u32,
+    /// How many instructions at its start match implicit arguments, and cannot fail or bind anything
+    /// if the match after them finds its constant already there: the types say so.
+    pub implied: u32,
     /// The families that it calls, in its own premises or in those of what it assumes.
     pub callees: Vec<FamilyId>,
 }
-struct_codec!(Clause { constant, family, entry, callees });
+struct_codec!(Clause { constant, family, entry, implied, callees });
 
 /// What is known of the head of one argument of an assumption.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,8 @@
 use std::fmt::{self, Write};
 
 use crate::{
-    Cell, Code, END_OF_CLAUSES, FamilyId, Instruction, Key, Operand, Step, Tag, Target, Transfer,
+    Cell, Code, END_OF_CLAUSES, FamilyId, Instruction, Key, Mark, Operand, Step, Tag, Target,
+    Transfer,
 };
 
 /// Prints code, given the name of each constant.
@@ -81,7 +82,7 @@ impl Disassembler<'_> {
             0 => writeln!(out, "switch r{}", switch.from)?,
             n => writeln!(out, "switch r{} = argument {n} of r{}", switch.to, switch.from)?,
         }
-        let cases = self.code.cases[switch.cases()].iter().filter(|case| case.key != Key::ANY);
+        let cases = self.code.cases[switch.cases()].iter();
         let named = cases.map(|case| ((self.name_of)(case.key.symbol()), case.target));
         let others =
             [("(other)".to_owned(), switch.otherwise), ("(variable)".to_owned(), switch.flexible)];
@@ -107,7 +108,7 @@ impl Disassembler<'_> {
         let family = |id: FamilyId| (self.name_of)(code.family(id).constant);
         let transfers = |list: &[Transfer]| {
             let show = |it: &Transfer| {
-                format!("r{}{}>r{}", it.from, if it.shares { "~" } else { "" }, it.to)
+                format!("r{}{}>r{}", it.from, if it.mark == Mark::Drop { "~" } else { "" }, it.to)
             };
             format!("[{}]", list.iter().map(show).collect::<Vec<_>>().join(" "))
         };

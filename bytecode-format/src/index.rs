@@ -61,7 +61,7 @@ pub struct Switch {
     pub argument: u16,
     /// Where the subterm goes, resolved.
     pub to: Register,
-    /// Where its stretch of `Code::cases` starts.
+    /// Where its stretch of `Code::cases` starts. Their keys are constants, ascending.
     pub first_case: u32,
     pub case_count: u32,
     /// For a rigid head that no case names.
@@ -72,64 +72,10 @@ pub struct Switch {
 struct_codec!(Switch { from, argument, to, first_case, case_count, otherwise, flexible });
 
 impl Switch {
-    /// Up to this many cases are searched in order: a processor predicts such comparisons, but
-    /// must wait for the result of a table lookup. More cases form a hash table, whose size is a
-    /// power of two and whose empty slots have [`Key::ANY`].
-    pub const LINEAR_CASES: usize = 4;
     /// The most switches on a path from the root.
     pub const MAX_DEPTH: usize = 16;
 
     pub fn cases(self) -> std::ops::Range<usize> {
         self.first_case as usize..self.first_case as usize + self.case_count as usize
-    }
-
-    /// Lays out cases with distinct keys for [`Switch::find`].
-    pub fn arrange(cases: Vec<Case>) -> Vec<Case> {
-        if cases.len() <= Self::LINEAR_CASES {
-            return cases;
-        }
-        let size = (2 * cases.len()).next_power_of_two();
-        let mut table = vec![Case { key: Key::ANY, target: Target::FAIL }; size];
-        for case in cases {
-            if let Some(slot) = probes(case.key, size).find(|&slot| table[slot].key == Key::ANY) {
-                table[slot] = case;
-            }
-        }
-        table
-    }
-
-    #[inline]
-    pub fn find(cases: &[Case], key: Key) -> Option<Target> {
-        if cases.len() <= Self::LINEAR_CASES {
-            return cases.iter().find(|case| case.key == key).map(|case| case.target);
-        }
-        probes(key, cases.len())
-            .map(|slot| cases[slot])
-            .take_while(|case| case.key != Key::ANY)
-            .find(|case| case.key == key)
-            .map(|case| case.target)
-    }
-}
-
-/// Every slot of a table, by triangular steps. Constructors that were declared together never
-/// collide.
-#[inline]
-fn probes(key: Key, size: usize) -> impl Iterator<Item = usize> {
-    (0..size).map(move |step| (key.symbol() as usize + step * (step + 1) / 2) & (size - 1))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_case_is_found_however_the_keys_collide() {
-        for (count, stride) in [(3, 1), (5, 1), (40, 128), (1000, 7)] {
-            let case =
-                |n| Case { key: Key::constant(n * stride), target: Target::new(Step::Clause(n)) };
-            let table = Switch::arrange((0..count).map(case).collect());
-            assert!((0..count).all(|n| Switch::find(&table, case(n).key) == Some(case(n).target)));
-            assert_eq!(Switch::find(&table, case(count).key), None);
-        }
     }
 }

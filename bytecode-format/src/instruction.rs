@@ -1,7 +1,7 @@
 //! The instruction set. One table yields the type, its encoding and its description.
 
 use crate::bytes::{Codec, Malformed};
-use crate::{Key, struct_codec};
+use crate::{Key, Mark, struct_codec};
 
 /// A goal's arguments arrive in the registers from 0.
 pub type Register = u16;
@@ -36,10 +36,9 @@ impl Codec for List {
 pub struct Transfer {
     pub from: Register,
     pub to: Register,
-    /// Whether the copy loses the fresh mark.
-    pub shares: bool,
+    pub mark: Mark,
 }
-struct_codec!(Transfer { from, to, shares });
+struct_codec!(Transfer { from, to, mark });
 
 macro_rules! operands {
     ($($(#[doc = $meaning:literal])* $name:ident($inner:ty),)*) => {
@@ -144,7 +143,7 @@ macro_rules! instructions {
 }
 
 instructions! {
-    /// Match `term` with the constant `key`, which has no arguments.
+    /// Match `term` with the constant `key`, which has no arguments, and leave that in `term`.
     Get0 { key: Key, term: In },
     /// Match `term` with `key a`: read its argument, or bind it to a node over a new variable.
     Get1 { key: Key, term: In, a: Out },

@@ -13,7 +13,7 @@ mod optimization;
 mod summary;
 pub mod verify;
 
-pub use cell::{Cell, Key, Tag};
+pub use cell::{Cell, Key, Mark, Tag};
 pub use code::{Assumption, Clause, Code, Entry, Family, KeySource, Link, Procedure};
 pub use hash::{Map, Set, hash_of};
 pub use index::{Case, END_OF_CLAUSES, Step, Switch, Target};

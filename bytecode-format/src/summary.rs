@@ -90,6 +90,13 @@ impl Summary {
         self.0 & ROUGH != 0
     }
 
+    /// The same claims, no longer asking to be sharpened.
+    #[inline]
+    #[must_use]
+    pub fn settled(self) -> Self {
+        Self(self.0 & !ROUGH).under(MAX_NAME)
+    }
+
     #[inline]
     #[must_use]
     pub fn join(self, other: Self) -> Self {

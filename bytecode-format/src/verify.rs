@@ -5,7 +5,7 @@
 
 use crate::bytes::{Malformed, ensure};
 use crate::{
-    Cell, Code, END_OF_CLAUSES, FamilyId, Header, Instruction, Key, KeySource, MAX_NAME, Map,
+    Case, Cell, Code, END_OF_CLAUSES, FamilyId, Header, Instruction, Key, KeySource, MAX_NAME, Map,
     Operand, Register, Step, Summary, Switch, Tag, Target, Transfer,
 };
 
@@ -27,7 +27,11 @@ pub fn verify(code: &Code) -> Checked {
     verifier.data()?;
     ensure(code.clauses.is_sorted_by(|a, b| a.entry < b.entry), "the clauses are out of order")?;
     for clause in &code.clauses {
-        verifier.block(clause.entry, verifier.arity(clause.family)?, false)?;
+        let arity = verifier.arity(clause.family)?;
+        verifier.block(clause.entry, arity, false)?;
+        if clause.implied > 0 {
+            verifier.block(clause.entry.saturating_add(clause.implied), arity, false)?;
+        }
         clause.callees.iter().try_for_each(|&callee| verifier.arity(callee).map(drop))?;
     }
     for assumption in &code.assumptions {
@@ -215,9 +219,9 @@ impl Verifier<'_> {
     fn index(&mut self, family: FamilyId, root: Target) -> Checked {
         let (code, arity) = (self.code, self.arity(family)?);
         let is_clause = |entry| code.clause_at(entry).is_some_and(|clause| clause.family == family);
-        // With each target, the registers known to hold a constant there, and its key.
-        let mut pending = vec![(root, Vec::<(Register, Key)>::new())];
-        while let Some((target, known)) = pending.pop() {
+        // With each target, its depth, and the registers known to hold a constant there, and its key.
+        let mut pending = vec![(root, 0, Vec::<(Register, Key)>::new())];
+        while let Some((target, depth, known)) = pending.pop() {
             match target.step() {
                 Step::Fail => {}
                 Step::Clause(entry) => ensure(is_clause(entry), "an index leads to no clause")?,
@@ -230,25 +234,29 @@ impl Verifier<'_> {
                 Step::Switch(index) => {
                     let switch = *entry_of(&code.switches, index as usize)?;
                     let seen = std::mem::replace(&mut self.checked_switches[index as usize], true);
-                    ensure(
-                        !seen && known.len() <= Switch::MAX_DEPTH,
-                        "an index is no shallow tree",
-                    )?;
+                    ensure(!seen && depth < Switch::MAX_DEPTH, "an index is no shallow tree")?;
                     ensure(
                         self.finds_subterm(switch, arity, &known),
                         "a switch looks outside the goal",
                     )?;
                     let cases = entry_of(&code.cases, switch.cases())?;
-                    let is_table =
-                        cases.len() <= Switch::LINEAR_CASES || cases.len().is_power_of_two();
-                    ensure(is_table, "a table of cases has the wrong size")?;
+                    let is_constant = |case: &Case| case.key == Key::constant(case.key.symbol());
+                    let is_sound =
+                        cases.iter().all(is_constant) && cases.is_sorted_by(|a, b| a.key < b.key);
+                    ensure(is_sound, "the cases of a switch are not constants in order")?;
                     let mut known = known;
                     known.retain(|entry| entry.0 != switch.to);
-                    for case in cases.iter().filter(|case| case.target != Target::FAIL) {
-                        pending
-                            .push((case.target, [&known[..], &[(switch.to, case.key)]].concat()));
+                    for case in cases {
+                        pending.push((
+                            case.target,
+                            depth + 1,
+                            [&known[..], &[(switch.to, case.key)]].concat(),
+                        ));
                     }
-                    pending.extend([(switch.otherwise, known.clone()), (switch.flexible, known)]);
+                    pending.extend([
+                        (switch.otherwise, depth + 1, known.clone()),
+                        (switch.flexible, depth + 1, known),
+                    ]);
                 }
             }
         }
@@ -276,7 +284,13 @@ mod tests {
         let mut code = Code::new(Optimizations::ALL);
         code.instructions = instructions.to_vec();
         code.families.push(Family { constant: 0, arity: 1 });
-        code.clauses.push(Clause { constant: 1, family: FamilyId(0), entry: 0, callees: vec![] });
+        code.clauses.push(Clause {
+            constant: 1,
+            family: FamilyId(0),
+            entry: 0,
+            implied: 0,
+            callees: vec![],
+        });
         verify(&code).map_err(|error| error.0)
     }
 

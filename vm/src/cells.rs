@@ -1,35 +1,48 @@
 //! A growable array of cells without bounds checks: the only `unsafe` code of the project.
 //!
-//! The length is a power of two and every index is reduced modulo the length, so no index, however
+//! The room is a power of two and every index is reduced modulo the room, so no index, however
 //! wrong, reads or writes outside the array. Safety owes nothing to the code being run.
 #![allow(unsafe_code)]
 
 use lfvm_bytecode_format::Cell;
 
+/// How many consecutive cells one reduced index gives access to: a header and three children.
+const WINDOW: usize = 4;
+
 #[derive(Debug)]
 pub(crate) struct Cells {
-    /// Never empty. Plain words, so that the system can hand out zeroed pages as they are touched.
+    /// `mask + WINDOW` of them. Plain words, so that the system can hand out zeroed pages as they are touched.
     words: Box<[u64]>,
-    /// `words.len() - 1`.
+    /// One less than the room.
     mask: usize,
 }
 
 impl Cells {
     pub(crate) fn with_room(room: usize) -> Self {
-        let length = room.next_power_of_two();
-        Self { words: vec![0; length].into_boxed_slice(), mask: length - 1 }
+        let mask = room.next_power_of_two() - 1;
+        Self { words: vec![0; mask + WINDOW].into_boxed_slice(), mask }
+    }
+
+    #[inline(always)]
+    pub(crate) fn window(&self, index: u32) -> &[u64; WINDOW] {
+        // SAFETY: `index & mask` is at most `mask`, and `words` goes on for `WINDOW` from there.
+        unsafe { &*self.words.as_ptr().add(index as usize & self.mask).cast() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn window_mut(&mut self, index: u32) -> &mut [u64; WINDOW] {
+        // SAFETY: as for `window`.
+        unsafe { &mut *self.words.as_mut_ptr().add(index as usize & self.mask).cast() }
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, index: u32) -> Cell {
-        // SAFETY: `index & mask` is at most `mask`, the last index.
-        Cell(unsafe { *self.words.get_unchecked(index as usize & self.mask) })
+        Cell(self.window(index)[0])
     }
 
     #[inline(always)]
     pub(crate) fn set(&mut self, index: u32, cell: Cell) {
-        // SAFETY: `index & mask` is at most `mask`, the last index.
-        unsafe { *self.words.get_unchecked_mut(index as usize & self.mask) = cell.0 }
+        self.window_mut(index)[0] = cell.0;
     }
 
     /// Makes room for the indices below `end`, keeping the cells below `used`.

@@ -5,8 +5,8 @@
 //! value that the stretch's call passes is put in its argument's register if that is free.
 
 use lfvm_bytecode_format::{
-    Code, Ground, In, Instruction, List, Optimization, Out, Reads, Register, Transfer, Transfers,
-    Writes,
+    Code, Ground, In, Instruction, List, Mark, Optimization, Out, Reads, Register, Transfer,
+    Transfers, Writes,
 };
 use smallvec::SmallVec;
 
@@ -122,7 +122,7 @@ impl Allocator<'_> {
         let pass = |(to, argument): (Register, &Value)| Transfer {
             from: self.places[argument.index()].register,
             to,
-            shares: call.stale.contains(argument),
+            mark: Mark::dropped_if(call.stale.contains(argument)),
         };
         let spare = self.occupants.len().max(call.reads.len()) as Register;
         let moves = sequence((0..).zip(&call.reads).map(pass).collect(), spare);
@@ -136,7 +136,7 @@ impl Allocator<'_> {
             transfers.push(Transfer {
                 from,
                 to: self.assign(value)?,
-                shares: freshness.is_stale(value, 0..=index),
+                mark: Mark::dropped_if(freshness.is_stale(value, 0..=index)),
             });
         }
         let saves = transfers.len() as u32;
@@ -218,12 +218,12 @@ impl Allocator<'_> {
 /// through the `spare` register.
 fn sequence(mut moves: Vec<Transfer>, spare: Register) -> Vec<Transfer> {
     let mut ordered: Vec<_> =
-        moves.extract_if(.., |it| it.from == it.to).filter(|it| it.shares).collect();
+        moves.extract_if(.., |it| it.from == it.to).filter(|it| it.mark == Mark::Drop).collect();
     while let Some(&first) = moves.first() {
         match moves.iter().position(|ready| moves.iter().all(|other| other.from != ready.to)) {
             Some(ready) => ordered.push(moves.remove(ready)),
             None => {
-                ordered.push(Transfer { from: first.from, to: spare, shares: false });
+                ordered.push(Transfer { from: first.from, to: spare, mark: Mark::Keep });
                 moves.iter_mut().filter(|it| it.from == first.from).for_each(|it| it.from = spare);
             }
         }
@@ -239,7 +239,8 @@ mod tests {
     fn sequenced_moves_act_as_simultaneous_ones() {
         for choice in 0..5u16.pow(4) {
             let sources = [choice % 5, choice / 5 % 5, choice / 25 % 5, choice / 125];
-            let moves = (0..).zip(sources).map(|(to, from)| Transfer { from, to, shares: false });
+            let moves =
+                (0..).zip(sources).map(|(to, from)| Transfer { from, to, mark: Mark::Keep });
             let mut registers = [0, 1, 2, 3, 4, 5];
             for Transfer { from, to, .. } in sequence(moves.collect(), 5) {
                 registers[usize::from(to)] = registers[usize::from(from)];

@@ -42,6 +42,11 @@ impl Freshness {
         self.facts[value.index()].exposed_at.get_or_insert(at);
     }
 
+    /// Notes that the value's register has been overwritten with what the value is bound to.
+    pub(super) fn unmark(&mut self, value: Value) {
+        self.facts[value.index()].may_be_marked = false;
+    }
+
     pub(super) fn expose(&mut self, value: Value, at: usize) {
         self.spend(value, at);
         self.expose_parts(value, at);

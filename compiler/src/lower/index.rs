@@ -163,7 +163,7 @@ impl Builder<'_, '_, '_> {
                     key: Key::constant(constant.0),
                     target: self.write(tree),
                 };
-                let cases = Switch::arrange(cases.into_iter().map(case).collect());
+                let cases: Vec<_> = cases.into_iter().map(case).collect();
                 let [otherwise, flexible] = fallbacks.map(|tree| self.write(tree));
                 let code = &mut *self.unit.code;
                 let (first_case, case_count) = (code.cases.len() as u32, cases.len() as u32);

@@ -9,6 +9,7 @@ mod data;
 mod emit;
 mod expression;
 mod freshness;
+mod implied;
 mod index;
 mod operation;
 mod translate;

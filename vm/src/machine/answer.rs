@@ -33,13 +33,18 @@ impl Machine {
     /// The solution just found; empty if the machine is not at one.
     pub fn answer(&mut self) -> Result<Answer, Stop> {
         let State::Solved { variables } = self.state else { return Ok(Answer::default()) };
-        let bindings: Vec<_> =
-            self.code.register_list(variables).iter().map(|&it| self.registers.get(it)).collect();
+        let bindings: Vec<_> = self
+            .program
+            .code
+            .register_list(variables)
+            .iter()
+            .map(|&it| self.registers.get(it))
+            .collect();
         self.terms.meter.resume();
         loop {
             let raisings = self.terms.raisings;
             let reader = Reader {
-                code: &self.code,
+                code: &self.program.code,
                 terms: &mut self.terms,
                 answer: Answer::default(),
                 seen: Map::default(),

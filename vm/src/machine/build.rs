@@ -14,7 +14,14 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn put(&mut self, key: Key, arguments: &[Register], to: Out) {
+    pub(super) fn put<const N: usize>(&mut self, key: Key, arguments: [In; N], to: Out) {
+        let children = arguments.map(|argument| self.registers.get(argument.0).shared());
+        let node = self.terms.small_node::<N>(key, self.context.depth, |_| children);
+        self.registers.set(to.0, node);
+    }
+
+    #[inline(always)]
+    pub(super) fn put_many(&mut self, key: Key, arguments: &[Register], to: Out) {
         let summary = Summary::rough(self.context.depth);
         let node = self.terms.allocate_node(key, arguments.len() as u32, summary);
         self.terms.set_children(node, 0, arguments.iter().map(|&it| self.registers.get(it)));
@@ -38,6 +45,10 @@ impl Machine {
             self.terms.apply_in_goal(function, &all)?
         };
         self.registers.set(to.0, result);
+        // One reduction can allocate more than a whole batch of calls.
+        if self.schedule.is_due(self.terms.top) {
+            self.fuel.drain();
+        }
         Ok(())
     }
 

@@ -1,8 +1,9 @@
 //! The loop that runs instructions.
 
-use lfvm_bytecode_format::{Code, Instruction, List};
+use lfvm_bytecode_format::{Instruction, List};
 
 use super::Machine;
+use super::link::Linked;
 use super::matching::Argument::{Known, New};
 use crate::limits::{Abort, Stop};
 
@@ -11,18 +12,18 @@ impl Machine {
     /// registers that hold the query's variables, or `None` once no choice is left.
     pub(super) fn run(
         &mut self,
-        code: &Code,
+        program: &Linked,
         mut start: Option<u32>,
     ) -> Result<Option<List>, Stop> {
         loop {
             let resumed = match start.take() {
                 Some(start) => start,
-                None => match self.backtrack(code)? {
+                None => match self.backtrack(&program.code)? {
                     Some(candidate) => candidate,
                     None => return Ok(None),
                 },
             };
-            match self.run_forward(code, resumed) {
+            match self.run_forward(program, resumed) {
                 Ok(variables) => return Ok(Some(variables)),
                 Err(Abort::Stop(stop)) => return Err(stop),
                 Err(Abort::Fail) => {}
@@ -32,13 +33,14 @@ impl Machine {
 
     /// Runs until the query succeeds or something fails.
     #[inline(always)]
-    fn run_forward(&mut self, code: &Code, mut next: u32) -> Result<List, Abort> {
+    fn run_forward(&mut self, program: &Linked, start: u32) -> Result<List, Abort> {
         use Instruction::*;
+        let code = &*program.code;
         let instructions = code.instructions.as_slice();
+        let from = |address: u32| instructions[address as usize..].iter();
+        let mut next = from(start);
         loop {
-            let here = next;
-            next += 1;
-            match instructions[here as usize] {
+            match *next.next().expect("a block ends in a jump") {
                 Get0 { key, term } => self.get_atom(key, term)?,
                 Get1 { key, term, a } => self.get(key, term, [New(a)])?,
                 Get2 { key, term, a, b } => self.get(key, term, [New(a), New(b)])?,
@@ -55,10 +57,10 @@ impl Machine {
 
                 PutVariable { to } => self.put_variable(to),
                 PutGround { key, node, to } => self.registers.set(to.0, key.at(node.0)),
-                Put1 { key, a, to } => self.put(key, &[a.0], to),
-                Put2 { key, a, b, to } => self.put(key, &[a.0, b.0], to),
+                Put1 { key, a, to } => self.put(key, [a], to),
+                Put2 { key, a, b, to } => self.put(key, [a, b], to),
                 PutMany { key, arguments, to } => {
-                    self.put(key, code.register_list(arguments.0), to)
+                    self.put_many(key, code.register_list(arguments.0), to)
                 }
                 Apply { function, arguments, to } => {
                     self.apply(function, code.register_list(arguments.0), to)?
@@ -74,13 +76,13 @@ impl Machine {
 
                 Call { family, saves, transfers } => {
                     let (saves, moves) = code.transfer_list(transfers.0).split_at(saves as usize);
-                    self.push_frame(here, saves);
-                    next = self.call(code, family, moves)?;
+                    self.push_frame((instructions.len() - next.len() - 1) as u32, saves);
+                    next = from(self.call(program, family, moves)?);
                 }
                 Execute { family, moves } => {
-                    next = self.call(code, family, code.transfer_list(moves.0))?
+                    next = from(self.call(program, family, code.transfer_list(moves.0))?)
                 }
-                Proceed => next = self.pop_frame(code),
+                Proceed => next = from(self.pop_frame(code)),
                 Succeed { variables } => return Ok(variables.0),
 
                 Record { constant, variables } => {

@@ -49,7 +49,7 @@ impl Machine {
     pub(super) fn push_frame(&mut self, call: u32, saves: &[Transfer]) {
         let start = self.open_frame(call, saves.len() as u32);
         for (slot, save) in (start..).zip(saves) {
-            self.stack.set(slot, self.registers.get(save.from).shared_if(save.shares));
+            self.stack.set(slot, save.mark.apply(self.registers.get(save.from)));
         }
     }
 

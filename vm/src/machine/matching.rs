@@ -17,7 +17,9 @@ pub(super) enum Argument {
 impl Machine {
     #[inline(always)]
     pub(super) fn get_atom(&mut self, key: Key, term: In) -> Attempt {
-        let term = self.terms.dereference(self.registers.get(term.0));
+        let register = term.0;
+        let term = self.terms.dereference(self.registers.get(register));
+        self.registers.set(register, key.at(0));
         if term.is(Tag::Variable) {
             self.terms.bind(term, key.at(0));
             Ok(())
@@ -58,21 +60,26 @@ impl Machine {
         let depth = self.context.depth;
         if term.key() == Cell::variable(depth, 0).fresh().key() {
             // Nothing reaches the variable and everything is in its scope: no check can fail.
-            let node = self.terms.allocate_node(key, N as u32, Summary::rough(depth));
-            for index in 0..N {
-                let (address, mut child) = (node.child(index as u32), known[index]);
-                if let Argument::New(register) = arguments[index] {
-                    child = Cell::variable(depth, address);
-                    self.registers.set(register.0, child.fresh());
+            let variable =
+                |node: Cell, index: usize| Cell::variable(depth, node.child(index as u32));
+            let node = self.terms.small_node::<N>(key, depth, |node| {
+                std::array::from_fn(|index| match arguments[index] {
+                    Argument::New(_) => variable(node, index),
+                    Argument::Known(_) => known[index],
+                })
+            });
+            for (index, argument) in arguments.into_iter().enumerate() {
+                if let Argument::New(register) = argument {
+                    self.registers.set(register.0, variable(node, index).fresh());
                 }
-                self.terms.heap.set(address, child);
             }
             self.terms.bind(term, node);
             return Ok(());
         }
         let (node, is_fresh) = self.expose(key, N as u32, term)?;
+        let window = *self.terms.heap.window(node.address());
         for index in 0..N {
-            let child = self.terms.child(node, index as u32).fresh_if(is_fresh);
+            let child = Cell(window[1 + index]).fresh_if(is_fresh);
             match arguments[index] {
                 Argument::New(register) => self.registers.set(register.0, child),
                 Argument::Known(_) if child == known[index] => {}

@@ -8,6 +8,7 @@ mod choice;
 mod collect;
 mod dispatch;
 mod frames;
+mod link;
 mod matching;
 
 use std::sync::Arc;
@@ -15,9 +16,10 @@ use std::sync::Arc;
 use lfvm_bytecode_format::{Cell, Code, Entry, List, Register};
 
 use self::assumptions::AssumptionIndex;
-use self::call::{Fuel, Procedure};
+use self::call::Fuel;
 use self::choice::Choice;
 use self::collect::Schedule;
+use self::link::Linked;
 use crate::cells::Cells;
 use crate::limits::{Limits, Stop};
 use crate::terms::Terms;
@@ -72,10 +74,9 @@ enum State {
 /// One search for the solutions of one goal.
 #[derive(Debug)]
 pub struct Machine {
-    code: Arc<Code>,
+    program: Arc<Linked>,
     state: State,
-    /// Each family as this query sees it.
-    procedures: Vec<Procedure>,
+
     terms: Terms,
     registers: Registers,
     context: Context,
@@ -97,7 +98,7 @@ impl Machine {
         let terms = Terms::new(&code, limits);
         Self {
             state: State::Ready { start: entry.start },
-            procedures: Procedure::link(&code, entry),
+            program: Arc::new(Linked::new(&code, entry)),
             registers: Registers::new(),
             context: Context { frame: 0, depth: 0, assumptions: Cell::NIL, proof: Cell::NIL },
             stack: Cells::with_room(1 << 15),
@@ -108,7 +109,6 @@ impl Machine {
             fuel: Fuel::default(),
             schedule: Schedule::new(&terms),
             terms,
-            code,
         }
     }
 
@@ -125,9 +125,9 @@ impl Machine {
             State::Exhausted => return Ok(false),
             State::Stopped(stop) => return Err(stop),
         };
-        let code = Arc::clone(&self.code);
+        let program = Arc::clone(&self.program);
         self.terms.meter.resume();
-        let outcome = self.run(&code, start);
+        let outcome = self.run(&program, start);
         self.terms.meter.suspend();
         self.state = match outcome {
             Ok(Some(variables)) => State::Solved { variables },

@@ -121,6 +121,21 @@ impl Terms {
         key.at(address)
     }
 
+    /// A rough node among `depth` names, with up to three children, which may refer to the node.
+    #[inline(always)]
+    pub(crate) fn small_node<const N: usize>(
+        &mut self,
+        key: Key,
+        depth: u32,
+        children: impl FnOnce(Cell) -> [Cell; N],
+    ) -> Cell {
+        let node = key.at(self.allocate(N as u32 + 1));
+        let window = self.heap.window_mut(node.address());
+        window[0] = Header::new(N as u32, Summary::rough(depth)).0.0;
+        window[1..=N].copy_from_slice(&children(node).map(|child| child.0));
+        node
+    }
+
     #[inline(always)]
     pub(crate) fn set_children(
         &mut self,

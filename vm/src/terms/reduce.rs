@@ -139,8 +139,6 @@ impl Terms {
 
     #[inline]
     pub(crate) fn lambda(&mut self, name: u32, body: Cell) -> Cell {
-        let lambda = self.allocate_node(Key::new(Tag::Lambda, name), 1, Summary::rough(name));
-        self.set_children(lambda, 0, [body]);
-        lambda
+        self.small_node(Key::new(Tag::Lambda, name), name, |_| [body.shared()])
     }
 }

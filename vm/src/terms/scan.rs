@@ -19,14 +19,14 @@ pub(super) struct Visit {
 }
 
 impl Terms {
-    /// The summary of `term`, with no rough part left that can be seen from its top.
+    /// The summary of `term`, sharpened if it is only rough about the names that are free.
     #[inline(always)]
     pub(super) fn tighten(&mut self, term: Cell) -> Result<Summary, Stop> {
         let summary = self.summary(self.follow(term));
-        if summary.is_rough() {
+        if summary.is_rough() && summary.bound() > 0 {
             Ok(self.walk(term, Cell::NIL, Summary::is_rough)?.0)
         } else {
-            Ok(summary)
+            Ok(summary.settled())
         }
     }
 

@@ -1,15 +1,18 @@
 //! From untyped clauses to operations: match the head, then build and call each premise.
 
+mod head;
+mod terms;
+
 use lfvm_bytecode_format::{
     self as format, AssumptionId, FamilyId, Key, KeySource, Map, Optimization,
 };
-
 use smallvec::smallvec;
 
 use super::expression::{
-    Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape, Variable,
+    Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
 };
 use super::freshness::Freshness;
+use super::implied::Order;
 use super::operation::{Kind, Operation, Value, Values};
 use super::translate::Translated;
 use super::unit::{Unit, distinct};
@@ -23,9 +26,11 @@ pub(super) fn clause(
     clause: &Translated<Clause>,
 ) -> Result<format::Clause, TooLarge> {
     let family = unit.family(clause.item.head.family)?;
-    let emitter = Emitter::new(unit, &clause.expressions, Some(constant));
-    let (entry, callees) = emitter.clause(&clause.item, Kind::Record(constant.0))?;
-    Ok(format::Clause { constant: constant.0, family, entry, callees })
+    let order = Order::of(unit, constant, clause);
+    let mut emitter = Emitter::new(unit, &clause.expressions, Some(constant));
+    let implied = emitter.clause(&clause.item, &order, Kind::Record(constant.0))?;
+    let (entry, callees) = emitter.finish()?;
+    Ok(format::Clause { constant: constant.0, family, entry, implied, callees })
 }
 
 /// Where the query starts, and the families that it calls.
@@ -41,7 +46,7 @@ pub(super) fn query(
     }
     emitter.premise(&query.item.goal, false)?;
     emitter.push(Kind::Succeed, variables, Values::new());
-    emitter.finish(0)
+    emitter.finish()
 }
 
 /// Emits one block.
@@ -49,6 +54,8 @@ struct Emitter<'e, 'u, 's> {
     unit: &'e mut Unit<'u, 's>,
     expressions: &'e Expressions,
     owner: Option<ConstId>,
+    /// How many values arrive in registers.
+    inputs: usize,
     operations: Vec<Operation>,
     /// The first operation after the last call.
     stretch_start: usize,
@@ -56,6 +63,8 @@ struct Emitter<'e, 'u, 's> {
     locals: Map<Local, Value>,
     /// The subterms at hand: first those without loose indices, then those of each open λ.
     built: Vec<Map<Expression, Value>>,
+    /// The atoms that the head's matches left in registers, until the first call.
+    atoms: Map<Expression, Value>,
     /// The variable of each open λ, outermost first.
     bound: Vec<Value>,
     callees: Vec<FamilyId>,
@@ -67,7 +76,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         expressions: &'e Expressions,
         owner: Option<ConstId>,
     ) -> Self {
-        let (operations, freshness, locals, bound, callees) = Default::default();
+        let (operations, freshness, locals, atoms, bound, callees) = Default::default();
         let built = vec![Map::default()];
         Self {
             unit,
@@ -78,24 +87,32 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             freshness,
             locals,
             built,
+            atoms,
+            inputs: 0,
             bound,
             callees,
         }
     }
 
-    fn finish(self, inputs: usize) -> Result<(u32, Vec<FamilyId>), TooLarge> {
-        let entry = allocate::block(self.unit.code, &self.operations, &self.freshness, inputs)?;
+    fn finish(self) -> Result<(u32, Vec<FamilyId>), TooLarge> {
+        let entry =
+            allocate::block(self.unit.code, &self.operations, &self.freshness, self.inputs)?;
         Ok((entry, distinct(self.callees)))
     }
 
-    fn clause(mut self, clause: &Clause, record: Kind) -> Result<(u32, Vec<FamilyId>), TooLarge> {
+    /// Returns how many operations the implied arguments take.
+    fn clause(&mut self, clause: &Clause, order: &Order, record: Kind) -> Result<u32, TooLarge> {
         let arguments: Vec<_> =
             clause.head.arguments.iter().map(|&it| (self.freshness.new_value(true), it)).collect();
         for &local in &clause.captured {
             self.locals.insert(local, self.freshness.new_value(false));
         }
-        let inputs = self.freshness.value_count();
-        self.head(arguments);
+        self.inputs = self.freshness.value_count();
+        let at =
+            |positions: &[usize]| positions.iter().map(|&position| arguments[position]).collect();
+        self.head(at(&order.implied));
+        let implied = self.operations.len() as u32;
+        self.head(at(&order.others));
         if self.unit.cache.with_proofs {
             // No goal can reach the record, so it exposes nothing.
             let variables = self.locals(&clause.variables);
@@ -109,84 +126,8 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         if !has_last_call {
             self.push(Kind::Proceed, Values::new(), Values::new());
         }
-        self.finish(inputs)
+        Ok(implied)
     }
-
-    // Heads.
-
-    /// Matches each value with its expression, depth first.
-    fn head(&mut self, mut pending: Vec<(Value, Expression)>) {
-        pending.retain(|&(value, expression)| !self.take_first_occurrence(value, expression));
-        pending.reverse();
-        let mut equations = Vec::new();
-        while let Some((value, expression)) = pending.pop() {
-            match self.expressions.shape(expression) {
-                Shape::Ground(cell) if cell.address() == 0 => {
-                    self.get(value, cell.key(), expression, &mut pending);
-                }
-                Shape::Ground(cell) => {
-                    let term = self.believable(value);
-                    self.push(Kind::GetGround(cell), smallvec![term], Values::new());
-                }
-                Shape::Constant(constant) if self.at_hand(expression).is_none() => {
-                    self.get(value, Key::constant(constant.0), expression, &mut pending);
-                }
-                _ if self.unit.has(Optimization::Linearize) => equations.push((value, expression)),
-                _ => self.equate(value, expression),
-            }
-        }
-        // Repeats first: they are cheap, and may settle what the λs and applications hold.
-        equations.sort_by_key(|&(_, expression)| self.at_hand(expression).is_none());
-        for (value, expression) in equations {
-            self.equate(value, expression);
-        }
-    }
-
-    fn take_first_occurrence(&mut self, value: Value, expression: Expression) -> bool {
-        let unseen =
-            self.expressions.as_local(expression).filter(|local| !self.locals.contains_key(local));
-        let taken = unseen.filter(|_| self.unit.has(Optimization::FirstOccurrence));
-        self.locals.extend(taken.map(|local| (local, value)));
-        taken.is_some()
-    }
-
-    /// Matches the top of a constant's node, and adds what is left of it to `pending`.
-    fn get(
-        &mut self,
-        value: Value,
-        key: Key,
-        expression: Expression,
-        pending: &mut Vec<(Value, Expression)>,
-    ) {
-        let children = self.expressions.children(expression);
-        let fuses = children.len() <= 2 && self.unit.has(Optimization::Fusion);
-        let known = [0, 1]
-            .map(|index| children.get(index).filter(|_| fuses).and_then(|&it| self.at_hand(it)));
-        known.iter().flatten().for_each(|&argument| self.expose(argument));
-        let term = self.believable(value);
-        let (mut writes, first_pending) = (Values::new(), pending.len());
-        for (index, &child) in children.iter().enumerate() {
-            if known.get(index).is_none_or(Option::is_none) {
-                let part = self.freshness.new_part(term);
-                writes.push(part);
-                if !self.take_first_occurrence(part, child) {
-                    pending.insert(first_pending, (part, child));
-                }
-            }
-        }
-        let reads = [term].into_iter().chain(known.into_iter().flatten()).collect();
-        self.push(Kind::Get { key, known: known.map(|it| it.is_some()) }, reads, writes);
-        self.remember(expression, term);
-    }
-
-    fn equate(&mut self, value: Value, expression: Expression) {
-        let sides = [value, self.build(expression)];
-        self.freshness.juxtapose(&sides, self.operations.len());
-        let sides = sides.into_iter().map(|side| self.believable(side)).collect();
-        self.push(Kind::Unify, sides, Values::new());
-    }
-
-    // Premises.
 
     fn premise(&mut self, premise: &Premise, is_last_call: bool) -> Result<(), TooLarge> {
         // A variable that is made under a parameter could come to mention it.
@@ -214,6 +155,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         let kind = if is_last_call { Kind::Execute(family) } else { Kind::Call(family) };
         self.operations.push(Operation { kind, reads, writes: Values::new(), stale });
         self.stretch_start = self.operations.len();
+        self.atoms.clear();
         if !premise.hypotheses.is_empty() {
             self.push(Kind::Leave { names, assumptions }, Values::new(), Values::new());
         }
@@ -222,8 +164,10 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
 
     fn assume(&mut self, clause: &Clause) -> Result<(), TooLarge> {
         let family = self.unit.family(clause.head.family)?;
-        let (entry, callees) = Emitter::new(self.unit, self.expressions, self.owner)
-            .clause(clause, Kind::RecordAssumption)?;
+        let order = Order::plain(self.unit.store, clause);
+        let mut emitter = Emitter::new(self.unit, self.expressions, self.owner);
+        emitter.clause(clause, &order, Kind::RecordAssumption)?;
+        let (entry, callees) = emitter.finish()?;
         self.callees.extend(callees);
         let key_source = |&argument| match self.expressions.shape(argument) {
             Shape::Ground(cell) if cell.is_rigid() => KeySource::Fixed(cell.key()),
@@ -252,70 +196,6 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         self.push(Kind::Assume(id), captured, Values::new());
         Ok(())
     }
-
-    // Terms.
-
-    fn build(&mut self, expression: Expression) -> Value {
-        if let Some(value) = self.at_hand(expression) {
-            return value;
-        }
-        let children = self.expressions.children(expression);
-        let value = deeper(|| match self.expressions.shape(expression) {
-            Shape::Ground(cell) => self.produce(Kind::PutGround(cell), Values::new()),
-            Shape::Constant(constant) => {
-                let arguments = self.build_all(children);
-                self.produce(Kind::Put(Key::constant(constant.0)), arguments)
-            }
-            Shape::Variable(variable) => self.application(variable, children),
-            Shape::Lambda => self.lambda(expression, children[0]),
-        });
-        self.remember(expression, value);
-        value
-    }
-
-    /// Builds the tallest first, so that a long list needs few registers.
-    fn build_all(&mut self, expressions: &[Expression]) -> Values {
-        let mut order: Vec<_> = (0..expressions.len()).collect();
-        order.sort_by_key(|&index| std::cmp::Reverse(self.expressions.height(expressions[index])));
-        let mut values = Values::from_elem(Value(0), expressions.len());
-        for index in order {
-            values[index] = self.build(expressions[index]);
-        }
-        values
-    }
-
-    fn application(&mut self, variable: Variable, arguments: &[Expression]) -> Value {
-        let mut reads = self.build_all(arguments);
-        let function = match variable {
-            Variable::Local(local) => self.local(local),
-            Variable::Bound(index) => self.bound[self.bound.len() - 1 - index as usize],
-        };
-        if arguments.is_empty() {
-            return function;
-        }
-        reads.iter().for_each(|&argument| self.expose(argument));
-        self.freshness.juxtapose(&[function], self.operations.len());
-        reads.insert(0, self.believable(function));
-        let result = self.freshness.new_part(reads[0]);
-        self.push(Kind::Apply, reads, smallvec![result]);
-        result
-    }
-
-    fn lambda(&mut self, lambda: Expression, body: Expression) -> Value {
-        if self.bound.is_empty() {
-            // A variable that is made under the λ could come to mention its name.
-            self.locals(&self.expressions.locals(vec![lambda], Local(u32::MAX)));
-        }
-        let name = self.produce(Kind::Enter, Values::new());
-        self.bound.push(name);
-        self.built.push(Map::default());
-        let body = self.build(body);
-        self.built.pop();
-        self.bound.pop();
-        self.produce(Kind::Abstract, smallvec![body])
-    }
-
-    // Values.
 
     /// The value of a local, which is made here if this is its first occurrence.
     fn local(&mut self, local: Local) -> Value {
