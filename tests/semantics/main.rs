@@ -1,0 +1,34 @@
+//! Search by example. The counts in each file's `%query` declarations are the assertions, and must
+//! hold in every configuration.
+
+#[path = "../common/configurations.rs"]
+mod configurations;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use lfvm::{LoadOptions, Program};
+
+fn check(name: &str) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/semantics/{name}.elf"));
+    for (flags, search) in configurations::configurations() {
+        let mut options = LoadOptions::default();
+        options.search = search;
+        options.search.limits.steps = Some(1_000_000);
+        options.skip_meta = true;
+        let program = Program::load(&[&path], &options, |_| ControlFlow::Continue(()));
+        let program = program.unwrap_or_else(|error| panic!("with {flags}: {error}"));
+        assert!(program.query_count() > 0);
+    }
+}
+
+macro_rules! files {
+    ($($name:ident)*) => {$(
+        #[test]
+        fn $name() {
+            check(&stringify!($name).replace('_', "-"));
+        }
+    )*};
+}
+
+files! { assumptions defined_families definitions indexing search_order traps unification }
