@@ -11,8 +11,18 @@ use crate::{
 pub struct Family {
     pub constant: u32,
     pub arity: u16,
+    /// How many of the arguments, the first ones, are implicit.
+    pub implicit: u16,
 }
-struct_codec!(Family { constant, arity });
+struct_codec!(Family { constant, arity, implicit });
+
+impl Family {
+    /// The positions of the arguments, with the explicit ones, which are the likelier inputs, first.
+    #[inline]
+    pub fn explicit_first(self) -> impl Iterator<Item = u16> {
+        (self.implicit..self.arity).chain(0..self.implicit.min(self.arity))
+    }
+}
 
 /// The code of a constant of the signature.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -283,7 +283,7 @@ mod tests {
     fn verdict(instructions: &[Instruction]) -> Result<(), String> {
         let mut code = Code::new(Optimizations::ALL);
         code.instructions = instructions.to_vec();
-        code.families.push(Family { constant: 0, arity: 1 });
+        code.families.push(Family { constant: 0, arity: 1, implicit: 0 });
         code.clauses.push(Clause {
             constant: 1,
             family: FamilyId(0),

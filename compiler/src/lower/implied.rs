@@ -3,7 +3,7 @@
 //! In `eval : exp T -> exp T -> type`, a goal whose expression is `succ E` has `int` for `T`. Once
 //! the index has seen `succ`, the clause for it need not look at `T`.
 
-use lfvm_bytecode_format::{Optimization, Set};
+use lfvm_bytecode_format::{Family, Optimization, Set};
 
 use super::expression::{Clause, Local};
 use super::translate::Translated;
@@ -15,23 +15,21 @@ use crate::lf::{Arguments, ConstId, Head, Node, Store, Term};
 pub(super) struct Order {
     /// Those that the first constant among the `others` implies.
     pub(super) implied: Vec<usize>,
-    /// The explicit ones come first, being the likelier inputs.
     pub(super) others: Vec<usize>,
 }
 
 impl Order {
-    pub(super) fn plain(store: &Store<'_>, clause: &Clause) -> Self {
-        let arity = clause.head.arguments.len();
-        let implicit = arity.min(store.signature.constant(clause.head.family).implicit as usize);
-        Self { implied: Vec::new(), others: (implicit..arity).chain(0..implicit).collect() }
+    pub(super) fn plain(family: Family) -> Self {
+        Self { implied: Vec::new(), others: family.explicit_first().map(usize::from).collect() }
     }
 
     pub(super) fn of(
         unit: &mut Unit<'_, '_>,
+        family: Family,
         constant: ConstId,
         clause: &Translated<Clause>,
     ) -> Self {
-        let mut order = Self::plain(unit.store, &clause.item);
+        let mut order = Self::plain(family);
         if unit.has(Optimization::Erasure) && unit.has(Optimization::FirstOccurrence) {
             order.implied = determined(unit.store, constant).unwrap_or_default();
             order.implied.retain(|&position| is_unread(clause, position, unit.cache.with_proofs));

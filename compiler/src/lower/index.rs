@@ -49,12 +49,8 @@ pub(super) fn build(
     clauses: &[(ConstId, u32)],
 ) -> Target {
     let family = unit.code.family(family);
-    // Among equally good positions the first wins, and an explicit argument is the likelier input.
-    let implicit =
-        unit.store.signature.constant(ConstId(family.constant)).implicit.min(family.arity.into())
-            as u16;
-    let order =
-        (implicit..family.arity).chain(0..implicit).filter(|_| unit.has(Optimization::Indexing));
+    // Among equally good positions the first wins.
+    let order = family.explicit_first().filter(|_| unit.has(Optimization::Indexing));
     let positions: Vec<_> = order.map(|from| Position { from, argument: 0 }).collect();
     let mut builder = Builder { unit, arity: family.arity, leaves: Map::default() };
     let rows: Vec<_> =

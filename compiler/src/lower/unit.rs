@@ -65,13 +65,17 @@ impl Unit<'_, '_> {
         if let Some(&known) = self.cache.families.get(&constant) {
             return Ok(known);
         }
-        let arity =
-            self.store.telescope(self.store.signature.constant(constant).classifier).0.len();
+        let declared = self.store.signature.constant(constant);
+        let arity = self.store.telescope(declared.classifier).0.len();
         if arity > MOST_REGISTERS {
             return Err(TooLarge);
         }
         let id = FamilyId(self.code.families.len() as u32);
-        self.code.families.push(Family { constant: constant.0, arity: arity as u16 });
+        self.code.families.push(Family {
+            constant: constant.0,
+            arity: arity as u16,
+            implicit: declared.implicit as u16,
+        });
         self.cache.families.insert(constant, id);
         Ok(id)
     }

@@ -10,6 +10,10 @@ use lfvm_bytecode_format::{Code, Entry, Instruction, Key, Optimization, Register
 /// No instruction uses this register.
 const UNUSED: Register = Register::MAX;
 
+/// Up to this many cases are compared in turn: a processor predicts a comparison, but has to wait
+/// for a table.
+const FEW: usize = 8;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Branch {
     key: Key,
@@ -32,9 +36,9 @@ pub(super) struct Switch {
     pub(super) from: Register,
     pub(super) argument: u16,
     pub(super) to: Register,
-    /// The cases if there are at most two: a processor predicts a comparison, but has to wait for
-    /// a table. Otherwise they are a hash table in [`Linked::branches`].
-    few: [Branch; 2],
+    /// The cases, if they are few.
+    few: [Branch; FEW],
+    /// Otherwise they form a hash table, which starts here in [`Linked::branches`].
     table: u32,
     /// One less than the size of the table, or 0 if there is none.
     mask: u32,
@@ -101,16 +105,16 @@ impl Linked {
     /// The branch for a rigid term.
     #[inline(always)]
     pub(super) fn case<'a>(&'a self, switch: &'a Switch, key: Key) -> &'a Branch {
-        if switch.few[0].key == key {
-            &switch.few[0]
-        } else if switch.few[1].key == key {
-            &switch.few[1]
-        } else if switch.mask == 0 {
-            &switch.otherwise
-        } else {
-            let branch = &self.branches[self.slot(switch, key)];
-            if branch.key == key { branch } else { &switch.otherwise }
+        if let Some(branch) = switch.few.iter().find(|branch| branch.key == key) {
+            return branch;
         }
+        if switch.mask > 0 {
+            let branch = &self.branches[self.slot(switch, key)];
+            if branch.key == key {
+                return branch;
+            }
+        }
+        &switch.otherwise
     }
 
     /// The slot with that key, or the empty one where it belongs. Constructors that were declared
@@ -132,28 +136,27 @@ impl Linked {
     fn switch(&mut self, code: &Code, index: u32, known: &[(Register, Key)]) -> Switch {
         let source = code.switches[index as usize];
         let cases = &code.cases[source.cases()];
-        let size = if cases.len() <= 2 { 1 } else { (2 * cases.len()).next_power_of_two() };
+        let is_few = cases.len() <= FEW;
+        let size = if is_few { 0 } else { (2 * cases.len()).next_power_of_two() };
         let [otherwise, flexible] =
             [source.otherwise, source.flexible].map(|it| self.branch(code, it, known));
         let mut switch = Switch {
             from: source.from,
             argument: source.argument,
             to: source.to,
-            few: [Branch::FAIL; 2],
+            few: [Branch::FAIL; FEW],
             table: self.branches.len() as u32,
-            mask: size as u32 - 1,
+            mask: size.saturating_sub(1) as u32,
             otherwise,
             flexible,
         };
-        if size > 1 {
-            self.branches.resize(self.branches.len() + size, Branch::FAIL);
-        }
+        self.branches.resize(self.branches.len() + size, Branch::FAIL);
         let mut known = [known, &[(source.to, Key::ANY)]].concat();
         let seen = known.len() - 1;
         for (position, case) in cases.iter().enumerate() {
             known[seen].1 = case.key;
             let branch = Branch { key: case.key, ..self.branch(code, case.target, &known) };
-            if size == 1 {
+            if is_few {
                 switch.few[position] = branch;
             } else {
                 let slot = self.slot(&switch, case.key);

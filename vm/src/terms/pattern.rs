@@ -16,6 +16,12 @@ pub(super) struct Pattern {
     pub(super) names: SmallVec<[u32; 6]>,
 }
 
+pub(super) fn sorted(names: &[u32]) -> SmallVec<[u32; 6]> {
+    let mut sorted = SmallVec::from_slice(names);
+    sorted.sort_unstable();
+    sorted
+}
+
 impl Terms {
     /// The variable at the head of a resolved flexible term, and its arguments.
     pub(crate) fn flexible_parts(&self, term: Cell) -> (Cell, Spine) {
@@ -35,9 +41,9 @@ impl Terms {
                 _ => return Ok(None),
             }
         }
-        let mut sorted = names.clone();
-        sorted.sort_unstable();
-        let is_pattern = sorted.is_sorted_by(|a, b| a < b) && self.is_unbound(variable);
+        let is_ascending = |names: &[u32]| names.is_sorted_by(|a, b| a < b);
+        let are_distinct = is_ascending(&names) || is_ascending(&sorted(&names));
+        let is_pattern = are_distinct && self.is_unbound(variable);
         Ok(is_pattern.then_some(Pattern { variable, names }))
     }
 
@@ -48,6 +54,9 @@ impl Terms {
 
     /// The name that `term` is, up to η.
     fn eta_name(&mut self, term: Cell) -> Result<Option<u32>, Stop> {
+        if term == Cell::name(term.symbol()) {
+            return Ok(Some(term.symbol()));
+        }
         let mut pending = SmallVec::<[(Cell, u32); 4]>::new();
         let outermost = self.eta_layer(term, &mut pending)?;
         while let Some((term, name)) = pending.pop() {

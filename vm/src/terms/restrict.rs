@@ -3,7 +3,7 @@
 use lfvm_bytecode_format::{Cell, Tag};
 use smallvec::SmallVec;
 
-use super::pattern::Pattern;
+use super::pattern::{Pattern, sorted};
 use super::{REDUCT, Spine, Terms};
 use crate::limits::{Abort, Attempt, require};
 
@@ -66,10 +66,10 @@ impl Terms {
     /// Sees to it that `term` mentions only what the pattern can, and not the pattern's variable.
     pub(super) fn restrict(&mut self, pattern: &Pattern, term: Cell, mode: Mode) -> Attempt {
         let (mut scopes, level) = (Scopes::default(), pattern.variable.symbol());
-        let mut names = pattern.names.clone();
-        names.sort_unstable();
+
         let lowest = Scope { start: 0, end: level, lower: 0, prefix: level };
-        let scope = names.iter().fold(lowest, |scope, &name| scopes.enter(scope, name));
+        let scope =
+            sorted(&pattern.names).iter().fold(lowest, |scope, &name| scopes.enter(scope, name));
         self.restrict_to(&mut scopes, scope, pattern.variable, term, mode)
     }
 

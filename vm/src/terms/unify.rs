@@ -77,6 +77,15 @@ impl Terms {
 
     /// One step for resolved terms of which one is flexible or a λ.
     fn unify_slowly(&mut self, left: Cell, right: Cell) -> Attempt {
+        for (variable, value) in [(left, right), (right, left)] {
+            if variable.is(Tag::Variable) && !value.is_indirect() {
+                let (summary, occurs) = self.scan(value, variable)?;
+                if !occurs && summary.bound() <= variable.symbol() {
+                    self.bind(variable, value);
+                    return Ok(());
+                }
+            }
+        }
         let (left, right) = if right.is(Tag::Lambda) { (right, left) } else { (left, right) };
         match (left.tag(), right.tag()) {
             (Tag::Lambda, Tag::Variable | Tag::Watched) if self.has_rigid_body(left) => {

@@ -26,7 +26,7 @@ pub(super) fn clause(
     clause: &Translated<Clause>,
 ) -> Result<format::Clause, TooLarge> {
     let family = unit.family(clause.item.head.family)?;
-    let order = Order::of(unit, constant, clause);
+    let order = Order::of(unit, unit.code.family(family), constant, clause);
     let mut emitter = Emitter::new(unit, &clause.expressions, Some(constant));
     let implied = emitter.clause(&clause.item, &order, Kind::Record(constant.0))?;
     let (entry, callees) = emitter.finish()?;
@@ -164,7 +164,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
 
     fn assume(&mut self, clause: &Clause) -> Result<(), TooLarge> {
         let family = self.unit.family(clause.head.family)?;
-        let order = Order::plain(self.unit.store, clause);
+        let order = Order::plain(self.unit.code.family(family));
         let mut emitter = Emitter::new(self.unit, self.expressions, self.owner);
         emitter.clause(clause, &order, Kind::RecordAssumption)?;
         let (entry, callees) = emitter.finish()?;

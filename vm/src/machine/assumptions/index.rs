@@ -1,4 +1,4 @@
-//! An index over the assumptions in scope, by family and by the key of any argument.
+//! An index over the assumptions in scope, by family and by the keys of their first few arguments.
 //!
 //! The index is a cache of one list on the heap. Rather than being trailed, it catches up when it
 //! is consulted, at the cost of the records that have come and gone since.
@@ -11,6 +11,10 @@ use crate::terms::Terms;
 
 /// Up to this many assumptions of a family are searched in order.
 const FEW: usize = 8;
+/// How many arguments are indexed. Their keys are compared all at once.
+pub(super) const INDEXED: usize = 4;
+
+pub(super) type Keys = [Key; INDEXED];
 
 #[derive(Debug, Default)]
 pub(crate) struct AssumptionIndex {
@@ -23,13 +27,23 @@ pub(crate) struct AssumptionIndex {
 /// The assumptions of one family, numbered from the oldest.
 #[derive(Debug, Default)]
 pub(super) struct InScope {
-    records: Vec<Cell>,
-    arity: usize,
-    /// `arity` keys for each record.
-    keys: Vec<Key>,
-    /// For each argument, the numbers that have each key, ascending. They cover `hashed` records.
-    tables: Vec<Map<Key, SmallVec<[u32; 2]>>>,
+    records: Vec<(Cell, Keys)>,
+    /// One for each indexed argument. They cover the first `hashed` records.
+    tables: [Table; INDEXED],
     hashed: usize,
+}
+
+/// The numbers of the assumptions that have each key at one argument, ascending.
+#[derive(Debug, Default)]
+struct Table {
+    keyed: Map<Key, SmallVec<[u32; 4]>>,
+    wild: SmallVec<[u32; 4]>,
+}
+
+impl Table {
+    fn list(&mut self, key: Key) -> &mut SmallVec<[u32; 4]> {
+        if key == Key::ANY { &mut self.wild } else { self.keyed.entry(key).or_default() }
+    }
 }
 
 impl AssumptionIndex {
@@ -74,12 +88,8 @@ impl AssumptionIndex {
         self.families.resize_with(code.families.len(), InScope::default);
         for &record in missing.iter().rev() {
             let assumption = &code.assumptions[field(record, CODE) as usize];
-            let in_scope = &mut self.families[assumption.family.0 as usize];
-            in_scope.arity = assumption.keys.len();
-            in_scope.keys.extend(
-                (KEYS..).take(in_scope.arity).map(|index| Key(field(record, index) as u32)),
-            );
-            in_scope.records.push(record);
+            let keys = std::array::from_fn(|index| Key(field(record, KEYS + index as u32) as u32));
+            self.families[assumption.family.0 as usize].records.push((record, keys));
             self.path.push((field(record, SERIAL), assumption.family));
         }
     }
@@ -93,38 +103,34 @@ impl AssumptionIndex {
 
 impl InScope {
     fn pop(&mut self) {
-        self.records.pop();
-        let count = self.records.len();
-        if self.hashed > count {
-            self.hashed = count;
-            for (table, key) in self.tables.iter_mut().zip(&self.keys[count * self.arity..]) {
-                table.get_mut(key).and_then(SmallVec::pop);
+        if let Some((_, keys)) = self.records.pop()
+            && self.hashed > self.records.len()
+        {
+            self.hashed -= 1;
+            for (table, key) in self.tables.iter_mut().zip(keys) {
+                table.list(key).pop();
             }
         }
-        self.keys.truncate(count * self.arity);
     }
 
     fn hash_all(&mut self) {
-        self.tables.resize_with(self.arity, Map::default);
-        for number in self.hashed..self.records.len() {
-            for (table, &key) in self.tables.iter_mut().zip(&self.keys[number * self.arity..]) {
-                table.entry(key).or_default().push(number as u32);
+        for (number, &(_, keys)) in self.records.iter().enumerate().skip(self.hashed) {
+            for (table, key) in self.tables.iter_mut().zip(keys) {
+                table.list(key).push(number as u32);
             }
         }
         self.hashed = self.records.len();
     }
 
-    fn may_match(&self, number: u32, goal: &[Key]) -> bool {
-        let keys = &self.keys[number as usize * self.arity..];
-        goal.iter().zip(keys).all(|(&a, &b)| a == b || a == Key::ANY || b == Key::ANY)
-    }
-
     /// Among the first `below`, the record of the newest that may match a goal with these keys,
     /// and the number of the next.
-    pub(super) fn newest_two(&mut self, goal: &[Key], below: u32) -> (Option<Cell>, Option<u32>) {
+    #[inline(always)]
+    pub(super) fn newest_two(&mut self, goal: Keys, below: u32) -> Option<(Cell, Option<u32>)> {
         let below = below.min(self.records.len() as u32);
         if below as usize > FEW {
-            self.hash_all();
+            if self.hashed < self.records.len() {
+                self.hash_all();
+            }
             if let Some(lists) = self.shortest_lists(goal) {
                 return self.first_two(merged_descending(lists, below), goal);
             }
@@ -132,28 +138,53 @@ impl InScope {
         self.first_two((0..below).rev(), goal)
     }
 
+    #[inline(always)]
     fn first_two(
         &self,
         numbers: impl Iterator<Item = u32>,
-        goal: &[Key],
-    ) -> (Option<Cell>, Option<u32>) {
-        let mut candidates = numbers.filter(|&number| self.may_match(number, goal));
-        (candidates.next().map(|number| self.records[number as usize]), candidates.next())
+        goal: Keys,
+    ) -> Option<(Cell, Option<u32>)> {
+        let mut newest = None;
+        for number in numbers {
+            let (record, keys) = self.records[number as usize];
+            let agrees = |index: usize| {
+                (keys[index] == goal[index]) | (keys[index] == Key::ANY) | (goal[index] == Key::ANY)
+            };
+            if (0..INDEXED).fold(true, |all, index| all & agrees(index)) {
+                match newest {
+                    None => newest = Some(record),
+                    Some(newest) => return Some((newest, Some(number))),
+                }
+            }
+        }
+        newest.map(|record| (record, None))
     }
 
-    /// For the argument that rules out most, those with its key and those with none.
-    fn shortest_lists(&self, goal: &[Key]) -> Option<[&[u32]; 2]> {
-        let rigid = self.tables.iter().zip(goal).filter(|(_, key)| **key != Key::ANY);
-        let lists = rigid.map(|(table, &key)| {
-            [key, Key::ANY].map(|key| table.get(&key).map_or(&[][..], |it| it))
-        });
-        lists.min_by_key(|[keyed, wild]| keyed.len() + wild.len())
+    /// For an argument that leaves few candidates, or else the fewest: those with the goal's key
+    /// there, and those with none.
+    #[inline(always)]
+    fn shortest_lists(&self, goal: Keys) -> Option<[&[u32]; 2]> {
+        let (mut shortest, mut length) = (None, usize::MAX);
+        for (table, key) in self.tables.iter().zip(goal) {
+            if key != Key::ANY && length > 2 {
+                let keyed = table.keyed.get(&key).map_or(&[][..], |list| list);
+                if keyed.len() + table.wild.len() < length {
+                    (shortest, length) =
+                        (Some([keyed, &table.wild]), keyed.len() + table.wild.len());
+                }
+            }
+        }
+        shortest
     }
 }
 
 /// The numbers under `below` of two ascending lists, greatest first.
+#[inline(always)]
 fn merged_descending(lists: [&[u32]; 2], below: u32) -> impl Iterator<Item = u32> {
-    let [mut a, mut b] = lists.map(|list| &list[..list.partition_point(|&number| number < below)]);
+    let [mut a, mut b] = lists.map(|list| match list.last() {
+        Some(&last) if last >= below => &list[..list.partition_point(|&number| number < below)],
+        _ => list,
+    });
     std::iter::from_fn(
         move || if a.last() > b.last() { a.split_off_last() } else { b.split_off_last() },
     )
@@ -167,19 +198,18 @@ mod tests {
     #[test]
     fn the_tables_agree_with_a_search_in_order_as_assumptions_come_and_go() {
         let key = |n: u64| if n.is_multiple_of(7) { Key::ANY } else { Key::constant(n as u32 % 7) };
-        let mut in_scope = InScope { arity: 2, ..InScope::default() };
+        let mut in_scope = InScope::default();
         for n in 0..120 {
-            in_scope.records.push(Cell::integer(n));
-            in_scope.keys.extend([key(n), key(n / 3)]);
+            in_scope.records.push((Cell::integer(n), [n, n / 3, 0, 0].map(key)));
             if n % 4 == 0 {
                 in_scope.hash_all();
                 in_scope.pop();
             }
             for below in 0..=in_scope.records.len() as u32 {
-                let goal = [key(n / 2), key(n / 5)];
+                let goal = [n / 2, n / 5, 1, 0].map(key);
                 assert_eq!(
-                    in_scope.newest_two(&goal, below),
-                    in_scope.first_two((0..below).rev(), &goal)
+                    in_scope.newest_two(goal, below),
+                    in_scope.first_two((0..below).rev(), goal)
                 );
             }
         }

@@ -8,9 +8,9 @@ mod index;
 use lfvm_bytecode_format::{
     AssumptionId, Cell, Code, FamilyId, Key, KeySource, Optimization, Register, Target,
 };
-use smallvec::SmallVec;
 
 pub(super) use self::index::AssumptionIndex;
+use self::index::{INDEXED, Keys};
 use super::Machine;
 use super::choice::Alternative;
 use crate::limits::Stop;
@@ -22,10 +22,12 @@ const SERIAL: u32 = 1;
 /// How many assumptions are older.
 const POSITION: u32 = 2;
 const CODE: u32 = 3;
-/// The key of each argument of the head, as it was when the assumption was made.
+/// The keys of the head's indexed arguments, as they were when the assumption was made.
 const KEYS: u32 = 4;
+const CAPTURED: u32 = KEYS + INDEXED as u32;
 
 /// The key by which a term is indexed.
+#[inline(always)]
 fn key_of(terms: &mut Terms, term: Cell) -> Result<Key, Stop> {
     let term = terms.resolve(term)?;
     Ok(if term.is_rigid() { term.key() } else { Key::ANY })
@@ -39,25 +41,26 @@ impl Machine {
         id: AssumptionId,
         captured: &[Register],
     ) -> Result<(), Stop> {
-        let keys = &code.assumptions[id.0 as usize].keys;
-        let mut fields = SmallVec::<[Cell; 12]>::new();
-        for &source in keys {
-            let key = match source {
+        let assumption = &code.assumptions[id.0 as usize];
+        let mut keys: Keys = [Key::ANY; INDEXED];
+        for (key, position) in keys.iter_mut().zip(code.family(assumption.family).explicit_first())
+        {
+            *key = match assumption.keys[usize::from(position)] {
                 KeySource::Fixed(key) => key,
                 KeySource::Captured(index) => {
                     key_of(&mut self.terms, self.registers.get(captured[usize::from(index)]))?
                 }
             };
-            fields.push(Cell::integer(key.0.into()));
         }
-        fields.extend(captured.iter().map(|&register| self.registers.get(register)));
+        let [a, b, c, d] = keys.map(|key| Cell::integer(key.0.into()));
+        let values = captured.iter().map(|&register| self.registers.get(register));
         let older = self.context.assumptions;
         let position =
             if older == Cell::NIL { 0 } else { self.terms.child(older, POSITION).value() + 1 };
         let [serial, position, id] =
             [self.assumptions.next_serial(), position, id.0.into()].map(Cell::integer);
         self.context.assumptions =
-            self.terms.record([older, serial, position, id], fields.iter().copied());
+            self.terms.record([older, serial, position, id, a, b, c, d], values);
         Ok(())
     }
 
@@ -81,21 +84,19 @@ impl Machine {
     ) -> Result<Option<u32>, Stop> {
         self.assumptions.follow(code, &self.terms, self.context.assumptions);
         let Some(in_scope) = self.assumptions.of_family(family) else { return Ok(None) };
-        let arity = code.family(family).arity;
-        let mut keys = SmallVec::<[Key; 8]>::new();
+        let declared = code.family(family);
+        let (arity, mut keys) = (declared.arity, [Key::ANY; INDEXED]);
         if code.optimizations.has(Optimization::Indexing) {
-            for register in 0..arity {
-                keys.push(key_of(&mut self.terms, self.registers.get(register))?);
+            for (key, register) in keys.iter_mut().zip(declared.explicit_first()) {
+                *key = key_of(&mut self.terms, self.registers.get(register))?;
             }
         }
-        let (chosen, next) = in_scope.newest_two(&keys, below);
-        let Some(record) = chosen else { return Ok(None) };
+        let Some((record, next)) = in_scope.newest_two(keys, below) else { return Ok(None) };
         if next.is_some() || clauses != Target::FAIL {
             let below = next.map_or(0, |next| next + 1);
             self.push_choice(Alternative::Assumptions { family, below, clauses }, arity);
         }
-        for (register, value) in
-            (arity..=Register::MAX).zip(self.terms.children(record, KEYS + u32::from(arity)))
+        for (register, value) in (arity..=Register::MAX).zip(self.terms.children(record, CAPTURED))
         {
             self.registers.set(register, value);
         }
