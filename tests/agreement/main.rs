@@ -1,0 +1,180 @@
+//! Random programs get the same answers, in the same order, from a plain reference solver and from
+//! lfvm in every configuration.
+//!
+//! `LFVM_SEEDS=0..10000 cargo test --profile quick --test agreement` tries more of them.
+
+mod canonical;
+#[path = "../common/configurations.rs"]
+mod configurations;
+mod generate;
+mod reference;
+mod source;
+mod term;
+mod unify;
+
+use std::collections::BTreeMap;
+use std::ops::{ControlFlow, Range};
+
+use lfvm::{ErrorKind, LoadOptions, Program, SearchOptions};
+
+use term::{Case, Formula, Statement};
+
+const SEEDS: Range<u64> = 0..16;
+const MAX_ANSWERS: usize = 6;
+const MAX_STEPS: u64 = 30;
+
+/// Stands for any answer with postponed equations, which have no canonical form.
+const CONSTRAINED: &str = "constrained";
+
+#[derive(Debug)]
+struct Outcome {
+    answers: Vec<String>,
+    /// If not, the search was given up and more answers may follow.
+    is_complete: bool,
+}
+
+impl Outcome {
+    fn agrees_with(&self, other: &Self) -> bool {
+        let may_lag = |short: &Self, long: &Self| {
+            !short.is_complete && long.answers.starts_with(&short.answers)
+        };
+        self.answers == other.answers || may_lag(self, other) || may_lag(other, self)
+    }
+}
+
+/// A goal, and those of its variables that its text shows.
+struct Question<'c> {
+    case: &'c Case,
+    goal: &'c Statement,
+    text: String,
+    /// Places among the goal's variables, with their names.
+    shown: Vec<(usize, String)>,
+}
+
+impl<'c> Question<'c> {
+    fn new(case: &'c Case, goal: &'c Statement) -> Self {
+        let text = case.formula(&goal.formula);
+        let names = goal.variables.iter().map(|name| format!("V{name}")).enumerate();
+        let shown = names.filter(|(_, name)| text.split([' ', '(', ')', '}']).any(|it| it == name));
+        Self { case, goal, shown: shown.collect(), text }
+    }
+
+    fn ask_reference(&self) -> Outcome {
+        let Self { case, goal, .. } = *self;
+        let (answers, is_complete) = reference::solve(case, goal, MAX_ANSWERS, MAX_STEPS);
+        let answers = answers.iter().map(|values| {
+            let classifier = |place: usize| &case.variables[goal.variables[place]].classifier;
+            canonical::of_solved(
+                case,
+                self.shown.iter().map(|it| (&values[it.0], classifier(it.0))),
+            )
+        });
+        Outcome { answers: answers.collect(), is_complete }
+    }
+
+    fn ask(&self, program: &Program, options: &SearchOptions) -> Result<Outcome, lfvm::Error> {
+        let mut options = options.clone();
+        options.unfold = true;
+        options.limits.steps = Some(2 * MAX_STEPS);
+        options.limits.memory = Some(1 << 24);
+        let mut answers = Vec::new();
+        for answer in program.query(&self.text, &options)?.take(MAX_ANSWERS) {
+            answers.push(match answer {
+                Ok(answer) if answer.constraints.is_empty() => canonical::of_printed(
+                    self.shown.iter().map(|it| answer.binding(&it.1).unwrap()),
+                ),
+                Ok(_) => CONSTRAINED.to_owned(),
+                Err(error) if error.kind() == ErrorKind::Limit => {
+                    return Ok(Outcome { answers, is_complete: false });
+                }
+                Err(error) => return Err(error),
+            });
+        }
+        Ok(Outcome { answers, is_complete: true })
+    }
+
+    /// The outcome of the default configuration, or how one disagrees.
+    fn compare(&self, program: &Program, reference: &Outcome) -> Result<Outcome, String> {
+        let mut first = None;
+        for (flags, options) in configurations::configurations() {
+            let outcome =
+                self.ask(program, &options).map_err(|error| format!("{flags}: {error}"))?;
+            let disagreement = |whose, other| format!("{flags}: {outcome:?}\n{whose}: {other:?}");
+            if !outcome.agrees_with(reference) || reference.is_complete && !outcome.is_complete {
+                return Err(disagreement("reference", reference));
+            }
+            match &first {
+                None => first = Some(outcome),
+                Some(first) if outcome.agrees_with(first) => {}
+                Some(first) => return Err(disagreement("no flags", first)),
+            }
+        }
+        Ok(first.unwrap())
+    }
+
+    /// What the generator must keep producing: a kind of goal, its least share in percent, and
+    /// whether this is one.
+    fn kinds(&self, reference: &Outcome, outcome: &Outcome) -> [(&'static str, usize, bool); 8] {
+        let (mut formula, mut parameters, mut assumptions) = (&self.goal.formula, 0, 0);
+        while let Formula::All(_, body) | Formula::Implies(_, body) = formula {
+            *(if let Formula::All(..) = formula { &mut parameters } else { &mut assumptions }) += 1;
+            formula = body;
+        }
+        let Outcome { answers, is_complete } = reference;
+        let shows = |text| answers.iter().any(|answer| answer.contains(text));
+        [
+            ("the reference decides it", 60, *is_complete),
+            ("it fails", 15, *is_complete && answers.is_empty()),
+            ("it has several answers", 10, answers.len() > 1),
+            ("an answer has a binder", 15, shows("[")),
+            ("an answer is indexed", 2, shows("any") || shows("(ap") || shows("(lm")),
+            ("it succeeds under 17 parameters", 2, parameters > 16 && !answers.is_empty()),
+            ("it succeeds under 9 assumptions", 2, assumptions > 8 && !answers.is_empty()),
+            ("an answer is constrained", 2, outcome.answers.iter().any(|it| it == CONSTRAINED)),
+        ]
+    }
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(range) = std::env::var("LFVM_SEEDS") else { return SEEDS };
+    let bounds =
+        range.split_once("..").and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
+    let (from, to) = bounds.expect("LFVM_SEEDS is a range such as 0..1000");
+    from..to
+}
+
+#[test]
+fn every_configuration_agrees_with_the_reference_solver() {
+    let (mut goals, mut disagreements, mut tally) = (0, 0, BTreeMap::new());
+    for seed in seeds() {
+        let case = generate::case(seed);
+        let (signature, mut program) = (case.signature(), Program::default());
+        program
+            .extend("case.elf", &signature, &LoadOptions::default(), |_| ControlFlow::Continue(()))
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{signature}"));
+        for goal in &case.goals {
+            let question = Question::new(&case, goal);
+            let reference = question.ask_reference();
+            goals += 1;
+            match question.compare(&program, &reference) {
+                Ok(outcome) => {
+                    for (kind, percent, applies) in question.kinds(&reference, &outcome) {
+                        *tally.entry((kind, percent)).or_insert(0) += usize::from(applies);
+                    }
+                }
+                Err(how) => {
+                    disagreements += 1;
+                    println!(
+                        "% seed {seed}\n{signature}%query * {MAX_ANSWERS} {}.\n%.\n{how}\n",
+                        question.text
+                    );
+                }
+            }
+        }
+    }
+    println!("of {goals} goals: {tally:?}");
+    assert_eq!(disagreements, 0, "goals with differing answers, printed above");
+    for ((kind, percent), count) in tally {
+        assert!(100 * count >= percent * goals, "only {count} of {goals} goals where {kind}");
+    }
+}
