@@ -163,6 +163,7 @@ impl Reader<'_, '_> {
         let mut is_pattern = true;
         for &operand in operands {
             let level = self.level_of_operand(operand);
+            is_pattern &= level.is_none_or(|at| !abstraction.positions.contains_key(&at));
             if level.is_some_and(|at| abstraction.add_level(self.store, self.scope.binder(at), at))
             {
                 continue;
