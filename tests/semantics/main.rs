@@ -31,4 +31,4 @@ macro_rules! files {
     )*};
 }
 
-files! { assumptions defined_families definitions indexing search_order traps unification }
+files! { assumptions defined_families definitions indexing non_patterns search_order traps unification }

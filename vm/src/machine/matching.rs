@@ -52,7 +52,7 @@ impl Machine {
         term: In,
         arguments: [Argument; N],
     ) -> Attempt {
-        let term = self.registers.get(term.0);
+        let (source, term) = (term, self.registers.get(term.0));
         let known = arguments.map(|argument| match argument {
             Argument::Known(register) => self.registers.get(register.0).shared(),
             Argument::New(_) => Cell::NIL,
@@ -76,7 +76,7 @@ impl Machine {
             self.terms.bind(term, node);
             return Ok(());
         }
-        let (node, is_fresh) = self.expose(key, N as u32, term)?;
+        let (node, is_fresh) = self.expose(key, N as u32, source, term)?;
         let window = *self.terms.heap.window(node.address());
         for index in 0..N {
             let child = Cell(window[1 + index]).fresh_if(is_fresh);
@@ -92,7 +92,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn get_many(&mut self, key: Key, term: In, arguments: &[Register]) -> Attempt {
         let (node, is_fresh) =
-            self.expose(key, arguments.len() as u32, self.registers.get(term.0))?;
+            self.expose(key, arguments.len() as u32, term, self.registers.get(term.0))?;
         for (index, &register) in (0..).zip(arguments) {
             self.registers.set(register, self.terms.child(node, index).fresh_if(is_fresh));
         }
@@ -101,7 +101,7 @@ impl Machine {
 
     /// The node with this key that `term` is or now becomes, and whether its children are fresh.
     #[inline(always)]
-    fn expose(&mut self, key: Key, arity: u32, term: Cell) -> Attempt<(Cell, bool)> {
+    fn expose(&mut self, key: Key, arity: u32, source: In, term: Cell) -> Attempt<(Cell, bool)> {
         if term.key() == key {
             return Ok((term, false));
         }
@@ -111,7 +111,10 @@ impl Machine {
             self.terms.bind(term, node);
             Ok((node, term.is_fresh()))
         } else if term.is_indirect() {
-            Ok((self.expose_slowly(key, arity, term)?, false))
+            // Later code takes the register for the node, though their equation may still wait.
+            let node = self.expose_slowly(key, arity, term)?;
+            self.registers.set(source.0, node);
+            Ok((node, false))
         } else {
             require(term.key() == key).map(|()| (term, false))
         }

@@ -78,7 +78,10 @@ impl Emitter<'_, '_, '_> {
         }
         let reads = [term].into_iter().chain(known.into_iter().flatten()).collect();
         self.push(Kind::Get { key, known: known.map(|it| it.is_some()) }, reads, writes);
-        self.remember(expression, term);
+        // A part that is matched further may only be promised equal, by a postponed equation.
+        if known.iter().all(Option::is_none) && pending.len() == first_pending {
+            self.remember(expression, term);
+        }
     }
 
     pub(super) fn equate(&mut self, value: Value, expression: Expression) {
