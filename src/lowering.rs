@@ -1,7 +1,6 @@
 //! The bytecode of a program, compiled as searches come to need it.
 
-use std::borrow::Cow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lfvm_bytecode_format::{Code, Entry, Optimizations};
 use lfvm_compiler::lf::{Goal, Signature, Store};
@@ -15,39 +14,51 @@ pub(crate) struct Flavor {
     pub with_proofs: bool,
 }
 
+impl Flavor {
+    fn suits(self, shipped: &Code) -> bool {
+        !self.with_proofs && shipped.optimizations == self.optimizations
+    }
+}
+
 /// A goal ready to run.
-pub(crate) struct Compiled<'p> {
+pub(crate) struct Compiled {
     pub code: Arc<Code>,
-    pub entry: Cow<'p, Entry>,
+    pub entry: Entry,
 }
 
 #[derive(Default)]
-pub(crate) struct Lowering {
-    /// The code of a `.lfo`: the whole signature, without proofs.
+pub(crate) struct Lowering(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    /// The code of a `.lfo`: the whole signature, without proofs. The first new goal that it suits
+    /// takes it over and appends to it, which saves a copy.
     shipped: Option<Arc<Code>>,
-    lowerers: Mutex<Vec<(Flavor, Lowerer)>>,
+    lowerers: Vec<(Flavor, Lowerer)>,
 }
 
 impl Lowering {
     pub fn new(shipped: Option<Code>) -> Self {
-        Self { shipped: shipped.map(Arc::new), lowerers: Mutex::default() }
+        Self(Mutex::new(State { shipped: shipped.map(Arc::new), lowerers: Vec::new() }))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// To be called before the signature grows, when the shipped code stops being all of it.
     pub fn forget_shipped(&mut self) {
-        self.shipped = None;
+        self.state().shipped = None;
     }
 
-    fn shipped(&self, flavor: Flavor) -> Option<&Arc<Code>> {
-        let suits =
-            |code: &&Arc<Code>| !flavor.with_proofs && code.optimizations == flavor.optimizations;
-        self.shipped.as_ref().filter(suits)
+    fn shipped(&self, flavor: Flavor) -> Option<Arc<Code>> {
+        self.state().shipped.clone().filter(|code| flavor.suits(code))
     }
 
     /// The shipped code for one of the signature's queries.
-    pub fn shipped_query(&self, index: usize, flavor: Flavor) -> Option<Compiled<'_>> {
+    pub fn shipped_query(&self, index: usize, flavor: Flavor) -> Option<Compiled> {
         let code = self.shipped(flavor)?;
-        Some(Compiled { code: code.clone(), entry: Cow::Borrowed(code.queries.get(index)?) })
+        Some(Compiled { entry: code.queries.get(index)?.clone(), code })
     }
 
     /// Compiles a goal, and whichever of the families that it reaches are not compiled yet.
@@ -56,18 +67,18 @@ impl Lowering {
         store: &mut Store,
         goal: &Goal,
         flavor: Flavor,
-    ) -> Result<Compiled<'_>, Diagnostic> {
-        let mut lowerers = self.lowerers.lock().unwrap_or_else(PoisonError::into_inner);
+    ) -> Result<Compiled, Diagnostic> {
+        let State { shipped, lowerers } = &mut *self.state();
         let index = lowerers.iter().position(|(other, _)| *other == flavor).unwrap_or_else(|| {
-            let lowerer = match self.shipped(flavor) {
-                Some(code) => Lowerer::resume(Code::clone(code)),
+            let lowerer = match shipped.take_if(|code| flavor.suits(code)) {
+                Some(code) => Lowerer::resume(Arc::unwrap_or_clone(code)),
                 None => Lowerer::new(flavor.optimizations, flavor.with_proofs),
             };
             lowerers.push((flavor, lowerer));
             lowerers.len() - 1
         });
         let lowerer = &mut lowerers[index].1;
-        let entry = Cow::Owned(lowerer.goal(store, goal)?);
+        let entry = lowerer.goal(store, goal)?;
         Ok(Compiled { code: lowerer.code().clone(), entry })
     }
 
@@ -78,7 +89,7 @@ impl Lowering {
         optimizations: Optimizations,
     ) -> Result<Arc<Code>, Diagnostic> {
         if let Some(code) = self.shipped(Flavor { optimizations, with_proofs: false }) {
-            return Ok(code.clone());
+            return Ok(code);
         }
         let mut lowerer = Lowerer::new(optimizations, false);
         lowerer.whole_program(signature)?;

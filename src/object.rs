@@ -1,8 +1,8 @@
 //! Programs as `.lfo` files.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
+use std::{fs, panic, thread};
 
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 use lfvm_bytecode_format::{Code, object};
@@ -25,11 +25,27 @@ pub(crate) fn read(path: &Path) -> Result<Program, Error> {
 
 fn decode(bytes: &[u8]) -> Result<Program, Malformed> {
     let object = object::read(bytes)?;
-    let sources = archive::read_sources(object.sources)?;
-    let signature = archive::read_signature(object.signature, &sources)?;
-    let fits = object.code.as_ref().is_none_or(|code| belongs_to(code, &signature));
+    let read_declarations = || {
+        let sources = archive::read_sources(object.sources)?;
+        Ok((archive::read_signature(object.signature, &sources)?, sources))
+    };
+    let (declarations, code) = side_by_side(read_declarations, || object::read_code(object.code));
+    let ((signature, sources), code) = (declarations?, code?);
+    let fits = code.as_ref().is_none_or(|code| belongs_to(code, &signature));
     ensure(fits, "its code does not match its signature")?;
-    Ok(Program { signature, sources, lowering: Lowering::new(object.code) })
+    Ok(Program { signature, sources, lowering: Lowering::new(code) })
+}
+
+/// Does two jobs at once, or in turn if the system has no thread to give.
+fn side_by_side<A, B: Send>(here: impl FnOnce() -> A, there: impl Fn() -> B + Sync) -> (A, B) {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().spawn_scoped(scope, &there);
+        let first = here();
+        match worker {
+            Ok(worker) => (first, worker.join().unwrap_or_else(|it| panic::resume_unwind(it))),
+            Err(_) => (first, there()),
+        }
+    })
 }
 
 /// Whether the tables of the code refer only to what the signature has.

@@ -59,6 +59,10 @@ impl Codec for u64 {
 
     #[inline]
     fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        if let [byte @ ..0x80, ref rest @ ..] = **input {
+            *input = rest;
+            return Ok(byte.into());
+        }
         let mut value = 0;
         for (index, &byte) in input.iter().take(10).enumerate() {
             value |= u64::from(byte & 0x7f) << (7 * index);
@@ -92,6 +96,7 @@ impl Codec for bool {
         out.push(u8::from(*self));
     }
 
+    #[inline]
     fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
         let byte = u8::read(input)?;
         ensure(byte <= 1, "a flag is neither 0 nor 1")?;

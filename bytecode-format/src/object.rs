@@ -14,13 +14,12 @@ const SIGNATURE: &[u8; 4] = b"SIGN";
 const SOURCES: &[u8; 4] = b"SRCS";
 const CODE: &[u8; 4] = b"CODE";
 
-/// The sections of an object file. The compiler decodes the first two.
+/// The sections of an object file. The compiler decodes the first two, and [`read_code`] the third.
 #[derive(Debug)]
 pub struct Object<'a> {
     pub signature: &'a [u8],
     pub sources: &'a [u8],
-    /// Verified code; `None` if it is of another version and must be compiled afresh.
-    pub code: Option<Code>,
+    pub code: &'a [u8],
 }
 
 /// Whether the bytes start as an object file does.
@@ -51,14 +50,18 @@ pub fn write(signature: &[u8], sources: &[u8], code: &Code) -> Vec<u8> {
 pub fn read(bytes: &[u8]) -> Result<Object<'_>, Malformed> {
     let body = checked_body(bytes)?;
     let (signature, sources) = (section(body, SIGNATURE)?, section(body, SOURCES)?);
-    let mut encoded = section(body, CODE)?;
+    Ok(Object { signature, sources, code: section(body, CODE)? })
+}
+
+/// Decodes and verifies the code; `None` if it is of another version and must be compiled afresh.
+pub fn read_code(mut encoded: &[u8]) -> Result<Option<Code>, Malformed> {
     if u32::from_le_bytes(fixed(&mut encoded)?) != CODE_VERSION {
-        return Ok(Object { signature, sources, code: None });
+        return Ok(None);
     }
     let code = Code::read(&mut encoded)?;
     ensure(encoded.is_empty(), "the code section has bytes left over")?;
     verify(&code)?;
-    Ok(Object { signature, sources, code: Some(code) })
+    Ok(Some(code))
 }
 
 /// What follows the header, if it is whole.
@@ -115,7 +118,7 @@ mod tests {
         let bytes = sample();
         let object = read(&bytes).unwrap();
         assert_eq!((object.signature, object.sources), (&b"signature"[..], &b"sources"[..]));
-        assert_eq!(object.code, Some(Code::new(Optimizations::ALL)));
+        assert_eq!(read_code(object.code), Ok(Some(Code::new(Optimizations::ALL))));
     }
 
     #[test]

@@ -18,6 +18,7 @@ fn entry_of<T, I: std::slice::SliceIndex<[T]>>(table: &[T], index: I) -> Checked
 pub fn verify(code: &Code) -> Checked {
     let mut verifier = Verifier {
         code,
+        clauses: code.clauses.iter().map(|clause| (clause.entry, clause.family)).collect(),
         arities: Map::default(),
         is_node: vec![false; code.data.len()],
         written: vec![0; 1 << Register::BITS],
@@ -56,6 +57,8 @@ pub fn verify(code: &Code) -> Checked {
 
 struct Verifier<'c> {
     code: &'c Code,
+    /// The family of the clause at each entry.
+    clauses: Map<u32, FamilyId>,
     arities: Map<Key, usize>,
     /// Which addresses of the data start a node.
     is_node: Vec<bool>,
@@ -218,7 +221,7 @@ impl Verifier<'_> {
     /// Checks a decision tree. Each switch has one parent, so this takes linear time.
     fn index(&mut self, family: FamilyId, root: Target) -> Checked {
         let (code, arity) = (self.code, self.arity(family)?);
-        let is_clause = |entry| code.clause_at(entry).is_some_and(|clause| clause.family == family);
+        let is_clause = |entry| self.clauses.get(&entry) == Some(&family);
         // With each target, its depth, and the registers known to hold a constant there, and its key.
         let mut pending = vec![(root, 0, Vec::<(Register, Key)>::new())];
         while let Some((target, depth, known)) = pending.pop() {

@@ -1,5 +1,6 @@
 //! The arena of terms, node by node. A child is written as its distance back from its parent.
 
+use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure, read_length};
 
 use crate::lf::{Arena, Binder, ConstId, Head, Name, Node, Term};
@@ -16,19 +17,35 @@ const FREE: u64 = 5;
 /// Keeps the numbers of nodes and of arguments within what a handle can hold.
 const LONGEST_PART: usize = i32::MAX as usize;
 
-/// How many constants and free variables there must be for a term to be in scope.
-#[derive(Clone, Copy, Default)]
+/// How many constants and free variables there must be for each term to be in scope.
+///
+/// An arena grows with its signature, so a term is taken to need every constant that an earlier
+/// one mentions. That, and the rarity of free variables, spares a table entry for each term.
+#[derive(Default)]
 pub(super) struct Needs {
-    pub(super) constants: u32,
-    pub(super) variables: u32,
+    /// Each term that mentions a later constant than any before it, and how many it needs.
+    constants: Vec<(Term, u32)>,
+    variables: Map<Term, u32>,
 }
 
 impl Needs {
-    fn join(self, other: Self) -> Self {
-        Self {
-            constants: self.constants.max(other.constants),
-            variables: self.variables.max(other.variables),
-        }
+    pub(super) fn constants(&self, term: Term) -> u32 {
+        let steps = &self.constants[..self.constants.partition_point(|step| step.0 <= term)];
+        steps.last().map_or(0, |step| step.1)
+    }
+
+    pub(super) fn constants_in_all(&self) -> u32 {
+        self.constants.last().map_or(0, |step| step.1)
+    }
+
+    pub(super) fn variables(&self, term: Term) -> u32 {
+        self.variables.get(&term).copied().unwrap_or(0)
+    }
+
+    #[cold]
+    fn note_variables(&mut self, term: Term, own: u32, children: &[Term]) {
+        let count = children.iter().map(|&child| self.variables(child)).fold(own, u32::max);
+        self.variables.insert(term, count);
     }
 }
 
@@ -58,64 +75,65 @@ pub(super) fn write(arena: &Arena, out: &mut Vec<u8>) {
     }
 }
 
-/// Reads the arena, and the needs of each of its terms.
-pub(super) fn read(input: &mut &[u8], name_count: usize) -> Result<(Arena, Vec<Needs>), Malformed> {
-    let count = read_length(input)?;
-    ensure(input.len() <= LONGEST_PART, "there are too many terms")?;
-    let mut arena = Arena::default();
+/// Reads the arena, and the needs of its terms.
+pub(super) fn read(part: &mut &[u8], name_count: usize) -> Result<(Arena, Needs), Malformed> {
+    let count = read_length(part)?;
+    ensure(part.len() <= LONGEST_PART, "there are too many terms")?;
+    // A copy that no caller sees can stay in registers.
+    let mut input = *part;
+    let (mut arena, mut needs, mut children) = (Arena::default(), Needs::default(), Vec::new());
     arena.reserve(count, input.len() - count);
-    let mut all_needs: Vec<Needs> = Vec::with_capacity(count);
-    let mut arguments = Vec::new();
-    for _ in 0..count {
-        let start = read_number(input)?;
+    for own in 0..count as u32 {
+        let start = read_number(&mut input)?;
         ensure(start >> FORM_BITS < u64::from(u32::MAX), "a number is too large")?;
         let (operand, form) = ((start >> FORM_BITS) as u32, start & ((1 << FORM_BITS) - 1));
-        let mut needs = Needs {
-            constants: if form == CONST { operand + 1 } else { 0 },
-            variables: if form == FREE { operand + 1 } else { 0 },
+        let child_count = match form {
+            TYPE => 0,
+            PI | LAM => 2,
+            CONST | BOUND | FREE => read_number(&mut input)?,
+            _ => return Err(Malformed::new("a term needs a newer release of lfvm")),
         };
-        let mut read_child = |input: &mut &[u8]| {
-            let distance = read_number(input)?;
-            ensure(distance < all_needs.len() as u64, "a term refers to one before the first")?;
-            let child = all_needs.len() - 1 - distance as usize;
-            needs = needs.join(all_needs[child]);
-            Ok(Term(child as u32))
-        };
-        match form {
+        children.clear();
+        for _ in 0..child_count {
+            let distance = read_number(&mut input)?;
+            ensure(distance < u64::from(own), "a term refers to one before the first")?;
+            children.push(Term(own - 1 - distance as u32));
+        }
+        let term = match form {
             TYPE => arena.append(Node::Type),
             PI | LAM => {
                 ensure(operand as usize <= name_count, "a name is out of range")?;
-                let name = operand.checked_sub(1).map(Name);
-                let (binder, body) =
-                    (Binder { name, domain: read_child(input)? }, read_child(input)?);
+                let binder = Binder { name: operand.checked_sub(1).map(Name), domain: children[0] };
+                let body = children[1];
                 arena.append(if form == PI {
                     Node::Pi(binder, body)
                 } else {
                     Node::Lam(binder, body)
                 })
             }
-            CONST | BOUND | FREE => {
-                arguments.clear();
-                for _ in 0..read_number(input)? {
-                    arguments.push(read_child(input)?);
-                }
+            _ => {
                 let head = match form {
                     CONST => Head::Const(ConstId(operand)),
                     BOUND => Head::Bound(operand),
                     _ => Head::Free(operand),
                 };
-                arena.append_app(head, &arguments)
+                arena.append_app(head, &children)
             }
-            _ => return Err(Malformed::new("a term needs a newer release of lfvm")),
         };
-        all_needs.push(needs);
+        if form == CONST && operand >= needs.constants_in_all() {
+            needs.constants.push((term, operand + 1));
+        }
+        if arena.has_free(term) {
+            needs.note_variables(term, if form == FREE { operand + 1 } else { 0 }, &children);
+        }
     }
-    Ok((arena, all_needs))
+    *part = input;
+    Ok((arena, needs))
 }
 
 /// Reads a number, without a branch on its length if that is at most four bytes. The lengths of
 /// distances follow no pattern, so such branches would be most of the cost of reading.
-#[inline]
+#[inline(always)]
 fn read_number(input: &mut &[u8]) -> Result<u64, Malformed> {
     let word = input.first_chunk().map_or(u32::MAX, |&bytes| u32::from_le_bytes(bytes));
     let ends = !word & 0x8080_8080;

@@ -11,8 +11,15 @@ const LAST_MOMENT: Moment = Moment(u32::MAX / 2);
 
 type Checked = Result<(), Malformed>;
 
+/// How many constants and free variables a term may mention.
+#[derive(Clone, Copy)]
+struct Scope {
+    constants: u32,
+    variables: u32,
+}
+
 pub(super) struct Validator<'v> {
-    pub(super) needs: &'v [Needs],
+    pub(super) needs: &'v Needs,
     pub(super) sources: &'v Sources,
 }
 
@@ -25,7 +32,7 @@ impl Validator<'_> {
         let is_in_order = previous <= Some(constant.moment) && constant.moment < signature.now;
         ensure(is_in_order, "a constant is out of order")?;
 
-        let scope = Needs { constants: signature.constants().len() as u32, variables: 0 };
+        let scope = Scope { constants: signature.constants().len() as u32, variables: 0 };
         self.check_term(signature, constant.classifier, scope)?;
         match constant.definition {
             Some(definition) => self.check_term(signature, definition.value, scope)?,
@@ -43,7 +50,7 @@ impl Validator<'_> {
     pub(super) fn check_rest(&self, signature: &Signature) -> Checked {
         ensure(signature.now <= LAST_MOMENT, "there are too many declarations")?;
         let count = signature.constants().len() as u32;
-        let is_in_range = self.needs.iter().all(|needs| needs.constants <= count)
+        let is_in_range = self.needs.constants_in_all() <= count
             && (signature.fixities.keys().chain(signature.name_preferences.keys()))
                 .chain(signature.deterministic.keys().chain(signature.tabled.keys()))
                 .all(|id| id.0 < count);
@@ -62,20 +69,19 @@ impl Validator<'_> {
         let constants = signature.count_before(goal.moment);
         let types = goal.variables.iter().map(|variable| variable.classifier).chain([goal.formula]);
         for (variables, classifier) in (0..).zip(types) {
-            self.check_term(signature, classifier, Needs { constants, variables })?;
+            self.check_term(signature, classifier, Scope { constants, variables })?;
             check_target(signature, target(signature, classifier).1)?;
         }
-        let scope = Needs { constants, variables: goal.variables.len() as u32 };
+        let scope = Scope { constants, variables: goal.variables.len() as u32 };
         let mut sides = goal.constraints.iter().flat_map(|&(left, right)| [left, right]);
         sides.try_for_each(|side| self.check_term(signature, side, scope))
     }
 
-    fn check_term(&self, signature: &Signature, term: Term, scope: Needs) -> Checked {
-        let is_in_scope = self.needs.get(term.0 as usize).is_some_and(|needs| {
-            needs.constants <= scope.constants
-                && needs.variables <= scope.variables
-                && signature.terms.is_closed(term)
-        });
+    fn check_term(&self, signature: &Signature, term: Term, scope: Scope) -> Checked {
+        let is_in_scope = (term.0 as usize) < signature.terms.count()
+            && self.needs.constants(term) <= scope.constants
+            && self.needs.variables(term) <= scope.variables
+            && signature.terms.is_closed(term);
         ensure(is_in_scope, "a term mentions something that is not in scope")
     }
 

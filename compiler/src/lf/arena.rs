@@ -126,6 +126,12 @@ impl Arena {
         self.reach(term).loose() == 0
     }
 
+    /// Whether a term mentions a free variable.
+    #[inline]
+    pub(crate) fn has_free(&self, term: Term) -> bool {
+        self.reach(term).has_free()
+    }
+
     /// Interns a node that is no application.
     pub(super) fn intern(&mut self, node: Node, reach: Reach) -> Term {
         let digest = hash_of(node) as u32;
