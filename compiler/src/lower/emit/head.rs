@@ -33,7 +33,7 @@ impl Emitter<'_, '_, '_> {
                 Shape::Constant(constant) if self.at_hand(expression).is_none() => {
                     self.get(value, Key::constant(constant.0), expression, &mut pending);
                 }
-                _ if self.unit.has(Optimization::Linearize) => equations.push((value, expression)),
+                _ if self.comes_last(expression) => equations.push((value, expression)),
                 _ => self.equate(value, expression),
             }
         }
@@ -42,6 +42,14 @@ impl Emitter<'_, '_, '_> {
         for (value, expression) in equations {
             self.equate(value, expression);
         }
+    }
+
+    /// Whether the equation waits until the skeleton is matched. Those of λs and applications
+    /// always do, because their order decides which constraints remain.
+    fn comes_last(&self, expression: Expression) -> bool {
+        self.expressions.as_local(expression).is_none_or(|local| {
+            self.locals.contains_key(&local) && self.unit.has(Optimization::Linearize)
+        })
     }
 
     fn take_first_occurrence(&mut self, value: Value, expression: Expression) -> bool {
