@@ -40,8 +40,9 @@ pub enum Rule {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Inference {
     pub rule: Rule,
-    /// A pack of the values of the clause's logic variables, outermost binder first. The
-    /// parameters in scope at the goal are the names from 0, outermost first.
+    /// A pack of the values of the clause's logic variables, outermost binder first, less
+    /// those that are erased from a constant. The parameters in scope at the goal are the names
+    /// from 0, outermost first.
     pub variables: Range<u32>,
 }
 

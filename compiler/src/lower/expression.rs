@@ -155,8 +155,8 @@ pub(super) struct Premise {
 pub(super) struct Clause {
     /// The locals from outside that it mentions.
     pub(super) captured: Vec<Local>,
-    /// Its own logic variables, outermost first.
-    pub(super) variables: Vec<Local>,
+    /// The logic variables that a proof needs the values of, outermost first.
+    pub(super) recorded: Vec<Local>,
     pub(super) head: Atom,
     /// In the order that they run.
     pub(super) premises: Vec<Premise>,

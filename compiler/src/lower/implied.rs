@@ -113,5 +113,6 @@ fn is_unread(
     rest.extend(clause.premises.iter().flat_map(|premise| &premise.atom.arguments));
     let mut needed = expressions.locals(rest, every);
     needed.extend(clause.premises.iter().flat_map(|premise| &premise.free));
-    own.is_empty() || !with_proofs && !own.iter().any(|local| needed.contains(local))
+    needed.extend(clause.recorded.iter().filter(|_| with_proofs));
+    !own.iter().any(|local| needed.contains(local))
 }

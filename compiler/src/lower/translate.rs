@@ -18,7 +18,8 @@ pub(super) struct Translated<T> {
 pub(super) fn clause(unit: &mut Unit<'_, '_>, constant: ConstId) -> Translated<Clause> {
     let classifier = unit.store.signature.constant(constant).classifier;
     let mut translator = Translator::new(unit);
-    let item = translator.clause(classifier);
+    let erased = translator.unit.erased_arguments(constant).to_vec();
+    let item = translator.clause(classifier, &erased);
     Translated { expressions: translator.expressions, item }
 }
 
@@ -70,12 +71,14 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         }
     }
 
-    fn clause(&mut self, formula: Term) -> Clause {
+    /// A proof does not record the variables that are `erased`, by position: the goal shows them.
+    fn clause(&mut self, formula: Term, erased: &[bool]) -> Clause {
         let first_inner = Local(self.local_count);
-        let (mut variables, mut premises) = (Vec::new(), Vec::new());
-        let head = self.formula(formula, |this, local, domain| match domain {
-            None => variables.push(local),
-            Some(domain) => premises.push(this.premise(domain)),
+        let (mut recorded, mut premises, mut erased) = (Vec::new(), Vec::new(), erased.iter());
+        let head = self.formula(formula, |this, local, domain| match (domain, erased.next()) {
+            (Some(domain), _) => premises.push(this.premise(domain)),
+            (None, Some(true)) => {}
+            (None, _) => recorded.push(local),
         });
         premises.reverse();
         let mut captured = Vec::new();
@@ -85,7 +88,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             let atoms = plain.iter().map(|premise| &premise.atom).chain([&head]);
             captured = self.free_locals(atoms, hypothetical.iter().map(|it| &it.free), first_inner);
         }
-        Clause { captured, variables, head, premises }
+        Clause { captured, recorded, head, premises }
     }
 
     fn premise(&mut self, formula: Term) -> Premise {
@@ -93,7 +96,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         let mut hypotheses = Vec::new();
         let atom = self.formula(formula, |this, local, domain| {
             hypotheses.push(domain.map_or(Hypothesis::Parameter(local), |it| {
-                Hypothesis::Assumption(this.clause(it))
+                Hypothesis::Assumption(this.clause(it, &[]))
             }));
         });
         let mut free = Vec::new();

@@ -80,18 +80,23 @@ impl Unit<'_, '_> {
         Ok(id)
     }
 
+    /// Which arguments of an object constant are left out; perhaps empty if none is.
+    pub(super) fn erased_arguments(&mut self, constant: ConstId) -> &[bool] {
+        if !self.has(Optimization::Erasure) || self.store.signature.constant(constant).implicit == 0
+        {
+            return &[];
+        }
+        self.cache
+            .erasable
+            .entry(constant)
+            .or_insert_with(|| self.store.erasable_arguments(constant))
+    }
+
     /// The arguments of an object constant that its node holds.
     pub(super) fn stored_arguments(&mut self, constant: ConstId, spine: Spine) -> Arguments {
         let mut arguments = self.store.arguments(spine);
-        if self.has(Optimization::Erasure) && self.store.signature.constant(constant).implicit > 0 {
-            let erasable = self
-                .cache
-                .erasable
-                .entry(constant)
-                .or_insert_with(|| self.store.erasable_arguments(constant));
-            let mut erasable = erasable.iter();
-            arguments.retain(|_| erasable.next() != Some(&true));
-        }
+        let mut erased = self.erased_arguments(constant).iter();
+        arguments.retain(|_| erased.next() != Some(&true));
         arguments
     }
 }

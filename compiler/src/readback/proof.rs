@@ -93,18 +93,27 @@ impl Prover<'_, '_, '_> {
         let mut values = self.reader.answer.pack(&inference.variables).iter();
         let mut arguments = Arguments::new();
         let mut subgoals = SmallVec::<[(usize, Declared, Term); 4]>::new();
-        for &premise in self.shape(declared).iter() {
+        let constructor =
+            if let Head::Const(id) = head { Some(self.reader.constructor(id)) } else { None };
+        let recovered = constructor.as_ref().map(|it| it.recover(self.reader.store, goal));
+        for (position, &premise) in self.shape(declared).iter().enumerate() {
             let (binder, body) = self.split(clause)?;
+            clause = body;
+            if let Some(argument) = recovered.as_ref().and_then(|found| found[position]) {
+                arguments.push(argument);
+                continue;
+            }
             let domain = self.reader.store.instantiate(binder.domain, &arguments);
             if let Some(premise) = premise {
                 subgoals.push((arguments.len(), premise, domain));
                 // Nothing mentions a premise, so its proof can wait.
                 arguments.push(self.reader.unknown);
+            } else if constructor.as_ref().is_some_and(|it| it.erased[position]) {
+                arguments.push(self.reader.invent(domain));
             } else {
                 let &value = values.next().ok_or(Misfit("an inference lacks a variable"))?;
                 arguments.push(self.reader.read(value, domain)?);
             }
-            clause = body;
         }
         if values.next().is_some() {
             return Err(Misfit("an inference has too many variables"));

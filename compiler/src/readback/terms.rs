@@ -135,6 +135,11 @@ impl<'r> Reader<'r, '_> {
         }
     }
 
+    pub(super) fn constructor(&mut self, id: ConstId) -> Rc<Constructor> {
+        let analyse = || Rc::new(Constructor::new(self.store, id, self.erased));
+        Rc::clone(self.constructors.entry(id).or_insert_with(analyse))
+    }
+
     fn read_constant(
         &mut self,
         id: ConstId,
@@ -142,11 +147,7 @@ impl<'r> Reader<'r, '_> {
         expected: Term,
     ) -> Result<Term, Misfit> {
         let classifier = self.classifier_of(id)?;
-        let (store, erased) = (&*self.store, self.erased);
-        let constructor = self.constructors.entry(id);
-        let constructor =
-            constructor.or_insert_with(|| Rc::new(Constructor::new(store, id, erased)));
-        let constructor = Rc::clone(constructor);
+        let constructor = self.constructor(id);
         self.check_family(classifier, expected)?;
         let recovered = constructor.recover(self.store, expected);
         let mut arguments = Arguments::new();

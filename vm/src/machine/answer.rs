@@ -1,35 +1,15 @@
-//! The record of a proof, and reading a solution off the heap.
-//!
-//! A proof is a list of records `[older, rule, variables..]`, one for each clause that was used.
-//! Only code that was compiled for proofs makes any.
+//! Reading a solution off the heap.
 
-use lfvm_bytecode_format::answer::{Answer, Head, Inference, Rule, TermId};
-use lfvm_bytecode_format::{Cell, Code, Map, Register, Tag};
+use lfvm_bytecode_format::answer::{Answer, Head, Inference, TermId};
+use lfvm_bytecode_format::{Cell, Code, Map, Tag};
 use smallvec::SmallVec;
 
+use super::proof::Proof;
 use super::{Machine, State};
 use crate::limits::Stop;
 use crate::terms::{Spine, Terms};
 
-const RULE: u32 = 1;
-const VARIABLES: u32 = 2;
-
 impl Machine {
-    #[inline(always)]
-    pub(super) fn record_constant(&mut self, constant: u32, variables: &[Register]) {
-        self.record(u64::from(constant) << 1, variables);
-    }
-
-    pub(super) fn record_assumption(&mut self, variables: &[Register]) {
-        self.record(u64::from(self.running_assumption) << 1 | 1, variables);
-    }
-
-    #[inline(always)]
-    fn record(&mut self, rule: u64, variables: &[Register]) {
-        let values = variables.iter().map(|&register| self.registers.get(register));
-        self.context.proof = self.terms.record([self.context.proof, Cell::integer(rule)], values);
-    }
-
     /// The solution just found; empty if the machine is not at one.
     pub fn answer(&mut self) -> Result<Answer, Stop> {
         let State::Solved { variables } = self.state else { return Ok(Answer::default()) };
@@ -49,7 +29,7 @@ impl Machine {
                 answer: Answer::default(),
                 seen: Map::default(),
             };
-            let answer = reader.solution(&bindings, self.context.proof)?;
+            let answer = reader.solution(&bindings, &self.proof)?;
             // Reducing a later term may have raised a variable that was already read.
             if self.terms.raisings == raisings {
                 return Ok(answer);
@@ -67,18 +47,17 @@ struct Reader<'m> {
 }
 
 impl Reader<'_> {
-    fn solution(mut self, bindings: &[Cell], proof: Cell) -> Result<Answer, Stop> {
+    fn solution(mut self, bindings: &[Cell], proof: &Proof) -> Result<Answer, Stop> {
         self.answer.bindings = self.read(bindings)?.into_vec();
         for (left, right) in self.terms.waiting().collect::<Vec<_>>().into_iter().rev() {
             let sides = self.read(&[left, right])?;
             self.answer.constraints.push((sides[0], sides[1]));
         }
-        for record in self.terms.list(proof).collect::<Vec<_>>().into_iter().rev() {
-            let rule = self.terms.child(record, RULE).value();
-            let rule =
-                if rule & 1 == 0 { Rule::Constant } else { Rule::Assumption }((rule >> 1) as u32);
-            let variables =
-                self.read(&self.terms.children(record, VARIABLES).collect::<Spine>())?;
+        let mut records: Vec<_> = self.terms.list(proof.values).collect();
+        for (rule, has_values) in proof.inferences() {
+            let record = if has_values { records.pop() } else { None };
+            let values: Spine = record.iter().flat_map(|&it| self.terms.children(it, 1)).collect();
+            let variables = self.read(&values)?;
             let variables = self.answer.add_pack(&variables);
             self.answer.proof.push(Inference { rule, variables });
         }

@@ -19,6 +19,8 @@ pub(super) struct Choice {
     alternative: Alternative,
     pub(super) context: Context,
     pub(super) postponed: Cell,
+    pub(super) proof_values: Cell,
+    proof_length: u32,
     pub(super) heap_top: u32,
     pub(super) trail_length: u32,
     /// The goal's arguments are on the stack just below this.
@@ -40,6 +42,8 @@ impl Machine {
             alternative,
             context: self.context,
             postponed: self.terms.postponed,
+            proof_values: self.proof.values,
+            proof_length: self.proof.rules.len() as u32,
             heap_top: self.terms.top,
             trail_length: self.terms.trail.len() as u32,
             protected: self.protected,
@@ -62,6 +66,8 @@ impl Machine {
             self.terms.undo_to(choice.trail_length);
             (self.terms.top, self.terms.postponed) = (choice.heap_top, choice.postponed);
             self.context = choice.context;
+            self.proof.values = choice.proof_values;
+            self.proof.rules.truncate(choice.proof_length as usize);
             let (arity, start) = (choice.arity, choice.protected - u32::from(choice.arity));
             for register in 0..arity {
                 self.registers.set(register, self.stack.get(start + u32::from(register)));

@@ -194,12 +194,14 @@ impl Machine {
             }
         }
         let mut postponed = self.terms.postponed;
-        let saved =
-            self.choices.iter_mut().map(|choice| (&mut choice.context, &mut choice.postponed));
-        for (context, postponed) in saved.chain([(&mut self.context, &mut postponed)]) {
-            for list in [&mut context.assumptions, &mut context.proof, postponed] {
-                *list = map(&self.terms, *list);
-            }
+        let saved = self
+            .choices
+            .iter_mut()
+            .flat_map(|it| [&mut it.context.assumptions, &mut it.proof_values, &mut it.postponed]);
+        for list in
+            saved.chain([&mut self.context.assumptions, &mut self.proof.values, &mut postponed])
+        {
+            *list = map(&self.terms, *list);
         }
         self.terms.postponed = postponed;
     }

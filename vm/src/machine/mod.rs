@@ -10,6 +10,7 @@ mod dispatch;
 mod frames;
 mod link;
 mod matching;
+mod proof;
 
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ use self::call::Fuel;
 use self::choice::Choice;
 use self::collect::Schedule;
 use self::link::Linked;
+use self::proof::Proof;
 use crate::cells::Cells;
 use crate::limits::{Limits, Stop};
 use crate::terms::Terms;
@@ -54,8 +56,6 @@ struct Context {
     depth: u32,
     /// The list of assumptions in scope, newest first.
     assumptions: Cell,
-    /// The list of the proof's inferences, newest first.
-    proof: Cell,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,6 +80,7 @@ pub struct Machine {
     terms: Terms,
     registers: Registers,
     context: Context,
+    proof: Proof,
     /// Frames, and the arguments that choice points save.
     stack: Cells,
     /// The stack below this belongs to a choice point.
@@ -100,7 +101,8 @@ impl Machine {
             state: State::Ready { start: entry.start },
             program: Arc::new(Linked::new(&code, entry)),
             registers: Registers::new(),
-            context: Context { frame: 0, depth: 0, assumptions: Cell::NIL, proof: Cell::NIL },
+            context: Context { frame: 0, depth: 0, assumptions: Cell::NIL },
+            proof: Proof::EMPTY,
             stack: Cells::with_room(1 << 15),
             protected: 0,
             choices: Vec::new(),
@@ -144,7 +146,9 @@ impl Machine {
 
     /// The bytes that the search is using.
     fn bytes(&self) -> u64 {
-        let stacks = self.stack_top() as usize * size_of::<Cell>() + size_of_val(&*self.choices);
+        let stacks = self.stack_top() as usize * size_of::<Cell>()
+            + size_of_val(&*self.choices)
+            + size_of_val(&*self.proof.rules);
         self.terms.bytes() + stacks as u64
     }
 }

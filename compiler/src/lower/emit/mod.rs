@@ -115,7 +115,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         self.head(at(&order.others));
         if self.unit.cache.with_proofs {
             // No goal can reach the record, so it exposes nothing.
-            let variables = self.locals(&clause.variables);
+            let variables = self.locals(&clause.recorded);
             self.push(record, variables, Values::new());
         }
         let has_last_call = self.unit.has(Optimization::LastCall)
