@@ -69,7 +69,14 @@ impl Emitter<'_, '_, '_> {
         pending: &mut Vec<(Value, Expression)>,
     ) {
         let children = self.expressions.children(expression);
-        let fuses = children.len() <= 2 && self.unit.has(Optimization::Fusion);
+        // A fused repeat is unified at once, so it must not come before a match that is cheap to fail.
+        let is_rigid = |it| {
+            matches!(self.expressions.shape(it), Shape::Ground(_) | Shape::Constant(_))
+                && self.at_hand(it).is_none()
+        };
+        let mut rest = children.iter().chain(pending.iter().rev().map(|entry| &entry.1));
+        let must_wait = self.unit.has(Optimization::Linearize) && rest.any(|&it| is_rigid(it));
+        let fuses = children.len() <= 2 && self.unit.has(Optimization::Fusion) && !must_wait;
         let known = [0, 1]
             .map(|index| children.get(index).filter(|_| fuses).and_then(|&it| self.at_hand(it)));
         known.iter().flatten().for_each(|&argument| self.expose(argument));
