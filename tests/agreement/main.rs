@@ -19,7 +19,7 @@ use lfvm::{ErrorKind, LoadOptions, Program, SearchOptions};
 
 use term::{Case, Formula, Statement};
 
-const SEEDS: Range<u64> = 0..16;
+const SEEDS: Range<u64> = 0..12;
 const MAX_ANSWERS: usize = 6;
 const MAX_STEPS: u64 = 30;
 

@@ -44,12 +44,15 @@ impl Emitter<'_, '_, '_> {
         }
     }
 
-    /// Whether the equation waits until the skeleton is matched. Those of λs and applications
-    /// always do, because their order decides which constraints remain.
+    /// Whether the equation waits until the skeleton is matched. For λs and applications no
+    /// optimization has a say, because their order decides which constraints remain.
     fn comes_last(&self, expression: Expression) -> bool {
-        self.expressions.as_local(expression).is_none_or(|local| {
-            self.locals.contains_key(&local) && self.unit.has(Optimization::Linearize)
-        })
+        match self.expressions.as_local(expression) {
+            Some(local) => {
+                self.locals.contains_key(&local) && self.unit.has(Optimization::Linearize)
+            }
+            None => !self.expressions.is_closed(expression),
+        }
     }
 
     fn take_first_occurrence(&mut self, value: Value, expression: Expression) -> bool {
