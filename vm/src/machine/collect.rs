@@ -208,6 +208,7 @@ impl Machine {
 
     /// Keeps the entries for live cells that are older than the choice point that would undo them.
     fn compact_trail(&mut self, marks: &Marks) {
+        self.terms.tentative.forget_from(0);
         let trail = &mut self.terms.trail;
         let mut kept = 0;
         for index in 0..self.choices.len() {

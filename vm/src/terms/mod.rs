@@ -15,6 +15,7 @@ mod reduce;
 mod restrict;
 mod scan;
 mod substitute;
+mod tentative;
 mod unify;
 
 use lfvm_bytecode_format::{
@@ -51,6 +52,7 @@ pub(crate) struct Terms {
     /// The heap's top at the newest choice point. Only writes below it are trailed.
     pub(crate) boundary: u32,
     pub(crate) trail: Vec<Undo>,
+    pub(crate) tentative: tentative::Tentative,
     /// The list of postponed equations, newest first; some may have been woken since.
     pub(crate) postponed: Cell,
     pub(crate) meter: Meter,
@@ -76,6 +78,7 @@ impl Terms {
             top: data.len() as u32,
             boundary: 0,
             trail: Vec::new(),
+            tentative: tentative::Tentative::default(),
             postponed: Cell::NIL,
             meter: Meter::new(limits),
             raisings: 0,
@@ -252,6 +255,7 @@ impl Terms {
 
     #[inline(always)]
     pub(crate) fn undo_to(&mut self, length: u32) {
+        self.tentative.forget_from(length as usize);
         while self.trail.len() > length as usize
             && let Some(undo) = self.trail.pop()
         {

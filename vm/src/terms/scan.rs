@@ -3,9 +3,9 @@
 //! A node found to hold no variable is never walked again, so checking a closed value costs its
 //! size once, however often it is bound.
 
-use lfvm_bytecode_format::{Cell, Header, Summary};
+use lfvm_bytecode_format::{Cell, Header, Summary, Tag};
 
-use super::Terms;
+use super::{REDUCT, Terms};
 use crate::limits::Stop;
 
 /// A node whose children are being walked.
@@ -16,6 +16,8 @@ pub(super) struct Visit {
     end: u32,
     /// Covers the children before `next`.
     summary: Summary,
+    /// Whether backtracking may change one of them.
+    is_tentative: bool,
 }
 
 impl Terms {
@@ -43,31 +45,75 @@ impl Terms {
         enters: impl Fn(Summary) -> bool,
     ) -> Result<(Summary, bool), Stop> {
         self.visits.clear();
-        let mut visit = Visit { node: Cell::NIL, next: 0, end: 0, summary: Summary::CLOSED };
-        let mut is_found = false;
+        let start = |node, next, end| Visit {
+            node,
+            next,
+            end,
+            summary: Summary::CLOSED,
+            is_tentative: false,
+        };
+        let mut visit = start(Cell::NIL, 0, 0);
+        // Only a node older than the newest choice point can outlive what it is made of.
+        let (mut is_found, mut is_among_old) = (false, false);
         loop {
+            visit.is_tentative |= is_among_old && self.is_tentative(term);
             term = self.follow(term);
             let summary = self.summary(term);
             if !term.is_variable() && enters(summary) {
                 self.tick()?;
+                if !is_among_old && term.address() < self.boundary {
+                    is_among_old = true;
+                    self.tentative.catch_up(&self.trail);
+                }
                 self.visits.push(visit);
-                let (next, end) = (term.child(0), term.child(self.header(term).arity()));
-                visit = Visit { node: term, next, end, summary: Summary::CLOSED };
+                visit = start(term, term.child(0), term.child(self.header(term).arity()));
             } else {
                 is_found |= term.is_variable() && term.shared() == sought;
                 visit.summary = visit.summary.join(summary);
             }
             while visit.next == visit.end {
                 let Some(parent) = self.visits.pop() else { return Ok((visit.summary, is_found)) };
-                let (old, summary) =
-                    (self.header(visit.node), visit.summary.below_head(visit.node.key()));
-                if old.summary() != summary {
-                    self.overwrite(visit.node.address(), Header::new(old.arity(), summary).0);
-                }
-                visit = Visit { summary: parent.summary.join(summary), ..parent };
+                let summary = parent.summary.join(self.conclude(visit));
+                visit = Visit {
+                    summary,
+                    is_tentative: parent.is_tentative | visit.is_tentative,
+                    ..parent
+                };
             }
+            visit.is_tentative |= is_among_old && self.tentative.contains(visit.next);
             term = self.heap.get(visit.next);
             visit.next += 1;
         }
+    }
+
+    /// Whether backtracking may change what `term` stands for, or the header of that.
+    fn is_tentative(&self, mut term: Cell) -> bool {
+        while !self.tentative.contains(term.address()) {
+            let slot = match term.tag() {
+                Tag::Variable | Tag::Watched => term.address(),
+                Tag::Application => term.child(REDUCT),
+                _ => return false,
+            };
+            let next = self.heap.get(slot);
+            if self.tentative.contains(slot) || next == term || next == Cell::NIL {
+                return self.tentative.contains(slot);
+            }
+            term = next;
+        }
+        true
+    }
+
+    /// Records, and returns, the summary of a node whose children have all been walked.
+    #[inline(always)]
+    fn conclude(&mut self, Visit { node, summary, is_tentative, .. }: Visit) -> Summary {
+        let (old, summary) = (self.header(node), summary.below_head(node.key()));
+        let header = Header::new(old.arity(), summary);
+        if !is_tentative {
+            self.heap.set(node.address(), header.0);
+        } else if header != old {
+            self.overwrite(node.address(), header.0);
+            self.tentative.catch_up(&self.trail);
+        }
+        summary
     }
 }

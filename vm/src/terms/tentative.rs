@@ -1,0 +1,43 @@
+//! Which cells backtracking may change: the addresses on the trail, as a set.
+//!
+//! What a walk learns without reading any of them stays true, and so needs no trailing itself.
+//! Without this, a generate-and-test loop would walk the same old data again after every retry.
+
+use super::Undo;
+
+/// A cache of the trail that catches up when it is needed, so that binding pays nothing for it.
+#[derive(Debug, Default)]
+pub(crate) struct Tentative {
+    /// How many of the cached entries have each address.
+    counts: Vec<u8>,
+    addresses: Vec<u32>,
+    /// The cached entries below this are still on the trail.
+    valid: usize,
+}
+
+impl Tentative {
+    /// Notes that the trail has been cut down to `length`, or rewritten from there.
+    #[inline(always)]
+    pub(crate) fn forget_from(&mut self, length: usize) {
+        self.valid = self.valid.min(length);
+    }
+
+    pub(super) fn catch_up(&mut self, trail: &[Undo]) {
+        for address in self.addresses.drain(self.valid..) {
+            let count = &mut self.counts[address as usize];
+            // A count that reached the maximum no longer knows when to reach 0.
+            *count -= u8::from(*count < u8::MAX);
+        }
+        for &Undo { address, .. } in &trail[self.valid..] {
+            self.counts.resize(self.counts.len().max(address as usize + 1), 0);
+            self.counts[address as usize] = self.counts[address as usize].saturating_add(1);
+            self.addresses.push(address);
+        }
+        self.valid = trail.len();
+    }
+
+    #[inline(always)]
+    pub(super) fn contains(&self, address: u32) -> bool {
+        self.counts.get(address as usize).is_some_and(|&count| count > 0)
+    }
+}
