@@ -103,7 +103,7 @@ impl Machine {
             registers: Registers::new(),
             context: Context { frame: 0, depth: 0, assumptions: Cell::NIL },
             proof: Proof::EMPTY,
-            stack: Cells::with_room(1 << 15),
+            stack: Cells::with_room(1 << 10),
             protected: 0,
             choices: Vec::new(),
             assumptions: AssumptionIndex::default(),

@@ -71,7 +71,7 @@ impl Terms {
     /// A heap that starts with the program's closed terms.
     pub(crate) fn new(code: &Code, limits: Limits) -> Self {
         let data = &code.data;
-        let mut heap = Cells::with_room(data.len() + (1 << 19));
+        let mut heap = Cells::with_room(data.len() + (1 << 12));
         (0..).zip(data).for_each(|(address, &cell)| heap.set(address, cell));
         Self {
             heap,
