@@ -24,6 +24,7 @@
 //! # Ok::<(), lfvm::Error>(())
 //! ```
 
+mod cli;
 mod diagnostic;
 mod error;
 mod event;
@@ -34,6 +35,9 @@ mod options;
 mod program;
 mod search;
 
+/// The `lfvm` command. It lives here to reach what the library keeps private, and is not API.
+#[doc(hidden)]
+pub use cli::main as command_line;
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::{Error, ErrorKind};
 pub use event::{Answer, Event, Query, QueryKind, Statistics};

@@ -1,7 +1,5 @@
 //! The `lfvm` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    lfvm::command_line()
 }

@@ -2,8 +2,8 @@
 
 use crate::bytes::{Codec, Malformed, take};
 use crate::{
-    Case, Cell, FamilyId, Header, Instruction, Key, List, Optimizations, Register, Summary, Switch,
-    Target, Transfer, struct_codec,
+    Case, Cell, END_OF_CLAUSES, FamilyId, Header, Instruction, Key, List, Optimizations, Register,
+    Step, Summary, Switch, Target, Transfer, struct_codec,
 };
 
 /// A type family that some goal or clause mentions.
@@ -167,6 +167,17 @@ impl Code {
     pub fn clause_at(&self, entry: u32) -> Option<&Clause> {
         let index = self.clauses.binary_search_by_key(&entry, |clause| clause.entry);
         index.ok().map(|index| &self.clauses[index])
+    }
+
+    /// The clauses of a leaf of an index, in order.
+    pub fn candidates(&self, leaf: Target) -> impl Iterator<Item = &Clause> {
+        let (single, list) = match leaf.step() {
+            Step::Clause(entry) => (Some(entry), &[][..]),
+            Step::Alternatives(start) => (None, &self.alternatives[start as usize..]),
+            Step::Switch(_) | Step::Fail => (None, &[][..]),
+        };
+        let listed = list.iter().copied().take_while(|&entry| entry != END_OF_CLAUSES);
+        single.into_iter().chain(listed).filter_map(|entry| self.clause_at(entry))
     }
 
     /// The instructions from `entry` to the end of their block.

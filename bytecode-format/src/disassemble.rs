@@ -2,10 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::{
-    Cell, Code, END_OF_CLAUSES, FamilyId, Instruction, Key, Mark, Operand, Step, Tag, Target,
-    Transfer,
-};
+use crate::{Cell, Code, FamilyId, Instruction, Key, Mark, Operand, Step, Tag, Target, Transfer};
 
 /// Prints code, given the name of each constant.
 pub struct Disassembler<'a> {
@@ -66,15 +63,13 @@ impl Disassembler<'_> {
     }
 
     fn index(&self, out: &mut dyn Write, target: Target, indent: usize) -> fmt::Result {
-        let clause = |entry| self.code.clause_at(entry).map(|it| (self.name_of)(it.constant));
         let switch = match target.step() {
             Step::Fail => return writeln!(out, "fail"),
-            Step::Clause(entry) => return writeln!(out, "{}", clause(entry).unwrap_or_default()),
-            Step::Alternatives(start) => {
-                let entries = self.code.alternatives[start as usize..].iter().copied();
+            step @ (Step::Clause(_) | Step::Alternatives(_)) => {
                 let names: Vec<_> =
-                    entries.take_while(|&it| it != END_OF_CLAUSES).filter_map(clause).collect();
-                return writeln!(out, "try {}", names.join(" "));
+                    self.code.candidates(target).map(|it| (self.name_of)(it.constant)).collect();
+                let verb = if matches!(step, Step::Clause(_)) { "" } else { "try " };
+                return writeln!(out, "{verb}{}", names.join(" "));
             }
             Step::Switch(index) => self.code.switches[index as usize],
         };

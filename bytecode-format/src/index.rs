@@ -6,7 +6,7 @@ use crate::{Key, Register, struct_codec};
 pub const END_OF_CLAUSES: u32 = u32::MAX;
 
 /// A node of a decision tree, packed into a word.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target(u32);
 struct_codec!(Target { 0 });
 

@@ -1,5 +1,5 @@
+use crate::Queries;
 use clap::Args;
-use lfvm::Queries;
 
 use super::Inputs;
 use super::flags::Flags;

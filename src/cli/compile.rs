@@ -1,8 +1,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::Queries;
 use clap::Args;
-use lfvm::Queries;
 
 use super::Inputs;
 use super::flags::Flags;

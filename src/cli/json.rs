@@ -1,6 +1,6 @@
 //! Events as JSON Lines.
 
-use lfvm::{Diagnostic, Event, Severity};
+use crate::{Diagnostic, Event, Severity};
 use serde::{Serialize, Serializer};
 
 use super::report::Summary;

@@ -15,8 +15,8 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use crate::{LoadOptions, Program};
 use clap::{Args, Parser, Subcommand};
-use lfvm::{LoadOptions, Program};
 
 use report::{Failure, Format, Reporter};
 

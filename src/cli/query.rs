@@ -1,7 +1,7 @@
 use std::num::NonZeroUsize;
 
+use crate::{Event, Queries};
 use clap::Args;
-use lfvm::{Event, Queries};
 
 use super::Inputs;
 use super::flags::Flags;

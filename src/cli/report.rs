@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use crate::{Diagnostic, ErrorKind, Event, Program};
 use clap::Args;
-use lfvm::{Diagnostic, ErrorKind, Event, Program};
 use serde::Serialize;
 
 use super::{json, text};
@@ -22,14 +22,14 @@ impl Format {
 }
 
 pub enum Failure {
-    Program(lfvm::Error),
+    Program(crate::Error),
     Usage(String),
     Output(io::Error),
     NoSolution,
 }
 
-impl From<lfvm::Error> for Failure {
-    fn from(error: lfvm::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
         Self::Program(error)
     }
 }

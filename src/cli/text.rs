@@ -1,6 +1,6 @@
 //! Events as text for people.
 
-use lfvm::{Answer, Event, Query};
+use crate::{Answer, Event, Query};
 
 use super::report::Summary;
 

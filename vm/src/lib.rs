@@ -7,7 +7,9 @@
 mod cells;
 mod limits;
 mod machine;
+mod observer;
 mod terms;
 
 pub use limits::{Limits, Stop};
-pub use machine::Machine;
+pub use machine::{Machine, View};
+pub use observer::{Candidate, Counts, Goal, Observer, Port, Selection};

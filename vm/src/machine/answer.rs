@@ -13,27 +13,34 @@ impl Machine {
     /// The solution just found; empty if the machine is not at one.
     pub fn answer(&mut self) -> Result<Answer, Stop> {
         let State::Solved { variables } = self.state else { return Ok(Answer::default()) };
-        let bindings: Vec<_> = self
-            .program
-            .code
-            .register_list(variables)
-            .iter()
-            .map(|&it| self.registers.get(it))
-            .collect();
+        let code = &*self.program.code;
+        let bindings: Vec<_> =
+            code.register_list(variables).iter().map(|&it| self.registers.get(it)).collect();
         self.terms.meter.resume();
-        loop {
-            let raisings = self.terms.raisings;
-            let reader = Reader {
-                code: &self.program.code,
-                terms: &mut self.terms,
-                answer: Answer::default(),
-                seen: Map::default(),
-            };
-            let answer = reader.solution(&bindings, &self.proof)?;
-            // Reducing a later term may have raised a variable that was already read.
-            if self.terms.raisings == raisings {
-                return Ok(answer);
-            }
+        settled(code, &mut self.terms, |reader| reader.solution(&bindings, &self.proof))
+    }
+}
+
+/// An answer with just these bindings.
+pub(super) fn read_terms(code: &Code, terms: &mut Terms, roots: &[Cell]) -> Result<Answer, Stop> {
+    settled(code, terms, |reader| {
+        reader.answer.bindings = reader.read(roots)?.into_vec();
+        Ok(())
+    })
+}
+
+/// Reducing a later term may raise a variable that was already read; then `read` starts again.
+fn settled(
+    code: &Code,
+    terms: &mut Terms,
+    read: impl Fn(&mut Reader<'_>) -> Result<(), Stop>,
+) -> Result<Answer, Stop> {
+    loop {
+        let raisings = terms.raisings;
+        let mut reader = Reader { code, terms, answer: Answer::default(), seen: Map::default() };
+        read(&mut reader)?;
+        if reader.terms.raisings == raisings {
+            return Ok(reader.answer);
         }
     }
 }
@@ -47,7 +54,7 @@ struct Reader<'m> {
 }
 
 impl Reader<'_> {
-    fn solution(mut self, bindings: &[Cell], proof: &Proof) -> Result<Answer, Stop> {
+    fn solution(&mut self, bindings: &[Cell], proof: &Proof) -> Result<(), Stop> {
         self.answer.bindings = self.read(bindings)?.into_vec();
         for (left, right) in self.terms.waiting().collect::<Vec<_>>().into_iter().rev() {
             let sides = self.read(&[left, right])?;
@@ -61,7 +68,7 @@ impl Reader<'_> {
             let variables = self.answer.add_pack(&variables);
             self.answer.proof.push(Inference { rule, variables });
         }
-        Ok(self.answer)
+        Ok(())
     }
 
     fn read(&mut self, roots: &[Cell]) -> Result<SmallVec<[TermId; 8]>, Stop> {

@@ -5,6 +5,7 @@ use lfvm_bytecode_format::{Cell, Code, FamilyId, Step, Target, Transfer};
 use super::Machine;
 use super::choice::Alternative;
 use super::link::{Branch, Linked, Procedure, Root};
+use super::observe::Hooks;
 use crate::limits::{Abort, Attempt, Stop};
 
 /// Counts calls, in batches between two pauses.
@@ -38,6 +39,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn call(
         &mut self,
+        hooks: &mut impl Hooks,
         program: &Linked,
         family: FamilyId,
         moves: &[Transfer],
@@ -51,6 +53,20 @@ impl Machine {
         }
         self.fuel.left -= 1;
         let branch = self.select(program, procedure)?;
+        hooks.called(self, family, branch.target)?;
+        let entry = self.first_candidate(program, family, procedure, branch)?;
+        hooks.entered(self, entry)?;
+        Ok(entry)
+    }
+
+    #[inline(always)]
+    fn first_candidate(
+        &mut self,
+        program: &Linked,
+        family: FamilyId,
+        procedure: &Procedure,
+        branch: &Branch,
+    ) -> Attempt<u32> {
         if !procedure.is_plain {
             if procedure.is_deterministic {
                 self.push_commit();

@@ -145,7 +145,8 @@ impl Marks {
 impl Machine {
     /// Collects at a call, when the only live registers are the goal's `arity` arguments.
     pub(super) fn collect(&mut self, code: &Code, arity: u16) -> Result<(), Stop> {
-        let floor = code.data.len() as u32;
+        self.note_peaks();
+        let (floor, old_top) = (code.data.len() as u32, self.terms.top);
         let live = Bits::new(self.terms.top - floor);
         let mut marks = Marks { floor, live, destinations: Vec::new(), pending: Vec::new() };
         self.map_roots(code, arity, |terms, root| {
@@ -164,6 +165,8 @@ impl Machine {
         marks.slide(&mut self.terms);
         self.keep_choices(self.choices.len());
         self.assumptions.clear();
+        self.terms.counts.collections += 1;
+        self.terms.counts.cells_allocated += u64::from(old_top - self.terms.top);
 
         let (live, limit) = (self.bytes(), self.terms.meter.memory_limit());
         self.schedule.plan(self.terms.top, live, limit);
@@ -203,6 +206,7 @@ impl Machine {
         {
             *list = map(&self.terms, *list);
         }
+        self.goals.arguments.iter_mut().for_each(|term| *term = map(&self.terms, *term));
         self.terms.postponed = postponed;
     }
 

@@ -5,6 +5,7 @@ use lfvm_bytecode_format::{Instruction, List};
 use super::Machine;
 use super::link::Linked;
 use super::matching::Argument::{Known, New};
+use super::observe::Hooks;
 use crate::limits::{Abort, Stop};
 
 impl Machine {
@@ -12,18 +13,18 @@ impl Machine {
     /// registers that hold the query's variables, or `None` once no choice is left.
     pub(super) fn run(
         &mut self,
+        hooks: &mut impl Hooks,
         program: &Linked,
         mut start: Option<u32>,
     ) -> Result<Option<List>, Stop> {
         loop {
-            let resumed = match start.take() {
-                Some(start) => start,
-                None => match self.backtrack(&program.code)? {
-                    Some(candidate) => candidate,
-                    None => return Ok(None),
-                },
-            };
-            match self.run_forward(program, resumed) {
+            if start.is_none() {
+                hooks.failed(self)?;
+                start = self.backtrack(&program.code)?;
+                start.map_or(Ok(()), |candidate| hooks.entered(self, candidate))?;
+            }
+            let Some(resumed) = start.take() else { return Ok(None) };
+            match self.run_forward(hooks, program, resumed) {
                 Ok(variables) => return Ok(Some(variables)),
                 Err(Abort::Stop(stop)) => return Err(stop),
                 Err(Abort::Fail) => {}
@@ -33,13 +34,20 @@ impl Machine {
 
     /// Runs until the query succeeds or something fails.
     #[inline(always)]
-    fn run_forward(&mut self, program: &Linked, start: u32) -> Result<List, Abort> {
+    fn run_forward(
+        &mut self,
+        hooks: &mut impl Hooks,
+        program: &Linked,
+        start: u32,
+    ) -> Result<List, Abort> {
         use Instruction::*;
         let code = &*program.code;
         let instructions = code.instructions.as_slice();
         let from = |address: u32| instructions[address as usize..].iter();
         let mut next = from(start);
         loop {
+            let here = (instructions.len() - next.len()) as u32;
+            hooks.instruction(self, here)?;
             match *next.next().expect("a block ends in a jump") {
                 Get0 { key, term } => self.get_atom(key, term)?,
                 Get1 { key, term, a } => self.get(key, term, [New(a)])?,
@@ -76,13 +84,16 @@ impl Machine {
 
                 Call { family, saves, transfers } => {
                     let (saves, moves) = code.transfer_list(transfers.0).split_at(saves as usize);
-                    self.push_frame((instructions.len() - next.len() - 1) as u32, saves);
-                    next = from(self.call(program, family, moves)?);
+                    self.push_frame(here, saves);
+                    next = from(self.call(hooks, program, family, moves)?);
                 }
                 Execute { family, moves } => {
-                    next = from(self.call(program, family, code.transfer_list(moves.0))?)
+                    next = from(self.call(hooks, program, family, code.transfer_list(moves.0))?)
                 }
-                Proceed => next = from(self.pop_frame(code)),
+                Proceed => {
+                    next = from(self.pop_frame(code));
+                    hooks.returned(self)?;
+                }
                 Succeed { variables } => return Ok(variables.0),
 
                 Record { constant, variables } => {

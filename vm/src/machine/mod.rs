@@ -10,6 +10,7 @@ mod dispatch;
 mod frames;
 mod link;
 mod matching;
+mod observe;
 mod proof;
 
 use std::sync::Arc;
@@ -21,9 +22,12 @@ use self::call::Fuel;
 use self::choice::Choice;
 use self::collect::Schedule;
 use self::link::Linked;
+pub use self::observe::View;
+use self::observe::{Atlas, Goals, Hooks, Observed};
 use self::proof::Proof;
 use crate::cells::Cells;
 use crate::limits::{Limits, Stop};
+use crate::observer::{Counts, Observer};
 use crate::terms::Terms;
 
 /// One cell for every possible operand, so that no access needs a check.
@@ -76,7 +80,6 @@ enum State {
 pub struct Machine {
     program: Arc<Linked>,
     state: State,
-
     terms: Terms,
     registers: Registers,
     context: Context,
@@ -91,6 +94,9 @@ pub struct Machine {
     running_assumption: u32,
     fuel: Fuel,
     schedule: Schedule,
+    /// These two stay empty unless the search is observed.
+    goals: Goals,
+    atlas: Option<Atlas>,
 }
 
 impl Machine {
@@ -111,6 +117,8 @@ impl Machine {
             fuel: Fuel::default(),
             schedule: Schedule::new(&terms),
             terms,
+            goals: Goals::default(),
+            atlas: None,
         }
     }
 
@@ -121,6 +129,20 @@ impl Machine {
 
     /// Searches on; `false` if there is no further solution. A stopped search stays stopped.
     pub fn next_solution(&mut self) -> Result<bool, Stop> {
+        self.advance(&mut ())
+    }
+
+    /// Like [`Machine::next_solution`]. A search is observed from its start or not at all.
+    pub fn next_observed(&mut self, observer: &mut dyn Observer) -> Result<bool, Stop> {
+        let code = Arc::clone(&self.program.code);
+        let atlas = self.atlas.take().unwrap_or_else(|| Atlas::of(&code));
+        let outcome = self.advance(&mut Observed { observer, code: &code, atlas: &atlas });
+        self.atlas = Some(atlas);
+        self.note_peaks();
+        outcome
+    }
+
+    fn advance(&mut self, hooks: &mut impl Hooks) -> Result<bool, Stop> {
         let start = match self.state {
             State::Ready { start } => Some(start),
             State::Solved { .. } => None,
@@ -129,7 +151,7 @@ impl Machine {
         };
         let program = Arc::clone(&self.program);
         self.terms.meter.resume();
-        let outcome = self.run(&program, start);
+        let outcome = self.run(hooks, &program, start);
         self.terms.meter.suspend();
         self.state = match outcome {
             Ok(Some(variables)) => State::Solved { variables },
@@ -144,11 +166,30 @@ impl Machine {
         self.fuel.spent()
     }
 
+    /// The work done so far. It is whole only if the search is observed.
+    pub fn counts(&self) -> Counts {
+        let counts = self.terms.counts;
+        Counts { cells_allocated: counts.cells_allocated + self.heap_cells(), ..counts }
+    }
+
+    fn heap_cells(&self) -> u64 {
+        u64::from(self.terms.top) - self.program.code.data.len() as u64
+    }
+
+    /// The heap and the trail shrink only by backtracking and collecting, which call this first.
+    fn note_peaks(&mut self) {
+        let (cells, entries) = (self.heap_cells(), self.terms.trail.len() as u64);
+        let counts = &mut self.terms.counts;
+        counts.peak_heap_cells = counts.peak_heap_cells.max(cells);
+        counts.peak_trail_entries = counts.peak_trail_entries.max(entries);
+    }
+
     /// The bytes that the search is using.
     fn bytes(&self) -> u64 {
         let stacks = self.stack_top() as usize * size_of::<Cell>()
             + size_of_val(&*self.choices)
-            + size_of_val(&*self.proof.rules);
+            + size_of_val(&*self.proof.rules)
+            + self.goals.bytes();
         self.terms.bytes() + stacks as u64
     }
 }

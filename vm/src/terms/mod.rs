@@ -25,6 +25,7 @@ use smallvec::SmallVec;
 
 use crate::cells::Cells;
 use crate::limits::{Limits, Meter, Stop};
+use crate::observer::Counts;
 
 /// A few terms off the heap.
 pub(crate) type Spine = SmallVec<[Cell; 6]>;
@@ -56,6 +57,10 @@ pub(crate) struct Terms {
     /// The list of postponed equations, newest first; some may have been woken since.
     pub(crate) postponed: Cell,
     pub(crate) meter: Meter,
+    /// `cells_allocated` has only those that were freed.
+    pub(crate) counts: Counts,
+    /// Set while an observer looks, when even what stays true is to be undone.
+    pub(crate) is_aside: bool,
     /// How many variables substitution has replaced by applications of new ones.
     pub(crate) raisings: u64,
     /// Whether [`Optimization::Binders`] is on.
@@ -81,6 +86,8 @@ impl Terms {
             tentative: tentative::Tentative::default(),
             postponed: Cell::NIL,
             meter: Meter::new(limits),
+            counts: Counts::default(),
+            is_aside: false,
             raisings: 0,
             enters_in_place: code.optimizations.has(Optimization::Binders),
             ticks: TICKS,

@@ -18,6 +18,7 @@ impl Terms {
     /// Postpones an equation between resolved terms. It can change only when the head of a
     /// flexible side is bound, or one of that side's arguments becomes a name.
     pub(super) fn postpone(&mut self, left: Cell, right: Cell) {
+        self.counts.postponed_equations += 1;
         let is_waiting = |&equation: &Cell| self.child(equation, LEFT) != Cell::NIL;
         let older = self.list(self.postponed).find(is_waiting).unwrap_or(Cell::NIL);
         self.postponed = self.record([older, left, right], empty());

@@ -75,6 +75,7 @@ impl Terms {
         lambda: Cell,
         arguments: &'a [Cell],
     ) -> Result<(Cell, &'a [Cell]), Stop> {
+        self.counts.beta_reductions += 1;
         let start = lambda.symbol();
         let mut body = self.follow(self.child(lambda, 0));
         if self.dereference(arguments[0]) == Cell::name(start) && self.enters_in_place {

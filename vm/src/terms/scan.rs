@@ -34,6 +34,7 @@ impl Terms {
 
     /// The summary of `term`, and whether `variable` is in it, if only inside a redex.
     pub(super) fn scan(&mut self, term: Cell, variable: Cell) -> Result<(Summary, bool), Stop> {
+        self.counts.occurs_checks += 1;
         self.walk(term, variable.shared(), Summary::is_open)
     }
 
@@ -108,7 +109,8 @@ impl Terms {
     fn conclude(&mut self, Visit { node, summary, is_tentative, .. }: Visit) -> Summary {
         let (old, summary) = (self.header(node), summary.below_head(node.key()));
         let header = Header::new(old.arity(), summary);
-        if !is_tentative {
+        self.counts.cells_scanned += u64::from(old.arity()) + 1;
+        if !is_tentative && !self.is_aside {
             self.heap.set(node.address(), header.0);
         } else if header != old {
             self.overwrite(node.address(), header.0);

@@ -122,6 +122,15 @@ impl InScope {
         self.hashed = self.records.len();
     }
 
+    /// How many there are, and how many may match a goal with these keys.
+    pub(super) fn count(&mut self, goal: Keys) -> (u32, u32) {
+        let (mut matching, mut below) = (0, Some(u32::MAX));
+        while let Some((_, next)) = below.and_then(|below| self.newest_two(goal, below)) {
+            (matching, below) = (matching + 1, next.map(|next| next + 1));
+        }
+        (self.records.len() as u32, matching)
+    }
+
     /// Among the first `below`, the record of the newest that may match a goal with these keys,
     /// and the number of the next.
     #[inline(always)]

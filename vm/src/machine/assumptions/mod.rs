@@ -11,8 +11,8 @@ use lfvm_bytecode_format::{
 
 pub(super) use self::index::AssumptionIndex;
 use self::index::{INDEXED, Keys};
-use super::Machine;
 use super::choice::Alternative;
+use super::{Machine, Registers};
 use crate::limits::Stop;
 use crate::terms::Terms;
 
@@ -33,7 +33,50 @@ fn key_of(terms: &mut Terms, term: Cell) -> Result<Key, Stop> {
     Ok(if term.is_rigid() { term.key() } else { Key::ANY })
 }
 
+/// The keys of the goal in the registers.
+#[inline(always)]
+fn goal_keys(
+    code: &Code,
+    family: FamilyId,
+    terms: &mut Terms,
+    registers: &Registers,
+) -> Result<Keys, Stop> {
+    let mut keys = [Key::ANY; INDEXED];
+    if code.optimizations.has(Optimization::Indexing) {
+        for (key, register) in keys.iter_mut().zip(code.family(family).explicit_first()) {
+            *key = key_of(terms, registers.get(register))?;
+        }
+    }
+    Ok(keys)
+}
+
 impl Machine {
+    /// How many assumptions are in scope.
+    #[inline]
+    pub(super) fn assumption_count(&self) -> u32 {
+        let newest = self.context.assumptions;
+        if newest == Cell::NIL { 0 } else { self.terms.child(newest, POSITION).value() as u32 + 1 }
+    }
+
+    /// How many assumptions of the family are in scope, and how many of them may match the goal.
+    pub(super) fn count_assumptions(
+        &mut self,
+        code: &Code,
+        family: FamilyId,
+    ) -> Result<(u32, u32), Stop> {
+        self.assumptions.follow(code, &self.terms, self.context.assumptions);
+        let Some(in_scope) = self.assumptions.of_family(family) else { return Ok((0, 0)) };
+        Ok(in_scope.count(goal_keys(code, family, &mut self.terms, &self.registers)?))
+    }
+
+    /// The code of an assumption in scope, and what it captured.
+    pub(super) fn assumption_at(&self, position: u32) -> Option<(AssumptionId, Vec<Cell>)> {
+        let newer = self.assumption_count().checked_sub(position + 1)?;
+        let record = self.terms.list(self.context.assumptions).nth(newer as usize)?;
+        let id = AssumptionId(self.terms.child(record, CODE).value() as u32);
+        Some((id, self.terms.children(record, CAPTURED).collect()))
+    }
+
     #[inline(never)]
     pub(super) fn assume(
         &mut self,
@@ -55,8 +98,7 @@ impl Machine {
         let [a, b, c, d] = keys.map(|key| Cell::integer(key.0.into()));
         let values = captured.iter().map(|&register| self.registers.get(register));
         let older = self.context.assumptions;
-        let position =
-            if older == Cell::NIL { 0 } else { self.terms.child(older, POSITION).value() + 1 };
+        let position = self.assumption_count().into();
         let [serial, position, id] =
             [self.assumptions.next_serial(), position, id.0.into()].map(Cell::integer);
         self.context.assumptions =
@@ -84,13 +126,8 @@ impl Machine {
     ) -> Result<Option<u32>, Stop> {
         self.assumptions.follow(code, &self.terms, self.context.assumptions);
         let Some(in_scope) = self.assumptions.of_family(family) else { return Ok(None) };
-        let declared = code.family(family);
-        let (arity, mut keys) = (declared.arity, [Key::ANY; INDEXED]);
-        if code.optimizations.has(Optimization::Indexing) {
-            for (key, register) in keys.iter_mut().zip(declared.explicit_first()) {
-                *key = key_of(&mut self.terms, self.registers.get(register))?;
-            }
-        }
+        let arity = code.family(family).arity;
+        let keys = goal_keys(code, family, &mut self.terms, &self.registers)?;
         let Some((record, next)) = in_scope.newest_two(keys, below) else { return Ok(None) };
         if next.is_some() || clauses != Target::FAIL {
             let below = next.map_or(0, |next| next + 1);

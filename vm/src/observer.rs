@@ -1,0 +1,96 @@
+//! Watching a search, goal by goal.
+//!
+//! The goals that are being solved form a path from the query's goal down. `call` and `redo` extend
+//! it, `exit` and `fail` shorten it, and `attempt` and `matched` are about its last goal.
+
+use std::ops::ControlFlow;
+
+use lfvm_bytecode_format::{AssumptionId, FamilyId, Target};
+
+use crate::View;
+
+/// An atomic goal, from its call until the search can no longer return to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Goal {
+    /// A small number that no other such goal has. A new goal's is one more than the greatest in
+    /// use, so an observer can keep its own data about goals in a stack.
+    pub slot: u32,
+    pub family: FamilyId,
+    /// Which premise of its parent's clause it is, in the order that they run, from 0.
+    pub premise: u32,
+    /// How many parameters are in scope.
+    pub names: u32,
+    /// How many assumptions are in scope, of all families.
+    pub assumptions: u32,
+}
+
+/// What is tried for a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Candidate {
+    /// An index into `Code::clauses`.
+    Clause(u32),
+    /// An assumption, and how many in scope are older.
+    Assumption { code: AssumptionId, position: u32 },
+}
+
+/// What the indexes made of a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Selection {
+    /// The leaf of the family's index; [`Code::candidates`](lfvm_bytecode_format::Code::candidates)
+    /// lists its clauses.
+    pub clauses: Target,
+    /// How many assumptions of the family are in scope.
+    pub assumptions: u32,
+    /// How many of those may match.
+    pub matching_assumptions: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Port {
+    Call(Selection),
+    /// A candidate's head is about to be matched. If the goal has further candidates, a choice
+    /// point holds them.
+    Attempt {
+        candidate: Candidate,
+        has_more: bool,
+    },
+    /// The head of the last candidate matched. Otherwise another attempt follows, or failure.
+    Matched,
+    /// If the search can still return to the goal, or to one below it, it `leaves_choice`.
+    Exit {
+        leaves_choice: bool,
+    },
+    /// The search returns to a goal that had exited, for a choice point of it or below it.
+    Redo,
+    /// The goal has no further solution. One that exited and left no choice just disappears.
+    Fail,
+}
+
+/// What the machine has done so far. Every count is exact and repeatable.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// Equations between two terms that heads posed: repeats, closed terms, λs and applications.
+    pub unifications: u64,
+    /// Bindings for which a term had to be walked.
+    pub occurs_checks: u64,
+    /// The cells of the nodes that were walked, for those checks or to sharpen summaries.
+    pub cells_scanned: u64,
+    pub beta_reductions: u64,
+    pub postponed_equations: u64,
+    pub collections: u64,
+    /// Heap cells, including those that were later freed.
+    pub cells_allocated: u64,
+    pub peak_heap_cells: u64,
+    pub peak_trail_entries: u64,
+}
+
+pub trait Observer {
+    /// Whether [`View::arguments`] is to work at every port, which keeps more of the heap alive.
+    /// Otherwise it works at calls only.
+    fn keeps_arguments(&self) -> bool {
+        false
+    }
+
+    /// Breaking stops the search as interrupted.
+    fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()>;
+}
