@@ -34,6 +34,7 @@ mod object;
 mod options;
 mod program;
 mod search;
+mod watch;
 
 /// The `lfvm` command. It lives here to reach what the library keeps private, and is not API.
 #[doc(hidden)]

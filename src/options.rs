@@ -1,5 +1,7 @@
 //! How to load and how to search. Start from `default()` and set what should differ.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use lfvm_bytecode_format::Optimization;
@@ -52,6 +54,8 @@ pub struct Limits {
     pub time: Option<Duration>,
     /// In bytes.
     pub memory: Option<u64>,
+    /// Stops a search, or a load, soon after it is set.
+    pub interrupt: Option<Arc<AtomicBool>>,
 }
 
 /// A set of optimizations, by default all of them. None changes an answer or the order of answers.

@@ -37,14 +37,10 @@ impl Program {
     pub fn load(
         inputs: &[impl AsRef<Path>],
         options: &LoadOptions,
-        mut on_event: impl FnMut(Event) -> ControlFlow<()>,
+        on_event: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Self, Error> {
-        let inputs: Vec<_> = inputs.iter().map(AsRef::as_ref).collect();
-        let loader = Loader::new(options, &mut on_event);
-        match inputs[..] {
-            [path] if object::is_object(path) => loader.load_object(path),
-            _ => loader.load_paths(&inputs),
-        }
+        let (program, outcome) = Self::load_watched(inputs, options, &mut (), on_event);
+        outcome.map(|()| program)
     }
 
     /// Adds the declarations in `text`, which diagnostics call `name`. After an error, the
@@ -58,11 +54,15 @@ impl Program {
     ) -> Result<(), Error> {
         let file = add_text(&mut self.sources, name, text)?;
         self.lowering.forget_shipped();
-        Loader::new(options, &mut on_event).load_files(self, &[file])
+        Loader::new(options, &mut (), &mut on_event).load_files(self, &[file])
     }
 
     /// Starts a search for a goal, `A` or `D : A`, that sees the whole program.
     pub fn query(&self, goal: &str, options: &SearchOptions) -> Result<Answers<'_>, Error> {
+        Answers::new(self.problem(goal)?, options)
+ }
+
+ pub(crate) fn problem(&self, goal: &str) -> Result<Problem<'_>, Error> {
         let mut sources = self.sources.clone();
         let file = add_text(&mut sources, "<goal>", goal)?;
         let mut parser = Parser::new(file, goal);
@@ -72,7 +72,7 @@ impl Program {
         let goal = elaborate::goal(&mut store, &tree)
             .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &sources))?;
         let (goal, sources) = (Cow::Owned(goal), Cow::Owned(sources));
-        Answers::new(Problem { program: self, store, goal, sources, index: None }, options)
+        Ok(Problem { program: self, store, goal, sources, index: None })
     }
 
     /// Writes a `.lfo` file. It is replaced whole or not at all, and the same sources under the

@@ -1,9 +1,9 @@
-use crate::Queries;
 use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter, Summary};
+use crate::Queries;
 
 /// Do the work of `run`, printing only diagnostics and a summary
 #[derive(Args)]

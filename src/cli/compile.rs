@@ -1,12 +1,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::Queries;
 use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter, Summary};
+use crate::Queries;
 
 /// Check, run each %solve, and write bytecode; queries are compiled, not run
 #[derive(Args)]

@@ -1,9 +1,9 @@
-use crate::Queries;
 use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Reporter};
+use crate::Queries;
 
 /// Print the bytecode and its indexes
 #[derive(Args)]

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use crate::{LoadOptions, Optimizations, Queries, SearchOptions};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
+
+use crate::{LoadOptions, Optimizations, Queries, SearchOptions};
 
 /// How to load a program and how to search in it.
 #[derive(Args)]

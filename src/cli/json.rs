@@ -1,9 +1,9 @@
 //! Events as JSON Lines.
 
-use crate::{Diagnostic, Event, Severity};
 use serde::{Serialize, Serializer};
 
 use super::report::Summary;
+use crate::{Diagnostic, Event, Severity};
 
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "lowercase")]

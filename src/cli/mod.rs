@@ -4,6 +4,7 @@ mod check;
 mod compile;
 mod disasm;
 mod flags;
+mod interrupt;
 mod json;
 mod query;
 mod report;
@@ -15,8 +16,9 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::{LoadOptions, Program};
 use clap::{Args, Parser, Subcommand};
+
+use crate::{LoadOptions, Program};
 
 use report::{Failure, Format, Reporter};
 

@@ -1,11 +1,11 @@
-use std::num::NonZeroUsize;
+use std::num::NonZeroU64;
 
-use crate::{Event, Queries};
 use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter};
+use crate::Queries;
 
 /// Solve one goal; the input's own queries are not run
 #[derive(Args)]
@@ -17,7 +17,7 @@ pub struct Query {
     inputs: Inputs,
     /// Give at most this many answers
     #[arg(short = 'n', value_name = "N", default_value = "1")]
-    count: NonZeroUsize,
+    count: NonZeroU64,
     /// Give every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
@@ -31,17 +31,9 @@ impl Query {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
         let options = self.flags.options(Queries::Skip);
         let program = self.inputs.load(&options, out)?;
-        let mut answers = program.query(&self.goal, &options.search)?;
-        out.event(&Event::Query(answers.query()?))?;
-
-        let count = if self.all { usize::MAX } else { self.count.get() };
-        let outcome = answers
-            .by_ref()
-            .take(count)
-            .try_for_each(|answer| Ok::<_, Failure>(out.event(&Event::Solution(answer?))?));
-        let statistics = answers.statistics();
-        out.event(&Event::Done(statistics))?;
-        outcome?;
+        let count = if self.all { u64::MAX } else { self.count.get() };
+        let report = |event| Ok::<_, Failure>(out.event(&event)?);
+        let statistics = program.query_watched(&self.goal, &options.search, count, &mut (), report)?;
         if statistics.solutions == 0 { Err(Failure::NoSolution) } else { Ok(()) }
     }
 }

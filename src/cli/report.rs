@@ -4,11 +4,11 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use crate::{Diagnostic, ErrorKind, Event, Program};
 use clap::Args;
 use serde::Serialize;
 
 use super::{json, text};
+use crate::{Diagnostic, ErrorKind, Event, Program};
 
 #[derive(Args, Clone, Copy)]
 pub struct Format {
@@ -50,6 +50,7 @@ impl Failure {
             Self::Program(error) => match error.kind() {
                 ErrorKind::Usage | ErrorKind::Io | ErrorKind::Damaged => 2,
                 ErrorKind::Limit => 3,
+ ErrorKind::Interrupted => super::interrupt::EXIT_CODE,
                 _ => 1,
             },
         }

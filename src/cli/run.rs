@@ -1,9 +1,9 @@
-use crate::Queries;
 use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter};
+use crate::Queries;
 
 /// Run each %query and %solve, and print the answers
 #[derive(Args)]

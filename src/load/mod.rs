@@ -6,6 +6,7 @@ mod queries;
 
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::source::{Diagnostic, FileId, ReadError, Sources};
@@ -13,6 +14,7 @@ use lfvm_compiler::syntax::Parser;
 use lfvm_compiler::syntax::ast::Declaration;
 
 use crate::search::Found;
+use crate::watch::Watcher;
 use crate::{Error, ErrorKind, Event, LoadOptions, Program, object};
 use faults::Faults;
 use meta::Unchecked;
@@ -29,39 +31,35 @@ pub(crate) struct Loader<'l> {
 
 impl<'l> Loader<'l> {
     pub fn new(
-        options: &'l LoadOptions,
-        on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
+options: &'l LoadOptions, watcher: &'l mut dyn Watcher, on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
     ) -> Self {
-        Self {
-            options,
-            on_event,
+        Self { options, watcher, on_event,
             is_stopped: false,
             faults: Faults::default(),
             unchecked: Unchecked::default(),
         }
     }
 
-    pub fn load_object(mut self, path: &Path) -> Result<Program, Error> {
-        let program = object::read(path)?;
-        (0..program.query_count()).try_for_each(|index| self.run_query(&program, index))?;
-        Ok(program)
-    }
-
-    /// Reads every file before loading any, so that a missing one is reported at once.
-    pub fn load_paths(self, paths: &[&Path]) -> Result<Program, Error> {
+    /// Loads one `.lfo` file, or sources, into an empty program. Every file is read before any is
+    /// loaded, so that a missing one is reported at once.
+    pub fn load(mut self, program: &mut Program, paths: &[&Path]) -> Result<(), Error> {
+        if let [path] = paths
+            && object::is_object(path)
+        {
+            *program = object::read(path)?;
+            return (0..program.query_count()).try_for_each(|index| self.run_query(program, index));
+        }
         if let Some(path) = paths.iter().find(|path| object::is_object(path)) {
             let message =
                 format!("`{}` is a .lfo file, so it must be the only input", path.display());
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        let mut program = Program::default();
         let mut files = Vec::new();
         for path in paths {
             let read = program.sources.read(path);
             files.extend(read.map_err(|error| read_error(error, &program.sources))?);
         }
-        self.load_files(&mut program, &files)?;
-        Ok(program)
+        self.load_files(program, &files)
     }
 
     pub fn load_files(mut self, program: &mut Program, files: &[FileId]) -> Result<(), Error> {
@@ -80,6 +78,9 @@ impl<'l> Loader<'l> {
         let file = program.sources.file(id).clone();
         let mut parser = Parser::new(id, &file.text);
         while !self.faults.is_full() {
+            if self.options.search.limits.interrupt.as_ref().is_some_and(|it| it.load(Ordering::Relaxed)) {
+                return Err(stopped());
+            }
             let start = parser.offset();
             let outcome = match parser.declaration(&|name| program.fixity(name)) {
                 None => break,
@@ -137,12 +138,14 @@ impl<'l> Loader<'l> {
 
     fn emit(&mut self, event: Event) -> Result<(), Error> {
         self.is_stopped = self.is_stopped || (self.on_event)(event).is_break();
-        if self.is_stopped {
-            Err(Error::new(ErrorKind::Interrupted, "loading was stopped"))
-        } else {
+        if self.is_stopped Err(stopped()), else {
             Ok(())
         }
     }
+}
+
+fn stopped() -> Error {
+ Error::new(ErrorKind::Interrupted, "loading was stopped")
 }
 
 fn read_error(error: ReadError, sources: &Sources) -> Error {

@@ -31,11 +31,12 @@ impl Loader<'_> {
         }
 
         let needs_proofs = self.shows_answers() && problem.shows_proofs(&self.options.search);
-        let mut search = Search::start(problem, &self.options.search, needs_proofs)?;
+        let mut search = Search::start(problem, &self.options.search, needs_proofs, self.watcher)?;
         let outcome = self.enumerate(&mut search, query.tries);
-        self.conclude(search.statistics())?;
+        let statistics = search.finish(self.watcher);
+self.conclude(statistics)?;
         outcome?;
-        check_count(query, search.statistics().solutions)
+        check_count(query, statistics.solutions)
             .map_err(|error| Error::rejected(error, &program.sources))
     }
 
@@ -50,11 +51,12 @@ impl Loader<'_> {
         self.announce(&problem, QueryKind::Solve, span)?;
         let needs_proof = pending.needs_proof()
             || self.shows_answers() && problem.shows_proofs(&self.options.search);
-        let mut search = Search::start(problem, &self.options.search, needs_proof)?;
+        let mut search = Search::start(problem, &self.options.search, needs_proof, self.watcher)?;
         let outcome = search
-            .advance()
+            .advance(self.watcher)
             .and_then(|is_found| is_found.then(|| self.take(&mut search)).transpose());
-        self.conclude(search.statistics())?;
+        let statistics = search.finish(self.watcher);
+self.conclude(statistics)?;
         outcome?.ok_or_else(|| {
             Error::rejected(
                 Diagnostic::error(span, "this `%solve` has no solution"),
@@ -65,7 +67,7 @@ impl Loader<'_> {
 
     fn enumerate(&mut self, search: &mut Search, tries: Option<u64>) -> Result<(), Error> {
         let is_read = self.shows_answers() || self.options.search.verify;
-        while Some(search.statistics().solutions) != tries && search.advance()? {
+        while Some(search.statistics().solutions) != tries && search.advance(self.watcher)? {
             if is_read {
                 self.take(search)?;
             }

@@ -16,7 +16,7 @@ pub struct Answers<'p> {
 impl<'p> Answers<'p> {
     pub(crate) fn new(problem: Problem<'p>, options: &SearchOptions) -> Result<Self, Error> {
         let needs_proofs = problem.shows_proofs(options);
-        Ok(Self { search: Search::start(problem, options, needs_proofs)?, is_finished: false })
+        Ok(Self { search: Search::start(problem, options, needs_proofs, &mut ())?, is_finished: false })
     }
 
     /// The goal as it was understood. It fails only if the goal is too large to print.
@@ -30,7 +30,7 @@ impl<'p> Answers<'p> {
     }
 
     fn next_answer(&mut self) -> Result<Option<Answer>, Error> {
-        if self.is_finished || !self.search.advance()? {
+        if self.is_finished || !self.search.advance(&mut ())? {
             return Ok(None);
         }
         let mut found = self.search.read()?;

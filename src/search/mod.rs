@@ -15,6 +15,7 @@ use lfvm_compiler::source::{Diagnostic, Sources, Span};
 use lfvm_vm::{Machine, Stop};
 
 use crate::lowering::Flavor;
+use crate::watch::Watcher;
 use crate::{
     Answer, Error, ErrorKind, Location, Program, Query, QueryKind, SearchOptions, Statistics,
 };
@@ -99,8 +100,7 @@ impl<'p> Search<'p> {
     pub fn start(
         mut problem: Problem<'p>,
         options: &SearchOptions,
-        needs_proofs: bool,
-    ) -> Result<Self, Error> {
+        needs_proofs: bool, watcher: &mut dyn Watcher) -> Result<Self, Error> {
         let flavor = Flavor {
             optimizations: options.optimizations.0,
             with_proofs: needs_proofs || options.verify,
@@ -112,12 +112,13 @@ impl<'p> Search<'p> {
                 .goal(&mut problem.store, &problem.goal, flavor)
                 .map_err(|error| Error::rejected(error, &problem.sources))?,
         };
-        let crate::Limits { steps, time, memory } = options.limits;
-        let limits = lfvm_vm::Limits { steps, time, memory, ..lfvm_vm::Limits::default() };
+        let crate::Limits { steps, time, memory, interrupt } = options.limits.clone();
+        let limits = lfvm_vm::Limits { steps, time, memory, interrupt };
         let mut machine = Machine::new(compiled.code, &compiled.entry, limits);
         if options.collect_always {
             machine.collect_always();
         }
+        watcher.begin(&problem, &machine);
         Ok(Self { problem, options: options.clone(), machine, statistics: Statistics::default() })
     }
 
@@ -125,10 +126,15 @@ impl<'p> Search<'p> {
         Statistics { steps: self.machine.steps(), ..self.statistics }
     }
 
+    pub fn finish(&self, watcher: &mut dyn Watcher) -> Statistics {
+ watcher.end(&self.problem, &self.machine);
+ self.statistics()
+}
+
     /// Looks for the next solution, and tells whether there is one.
-    pub fn advance(&mut self) -> Result<bool, Error> {
+    pub fn advance(&mut self, watcher: &mut dyn Watcher) -> Result<bool, Error> {
         let start = Instant::now();
-        let outcome = self.machine.next_solution();
+        let outcome = watcher.advance(&mut self.problem, &mut self.machine);
         self.statistics.time += start.elapsed();
         let is_found = outcome.map_err(|stop| self.problem.stopped(stop))?;
         self.statistics.solutions += u64::from(is_found);

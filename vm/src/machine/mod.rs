@@ -122,6 +122,10 @@ impl Machine {
         }
     }
 
+    pub fn code(&self) -> &Arc<Code> {
+        &self.program.code
+    }
+
     /// Collects garbage before every call. This is for testing the collector.
     pub fn collect_always(&mut self) {
         self.schedule.collect_always();
