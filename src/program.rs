@@ -60,9 +60,9 @@ impl Program {
     /// Starts a search for a goal, `A` or `D : A`, that sees the whole program.
     pub fn query(&self, goal: &str, options: &SearchOptions) -> Result<Answers<'_>, Error> {
         Answers::new(self.problem(goal)?, options)
- }
+    }
 
- pub(crate) fn problem(&self, goal: &str) -> Result<Problem<'_>, Error> {
+    pub(crate) fn problem(&self, goal: &str) -> Result<Problem<'_>, Error> {
         let mut sources = self.sources.clone();
         let file = add_text(&mut sources, "<goal>", goal)?;
         let mut parser = Parser::new(file, goal);

@@ -14,7 +14,8 @@ pub const EXIT_CODE: u8 = 130;
 pub fn catch() -> Arc<AtomicBool> {
     let is_requested = Arc::new(AtomicBool::new(false));
     // Where no handler can be installed, Ctrl-C keeps its usual meaning.
-    let _ = flag::register_conditional_shutdown(SIGINT, EXIT_CODE.into(), Arc::clone(&is_requested))
-        .and_then(|_| flag::register(SIGINT, Arc::clone(&is_requested)));
+    let _ =
+        flag::register_conditional_shutdown(SIGINT, EXIT_CODE.into(), Arc::clone(&is_requested))
+            .and_then(|_| flag::register(SIGINT, Arc::clone(&is_requested)));
     is_requested
 }

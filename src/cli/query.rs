@@ -33,7 +33,8 @@ impl Query {
         let program = self.inputs.load(&options, out)?;
         let count = if self.all { u64::MAX } else { self.count.get() };
         let report = |event| Ok::<_, Failure>(out.event(&event)?);
-        let statistics = program.query_watched(&self.goal, &options.search, count, &mut (), report)?;
+        let statistics =
+            program.query_watched(&self.goal, &options.search, count, &mut (), report)?;
         if statistics.solutions == 0 { Err(Failure::NoSolution) } else { Ok(()) }
     }
 }

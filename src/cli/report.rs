@@ -50,7 +50,7 @@ impl Failure {
             Self::Program(error) => match error.kind() {
                 ErrorKind::Usage | ErrorKind::Io | ErrorKind::Damaged => 2,
                 ErrorKind::Limit => 3,
- ErrorKind::Interrupted => super::interrupt::EXIT_CODE,
+                ErrorKind::Interrupted => super::interrupt::EXIT_CODE,
                 _ => 1,
             },
         }

@@ -22,6 +22,7 @@ use meta::Unchecked;
 /// The state of one load.
 pub(crate) struct Loader<'l> {
     options: &'l LoadOptions,
+    watcher: &'l mut dyn Watcher,
     on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
     /// Once `on_event` has asked to stop, it hears nothing more.
     is_stopped: bool,
@@ -31,9 +32,14 @@ pub(crate) struct Loader<'l> {
 
 impl<'l> Loader<'l> {
     pub fn new(
-options: &'l LoadOptions, watcher: &'l mut dyn Watcher, on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
+        options: &'l LoadOptions,
+        watcher: &'l mut dyn Watcher,
+        on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
     ) -> Self {
-        Self { options, watcher, on_event,
+        Self {
+            options,
+            watcher,
+            on_event,
             is_stopped: false,
             faults: Faults::default(),
             unchecked: Unchecked::default(),
@@ -78,7 +84,14 @@ options: &'l LoadOptions, watcher: &'l mut dyn Watcher, on_event: &'l mut dyn Fn
         let file = program.sources.file(id).clone();
         let mut parser = Parser::new(id, &file.text);
         while !self.faults.is_full() {
-            if self.options.search.limits.interrupt.as_ref().is_some_and(|it| it.load(Ordering::Relaxed)) {
+            if self
+                .options
+                .search
+                .limits
+                .interrupt
+                .as_ref()
+                .is_some_and(|it| it.load(Ordering::Relaxed))
+            {
                 return Err(stopped());
             }
             let start = parser.offset();
@@ -138,14 +151,12 @@ options: &'l LoadOptions, watcher: &'l mut dyn Watcher, on_event: &'l mut dyn Fn
 
     fn emit(&mut self, event: Event) -> Result<(), Error> {
         self.is_stopped = self.is_stopped || (self.on_event)(event).is_break();
-        if self.is_stopped Err(stopped()), else {
-            Ok(())
-        }
+        if self.is_stopped { Err(stopped()) } else { Ok(()) }
     }
 }
 
 fn stopped() -> Error {
- Error::new(ErrorKind::Interrupted, "loading was stopped")
+    Error::new(ErrorKind::Interrupted, "loading was stopped")
 }
 
 fn read_error(error: ReadError, sources: &Sources) -> Error {

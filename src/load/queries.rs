@@ -34,7 +34,7 @@ impl Loader<'_> {
         let mut search = Search::start(problem, &self.options.search, needs_proofs, self.watcher)?;
         let outcome = self.enumerate(&mut search, query.tries);
         let statistics = search.finish(self.watcher);
-self.conclude(statistics)?;
+        self.conclude(statistics)?;
         outcome?;
         check_count(query, statistics.solutions)
             .map_err(|error| Error::rejected(error, &program.sources))
@@ -56,7 +56,7 @@ self.conclude(statistics)?;
             .advance(self.watcher)
             .and_then(|is_found| is_found.then(|| self.take(&mut search)).transpose());
         let statistics = search.finish(self.watcher);
-self.conclude(statistics)?;
+        self.conclude(statistics)?;
         outcome?.ok_or_else(|| {
             Error::rejected(
                 Diagnostic::error(span, "this `%solve` has no solution"),

@@ -16,7 +16,10 @@ pub struct Answers<'p> {
 impl<'p> Answers<'p> {
     pub(crate) fn new(problem: Problem<'p>, options: &SearchOptions) -> Result<Self, Error> {
         let needs_proofs = problem.shows_proofs(options);
-        Ok(Self { search: Search::start(problem, options, needs_proofs, &mut ())?, is_finished: false })
+        Ok(Self {
+            search: Search::start(problem, options, needs_proofs, &mut ())?,
+            is_finished: false,
+        })
     }
 
     /// The goal as it was understood. It fails only if the goal is too large to print.

@@ -100,7 +100,9 @@ impl<'p> Search<'p> {
     pub fn start(
         mut problem: Problem<'p>,
         options: &SearchOptions,
-        needs_proofs: bool, watcher: &mut dyn Watcher) -> Result<Self, Error> {
+        needs_proofs: bool,
+        watcher: &mut dyn Watcher,
+    ) -> Result<Self, Error> {
         let flavor = Flavor {
             optimizations: options.optimizations.0,
             with_proofs: needs_proofs || options.verify,
@@ -127,9 +129,9 @@ impl<'p> Search<'p> {
     }
 
     pub fn finish(&self, watcher: &mut dyn Watcher) -> Statistics {
- watcher.end(&self.problem, &self.machine);
- self.statistics()
-}
+        watcher.end(&self.problem, &self.machine);
+        self.statistics()
+    }
 
     /// Looks for the next solution, and tells whether there is one.
     pub fn advance(&mut self, watcher: &mut dyn Watcher) -> Result<bool, Error> {
