@@ -33,6 +33,7 @@ mod lowering;
 mod object;
 mod options;
 mod program;
+mod progress;
 mod search;
 mod watch;
 

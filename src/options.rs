@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use lfvm_bytecode_format::Optimization;
 
+use crate::progress::Progress;
+
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct LoadOptions {
@@ -44,6 +46,7 @@ pub struct SearchOptions {
     pub limits: Limits,
     /// Collect garbage before every call. This is slow, and meant for testing the collector.
     pub collect_always: bool,
+    pub(crate) progress: Option<Arc<Progress>>,
 }
 
 /// Bounds on one search.

@@ -169,6 +169,17 @@ impl Code {
         index.ok().map(|index| &self.clauses[index])
     }
 
+    /// The constant whose code, or whose assumption's, has the instruction at `address`.
+    pub fn owner_of(&self, address: u32) -> Option<u32> {
+        let clause = self.clauses[..self.clauses.partition_point(|it| it.entry <= address)].last();
+        let assumption =
+            self.assumptions[..self.assumptions.partition_point(|it| it.entry <= address)].last();
+        let (entry, owner) = clause
+            .map(|it| (it.entry, Some(it.constant)))
+            .max(assumption.map(|it| (it.entry, it.owner)))?;
+        owner.filter(|_| ((address - entry) as usize) < self.block(entry).len())
+    }
+
     /// The clauses of a leaf of an index, in order.
     pub fn candidates(&self, leaf: Target) -> impl Iterator<Item = &Clause> {
         let (single, list) = match leaf.step() {

@@ -64,6 +64,7 @@ impl Flags {
         search.limits.time = self.timeout;
         search.limits.memory = self.max_memory;
         search.collect_always = self.collect_always;
+        search.progress = super::status::progress();
         search
     }
 }

@@ -9,6 +9,7 @@ mod json;
 mod query;
 mod report;
 mod run;
+mod status;
 mod text;
 
 use std::mem::ManuallyDrop;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::Args;
 use serde::Serialize;
 
-use super::{json, text};
+use super::{json, status, text};
 use crate::{Diagnostic, ErrorKind, Event, Program};
 
 #[derive(Args, Clone, Copy)]
@@ -109,6 +109,7 @@ impl Reporter {
     }
 
     pub fn print(&self, text: &str) -> io::Result<()> {
+        let _screen = status::clear();
         let mut stdout = io::stdout().lock();
         stdout.write_all(text.as_bytes())?;
         stdout.flush()
@@ -134,6 +135,7 @@ impl Reporter {
         }
         let rendered =
             if wants_color() { format!("{diagnostic:#}\n\n") } else { format!("{diagnostic}\n\n") };
+        let _screen = status::clear();
         // Answers still matter to a user who has closed standard error.
         let _ = io::stderr().write_all(rendered.as_bytes());
         Ok(())

@@ -83,6 +83,8 @@ impl<'l> Loader<'l> {
     fn load_file(&mut self, program: &mut Program, id: FileId) -> Result<(), Error> {
         let file = program.sources.file(id).clone();
         let mut parser = Parser::new(id, &file.text);
+        let progress = self.options.search.progress.as_deref();
+        let _busy = progress.map(|progress| progress.loading(&file.name));
         while !self.faults.is_full() {
             if self
                 .options
@@ -95,6 +97,11 @@ impl<'l> Loader<'l> {
                 return Err(stopped());
             }
             let start = parser.offset();
+            if let Some(progress) = progress {
+                progress
+                    .percent
+                    .store(100 * start as u64 / file.text.len().max(1) as u64, Ordering::Relaxed);
+            }
             let outcome = match parser.declaration(&|name| program.fixity(name)) {
                 None => break,
                 Some(Ok(declaration)) => self.declare(program, &declaration)?,

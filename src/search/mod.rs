@@ -1,6 +1,7 @@
 //! One search: from a goal to the machine, and from the machine's answers back to LF.
 
 mod answers;
+mod recurring;
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -71,10 +72,18 @@ impl<'p> Problem<'p> {
         )
     }
 
-    fn stopped(&self, stop: Stop) -> Error {
+    fn place(&self) -> String {
+        let Location { file, line, .. } =
+            Location::new(self.sources.file(self.goal.span.file), self.goal.span.start);
+        format!("{file}:{line}")
+    }
+
+    fn stopped(&self, stop: Stop, notes: Vec<String>) -> Error {
         let kind =
             if stop == Stop::Interrupted { ErrorKind::Interrupted } else { ErrorKind::Limit };
-        self.error(kind, stop)
+        let diagnostic =
+            Diagnostic { notes, ..Diagnostic::error(self.goal.span, stop.to_string()) };
+        Error::located(kind, [diagnostic], &self.sources)
     }
 }
 
@@ -115,7 +124,8 @@ impl<'p> Search<'p> {
                 .map_err(|error| Error::rejected(error, &problem.sources))?,
         };
         let crate::Limits { steps, time, memory, interrupt } = options.limits.clone();
-        let limits = lfvm_vm::Limits { steps, time, memory, interrupt };
+        let progress = options.progress.as_ref().map(|it| it.steps.clone());
+        let limits = lfvm_vm::Limits { steps, time, memory, interrupt, progress };
         let mut machine = Machine::new(compiled.code, &compiled.entry, limits);
         if options.collect_always {
             machine.collect_always();
@@ -135,10 +145,14 @@ impl<'p> Search<'p> {
 
     /// Looks for the next solution, and tells whether there is one.
     pub fn advance(&mut self, watcher: &mut dyn Watcher) -> Result<bool, Error> {
+        let _busy = self.options.progress.as_ref().map(|it| it.searching(self.problem.place()));
         let start = Instant::now();
         let outcome = watcher.advance(&mut self.problem, &mut self.machine);
         self.statistics.time += start.elapsed();
-        let is_found = outcome.map_err(|stop| self.problem.stopped(stop))?;
+        let is_found = outcome.map_err(|stop| {
+            self.problem
+                .stopped(stop, recurring::notes(self.problem.program, &self.machine.recurring()))
+        })?;
         self.statistics.solutions += u64::from(is_found);
         Ok(is_found)
     }
@@ -146,7 +160,7 @@ impl<'p> Search<'p> {
     /// Reads the solution just found, and verifies it if the options say so.
     pub fn read(&mut self) -> Result<Found<'p>, Error> {
         let problem = &self.problem;
-        let answer = self.machine.answer().map_err(|stop| problem.stopped(stop))?;
+        let answer = self.machine.answer().map_err(|stop| problem.stopped(stop, Vec::new()))?;
         // Each solution gets a store of its own, so that a long run of them takes no more space.
         let mut store = problem.store.clone();
         let erased = self.options.optimizations.0.has(Optimization::Erasure);

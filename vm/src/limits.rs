@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// Bounds on one search; `None` sets no bound.
@@ -16,6 +16,8 @@ pub struct Limits {
     pub memory: Option<u64>,
     /// Stops the search soon after it is set.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// Is kept close to the number of steps taken.
+    pub progress: Option<Arc<AtomicU64>>,
 }
 
 /// Why a search ended before it was done.
@@ -90,6 +92,10 @@ impl Meter {
         if self.limits.time.is_some() {
             self.spent += self.resumed.elapsed();
         }
+    }
+
+    pub(crate) fn publish(&self, steps: u64) {
+        self.limits.progress.iter().for_each(|shown| shown.store(steps, Ordering::Relaxed));
     }
 
     pub(crate) fn memory_limit(&self) -> u64 {

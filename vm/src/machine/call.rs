@@ -41,6 +41,7 @@ impl Machine {
         &mut self,
         hooks: &mut impl Hooks,
         program: &Linked,
+        site: u32,
         family: FamilyId,
         moves: &[Transfer],
     ) -> Attempt<u32> {
@@ -49,7 +50,7 @@ impl Machine {
         }
         let procedure = &program.procedures[family.0 as usize];
         if self.fuel.left == 0 {
-            self.pause(&program.code, procedure.arity)?;
+            self.pause(&program.code, site, procedure.arity)?;
         }
         self.fuel.left -= 1;
         let branch = self.select(program, procedure)?;
@@ -92,12 +93,15 @@ impl Machine {
     /// Collects if it is time to, and checks the limits.
     #[cold]
     #[inline(never)]
-    fn pause(&mut self, code: &Code, arity: u16) -> Result<(), Stop> {
+    fn pause(&mut self, code: &Code, site: u32, arity: u16) -> Result<(), Stop> {
+        self.samples.add(site);
+        self.terms.meter.publish(self.steps());
         if self.schedule.is_due(self.terms.top) || self.bytes() > self.terms.meter.memory_limit() {
             self.collect(code, arity)?;
         }
         self.terms.meter.check(self.bytes())?;
-        let batch = if self.schedule.is_due(self.terms.top) { 1 } else { Fuel::BATCH };
+        let most = if self.schedule.is_due(self.terms.top) { 1 } else { Fuel::BATCH };
+        let batch = self.samples.stride(self.steps(), most);
         self.fuel.refill(batch, self.terms.meter.limits.steps)
     }
 

@@ -85,10 +85,16 @@ impl Machine {
                 Call { family, saves, transfers } => {
                     let (saves, moves) = code.transfer_list(transfers.0).split_at(saves as usize);
                     self.push_frame(here, saves);
-                    next = from(self.call(hooks, program, family, moves)?);
+                    next = from(self.call(hooks, program, here, family, moves)?);
                 }
                 Execute { family, moves } => {
-                    next = from(self.call(hooks, program, family, code.transfer_list(moves.0))?)
+                    next = from(self.call(
+                        hooks,
+                        program,
+                        here,
+                        family,
+                        code.transfer_list(moves.0),
+                    )?)
                 }
                 Proceed => {
                     next = from(self.pop_frame(code));

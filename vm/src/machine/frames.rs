@@ -78,6 +78,14 @@ impl Machine {
         }
     }
 
+    /// The address of the call that made each frame, newest first.
+    pub(super) fn waiting_calls(&self) -> impl Iterator<Item = u32> {
+        let frames = std::iter::successors(Some(self.context.frame), |&frame| {
+            Some(self.link(frame).previous)
+        });
+        frames.take_while(|&frame| frame != 0).map(|frame| self.link(frame).call)
+    }
+
     /// The slots of a frame, and the frame before it.
     pub(super) fn frame_parts(&self, code: &Code, frame: u32) -> (Range<u32>, u32) {
         let link = self.link(frame);

@@ -12,6 +12,7 @@ mod link;
 mod matching;
 mod observe;
 mod proof;
+mod recurring;
 
 use std::sync::Arc;
 
@@ -25,6 +26,8 @@ use self::link::Linked;
 pub use self::observe::View;
 use self::observe::{Atlas, Goals, Hooks, Observed};
 use self::proof::Proof;
+use self::recurring::Samples;
+pub use self::recurring::{Recurring, Shares};
 use crate::cells::Cells;
 use crate::limits::{Limits, Stop};
 use crate::observer::{Counts, Observer};
@@ -93,6 +96,7 @@ pub struct Machine {
     /// The position in the context of the assumption that was entered last.
     running_assumption: u32,
     fuel: Fuel,
+    samples: Samples,
     schedule: Schedule,
     /// These two stay empty unless the search is observed.
     goals: Goals,
@@ -115,6 +119,7 @@ impl Machine {
             assumptions: AssumptionIndex::default(),
             running_assumption: 0,
             fuel: Fuel::default(),
+            samples: Samples::default(),
             schedule: Schedule::new(&terms),
             terms,
             goals: Goals::default(),
