@@ -33,7 +33,7 @@ optimizations! {
     Sharing "sharing" "Reuse a subterm that the clause has already matched or built",
     Erasure "erasure" "Leave out the implicit arguments that types determine",
     Binders "binders" "Go under a binder without copying its body",
-    Fusion "fusion" "Merge a match with the unification of its arguments",
+    Fusion "fusion" "Merge a match with the switch before it, and with its arguments' unification",
     RegisterHints "register-hints" "Compute arguments in the registers that pass them",
 }
 

@@ -29,3 +29,21 @@ fn answers_before_a_limit_are_kept() {
         sandbox.json(&["query", "--all", "plus X Y Z", "a.elf", "--max-steps", "20"]).exits(3);
     assert_eq!(query.values("X")[..2], ["z", "s z"]);
 }
+
+#[test]
+fn a_limit_names_the_clauses_that_recur() {
+    let sandbox = Sandbox::with_plus(
+        "even : nat -> type.  odd : nat -> type.
+         warm : even z <- plus (s z) z X <- odd z.
+         ping : odd N <- even (s N) <- plus z z z.
+         pong : even (s N) <- odd N.",
+    );
+    for steps in ["200", "2000000"] {
+        let run = sandbox.json(&["query", "even z", "a.elf", "--max-steps", steps]).exits(3);
+        let message = run.fields("error", "message")[0].as_str().unwrap().to_owned();
+        let (recurring, waiting) = message.split_once("still waiting").unwrap();
+        assert!(recurring.contains("ping at a.elf:9") && recurring.contains("pong at a.elf:10"));
+        assert!(waiting.contains("100%  ping") && !waiting.contains("pong"), "{message}");
+        assert!(!message.contains("warm"), "{message}");
+    }
+}
