@@ -5,7 +5,7 @@ use lfvm_bytecode_format::{Map, Set};
 
 use super::error::Error;
 use super::exact::{Quantifier, Reconstructor, Typed};
-use super::export::{Exporter, Inventory, SPARE_NAME};
+use super::export::{Exporter, Inventory};
 use super::expr::{Expr, Heap};
 use super::outline::Outliner;
 use super::strict::{self, Laxity};
@@ -200,7 +200,6 @@ impl Generalized {
         let Self { classifier, value, implicit } = self;
         if Store::new(signature).target_family(classifier).is_none() {
             role = Role::Family;
-            signature.names.intern(SPARE_NAME);
         }
         let (name, moment) = (signature.names.intern(name), signature.advance());
         let definition = value.map(|value| Definition { value, is_abbreviation });

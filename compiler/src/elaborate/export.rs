@@ -6,13 +6,9 @@ use crate::lf::{self, Arguments, Name, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
 
-/// Stands in for a binder's name where the signature cannot take a new one. It is interned with
-/// every family, so it is there whenever a binder can be given a type.
-pub(super) const SPARE_NAME: &str = "x";
-
 /// Where exported terms go: a signature's lasting arena, or a store's scratch arena.
 pub(super) trait Target {
-    fn name(&mut self, spelling: &str) -> Option<Name>;
+    fn name(&mut self, spelling: &str) -> Name;
     fn type_kind(&mut self) -> Term;
     fn pi(&mut self, binder: lf::Binder, body: Term) -> Term;
     fn lam(&mut self, binder: lf::Binder, body: Term) -> Term;
@@ -22,8 +18,8 @@ pub(super) trait Target {
 }
 
 impl Target for Signature {
-    fn name(&mut self, spelling: &str) -> Option<Name> {
-        Some(self.names.intern(spelling))
+    fn name(&mut self, spelling: &str) -> Name {
+        self.names.intern(spelling)
     }
 
     fn type_kind(&mut self) -> Term {
@@ -48,8 +44,8 @@ impl Target for Signature {
 }
 
 impl Target for Store<'_> {
-    fn name(&mut self, spelling: &str) -> Option<Name> {
-        self.signature.names.find(spelling).or_else(|| self.signature.names.find(SPARE_NAME))
+    fn name(&mut self, spelling: &str) -> Name {
+        Store::name(self, spelling)
     }
 
     fn type_kind(&mut self) -> Term {
@@ -193,7 +189,7 @@ impl<'a, 't, T: Target> Exporter<'a, 't, T> {
         let name = match binder.label {
             Label::Premise | Label::Unnamed => None,
             Label::Interned(name) => Some(name),
-            Label::Written(spelling) => self.target.name(spelling),
+            Label::Written(spelling) => Some(self.target.name(spelling)),
         };
         lf::Binder { name, domain: self.term(binder.domain, depth) }
     }

@@ -4,7 +4,7 @@ use lfvm_bytecode_format::Map;
 
 use super::arena::Reach;
 use super::term::SCRATCH;
-use super::{Arena, Arguments, Binder, ConstId, Head, Node, Signature, Spine, Term};
+use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Signature, Spine, Term};
 use crate::stack::deeper;
 
 /// Reads the signature's terms and builds new ones without changing the signature.
@@ -12,6 +12,8 @@ use crate::stack::deeper;
 pub struct Store<'s> {
     pub signature: &'s Signature,
     scratch: Arena,
+    /// The binder names that the signature lacks. Their handles are marked [`SCRATCH`].
+    names: Names,
 }
 
 impl<'s> Store<'s> {
@@ -21,13 +23,24 @@ impl<'s> Store<'s> {
 
     /// Continues with the scratch terms of an earlier store over the same signature.
     pub fn resume(signature: &'s Signature, scratch: Arena) -> Self {
-        Self { signature, scratch }
+        Self { signature, scratch, names: Names::default() }
     }
 
     /// Releases the signature and keeps the scratch terms, for [`Store::resume`] or
-    /// [`Signature::adopt`].
+    /// [`Signature::adopt`]. Names from [`Store::name`] are not kept.
     pub fn into_scratch(self) -> Arena {
         self.scratch
+    }
+
+    /// A name for a binder, which is the signature's own if it has one of that spelling.
+    pub fn name(&mut self, spelling: &str) -> Name {
+        let lasting = self.signature.names.find(spelling);
+        lasting.unwrap_or_else(|| Name(self.names.intern(spelling).0 | SCRATCH))
+    }
+
+    pub fn spelling(&self, name: Name) -> &str {
+        let names = if name.0 & SCRATCH == 0 { &self.signature.names } else { &self.names };
+        names.spelling(Name(name.0 & !SCRATCH))
     }
 
     #[inline]

@@ -160,7 +160,8 @@ impl<'p, 's> Printer<'p, 's> {
     }
 
     fn bind(&mut self, binder: Binder, quantifier: Quantifier) {
-        self.naming.bind(binder.name, self.store.target_family(binder.domain), quantifier);
+        let written = binder.name.map(|name| self.store.spelling(name));
+        self.naming.bind(written, self.store.target_family(binder.domain), quantifier);
     }
 
     /// Returns what `write` writes, and leaves the context as it was.

@@ -74,11 +74,10 @@ impl<'s> Naming<'s> {
 
     pub(super) fn bind(
         &mut self,
-        written: Option<Name>,
+        written: Option<&str>,
         family: Option<ConstId>,
         quantifier: Quantifier,
     ) {
-        let written = written.map(|name| self.signature.names.spelling(name));
         let written = written.filter(|&name| name != "_");
         let wish = written.map_or_else(|| self.stem(family, quantifier), str::to_owned);
         let may_be_plain = written.is_some() || quantifier == Quantifier::Universal;
