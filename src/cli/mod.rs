@@ -7,6 +7,7 @@ mod flags;
 mod interrupt;
 mod json;
 mod query;
+mod repl;
 mod report;
 mod run;
 mod status;
@@ -49,6 +50,7 @@ enum Command {
     Check(check::Check),
     Compile(compile::Compile),
     Query(query::Query),
+    Repl(repl::Repl),
     Disasm(disasm::Disasm),
 }
 
@@ -58,6 +60,7 @@ pub fn main() -> ExitCode {
         Command::Check(check) => Reporter::scope(check.format, |out| check.execute(out)),
         Command::Compile(compile) => Reporter::scope(compile.format, |out| compile.execute(out)),
         Command::Query(query) => Reporter::scope(query.format, |out| query.execute(out)),
+        Command::Repl(repl) => Reporter::scope(Format::TEXT, |out| repl.execute(out)),
         Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
     }
 }

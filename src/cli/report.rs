@@ -115,7 +115,7 @@ impl Reporter {
         stdout.flush()
     }
 
-    fn failure(&self, failure: &Failure) -> io::Result<()> {
+    pub fn failure(&self, failure: &Failure) -> io::Result<()> {
         match failure {
             Failure::Program(error) => {
                 error.diagnostics().iter().try_for_each(|error| self.diagnostic(error))

@@ -138,6 +138,11 @@ impl<'p> Search<'p> {
         Statistics { steps: self.machine.steps(), ..self.statistics }
     }
 
+    /// Whether the solution just found may have a successor.
+    pub fn has_alternatives(&self) -> bool {
+        self.machine.has_alternatives()
+    }
+
     pub fn finish(&self, watcher: &mut dyn Watcher) -> Statistics {
         watcher.end(&self.problem, &self.machine);
         self.statistics()

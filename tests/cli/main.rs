@@ -5,4 +5,5 @@ mod inputs;
 mod limits;
 mod objects;
 mod queries;
+mod repl;
 mod sandbox;

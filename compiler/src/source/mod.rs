@@ -6,4 +6,4 @@ mod read;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use files::{FileId, Position, SourceFile, Sources, Span};
-pub use read::{MAX_SOURCE_BYTES, ReadError};
+pub use read::{MAX_SOURCE_BYTES, ReadError, decode};

@@ -124,7 +124,7 @@ fn read_text(input: impl Read, expected_length: u64) -> io::Result<String> {
 }
 
 /// Twelf reads bytes, and older files are in Latin-1: a byte that is not UTF-8 is taken as that.
-fn decode(mut bytes: Vec<u8>) -> String {
+pub fn decode(mut bytes: Vec<u8>) -> String {
     const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
     if bytes.starts_with(BYTE_ORDER_MARK) {
         bytes.drain(..BYTE_ORDER_MARK.len());

@@ -78,7 +78,7 @@ const IS_CONSTITUENT: [bool; 256] = {
     table
 };
 
-fn is_constituent(byte: &u8) -> bool {
+pub(super) fn is_constituent(byte: &u8) -> bool {
     IS_CONSTITUENT[usize::from(*byte)]
 }
 

@@ -13,7 +13,9 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use outline::{declared_names, mentioned_names};
+pub use outline::{
+    Progress, declared_names, final_word, mentioned_names, progress, starts_with_directive,
+};
 pub use parser::Parser;
 
 use crate::lf::Fixity;

@@ -1,7 +1,7 @@
-//! The names in a declaration, found without parsing it. They tell whether an error is only the
-//! consequence of an earlier one.
+//! What a declaration shows without being parsed: its names, which tell whether an error is only
+//! the consequence of an earlier one, and whether all of it has been typed.
 
-use super::lexer::{Lexer, TokenKind};
+use super::lexer::{Lexer, TokenKind, is_constituent};
 use crate::source::FileId;
 
 fn tokens(text: &str) -> impl Iterator<Item = (TokenKind, &str)> {
@@ -38,4 +38,38 @@ pub fn declared_names(text: &str) -> Vec<&str> {
         previous = text;
     }
     names
+}
+
+/// How far the typing of some declarations, or of a goal, has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// There is only white space and comments.
+    Blank,
+    Unfinished,
+    /// The last token is a dot, or a `%.` ends the input.
+    Finished,
+}
+
+pub fn progress(text: &str) -> Progress {
+    let mut lexer = Lexer::new(FileId::default(), text, 0);
+    let mut progress = Progress::Blank;
+    loop {
+        let token = lexer.next();
+        progress = match token.kind {
+            TokenKind::End if token.span.start as usize == text.len() => return progress,
+            TokenKind::End => return Progress::Finished,
+            TokenKind::Dot => Progress::Finished,
+            _ => Progress::Unfinished,
+        };
+    }
+}
+
+/// Whether the first token of `text` is a keyword such as `%solve`.
+pub fn starts_with_directive(text: &str) -> bool {
+    matches!(tokens(text).next(), Some((TokenKind::Directive, _)))
+}
+
+/// The part of an identifier that `text` ends with.
+pub fn final_word(text: &str) -> &str {
+    &text[text.bytes().rposition(|byte| !is_constituent(&byte)).map_or(0, |index| index + 1)..]
 }

@@ -170,6 +170,11 @@ impl Machine {
         outcome.map(|variables| variables.is_some())
     }
 
+    /// Whether a choice point is left, without which the last solution found is the last there is.
+    pub fn has_alternatives(&self) -> bool {
+        !self.choices.is_empty()
+    }
+
     /// How many atomic goals have been called.
     pub fn steps(&self) -> u64 {
         self.fuel.spent()

@@ -1,0 +1,105 @@
+//! The program at the prompt, and the files that it came from.
+
+use std::fs;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use crate::cli::report::{Failure, Reporter};
+use crate::load::Loader;
+use crate::lowering::Lowering;
+use crate::{Error, Event, LoadOptions, Program, Queries, object};
+
+/// A load that fails changes nothing.
+pub struct Workspace {
+    pub program: Program,
+    pub options: LoadOptions,
+    paths: Vec<PathBuf>,
+    /// How many entries have been added at the prompt since the files were loaded.
+    additions: usize,
+}
+
+impl Workspace {
+    /// It is empty until [`Workspace::reload`].
+    pub fn new(paths: Vec<PathBuf>, options: LoadOptions) -> Self {
+        Self { program: Program::default(), options, paths, additions: 0 }
+    }
+
+    /// Loads every file afresh, and tells whether that dropped anything added at the prompt.
+    pub fn reload(&mut self, out: &mut Reporter) -> Result<bool, Failure> {
+        let starts_with_object = self.paths.first().is_some_and(|path| object::is_object(path));
+        let (compiled, sources) = self.paths.split_at(usize::from(starts_with_object));
+        let mut program = Program::default();
+        for paths in [compiled, sources] {
+            load_into(&mut program, paths, &self.options, out)?;
+        }
+        self.program = program;
+        Ok(std::mem::take(&mut self.additions) > 0)
+    }
+
+    pub fn has_file(&self, path: &Path) -> bool {
+        let Ok(path) = fs::canonicalize(path) else { return false };
+        self.paths.iter().any(|known| fs::canonicalize(known).is_ok_and(|known| known == path))
+    }
+
+    pub fn load(&mut self, path: PathBuf, out: &mut Reporter) -> Result<(), Failure> {
+        check_is_file(&path)?;
+        if object::is_object(&path) && (!self.paths.is_empty() || self.additions > 0) {
+            let message = format!("`{}` is a .lfo file, so it must come first", path.display());
+            return Err(Failure::Usage(message));
+        }
+        let Program { signature, sources, .. } = &self.program;
+        let (signature, sources) = (signature.clone(), sources.clone());
+        let mut program = Program { signature, sources, lowering: Lowering::default() };
+        load_into(&mut program, std::slice::from_ref(&path), &self.options, out)?;
+        self.program = program;
+        self.paths.push(path);
+        Ok(())
+    }
+
+    /// Keeps those of the declarations that are accepted. A `%query` among them is run.
+    pub fn add(&mut self, declarations: &str, out: &mut Reporter) -> Result<(), Failure> {
+        let name = format!("<added {}>", self.additions + 1);
+        let options = LoadOptions { queries: Queries::Answer, ..self.options.clone() };
+        let before = self.program.signature.now;
+        let outcome =
+            reporting(out, |on_event| self.program.extend(&name, declarations, &options, on_event));
+        self.additions += usize::from(self.program.signature.now != before);
+        outcome
+    }
+}
+
+pub fn check_is_file(path: &Path) -> Result<(), Failure> {
+    if path == Path::new("-") {
+        let message = "`-` cannot be an input here: the prompt reads standard input";
+        return Err(Failure::Usage(message.into()));
+    }
+    Ok(())
+}
+
+fn load_into(
+    program: &mut Program,
+    paths: &[PathBuf],
+    options: &LoadOptions,
+    out: &mut Reporter,
+) -> Result<(), Failure> {
+    if paths.is_empty() {
+        return Ok(());
+    }
+    let paths: Vec<_> = paths.iter().map(PathBuf::as_path).collect();
+    program.lowering.forget_shipped();
+    reporting(out, |on_event| Loader::new(options, &mut (), on_event).load(program, &paths))
+}
+
+/// Writes the events of a load, and stops it if they cannot be written.
+fn reporting(
+    out: &mut Reporter,
+    load: impl FnOnce(&mut dyn FnMut(Event) -> ControlFlow<()>) -> Result<(), Error>,
+) -> Result<(), Failure> {
+    let mut written = Ok(());
+    let outcome = load(&mut |event| {
+        written = out.event(&event);
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    written?;
+    Ok(outcome?)
+}
