@@ -33,7 +33,7 @@ pub fn offer(
         out.print(&transcript.event(&Event::Solution(search.print(&mut found)?)))?;
         // In a script, what a `;` means must not depend on how well the index did.
         if input.is_interactive() && !search.has_alternatives() {
-            return Ok(());
+            break;
         }
         reply = match reply {
             // The machine polls the flag only every so many steps, and each may be a long answer.

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, IsTerminal};
 use lfvm_compiler::syntax::Progress;
 
 use super::entry::{Reply, progress_of};
-use super::terminal::Terminal;
+use super::terminal::{Response, Terminal};
 use crate::Program;
 
 const PROMPT: &str = "?- ";
@@ -81,7 +81,11 @@ impl Input {
         if let Some(terminal) = &mut self.terminal
             && self.pending.is_empty()
         {
-            return terminal.reply();
+            match terminal.reply()? {
+                Response::Key(reply) => return Ok(reply),
+                Response::Line(Line::Text(text)) if !text.is_empty() => self.queue(&text),
+                Response::Line(_) => return Ok(Reply::Stop),
+            }
         }
         let Line::Text(line) = self.line("")? else { return Ok(Reply::Stop) };
         Ok(Reply::of_line(&line).unwrap_or_else(|| {
@@ -93,11 +97,15 @@ impl Input {
     fn line(&mut self, prompt: &str) -> io::Result<Line> {
         if self.pending.is_empty() {
             match self.terminal.as_mut().map_or_else(piped_line, |it| it.line(prompt))? {
-                Line::Text(text) => self.pending.extend(text.lines().map(str::to_owned)),
+                Line::Text(text) => self.queue(&text),
                 other => return Ok(other),
             }
         }
         Ok(Line::Text(self.pending.pop_front().unwrap_or_default()))
+    }
+
+    fn queue(&mut self, text: &str) {
+        self.pending.extend(text.lines().map(str::to_owned));
     }
 }
 

@@ -7,8 +7,8 @@ use super::entry::{self, Action};
 use super::input::Input;
 use super::workspace::Workspace;
 use super::{answers, describe};
-use crate::LoadOptions;
 use crate::cli::report::{Failure, Reporter, Summary};
+use crate::{ErrorKind, LoadOptions};
 
 const GREETING: &str = concat!(
     "lfvm ",
@@ -123,6 +123,12 @@ impl<'o> Session<'o> {
     fn survive(&self, failure: Failure) -> Result<(), Failure> {
         if let Failure::Output(_) = failure {
             return Err(failure);
+        }
+        let is_interrupt =
+            matches!(&failure, Failure::Program(it) if it.kind() == ErrorKind::Interrupted);
+        if is_interrupt && self.input.is_interactive() {
+            // The terminal has echoed `^C`.
+            self.out.print("\n")?;
         }
         // Answers still matter to a user who has closed standard error.
         let _ = self.out.failure(&failure);

@@ -21,6 +21,13 @@ const HISTORY_LENGTH: usize = 1000;
 const ASK_FOR_MORE: &str = "More? (; next, * all, Enter stop) ";
 const ERASE_PREVIOUS_LINE: &str = "\x1b[A\x1b[2K";
 
+/// How the question after an answer was met.
+pub enum Response {
+    Key(Reply),
+    /// From a paste, or from a terminal that gives only whole lines.
+    Line(Line),
+}
+
 pub struct Terminal {
     editor: Editor<Completion, FileHistory>,
     history: Option<PathBuf>,
@@ -76,19 +83,17 @@ impl Terminal {
     }
 
     /// Asks whether to look for more answers. The editor reads the key, as it may have read ahead.
-    pub fn reply(&mut self) -> io::Result<Reply> {
+    pub fn reply(&mut self) -> io::Result<Response> {
         let key = Arc::new(OnceLock::new());
         let handler = EventHandler::Conditional(Box::new(FirstKey(key.clone())));
         self.editor.bind_sequence(Event::Any, handler);
         let line = self.line(ASK_FOR_MORE);
         self.editor.unbind_sequence(Event::Any);
-        let Line::Text(text) = line? else { return Ok(Reply::Stop) };
-        // A terminal without line editing gives whole lines.
-        let Some(&key) = key.get() else { return Ok(Reply::of_line(&text).unwrap_or(Reply::Stop)) };
-        self.typed_ahead = text;
+        let line = line?;
+        let Some(&key) = key.get() else { return Ok(Response::Line(line)) };
         io::stdout().write_all(ERASE_PREVIOUS_LINE.as_bytes())?;
         io::stdout().flush()?;
-        Ok(match key {
+        Ok(Response::Key(match key {
             KeyEvent(KeyCode::Char(';' | ' '), Modifiers::NONE) => Reply::Next,
             KeyEvent(KeyCode::Char('*'), Modifiers::NONE) => Reply::All,
             KeyEvent(KeyCode::Char(first), Modifiers::NONE) if first != '.' => {
@@ -96,7 +101,7 @@ impl Terminal {
                 Reply::Stop
             }
             _ => Reply::Stop,
-        })
+        }))
     }
 }
 
@@ -104,10 +109,16 @@ impl Terminal {
 struct FirstKey(Arc<OnceLock<KeyEvent>>);
 
 impl ConditionalEventHandler for FirstKey {
-    fn handle(&self, event: &Event, _: RepeatCount, _: bool, _: &EventContext) -> Option<Cmd> {
+    fn handle(
+        &self,
+        event: &Event,
+        _: RepeatCount,
+        _: bool,
+        context: &EventContext,
+    ) -> Option<Cmd> {
         let key = *event.get(0)?;
-        // The editor must read on to the end of a paste.
-        if key.0 == KeyCode::BracketedPasteStart {
+        // A paste is edited like any other line.
+        if key.0 == KeyCode::BracketedPasteStart || !context.line().is_empty() {
             return None;
         }
         self.0.get_or_init(|| key);
