@@ -28,6 +28,7 @@ mod cli;
 mod diagnostic;
 mod error;
 mod event;
+mod explain;
 mod load;
 mod lowering;
 mod object;
@@ -35,6 +36,7 @@ mod options;
 mod program;
 mod progress;
 mod search;
+mod trace;
 mod watch;
 
 /// The `lfvm` command. It lives here to reach what the library keeps private, and is not API.

@@ -55,11 +55,13 @@ pub struct Assumption {
     pub owner: Option<u32>,
     pub family: FamilyId,
     pub entry: u32,
-    pub captures: u16,
+    /// Which variables it captures, ascending. They are counted through the variables of the query,
+    /// and then through the Πs around the assumption from the outermost.
+    pub captured: Vec<u32>,
     /// One for each argument.
     pub keys: Vec<KeySource>,
 }
-struct_codec!(Assumption { owner, family, entry, captures, keys });
+struct_codec!(Assumption { owner, family, entry, captured, keys });
 
 /// The index over the first `clause_count` clauses of a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -39,11 +39,13 @@ pub fn verify(code: &Code) -> Checked {
         let arity = verifier.arity(assumption.family)?;
         let is_captured = |key: &KeySource| match *key {
             KeySource::Fixed(_) => true,
-            KeySource::Captured(index) => index < assumption.captures,
+            KeySource::Captured(index) => usize::from(index) < assumption.captured.len(),
         };
         let fits = assumption.keys.len() == arity && assumption.keys.iter().all(is_captured);
         ensure(fits, "an assumption's keys do not fit it")?;
-        verifier.block(assumption.entry, arity + usize::from(assumption.captures), false)?;
+        let is_ascending = assumption.captured.is_sorted_by(|a, b| a < b);
+        ensure(is_ascending, "an assumption's variables are out of order")?;
+        verifier.block(assumption.entry, arity + assumption.captured.len(), false)?;
     }
     code.procedures.iter().try_for_each(|it| verifier.index(it.family, it.root))?;
     for query in &code.queries {
@@ -142,9 +144,10 @@ impl Verifier<'_> {
                 Instruction::Enter { .. } => scope.0 += 1,
                 Instruction::Abstract { .. } => scope.0 = close(scope.0, 1)?,
                 Instruction::Assume { assumption, captured } => {
-                    let captures = entry_of(&code.assumptions, assumption.0 as usize)?.captures;
+                    let captures =
+                        entry_of(&code.assumptions, assumption.0 as usize)?.captured.len();
                     ensure(
-                        captures == captured.0.length,
+                        captures == usize::from(captured.0.length),
                         "an assumption captures too much or too little",
                     )?;
                     scope.1 += 1;

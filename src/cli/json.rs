@@ -3,6 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use super::report::Summary;
+use crate::trace::{Step, StepKind};
 use crate::{Diagnostic, Event, Severity};
 
 #[derive(Serialize)]
@@ -45,6 +46,24 @@ struct Place<'a> {
     column: u32,
 }
 
+#[derive(Serialize)]
+struct TraceLine<'a> {
+    event: &'a str,
+    depth: usize,
+    step: u64,
+    family: &'a str,
+    goal: &'a str,
+    clause: Option<&'a str>,
+    file: &'a str,
+    line: u32,
+    #[serde(serialize_with = "as_object", skip_serializing_if = "<[_]>::is_empty")]
+    parameters: &'a [(String, String)],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    assumptions: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    assumption: Option<&'a str>,
+}
+
 fn as_object<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }
@@ -76,6 +95,28 @@ pub fn event(event: &Event) -> String {
         _ => return String::new(),
     };
     line.render()
+}
+
+pub fn step(step: &Step) -> String {
+    let (parameters, assumptions, assumption) = match &step.kind {
+        StepKind::Call { parameters, assumptions, .. } => (&parameters[..], &assumptions[..], None),
+        StepKind::Clause { assumption } => (&[][..], &[][..], assumption.as_deref()),
+        _ => Default::default(),
+    };
+    let line = TraceLine {
+        event: step.kind.name(),
+        depth: step.depth,
+        step: step.number,
+        family: step.family,
+        goal: step.goal,
+        clause: step.source.name.as_deref(),
+        file: &step.source.location.file,
+        line: step.source.location.line,
+        parameters,
+        assumptions,
+        assumption,
+    };
+    serde_json::to_string(&line).expect("every key is a string") + "\n"
 }
 
 pub fn diagnostic(diagnostic: &Diagnostic) -> String {

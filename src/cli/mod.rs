@@ -12,6 +12,7 @@ mod report;
 mod run;
 mod status;
 mod text;
+mod trace;
 
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
@@ -51,6 +52,7 @@ enum Command {
     Compile(compile::Compile),
     Query(query::Query),
     Repl(repl::Repl),
+    Trace(trace::Trace),
     Disasm(disasm::Disasm),
 }
 
@@ -61,6 +63,7 @@ pub fn main() -> ExitCode {
         Command::Compile(compile) => Reporter::scope(compile.format, |out| compile.execute(out)),
         Command::Query(query) => Reporter::scope(query.format, |out| query.execute(out)),
         Command::Repl(repl) => Reporter::scope(Format::TEXT, |out| repl.execute(out)),
+        Command::Trace(trace) => Reporter::scope(trace.format, |out| trace.execute(out)),
         Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
     }
 }

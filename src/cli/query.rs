@@ -35,6 +35,6 @@ impl Query {
         let report = |event| Ok::<_, Failure>(out.event(&event)?);
         let statistics =
             program.query_watched(&self.goal, &options.search, count, &mut (), report)?;
-        if statistics.solutions == 0 { Err(Failure::NoSolution) } else { Ok(()) }
+        Ok(program.require_solution(&self.goal, &options.search, statistics)?)
     }
 }

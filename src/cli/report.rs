@@ -8,6 +8,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::{json, status, text};
+use crate::trace::Step;
 use crate::{Diagnostic, ErrorKind, Event, Program};
 
 #[derive(Args, Clone, Copy)]
@@ -102,6 +103,10 @@ impl Reporter {
             _ => self.transcript.event(event),
         };
         self.print(&rendered)
+    }
+
+    pub fn step(&self, step: &Step) -> io::Result<()> {
+        self.print(&if self.format.json { json::step(step) } else { step.to_string() })
     }
 
     pub fn summary(&self, summary: &Summary) -> io::Result<()> {

@@ -6,7 +6,7 @@ use lfvm_compiler::source::{Diagnostic, Span};
 
 use super::Loader;
 use crate::search::{Found, Problem, Search};
-use crate::{Error, Event, Program, Queries, QueryKind, Statistics};
+use crate::{Error, Event, Program, Queries, QueryKind, Statistics, explain};
 
 impl Loader<'_> {
     /// Runs a query of the signature, and checks the number of its solutions.
@@ -36,8 +36,15 @@ impl Loader<'_> {
         let statistics = search.finish(self.watcher);
         self.conclude(statistics)?;
         outcome?;
-        check_count(query, statistics.solutions)
-            .map_err(|error| Error::rejected(error, &program.sources))
+        drop(search);
+        check_count(query, statistics.solutions).map_err(|mut error| {
+            let wanted = [query.expected, query.tries].into_iter().flatten().min();
+            if wanted.is_none_or(|wanted| statistics.solutions < wanted) {
+                let problem = Problem::declared(program, &query.goal, Some(index));
+                error.notes = explain::notes(&problem, &self.options.search, statistics);
+            }
+            Error::rejected(error, &program.sources)
+        })
     }
 
     /// The first solution of the goal of a `%solve`, with its proof if that is needed.
@@ -57,11 +64,12 @@ impl Loader<'_> {
             .and_then(|is_found| is_found.then(|| self.take(&mut search)).transpose());
         let statistics = search.finish(self.watcher);
         self.conclude(statistics)?;
+        drop(search);
         outcome?.ok_or_else(|| {
-            Error::rejected(
-                Diagnostic::error(span, "this `%solve` has no solution"),
-                &program.sources,
-            )
+            let problem = Problem::declared(program, goal, None);
+            let notes = explain::notes(&problem, &self.options.search, statistics);
+            let error = Diagnostic::error(span, "this `%solve` has no solution");
+            Error::rejected(Diagnostic { notes, ..error }, &program.sources)
         })
     }
 

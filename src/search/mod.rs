@@ -23,6 +23,7 @@ use crate::{
 pub use answers::Answers;
 
 /// A goal and what it refers to.
+#[derive(Clone)]
 pub(crate) struct Problem<'p> {
     pub program: &'p Program,
     /// Holds the goal's terms.
@@ -132,6 +133,11 @@ impl<'p> Search<'p> {
         }
         watcher.begin(&problem, &machine);
         Ok(Self { problem, options: options.clone(), machine, statistics: Statistics::default() })
+    }
+
+    /// For a caller that wants no answers, and drives the machine itself.
+    pub fn into_parts(self) -> (Problem<'p>, Machine) {
+        (self.problem, self.machine)
     }
 
     pub fn statistics(&self) -> Statistics {

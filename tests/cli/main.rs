@@ -1,9 +1,11 @@
 //! The `lfvm` binary as a user meets it.
 
 mod diagnostics;
+mod explanations;
 mod inputs;
 mod limits;
 mod objects;
 mod queries;
 mod repl;
 mod sandbox;
+mod tracing;

@@ -155,6 +155,8 @@ pub(super) struct Premise {
 pub(super) struct Clause {
     /// The locals from outside that it mentions.
     pub(super) captured: Vec<Local>,
+    /// Where each of those is among the query's variables and the Πs around the clause.
+    pub(super) captured_levels: Vec<u32>,
     /// The logic variables that a proof needs the values of, outermost first.
     pub(super) recorded: Vec<Local>,
     pub(super) head: Atom,

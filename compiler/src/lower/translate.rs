@@ -30,8 +30,13 @@ pub(super) fn query(
     keeps_scratch: bool,
 ) -> Translated<Query> {
     let local_count = goal.variables.len() as u32;
-    let mut translator =
-        Translator { local_count, is_query: true, keeps_scratch, ..Translator::new(unit) };
+    let mut translator = Translator {
+        local_count,
+        free_count: local_count,
+        is_query: true,
+        keeps_scratch,
+        ..Translator::new(unit)
+    };
     let sides = goal
         .constraints
         .iter()
@@ -51,6 +56,8 @@ struct Translator<'t, 'u, 's> {
     /// A local for each Π around the term at hand, outermost first.
     scope: Vec<Local>,
     local_count: u32,
+    /// How many variables the query has. They are the first locals.
+    free_count: u32,
     /// By term, innermost local and number of λs.
     translated: Map<(Term, Option<Local>, u32), Expression>,
     is_query: bool,
@@ -65,6 +72,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             expressions,
             scope,
             local_count: 0,
+            free_count: 0,
             translated,
             is_query: false,
             keeps_scratch: false,
@@ -88,7 +96,13 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             let atoms = plain.iter().map(|premise| &premise.atom).chain([&head]);
             captured = self.free_locals(atoms, hypothetical.iter().map(|it| &it.free), first_inner);
         }
-        Clause { captured, recorded, head, premises }
+        let captured_levels = captured.iter().map(|&local| self.level(local)).collect();
+        Clause { captured, captured_levels, recorded, head, premises }
+    }
+
+    /// Counts the query's variables first, and then the Πs around the term at hand.
+    fn level(&self, local: Local) -> u32 {
+        self.scope.binary_search(&local).map_or(local.0, |index| self.free_count + index as u32)
     }
 
     fn premise(&mut self, formula: Term) -> Premise {

@@ -9,6 +9,7 @@ mod constraints;
 mod constructor;
 mod proof;
 mod scope;
+pub mod sketch;
 mod solution;
 mod terms;
 #[cfg(test)]

@@ -182,13 +182,13 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             }
         };
         let keys = clause.head.arguments.iter().map(key_source).collect();
-        let (owner, captures) = (self.owner.map(|owner| owner.0), clause.captured.len() as u16);
+        let owner = self.owner.map(|owner| owner.0);
         let id = AssumptionId(self.unit.code.assumptions.len() as u32);
         self.unit.code.assumptions.push(format::Assumption {
             owner,
             family,
             entry,
-            captures,
+            captured: clause.captured_levels.clone(),
             keys,
         });
         let captured = self.locals(&clause.captured);

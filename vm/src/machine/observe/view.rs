@@ -32,6 +32,23 @@ impl<'m> View<'m> {
         self.machine.counts()
     }
 
+    /// The view of a goal above this one on the path.
+    pub fn of(&mut self, goal: Goal) -> View<'_> {
+        View::new(self.machine, goal)
+    }
+
+    /// The ids that variables can have now, of which the query's have the first. Any other keeps
+    /// its id until the next collection, or until the id is seen to be out of this range.
+    pub fn variable_ids(&self) -> std::ops::Range<u32> {
+        self.code().data.len() as u32..self.machine.terms.top
+    }
+
+    /// The id of the unbound variable that the variable `id` is or has been bound to.
+    pub fn representative(&self, id: u32) -> Option<u32> {
+        let value = self.machine.terms.dereference(self.machine.terms.heap.get(id));
+        value.is_variable().then(|| value.address())
+    }
+
     /// The goal's arguments as they are now, as the answer's bindings. The parameters in scope are
     /// free in them.
     pub fn arguments(&mut self) -> Result<Answer, Stop> {
@@ -39,7 +56,7 @@ impl<'m> View<'m> {
         self.aside(|code, terms| crate::machine::answer::read_terms(code, terms, &arguments))
     }
 
-    /// At a call: the code of the assumption in scope at `position`, and the values that it
+    /// At a call or a match: the code of the assumption in scope at `position`, and the values that it
     /// captured, as the answer's bindings.
     pub fn assumption(&mut self, position: u32) -> Result<Option<(AssumptionId, Answer)>, Stop> {
         let Some((id, captured)) = self.machine.assumption_at(position) else { return Ok(None) };

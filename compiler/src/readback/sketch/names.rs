@@ -1,0 +1,92 @@
+//! Names that last from one sketch to the next.
+
+use std::collections::BTreeMap;
+
+use lfvm_bytecode_format::{Map, Set};
+
+use crate::lf::{Binder, Goal, NamePreference, Store, Term};
+
+/// How many of the oldest variables, and of the newest, can pass their names on.
+const LIKELY: usize = 32;
+
+pub(super) struct Names {
+    /// By the machine's id.
+    variables: BTreeMap<u32, String>,
+    taken: Set<String>,
+    /// The last number given to a variable of each stem. No number is given twice.
+    counters: Map<String, u32>,
+}
+
+fn preference<'s>(store: &Store<'s>, classifier: Term) -> Option<&'s NamePreference> {
+    store.signature.name_preferences.get(&store.target_family(classifier)?)
+}
+
+impl Names {
+    pub(super) fn new(goal: &Goal, first_variable: u32) -> Self {
+        let ids = (first_variable..).zip(&goal.variables);
+        let variables: BTreeMap<_, _> =
+            ids.filter_map(|(id, variable)| Some((id, variable.name.clone()?))).collect();
+        let taken = variables.values().chain(&goal.proof_name).cloned().collect();
+        Self { variables, taken, counters: Map::default() }
+    }
+
+    pub(super) fn variable(&self, id: u32) -> Option<&String> {
+        self.variables.get(&id)
+    }
+
+    pub(super) fn add_variable(&mut self, store: &Store, id: u32, classifier: Term) -> String {
+        let preferred = preference(store, classifier).and_then(|it| it.existential.first());
+        let stem = preferred.map_or("X", |&name| store.signature.names.spelling(name));
+        let mut counter = self.counters.get(stem).copied().unwrap_or(0) + 1;
+        let name = self.take_numbered(store, stem, &mut counter);
+        self.counters.insert(stem.to_owned(), counter);
+        self.variables.insert(id, name.clone());
+        name
+    }
+
+    pub(super) fn bequeath(&mut self, heir_of: impl Fn(u32) -> Option<u32>) {
+        let named = || self.variables.iter();
+        let older = self.variables.len().saturating_sub(LIKELY);
+        let likely = named().take(older.min(LIKELY)).chain(named().rev().take(LIKELY));
+        let heirs: Vec<_> =
+            likely.filter_map(|(&id, name)| Some((heir_of(id)?, name.clone()))).collect();
+        for (heir, name) in heirs {
+            self.variables.entry(heir).or_insert(name);
+        }
+    }
+
+    pub(super) fn forget_variables(&mut self, first: u32) {
+        while let Some(newest) = self.variables.last_entry().filter(|it| *it.key() >= first) {
+            self.taken.remove(&newest.remove());
+        }
+    }
+
+    /// The binder's own name, numbered by its level if that is taken.
+    pub(super) fn add_parameter(&mut self, store: &Store, binder: Binder, level: u32) -> String {
+        let preferred = || preference(store, binder.domain)?.universal.first().copied();
+        let written = binder.name.or_else(preferred).map(|it| store.signature.names.spelling(it));
+        let stem = written.filter(|&name| name != "_").unwrap_or("x");
+        if self.take(store, stem) {
+            return stem.to_owned();
+        }
+        self.take_numbered(store, stem, &mut level.max(1))
+    }
+
+    pub(super) fn release(&mut self, name: &str) {
+        self.taken.remove(name);
+    }
+
+    fn take(&mut self, store: &Store, name: &str) -> bool {
+        store.signature.lookup(name).is_none() && self.taken.insert(name.to_owned())
+    }
+
+    fn take_numbered(&mut self, store: &Store, stem: &str, number: &mut u32) -> String {
+        loop {
+            let name = format!("{stem}{number}");
+            if self.take(store, &name) {
+                return name;
+            }
+            *number += 1;
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Choosing the goal to blame for a search's failure.
+//!
+//! A *dead end* is a goal that no clause matches. How far the search had got at one is the size of
+//! the proof that it had built by then. A dead end below a goal that has a solution anyway is to
+//! blame for nothing, so only the others count; if the query itself has one, all do.
+
+use std::ops::ControlFlow;
+
+use lfvm_vm::{Goal, Observer, Port, View};
+
+/// The further of two is the greater, and of two as far the earlier.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct DeadEnd {
+    progress: u32,
+    step: std::cmp::Reverse<u64>,
+}
+
+struct Record {
+    /// The size of the proof when the goal was called, with the goal.
+    progress: u32,
+    is_matched: bool,
+    is_solved: bool,
+    /// Among the goal's premises that have failed without a solution.
+    furthest: Option<DeadEnd>,
+}
+
+#[derive(Default)]
+pub(super) struct Furthest {
+    /// By slot.
+    records: Vec<Record>,
+    path: Vec<u32>,
+    progress: u32,
+    /// Of all dead ends.
+    furthest: Option<DeadEnd>,
+    /// Of the query's goal, once it has failed without a solution.
+    verdict: Option<DeadEnd>,
+}
+
+impl Furthest {
+    /// The step that called the goal to blame.
+    pub(super) fn step(&self, has_solutions: bool) -> Option<u64> {
+        let so_far = || {
+            let path = self.path.iter().map(|&slot| &self.records[slot as usize]);
+            path.take_while(|it| !it.is_solved).filter_map(|it| it.furthest).max()
+        };
+        let blamed = if has_solutions { self.furthest } else { self.verdict.or_else(so_far) };
+        blamed.map(|dead_end| dead_end.step.0)
+    }
+
+    fn fail(&mut self, slot: usize, step: u64) {
+        let Record { progress, is_matched, is_solved, mut furthest } = self.records[slot];
+        if !is_matched {
+            // It has called nothing, so the last step is its own.
+            furthest = Some(DeadEnd { progress, step: std::cmp::Reverse(step) });
+            self.furthest = self.furthest.max(furthest);
+        }
+        self.path.pop();
+        let above = match self.path.last() {
+            Some(&parent) => &mut self.records[parent as usize].furthest,
+            None => &mut self.verdict,
+        };
+        *above = furthest.filter(|_| !is_solved).max(*above);
+    }
+}
+
+impl Observer for Furthest {
+    /// The run that describes the goal keeps them, and must reach no limit that this one did not.
+    fn keeps_arguments(&self) -> bool {
+        true
+    }
+
+    fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()> {
+        let slot = goal.slot as usize;
+        match port {
+            Port::Call(_) => {
+                let progress = self.progress.saturating_add(1);
+                self.records.truncate(slot);
+                self.records.push(Record {
+                    progress,
+                    is_matched: false,
+                    is_solved: false,
+                    furthest: None,
+                });
+                self.path.push(goal.slot);
+            }
+            Port::Attempt { .. } => self.progress = self.records[slot].progress,
+            Port::Matched => self.records[slot].is_matched = true,
+            Port::Exit { .. } => {
+                self.records[slot].is_solved = true;
+                self.path.pop();
+            }
+            Port::Redo => self.path.push(goal.slot),
+            Port::Fail => self.fail(slot, view.steps()),
+        }
+        ControlFlow::Continue(())
+    }
+}

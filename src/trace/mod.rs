@@ -1,0 +1,214 @@
+//! A search, step by step, in the terms of the source.
+
+mod narrator;
+mod step;
+
+use std::io;
+use std::ops::ControlFlow;
+
+use lfvm_compiler::lf::{ConstId, Role};
+use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
+
+use crate::search::Problem;
+use crate::watch::Watcher;
+use crate::{Error, ErrorKind, Program, SearchOptions};
+pub(crate) use narrator::{Declaration, Narrator};
+pub(crate) use step::{Step, StepKind};
+
+/// What a trace shows. The default is every goal.
+#[derive(Clone, Debug)]
+pub(crate) struct Filter {
+    /// Only goals of the families with these names, unless there are none.
+    pub families: Vec<String>,
+    /// Only goals down to this depth.
+    pub depth: usize,
+    /// About how many symbols of each argument.
+    pub size: usize,
+}
+
+impl Filter {
+    pub const DEFAULT_SIZE: usize = 60;
+
+    /// Fails if a name is that of no family.
+    pub fn check(&self, program: &Program) -> Result<(), Error> {
+        let signature = &program.signature;
+        let is_declared = |name: &str| {
+            let mut families = signature.constants().iter().filter(|it| it.role == Role::Family);
+            families.any(|it| signature.names.spelling(it.name) == name)
+        };
+        self.families.iter().find(|name| !is_declared(name)).map_or(Ok(()), |name| {
+            Err(Error::new(ErrorKind::Usage, format!("there is no type family `{name}`")))
+        })
+    }
+
+    fn admits(&self, family: &str, depth: usize) -> bool {
+        depth <= self.depth
+            && (self.families.is_empty() || self.families.iter().any(|name| name == family))
+    }
+}
+
+impl Default for Filter {
+    fn default() -> Self {
+        Self { families: Vec::new(), depth: usize::MAX, size: Self::DEFAULT_SIZE }
+    }
+}
+
+/// What is remembered of a goal while the search can return to it.
+struct Record {
+    goal: Goal,
+    number: u64,
+    /// The last that was tried.
+    candidate: Option<Candidate>,
+    /// The goal as it was called, unless the filter hides it.
+    text: Option<String>,
+}
+
+/// A [`Watcher`] that reports the steps of every search as they happen.
+pub(crate) struct Tracer<'t> {
+    filter: &'t Filter,
+    unfold: bool,
+    on_step: &'t mut dyn FnMut(&Step) -> io::Result<()>,
+    failure: Option<io::Error>,
+    /// Made at the first port of a search.
+    narrator: Option<Narrator>,
+    /// By slot.
+    records: Vec<Record>,
+    /// The slots from the query's goal down.
+    path: Vec<usize>,
+}
+
+impl<'t> Tracer<'t> {
+    /// If `on_step` fails, the search ends as interrupted and [`Tracer::finish`] has the cause.
+    pub fn new(
+        filter: &'t Filter,
+        options: &SearchOptions,
+        on_step: &'t mut dyn FnMut(&Step) -> io::Result<()>,
+    ) -> Self {
+        let (failure, narrator, records, path) = Default::default();
+        Self { filter, unfold: options.unfold, on_step, failure, narrator, records, path }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.failure.map_or(Ok(()), Err)
+    }
+
+    fn follow(
+        &mut self,
+        problem: &Problem,
+        port: Port,
+        goal: Goal,
+        view: &mut View,
+    ) -> Result<(), Stop> {
+        let start = || Narrator::new(problem, view, self.unfold, self.filter.size);
+        let narrator = self.narrator.get_or_insert_with(start);
+        narrator.catch_up(view);
+        let slot = goal.slot as usize;
+        if let Port::Call(_) = port {
+            self.records.truncate(slot);
+            self.records.push(Record { goal, number: view.steps(), candidate: None, text: None });
+        }
+        match port {
+            Port::Attempt { candidate, .. } => self.records[slot].candidate = Some(candidate),
+            Port::Call(_) | Port::Redo => {
+                let parent = self.path.last().and_then(|&parent| self.records[parent].candidate);
+                narrator.enter(problem, view.code(), parent, goal);
+                self.path.push(slot);
+            }
+            _ => {}
+        }
+        self.report(problem, port, goal, view)?;
+        if let (Port::Exit { .. } | Port::Fail, Some(narrator)) = (port, &mut self.narrator) {
+            narrator.leave();
+            self.path.pop();
+        }
+        Ok(())
+    }
+
+    /// Reports a port of the last goal of the path, if the filter admits it.
+    fn report(
+        &mut self,
+        problem: &Problem,
+        port: Port,
+        goal: Goal,
+        view: &mut View,
+    ) -> Result<(), Stop> {
+        let family = ConstId(view.code().family(goal.family).constant);
+        let (family, depth) = (problem.program.signature.name_of(family), self.path.len());
+        let Some(narrator) = self.narrator.as_mut().filter(|_| self.filter.admits(family, depth))
+        else {
+            return Ok(());
+        };
+        let parent = self.path.iter().nth_back(1).map(|&parent| &self.records[parent]);
+        let (slot, mut source) = (goal.slot as usize, parent.and_then(|it| it.candidate));
+        let mut instance = None;
+        let kind = match port {
+            Port::Attempt { .. } => return Ok(()),
+            Port::Call(_) => {
+                let (names, assumed) =
+                    parent.map_or((0, 0), |it| (it.goal.names, it.goal.assumptions));
+                let is_detached = parent.is_some_and(|it| it.text.is_none());
+                let levels = names..goal.names;
+                let parameters = levels.filter_map(|it| narrator.parameter(problem, it)).collect();
+                let assumptions = (assumed..goal.assumptions)
+                    .filter_map(|it| narrator.assumption(problem, view, it).transpose())
+                    .collect::<Result<_, _>>()?;
+                self.records[slot].text = Some(narrator.goal(problem, view, goal)?);
+                StepKind::Call { parameters, assumptions, is_detached }
+            }
+            Port::Matched => {
+                source = self.records[slot].candidate;
+                let assumption = match source {
+                    Some(Candidate::Assumption { position, .. }) => {
+                        narrator.assumption(problem, view, position)?
+                    }
+                    _ => None,
+                };
+                StepKind::Clause { assumption }
+            }
+            Port::Exit { .. } => {
+                instance = Some(narrator.goal(problem, view, goal)?);
+                StepKind::Exit
+            }
+            Port::Redo => StepKind::Redo,
+            Port::Fail => StepKind::Fail,
+        };
+        let Record { number, ref text, .. } = self.records[slot];
+        let goal = instance.as_ref().or(text.as_ref()).map_or("", String::as_str);
+        let source = Declaration::of(problem, view.code(), source);
+        (self.on_step)(&Step { kind, depth, number, family, goal, source }).map_err(|cause| {
+            self.failure = Some(cause);
+            Stop::Interrupted
+        })
+    }
+}
+
+impl Watcher for Tracer<'_> {
+    fn begin(&mut self, _: &Problem, _: &Machine) {
+        self.narrator = None;
+        self.path.clear();
+    }
+
+    fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
+        let mut tracing = Tracing { tracer: self, problem, stop: None };
+        machine.next_observed(&mut tracing).map_err(|stop| tracing.stop.unwrap_or(stop))
+    }
+}
+
+/// A tracer at work on one problem.
+struct Tracing<'o, 't, 'p> {
+    tracer: &'o mut Tracer<'t>,
+    problem: &'o Problem<'p>,
+    /// Why it broke off.
+    stop: Option<Stop>,
+}
+
+impl Observer for Tracing<'_, '_, '_> {
+    fn keeps_arguments(&self) -> bool {
+        true
+    }
+
+    fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()> {
+        self.stop = self.tracer.follow(self.problem, port, goal, view).err();
+        if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}

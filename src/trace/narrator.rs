@@ -1,0 +1,124 @@
+//! Telling of the goals on a search's path in the terms of the source.
+
+use lfvm_bytecode_format::answer::Rule;
+use lfvm_bytecode_format::{Code, Optimization};
+use lfvm_compiler::lf::ConstId;
+use lfvm_compiler::readback::sketch::{GoalContext, Sketcher, Style};
+use lfvm_vm::{Candidate, Goal, Stop, View};
+
+use crate::Location;
+use crate::search::Problem;
+
+/// A clause of the signature, or the query.
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    /// `None` for the query.
+    pub name: Option<String>,
+    pub location: Location,
+}
+
+impl Declaration {
+    /// The declaration whose text has the candidate in it. The query's goal comes from none.
+    pub fn of(problem: &Problem, code: &Code, candidate: Option<Candidate>) -> Self {
+        let constant = candidate.and_then(|candidate| match candidate {
+            Candidate::Clause(index) => Some(code.clauses[index as usize].constant),
+            Candidate::Assumption { code: id, .. } => code.assumptions[id.0 as usize].owner,
+        });
+        let signature = &problem.program.signature;
+        let span = constant.map_or(problem.goal.span, |id| signature.constant(ConstId(id)).span);
+        Self {
+            name: constant.map(|id| signature.name_of(ConstId(id)).to_owned()),
+            location: Location::new(problem.sources.file(span.file), span.start),
+        }
+    }
+}
+
+impl std::fmt::Display for Declaration {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Location { file, line, .. } = &self.location;
+        write!(f, "{} at {file}:{line}", self.name.as_deref().unwrap_or("the query"))
+    }
+}
+
+/// Follows a path of goals, and tells of its last one.
+pub(crate) struct Narrator {
+    context: GoalContext,
+    style: Style,
+    /// The first id that is not that of a variable of the query.
+    first_movable: u32,
+    /// The first id that was free at the last port.
+    first_new: u32,
+    collections: u64,
+}
+
+impl Narrator {
+    /// Shows about `size` symbols of each argument.
+    pub fn new(problem: &Problem, view: &View, unfold: bool, size: usize) -> Self {
+        let first = view.variable_ids().start;
+        let erased = view.code().optimizations.has(Optimization::Erasure);
+        Self {
+            context: GoalContext::new(&problem.goal, first),
+            style: Style { erased, unfold, size },
+            first_movable: first + problem.goal.variables.len() as u32,
+            first_new: first + problem.goal.variables.len() as u32,
+            collections: 0,
+        }
+    }
+
+    /// Keeps each name with its variable. To be called at every port, or once after the search has
+    /// run for a while.
+    pub fn catch_up(&mut self, view: &View) {
+        let collections = view.counts().collections;
+        let has_moved = std::mem::replace(&mut self.collections, collections) != collections;
+        let first_stale = if has_moved { self.first_movable } else { view.variable_ids().end };
+        self.context.forget_variables(first_stale);
+        // The machine replaces a variable to narrow its scope, or to make an equation wait on it.
+        // Backtracking frees such a new variable when it undoes the binding.
+        let first_new = std::mem::replace(&mut self.first_new, view.variable_ids().end);
+        if self.first_new > first_new {
+            self.context.bequeath(|id| view.representative(id).filter(|&it| it >= first_new));
+        }
+    }
+
+    /// Extends the path by a premise of the `parent`'s candidate, or by the query's goal.
+    pub fn enter(&mut self, problem: &Problem, code: &Code, parent: Option<Candidate>, goal: Goal) {
+        let rule = match parent {
+            None => return self.context.enter_query(&problem.store, &problem.goal),
+            Some(Candidate::Clause(index)) => Rule::Constant(code.clauses[index as usize].constant),
+            Some(Candidate::Assumption { position, .. }) => Rule::Assumption(position),
+        };
+        self.context.enter_premise(&problem.store, rule, goal.premise);
+    }
+
+    pub fn leave(&mut self) {
+        self.context.leave();
+    }
+
+    /// The goal of the view, as it is now.
+    pub fn goal(&mut self, problem: &Problem, view: &mut View, goal: Goal) -> Result<String, Stop> {
+        let family = ConstId(view.code().family(goal.family).constant);
+        Ok(self.sketcher(problem).atom(family, &view.arguments()?))
+    }
+
+    /// The name and the type of a parameter in scope.
+    pub fn parameter(&mut self, problem: &Problem, level: u32) -> Option<(String, String)> {
+        self.sketcher(problem).parameter(level)
+    }
+
+    /// An assumption in scope, as it is now.
+    pub fn assumption(
+        &mut self,
+        problem: &Problem,
+        view: &mut View,
+        position: u32,
+    ) -> Result<Option<String>, Stop> {
+        Ok(view.assumption(position)?.and_then(|(id, values)| {
+            let levels = &view.code().assumptions[id.0 as usize].captured;
+            self.sketcher(problem).assumption(position, levels, &values)
+        }))
+    }
+
+    fn sketcher<'k, 'p>(&'k mut self, problem: &'k Problem<'p>) -> Sketcher<'k, 'p> {
+        Sketcher::new(&problem.store, &problem.goal, &mut self.context, self.style)
+    }
+}
