@@ -37,7 +37,6 @@ impl<'a, 'p> Account<'a, 'p> {
     fn describe(&self, blamed: Goal, view: &mut View) -> Result<Vec<String>, Stop> {
         let problem = self.problem;
         let mut narrator = Narrator::new(problem, view, self.unfold, SIZE);
-        narrator.catch_up(view);
         let path: Vec<_> = self.path.iter().map(|&slot| self.goals[slot as usize]).collect();
         let mut parent = None;
         for &(goal, candidate) in &path {

@@ -148,7 +148,8 @@ impl<'t> Tracer<'t> {
                     parent.map_or((0, 0), |it| (it.goal.names, it.goal.assumptions));
                 let is_detached = parent.is_some_and(|it| it.text.is_none());
                 let levels = names..goal.names;
-                let parameters = levels.filter_map(|it| narrator.parameter(problem, it)).collect();
+                let parameters =
+                    levels.filter_map(|it| narrator.parameter(problem, view, it)).collect();
                 let assumptions = (assumed..goal.assumptions)
                     .filter_map(|it| narrator.assumption(problem, view, it).transpose())
                     .collect::<Result<_, _>>()?;

@@ -44,8 +44,6 @@ impl std::fmt::Display for Declaration {
 pub(crate) struct Narrator {
     context: GoalContext,
     style: Style,
-    /// The first id that is not that of a variable of the query.
-    first_movable: u32,
     /// The first id that was free at the last port.
     first_new: u32,
     collections: u64,
@@ -59,18 +57,16 @@ impl Narrator {
         Self {
             context: GoalContext::new(&problem.goal, first),
             style: Style { erased, unfold, size },
-            first_movable: first + problem.goal.variables.len() as u32,
-            first_new: first + problem.goal.variables.len() as u32,
+            first_new: view.variable_ids().end,
             collections: 0,
         }
     }
 
-    /// Keeps each name with its variable. To be called at every port, or once after the search has
-    /// run for a while.
+    /// Keeps each name with its variable. To be called at every port that follows a sketch.
     pub fn catch_up(&mut self, view: &View) {
         let collections = view.counts().collections;
         let has_moved = std::mem::replace(&mut self.collections, collections) != collections;
-        let first_stale = if has_moved { self.first_movable } else { view.variable_ids().end };
+        let first_stale = if has_moved { 0 } else { view.variable_ids().end };
         self.context.forget_variables(first_stale);
         // The machine replaces a variable to narrow its scope, or to make an equation wait on it.
         // Backtracking frees such a new variable when it undoes the binding.
@@ -97,12 +93,18 @@ impl Narrator {
     /// The goal of the view, as it is now.
     pub fn goal(&mut self, problem: &Problem, view: &mut View, goal: Goal) -> Result<String, Stop> {
         let family = ConstId(view.code().family(goal.family).constant);
-        Ok(self.sketcher(problem).atom(family, &view.arguments()?))
+        let arguments = view.arguments()?;
+        Ok(self.sketcher(problem, view).atom(family, &arguments))
     }
 
     /// The name and the type of a parameter in scope.
-    pub fn parameter(&mut self, problem: &Problem, level: u32) -> Option<(String, String)> {
-        self.sketcher(problem).parameter(level)
+    pub fn parameter(
+        &mut self,
+        problem: &Problem,
+        view: &View,
+        level: u32,
+    ) -> Option<(String, String)> {
+        self.sketcher(problem, view).parameter(level)
     }
 
     /// An assumption in scope, as it is now.
@@ -114,11 +116,12 @@ impl Narrator {
     ) -> Result<Option<String>, Stop> {
         Ok(view.assumption(position)?.and_then(|(id, values)| {
             let levels = &view.code().assumptions[id.0 as usize].captured;
-            self.sketcher(problem).assumption(position, levels, &values)
+            self.sketcher(problem, view).assumption(position, levels, &values)
         }))
     }
 
-    fn sketcher<'k, 'p>(&'k mut self, problem: &'k Problem<'p>) -> Sketcher<'k, 'p> {
+    fn sketcher<'k, 'p>(&'k mut self, problem: &'k Problem<'p>, view: &View) -> Sketcher<'k, 'p> {
+        self.context.locate_query(|id| view.representative(id));
         Sketcher::new(&problem.store, &problem.goal, &mut self.context, self.style)
     }
 }

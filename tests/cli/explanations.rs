@@ -21,7 +21,10 @@ fn a_failed_goal_comes_with_the_clauses_that_led_to_it() {
         "it was reached through, innermost first:",
         "premise 1 of plus_s at a.elf:6, for `plus (s z) z (s (s z))`",
     ];
-    assert_eq!(error(&Sandbox::with_plus(""), &["query", "plus (s z) z (s (s z))", "a.elf"]), expected);
+    assert_eq!(
+        error(&Sandbox::with_plus(""), &["query", "plus (s z) z (s (s z))", "a.elf"]),
+        expected
+    );
 }
 
 #[test]

@@ -74,8 +74,8 @@ fn an_assumption_with_premises_makes_assumptions_of_its_own() {
     let goal = "{m} ({n} ({k} q k (s n) -> q k M) -> p n) -> p m";
     let events = trace(more, goal, &["--json"]).exits(1);
     let assumed = events.fields("call", "assumptions");
-    assert_eq!(assumed[1], json!(["q x1 (s x)"]), "{events:#?}");
-    assert_eq!(events.fields("call", "goal"), ["p x", "q x1 M"]);
+    assert_eq!(assumed[1], json!(["q k (s m)"]), "{events:#?}");
+    assert_eq!(events.fields("call", "goal"), ["p m", "q k M"]);
 }
 
 #[test]

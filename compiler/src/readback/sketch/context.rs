@@ -117,6 +117,11 @@ impl GoalContext {
         self.assumptions.truncate(assumptions);
     }
 
+    /// Gives the names of the query's variables to the unbound variables that they now are.
+    pub fn locate_query(&mut self, representative: impl Fn(u32) -> Option<u32>) {
+        self.names.locate_query(representative);
+    }
+
     /// Passes on the names of variables that the machine has replaced by new ones.
     pub fn bequeath(&mut self, heir_of: impl Fn(u32) -> Option<u32>) {
         self.names.bequeath(heir_of);

@@ -6,11 +6,15 @@ use lfvm_bytecode_format::{Map, Set};
 
 use crate::lf::{Binder, Goal, NamePreference, Store, Term};
 
-/// How many of the oldest variables, and of the newest, can pass their names on.
+/// How many of the newest variables can pass their names on.
 const LIKELY: usize = 32;
 
 pub(super) struct Names {
-    /// By the machine's id.
+    /// The named variables of the query, with their ids.
+    query: Vec<(u32, String)>,
+    /// The names of those, by the id of the unbound variable that each now is.
+    aliases: Map<u32, String>,
+    /// The other variables, by id.
     variables: BTreeMap<u32, String>,
     taken: Set<String>,
     /// The last number given to a variable of each stem. No number is given twice.
@@ -24,19 +28,31 @@ fn preference<'s>(store: &Store<'s>, classifier: Term) -> Option<&'s NamePrefere
 impl Names {
     pub(super) fn new(goal: &Goal, first_variable: u32) -> Self {
         let ids = (first_variable..).zip(&goal.variables);
-        let variables: BTreeMap<_, _> =
+        let query: Vec<_> =
             ids.filter_map(|(id, variable)| Some((id, variable.name.clone()?))).collect();
-        let taken = variables.values().chain(&goal.proof_name).cloned().collect();
-        Self { variables, taken, counters: Map::default() }
+        let taken = query.iter().map(|it| &it.1).chain(&goal.proof_name).cloned().collect();
+        let (aliases, variables, counters) = Default::default();
+        Self { query, aliases, variables, taken, counters }
+    }
+
+    pub(super) fn locate_query(&mut self, representative: impl Fn(u32) -> Option<u32>) {
+        self.aliases.clear();
+        for &(id, ref name) in &self.query {
+            match representative(id) {
+                Some(same) if same == id => _ = self.aliases.insert(id, name.clone()),
+                Some(other) => _ = self.aliases.entry(other).or_insert_with(|| name.clone()),
+                None => {}
+            }
+        }
     }
 
     pub(super) fn variable(&self, id: u32) -> Option<&String> {
-        self.variables.get(&id)
+        self.aliases.get(&id).or_else(|| self.variables.get(&id))
     }
 
     pub(super) fn add_variable(&mut self, store: &Store, id: u32, classifier: Term) -> String {
         let preferred = preference(store, classifier).and_then(|it| it.existential.first());
-        let stem = preferred.map_or("X", |&name| store.signature.names.spelling(name));
+        let stem = preferred.map_or("X", |&name| store.spelling(name));
         let mut counter = self.counters.get(stem).copied().unwrap_or(0) + 1;
         let name = self.take_numbered(store, stem, &mut counter);
         self.counters.insert(stem.to_owned(), counter);
@@ -45,9 +61,7 @@ impl Names {
     }
 
     pub(super) fn bequeath(&mut self, heir_of: impl Fn(u32) -> Option<u32>) {
-        let named = || self.variables.iter();
-        let older = self.variables.len().saturating_sub(LIKELY);
-        let likely = named().take(older.min(LIKELY)).chain(named().rev().take(LIKELY));
+        let likely = self.variables.iter().rev().take(LIKELY);
         let heirs: Vec<_> =
             likely.filter_map(|(&id, name)| Some((heir_of(id)?, name.clone()))).collect();
         for (heir, name) in heirs {
@@ -64,7 +78,7 @@ impl Names {
     /// The binder's own name, numbered by its level if that is taken.
     pub(super) fn add_parameter(&mut self, store: &Store, binder: Binder, level: u32) -> String {
         let preferred = || preference(store, binder.domain)?.universal.first().copied();
-        let written = binder.name.or_else(preferred).map(|it| store.signature.names.spelling(it));
+        let written = binder.name.or_else(preferred).map(|it| store.spelling(it));
         let stem = written.filter(|&name| name != "_").unwrap_or("x");
         if self.take(store, stem) {
             return stem.to_owned();
