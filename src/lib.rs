@@ -33,6 +33,7 @@ mod load;
 mod lowering;
 mod object;
 mod options;
+mod profile;
 mod program;
 mod progress;
 mod search;

@@ -6,6 +6,7 @@ mod disasm;
 mod flags;
 mod interrupt;
 mod json;
+mod profile;
 mod query;
 mod repl;
 mod report;
@@ -53,6 +54,7 @@ enum Command {
     Query(query::Query),
     Repl(repl::Repl),
     Trace(trace::Trace),
+    Profile(profile::Profile),
     Disasm(disasm::Disasm),
 }
 
@@ -64,6 +66,7 @@ pub fn main() -> ExitCode {
         Command::Query(query) => Reporter::scope(query.format, |out| query.execute(out)),
         Command::Repl(repl) => Reporter::scope(Format::TEXT, |out| repl.execute(out)),
         Command::Trace(trace) => Reporter::scope(trace.format, |out| trace.execute(out)),
+        Command::Profile(profile) => Reporter::scope(profile.format, |out| profile.execute(out)),
         Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
     }
 }

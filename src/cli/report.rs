@@ -15,7 +15,7 @@ use crate::{Diagnostic, ErrorKind, Event, Program};
 pub struct Format {
     /// Write JSON Lines on standard output, and nothing else there
     #[arg(long)]
-    json: bool,
+    pub json: bool,
 }
 
 impl Format {

@@ -12,4 +12,4 @@ mod terms;
 
 pub use limits::{Limits, Stop};
 pub use machine::{Machine, Recurring, Shares, View};
-pub use observer::{Candidate, Counts, Goal, Observer, Port, Selection};
+pub use observer::{Candidate, Counts, Fingerprint, Goal, Observer, Port, Selection};

@@ -84,10 +84,29 @@ pub struct Counts {
     pub peak_trail_entries: u64,
 }
 
+/// A hash of some terms, which ignores the naming of their variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fingerprint {
+    pub hash: u64,
+    /// How many nodes were looked at.
+    pub nodes: usize,
+    /// Otherwise the subterms that were not looked at count by their addresses.
+    pub is_whole: bool,
+    /// Whether the terms are more than unbound variables.
+    pub is_bound: bool,
+}
+
 pub trait Observer {
     /// Whether [`View::arguments`] is to work at every port, which keeps more of the heap alive.
     /// Otherwise it works at calls only.
     fn keeps_arguments(&self) -> bool {
+        false
+    }
+
+    /// Whether a goal that makes its last call with no choice point left hands its slot over to
+    /// that call, so that a loop is watched in constant space. It then gets no more ports: it
+    /// exits, is redone and fails whenever its heir does.
+    fn folds_last_calls(&self) -> bool {
         false
     }
 

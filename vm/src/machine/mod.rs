@@ -181,11 +181,13 @@ impl Machine {
     }
 
     /// The work done so far. It is whole only if the search is observed.
+    #[inline]
     pub fn counts(&self) -> Counts {
         let counts = self.terms.counts;
         Counts { cells_allocated: counts.cells_allocated + self.heap_cells(), ..counts }
     }
 
+    #[inline]
     fn heap_cells(&self) -> u64 {
         u64::from(self.terms.top) - self.program.code.data.len() as u64
     }

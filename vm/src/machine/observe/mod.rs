@@ -70,6 +70,15 @@ impl Goals {
         size_of_val(&*self.nodes) + size_of_val(&*self.arguments) + size_of_val(&*self.owners)
     }
 
+    /// Takes the last goal off the path, unless the search can return to it or to one below it.
+    fn retire_current(&mut self) -> Option<Node> {
+        let slot = self.current.filter(|slot| self.owners.last() < Some(slot))?;
+        let node = self.nodes[slot as usize];
+        self.current = node.parent;
+        self.keep(slot);
+        Some(node)
+    }
+
     fn keep(&mut self, count: u32) {
         if let Some(first_dropped) = self.nodes.get(count as usize) {
             self.arguments.truncate(first_dropped.arguments as usize);
@@ -154,7 +163,12 @@ impl Hooks for Observed<'_> {
         clauses: Target,
     ) -> Result<(), Stop> {
         let (assumptions, matching_assumptions) = machine.count_assumptions(self.code, family)?;
-        let (slot, site) = (machine.goals.nodes.len() as u32, machine.goals.site as usize);
+        let site = machine.goals.site as usize;
+        let mut is_last_call = matches!(self.code.instructions[site], Instruction::Execute { .. });
+        if is_last_call && self.observer.folds_last_calls() {
+            is_last_call = machine.goals.retire_current().is_none_or(|it| it.is_last_call);
+        }
+        let slot = machine.goals.nodes.len() as u32;
         let goal = Goal {
             slot,
             family,
@@ -163,7 +177,6 @@ impl Hooks for Observed<'_> {
             assumptions: machine.assumption_count(),
         };
         let goals = &mut machine.goals;
-        let is_last_call = matches!(self.code.instructions[site], Instruction::Execute { .. });
         let arguments = goals.arguments.len();
         goals.nodes.push(Node {
             goal,

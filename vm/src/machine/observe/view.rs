@@ -1,11 +1,14 @@
 //! What an observer may look at. Looking changes nothing, the counts included.
 
+use std::ops::Range;
+
 use lfvm_bytecode_format::answer::Answer;
 use lfvm_bytecode_format::{AssumptionId, Cell, Code, Map, Tag, hash_of};
+use smallvec::SmallVec;
 
 use crate::limits::Stop;
 use crate::machine::Machine;
-use crate::observer::{Counts, Goal};
+use crate::observer::{Counts, Fingerprint, Goal};
 use crate::terms::Terms;
 
 /// The machine, at a port of one goal.
@@ -28,6 +31,7 @@ impl<'m> View<'m> {
         self.machine.steps()
     }
 
+    #[inline]
     pub fn counts(&self) -> Counts {
         self.machine.counts()
     }
@@ -52,7 +56,7 @@ impl<'m> View<'m> {
     /// The goal's arguments as they are now, as the answer's bindings. The parameters in scope are
     /// free in them.
     pub fn arguments(&mut self) -> Result<Answer, Stop> {
-        let arguments = self.argument_cells();
+        let arguments: Vec<_> = self.argument_cells().collect();
         self.aside(|code, terms| crate::machine::answer::read_terms(code, terms, &arguments))
     }
 
@@ -64,34 +68,41 @@ impl<'m> View<'m> {
             .map(|values| Some((id, values)))
     }
 
-    /// A hash of the goal's arguments that goals share if they differ only in the naming of their
-    /// variables; `None` if they have more than `most_nodes` nodes.
-    pub fn fingerprint(&mut self, mut most_nodes: usize) -> Result<Option<u64>, Stop> {
-        let mut pending = self.argument_cells();
+    /// Hashes the goal's arguments at these positions, looking at no more than `most_nodes`.
+    pub fn fingerprint(
+        &mut self,
+        positions: Range<u16>,
+        most_nodes: usize,
+    ) -> Result<Fingerprint, Stop> {
+        let arguments = self.argument_cells().skip(positions.start.into()).take(positions.len());
+        let mut pending: SmallVec<[Cell; 32]> = arguments.collect();
         self.aside(|_, terms| {
-            let (mut hash, mut variables) = (0, Map::default());
-            while let Some(term) = pending.pop() {
-                let Some(rest) = most_nodes.checked_sub(1) else { return Ok(None) };
-                most_nodes = rest;
+            let (mut hash, mut nodes, mut is_bound) = (0, 0, false);
+            let mut variables = Map::default();
+            while nodes < most_nodes
+                && let Some(term) = pending.pop()
+            {
                 let term = terms.resolve(term)?;
                 let mut number = 0;
                 if term.is_variable() {
                     let next = variables.len();
                     number = *variables.entry(term.address()).or_insert(next);
                 } else {
+                    is_bound = true;
                     pending.extend(terms.children(term, u32::from(term.is(Tag::Application))));
                 }
-                hash = hash_of((hash, term.key(), number));
+                (hash, nodes) = (hash_of((hash, term.key(), number)), nodes + 1);
             }
-            Ok(Some(hash))
+            let hash = pending.iter().fold(hash, |hash, term| hash_of((hash, term.shared().0)));
+            Ok(Fingerprint { hash, nodes, is_whole: pending.is_empty(), is_bound })
         })
     }
 
-    fn argument_cells(&self) -> Vec<Cell> {
+    fn argument_cells(&self) -> impl Iterator<Item = Cell> {
         let goals = &self.machine.goals;
         let kept =
             goals.arguments.iter().skip(goals.nodes[self.goal.slot as usize].arguments as usize);
-        kept.take(self.code().family(self.goal.family).arity.into()).copied().collect()
+        kept.take(self.code().family(self.goal.family).arity.into()).copied()
     }
 
     /// Runs `look`, which may reduce terms, and then undoes what it did.

@@ -1,0 +1,77 @@
+//! Watching searches and keeping count.
+
+mod clock;
+mod cost;
+mod ledger;
+mod path;
+mod ports;
+mod premises;
+mod selections;
+mod sightings;
+mod tree;
+
+use lfvm_compiler::lf::ConstId;
+use lfvm_vm::{Machine, Stop};
+
+use self::clock::Clock;
+pub use self::cost::Cost;
+pub use self::ledger::{FamilyCounts, Ledger, RepeatedGoal, RepeatedPremises, Rule, RuleCounts};
+use self::ports::{Recorder, SearchState};
+pub use self::tree::{Label, Node};
+use super::Report;
+use crate::Program;
+use crate::search::Problem;
+use crate::watch::Watcher;
+
+/// Adds up the work of the searches that it watches, which are all in one program.
+#[derive(Default)]
+pub struct Profiler {
+    ledger: Ledger,
+    clock: Clock,
+    search: SearchState,
+}
+
+impl Profiler {
+    /// `None` if no search was watched.
+    pub fn report<'p>(&self, program: &'p Program) -> Option<Report<'p>> {
+        (self.ledger.searches > 0).then(|| Report::new(&self.ledger, program))
+    }
+
+    fn recorder(&mut self) -> Recorder<'_> {
+        Recorder { ledger: &mut self.ledger, clock: &mut self.clock, search: &mut self.search }
+    }
+}
+
+impl Watcher for Profiler {
+    fn advance(&mut self, _: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
+        // The time between two solutions is not the search's.
+        self.clock.lap();
+        let outcome = machine.next_observed(&mut self.recorder());
+        let nanoseconds = self.clock.lap();
+        self.recorder().charge(nanoseconds, machine.counts().cells_allocated);
+        if outcome == Ok(true) {
+            self.ledger.solutions += 1;
+            self.search.derivation.answer();
+        }
+        outcome
+    }
+
+    fn end(&mut self, problem: &Problem, machine: &Machine) {
+        self.recorder().abandon();
+        let SearchState { selections, sightings, .. } = std::mem::take(&mut self.search);
+        selections.settle(&mut self.ledger, &problem.program.signature, problem.goal.moment);
+        self.ledger.searches += 1;
+        self.ledger.add_counts(machine.counts());
+
+        let steps = machine.steps();
+        let scale = steps as f64 / sightings.examined as f64;
+        self.ledger.repeated_goals.extend(sightings.worst().map(|sighting| RepeatedGoal {
+            family: ConstId(machine.code().family(sighting.goal.family).constant),
+            text: None,
+            count: sighting.count,
+            is_exact: sightings.examined == steps && !sightings.has_forgotten,
+            calls_each: sighting.calls_each,
+            calls: steps.min((sighting.repeated_calls() as f64 * scale) as u64),
+        }));
+    }
+}

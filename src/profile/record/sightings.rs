@@ -1,0 +1,119 @@
+//! Noticing that one goal is called over and over.
+//!
+//! Hashing every goal would cost more than solving it. Each call earns a little credit and each
+//! node hashed spends some, so a short search is examined whole and a long one in stretches.
+
+use std::num::NonZeroU64;
+
+use lfvm_bytecode_format::answer::Answer;
+use lfvm_bytecode_format::{FamilyId, Map, hash_of};
+use lfvm_vm::{Goal, View};
+
+const FIRST_CREDIT: i64 = 1 << 20;
+const CREDIT_PER_CALL: i64 = 1;
+const STRETCH: i64 = 1 << 18;
+/// A larger goal is not compared.
+const MOST_NODES: usize = 2000;
+const MOST_GOALS: usize = 1 << 15;
+/// How many goals may have their arguments kept for printing.
+const MOST_KEPT: usize = 1 << 10;
+/// A goal is worth a word once it is called this often, and takes this many calls each time.
+const OFTEN: u64 = 5;
+const COSTLY: u64 = 4;
+
+pub struct Sighting {
+    pub goal: Goal,
+    pub count: u64,
+    /// The calls that it takes to its first exit or its failure; 0 until that is known.
+    pub calls_each: u64,
+    pub arguments: Option<Box<Answer>>,
+}
+
+impl Sighting {
+    pub fn repeated_calls(&self) -> u64 {
+        (self.count - 1).saturating_mul(self.calls_each)
+    }
+
+    fn is_notable(&self) -> bool {
+        self.count >= OFTEN && self.calls_each >= COSTLY
+    }
+}
+
+/// The goals of one search, by their hashes.
+pub struct Sightings {
+    goals: Map<NonZeroU64, Sighting>,
+    credit: i64,
+    is_resting: bool,
+    kept: usize,
+    /// How many calls were looked at.
+    pub examined: u64,
+    pub has_forgotten: bool,
+}
+
+impl Default for Sightings {
+    fn default() -> Self {
+        Self {
+            goals: Map::default(),
+            credit: FIRST_CREDIT,
+            is_resting: false,
+            kept: 0,
+            examined: 0,
+            has_forgotten: false,
+        }
+    }
+}
+
+impl Sightings {
+    /// Counts a call. The result is for [`Self::measure`], if the goal's cost is still unknown.
+    pub fn note(&mut self, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
+        self.credit += CREDIT_PER_CALL;
+        self.is_resting = self.credit < if self.is_resting { STRETCH } else { 0 };
+        if self.is_resting { None } else { self.examine(goal, view) }
+    }
+
+    fn examine(&mut self, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
+        self.examined += 1;
+        let arity = view.code().family(goal.family).arity;
+        let fingerprint = view.fingerprint(0..arity, MOST_NODES).ok()?;
+        self.credit -= fingerprint.nodes as i64;
+        let hash = hash_of((fingerprint.hash, goal.family, goal.names, goal.assumptions));
+        let hash = NonZeroU64::new(hash).filter(|_| fingerprint.is_whole)?;
+        if self.goals.len() == MOST_GOALS {
+            self.forget_cheapest();
+        }
+        let unseen = Sighting { goal, count: 0, calls_each: 0, arguments: None };
+        let sighting = self.goals.entry(hash).or_insert(unseen);
+        sighting.count += 1;
+        if sighting.is_notable() && sighting.arguments.is_none() && self.kept < MOST_KEPT {
+            sighting.arguments = view.arguments().ok().map(Box::new);
+            self.kept += 1;
+        }
+        (sighting.calls_each == 0).then_some(hash)
+    }
+
+    pub fn measure(&mut self, hash: NonZeroU64, calls: u64) {
+        if let Some(sighting) = self.goals.get_mut(&hash) {
+            sighting.calls_each = calls;
+        }
+    }
+
+    fn forget_cheapest(&mut self) {
+        let mut costs: Vec<_> = self.goals.values().map(Sighting::repeated_calls).collect();
+        let median = *costs.select_nth_unstable(MOST_GOALS / 2).1;
+        self.goals.retain(|_, sighting| sighting.repeated_calls() > median);
+        self.kept = self.goals.values().filter(|it| it.arguments.is_some()).count();
+        self.has_forgotten = true;
+    }
+
+    /// For each family, the notable goal whose repeats cost the most.
+    pub fn worst(&self) -> impl Iterator<Item = &Sighting> {
+        let mut worst = Map::<FamilyId, &Sighting>::default();
+        for sighting in self.goals.values().filter(|it| it.is_notable()) {
+            let so_far = worst.entry(sighting.goal.family).or_insert(sighting);
+            if sighting.repeated_calls() > so_far.repeated_calls() {
+                *so_far = sighting;
+            }
+        }
+        worst.into_values()
+    }
+}
