@@ -37,18 +37,19 @@ impl Profiler {
         (self.ledger.searches > 0).then(|| Report::new(&self.ledger, program))
     }
 
-    fn recorder(&mut self) -> Recorder<'_> {
-        Recorder { ledger: &mut self.ledger, clock: &mut self.clock, search: &mut self.search }
+    fn recorder<'r>(&'r mut self, problem: &'r Problem) -> Recorder<'r> {
+        let Self { ledger, clock, search } = self;
+        Recorder { problem, ledger, clock, search }
     }
 }
 
 impl Watcher for Profiler {
-    fn advance(&mut self, _: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
+    fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
         // The time between two solutions is not the search's.
         self.clock.lap();
-        let outcome = machine.next_observed(&mut self.recorder());
+        let outcome = machine.next_observed(&mut self.recorder(problem));
         let nanoseconds = self.clock.lap();
-        self.recorder().charge(nanoseconds, machine.counts().cells_allocated);
+        self.recorder(problem).charge(nanoseconds, machine.counts().cells_allocated);
         if outcome == Ok(true) {
             self.ledger.solutions += 1;
             self.search.derivation.answer();
@@ -57,7 +58,7 @@ impl Watcher for Profiler {
     }
 
     fn end(&mut self, problem: &Problem, machine: &Machine) {
-        self.recorder().abandon();
+        self.recorder(problem).abandon();
         let SearchState { selections, sightings, .. } = std::mem::take(&mut self.search);
         selections.settle(&mut self.ledger, &problem.program.signature, problem.goal.moment);
         self.ledger.searches += 1;
@@ -67,7 +68,7 @@ impl Watcher for Profiler {
         let scale = steps as f64 / sightings.examined as f64;
         self.ledger.repeated_goals.extend(sightings.worst().map(|sighting| RepeatedGoal {
             family: ConstId(machine.code().family(sighting.goal.family).constant),
-            text: None,
+            text: sighting.text.clone(),
             count: sighting.count,
             is_exact: sightings.examined == steps && !sightings.has_forgotten,
             calls_each: sighting.calls_each,

@@ -13,6 +13,7 @@ use super::premises::Premises;
 use super::selections::Selections;
 use super::sightings::Sightings;
 use super::tree::{Label, Tree};
+use crate::search::Problem;
 
 /// What is kept only while one search lasts.
 #[derive(Default)]
@@ -29,6 +30,7 @@ pub struct SearchState {
 }
 
 pub struct Recorder<'r> {
+    pub problem: &'r Problem<'r>,
     pub ledger: &'r mut Ledger,
     pub clock: &'r mut Clock,
     pub search: &'r mut SearchState,
@@ -99,7 +101,7 @@ impl Recorder<'_> {
         let constant = ConstId(view.code().family(goal.family).constant);
         let family = self.ledger.families.number(constant);
         let repeat = if goal.premise == 0 { self.repeat(goal, constant, view) } else { None };
-        let Self { ledger, search, .. } = self;
+        let Self { problem, ledger, search, .. } = self;
         search.premises.forget(goal.slot);
         search.selections.note(ledger, view.code(), family, selection);
         search.derivation.length += 1;
@@ -114,7 +116,7 @@ impl Recorder<'_> {
             derived: search.derivation.length,
             has_exited: false,
             repeat,
-            sighting: search.sightings.note(goal, view),
+            sighting: search.sightings.note(problem, goal, view),
             calls_before: ledger.cost.calls,
         };
         each_account(ledger, &frame, Inclusive::enter);

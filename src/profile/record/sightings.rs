@@ -5,9 +5,11 @@
 
 use std::num::NonZeroU64;
 
-use lfvm_bytecode_format::answer::Answer;
 use lfvm_bytecode_format::{FamilyId, Map, hash_of};
 use lfvm_vm::{Goal, View};
+
+use crate::search::Problem;
+use crate::trace::Narrator;
 
 const FIRST_CREDIT: i64 = 1 << 20;
 const CREDIT_PER_CALL: i64 = 1;
@@ -15,8 +17,9 @@ const STRETCH: i64 = 1 << 18;
 /// A larger goal is not compared.
 const MOST_NODES: usize = 2000;
 const MOST_GOALS: usize = 1 << 15;
-/// How many goals may have their arguments kept for printing.
-const MOST_KEPT: usize = 1 << 10;
+/// How many goals may be printed, and about how many symbols of each argument.
+const MOST_PRINTED: usize = 1 << 10;
+const PRINTED_SIZE: usize = 16;
 /// A goal is worth a word once it is called this often, and takes this many calls each time.
 const OFTEN: u64 = 5;
 const COSTLY: u64 = 4;
@@ -26,7 +29,7 @@ pub struct Sighting {
     pub count: u64,
     /// The calls that it takes to its first exit or its failure; 0 until that is known.
     pub calls_each: u64,
-    pub arguments: Option<Box<Answer>>,
+    pub text: Option<String>,
 }
 
 impl Sighting {
@@ -44,7 +47,7 @@ pub struct Sightings {
     goals: Map<NonZeroU64, Sighting>,
     credit: i64,
     is_resting: bool,
-    kept: usize,
+    printed: usize,
     /// How many calls were looked at.
     pub examined: u64,
     pub has_forgotten: bool,
@@ -56,7 +59,7 @@ impl Default for Sightings {
             goals: Map::default(),
             credit: FIRST_CREDIT,
             is_resting: false,
-            kept: 0,
+            printed: 0,
             examined: 0,
             has_forgotten: false,
         }
@@ -65,13 +68,13 @@ impl Default for Sightings {
 
 impl Sightings {
     /// Counts a call. The result is for [`Self::measure`], if the goal's cost is still unknown.
-    pub fn note(&mut self, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
+    pub fn note(&mut self, problem: &Problem, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
         self.credit += CREDIT_PER_CALL;
         self.is_resting = self.credit < if self.is_resting { STRETCH } else { 0 };
-        if self.is_resting { None } else { self.examine(goal, view) }
+        if self.is_resting { None } else { self.examine(problem, goal, view) }
     }
 
-    fn examine(&mut self, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
+    fn examine(&mut self, problem: &Problem, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
         self.examined += 1;
         let arity = view.code().family(goal.family).arity;
         let fingerprint = view.fingerprint(0..arity, MOST_NODES).ok()?;
@@ -81,12 +84,13 @@ impl Sightings {
         if self.goals.len() == MOST_GOALS {
             self.forget_cheapest();
         }
-        let unseen = Sighting { goal, count: 0, calls_each: 0, arguments: None };
+        let unseen = Sighting { goal, count: 0, calls_each: 0, text: None };
         let sighting = self.goals.entry(hash).or_insert(unseen);
         sighting.count += 1;
-        if sighting.is_notable() && sighting.arguments.is_none() && self.kept < MOST_KEPT {
-            sighting.arguments = view.arguments().ok().map(Box::new);
-            self.kept += 1;
+        if sighting.is_notable() && sighting.text.is_none() && self.printed < MOST_PRINTED {
+            let mut narrator = Narrator::new(problem, view, false, PRINTED_SIZE);
+            sighting.text = narrator.goal(problem, view, goal).ok();
+            self.printed += 1;
         }
         (sighting.calls_each == 0).then_some(hash)
     }
@@ -101,7 +105,6 @@ impl Sightings {
         let mut costs: Vec<_> = self.goals.values().map(Sighting::repeated_calls).collect();
         let median = *costs.select_nth_unstable(MOST_GOALS / 2).1;
         self.goals.retain(|_, sighting| sighting.repeated_calls() > median);
-        self.kept = self.goals.values().filter(|it| it.arguments.is_some()).count();
         self.has_forgotten = true;
     }
 
