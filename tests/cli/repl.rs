@@ -152,6 +152,29 @@ fn an_interrupt_stops_the_search_and_not_the_session() {
 }
 
 #[test]
+fn a_goal_is_traced_as_the_trace_command_traces_it() {
+    let sandbox = Sandbox::with_plus("");
+    let expected = sandbox.run(&["trace", "a.elf", "--goal", "plus (s z) z X"]).exits(0).stdout;
+    assert_eq!(script(&sandbox, &["a.elf"], ":trace plus (s z)\nz X.\n").stdout, expected);
+}
+
+#[test]
+fn why_names_the_subgoal_that_failed() {
+    let stderr = with_plus(":why plus z z z.\n:why plus (s z) z (s (s z)).\n").stderr;
+    assert_eq!(stderr.matches("no solution\n").count(), 1, "{stderr}");
+    assert!(stderr.contains("plus z z (s z)") && stderr.contains("a.elf:6"), "{stderr}");
+}
+
+#[test]
+fn a_search_that_hits_a_limit_still_gives_its_profile() {
+    let arguments = ["a.elf", "--max-steps", "100"];
+    let sandbox = Sandbox::with_plus("loop : type. again : loop <- loop.");
+    let Outcome { stdout, stderr, .. } = script(&sandbox, &arguments, ":profile loop.").exits(0);
+    assert!(stdout.contains("again") && stdout.contains("a.elf:7"), "{stdout}");
+    assert!(stderr.contains("the step limit was reached"), "{stderr}");
+}
+
+#[test]
 fn a_script_does_not_start_without_its_program() {
     let sandbox = Sandbox::with_plus("wrong : z.");
     assert_eq!(script(&sandbox, &["a.elf"], ":type z").exits(1).stdout, "");

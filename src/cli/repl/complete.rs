@@ -70,7 +70,7 @@ mod tests {
 
     #[test]
     fn commands_follow_a_colon_and_files_follow_load() {
-        assert_eq!(offered(" :re"), (2, vec!["reload".into()]));
+        assert_eq!(offered(" :t"), (2, vec!["type".into(), "trace".into()]));
         assert_eq!(offered(":l Cargo.to"), (3, vec!["Cargo.toml".into()]));
     }
 }

@@ -14,6 +14,9 @@ pub enum Action {
     Add,
     Load,
     Reload,
+    Profile,
+    Trace,
+    Why,
     Help,
     Quit,
 }
@@ -24,6 +27,7 @@ pub enum Operand {
     Nothing,
     Name,
     File,
+    Goal,
     Declaration,
 }
 
@@ -33,12 +37,13 @@ impl Operand {
             Self::Nothing => "",
             Self::Name => "NAME",
             Self::File => "FILE",
+            Self::Goal => "GOAL.",
             Self::Declaration => "DECLARATION.",
         }
     }
 
     fn ends_at_dot(self) -> bool {
-        matches!(self, Self::Declaration)
+        matches!(self, Self::Goal | Self::Declaration)
     }
 }
 
@@ -65,6 +70,9 @@ pub const COMMANDS: &[Command] = &[
     command("add", Operand::Declaration, Action::Add, "Add a declaration to the program"),
     command("load", Operand::File, Action::Load, "Load one more file"),
     command("reload", Operand::Nothing, Action::Reload, "Load every file afresh"),
+    command("profile", Operand::Goal, Action::Profile, "Show where the search spends its work"),
+    command("trace", Operand::Goal, Action::Trace, "Show the search step by step"),
+    command("why", Operand::Goal, Action::Why, "Explain why a goal has no solution"),
     command("help", Operand::Nothing, Action::Help, "Show this list"),
     command("quit", Operand::Nothing, Action::Quit, "Leave; so does Ctrl-D"),
 ];
@@ -173,7 +181,7 @@ mod tests {
         for text in ["p X.", "p\nX. % so", ":add a : type.", ":type a", ":nonsense", ";", "p %."] {
             assert_eq!(progress_of(text), Progress::Finished, "{text}");
         }
-        for text in ["p X", "p % so.", "p %{ so.", "%{", ":add", ":a a : type. b"] {
+        for text in ["p X", "p % so.", "p %{ so.", "%{", ":add", ":trace p", ":a a : type. b"] {
             assert_eq!(progress_of(text), Progress::Unfinished, "{text}");
         }
         assert_eq!(progress_of(" % so.\n%{ . }%"), Progress::Blank);
@@ -182,6 +190,7 @@ mod tests {
     #[test]
     fn commands_may_be_cut_short_and_may_end_with_a_dot() {
         assert_eq!(parse(":t  plus."), Ok((Action::Type, "plus")));
+        assert_eq!(parse(":tr p X."), Ok((Action::Trace, "p X.")));
         assert_eq!(parse(":q."), Ok((Action::Quit, "")));
         assert_eq!(parse("%solve d : p."), Ok((Action::Add, "%solve d : p.")));
         assert_eq!(parse("%{ so }% p."), Ok((Action::Solve, "%{ so }% p.")));

@@ -7,6 +7,7 @@ mod entry;
 mod input;
 mod session;
 mod terminal;
+mod tools;
 mod workspace;
 
 use std::path::PathBuf;

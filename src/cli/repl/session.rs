@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use super::entry::{self, Action};
 use super::input::Input;
 use super::workspace::Workspace;
-use super::{answers, describe};
+use super::{answers, describe, tools};
 use crate::cli::report::{Failure, Reporter, Summary};
 use crate::{ErrorKind, LoadOptions};
 
@@ -72,6 +72,9 @@ impl<'o> Session<'o> {
             Action::Add => self.add(operand),
             Action::Load => self.changing(|session| session.load(entry::path(operand))),
             Action::Reload => self.changing(Self::reload),
+            Action::Profile => tools::profile(program, operand, &options.search, self.out),
+            Action::Trace => tools::trace(program, operand, &options.search, self.out),
+            Action::Why => tools::why(program, operand, &options.search, self.out),
             Action::Help => Ok(self.out.print(&entry::help())?),
             Action::Quit => {
                 self.is_over = true;
