@@ -204,7 +204,7 @@ fn a_goal_keeps_the_variables_that_reconstruction_solves() {
     let goal = goal(&mut store, &parser.goal(&|_| None).unwrap()).unwrap();
     let mut printer =
         Printer::new(&mut store, goal.moment, Options::default()).with_variables(&goal.variables);
-    assert_eq!(printer.goal(goal.formula).unwrap(), "{x:nat} e pz");
+    assert_eq!(printer.goal(goal.formula).unwrap(), "{unseen:nat} e pz");
     let [(left, right)] = goal.constraints[..] else { panic!("{:?}", goal.constraints) };
     assert_eq!(printer.equation(left, right).unwrap(), "Y = z");
 }
