@@ -171,6 +171,7 @@ fn a_search_that_hits_a_limit_still_gives_its_profile() {
     let sandbox = Sandbox::with_plus("loop : type. again : loop <- loop.");
     let Outcome { stdout, stderr, .. } = script(&sandbox, &arguments, ":profile loop.").exits(0);
     assert!(stdout.contains("again") && stdout.contains("a.elf:7"), "{stdout}");
+    assert!(!stdout.contains("No solution"), "{stdout}");
     assert!(stderr.contains("the step limit was reached"), "{stderr}");
 }
 
