@@ -5,6 +5,7 @@ pub mod elaborate;
 pub mod kernel;
 pub mod lf;
 pub mod lower;
+pub mod meta;
 pub mod print;
 pub mod readback;
 pub mod source;

@@ -5,7 +5,7 @@ use lfvm_bytecode_format::struct_codec;
 
 use crate::lf::{
     Associativity, ConstId, Constant, Definition, Fixity, Goal, Moment, Name, NamePreference,
-    Query, QueryKind, Role, Term, Variable,
+    Query, QueryKind, Role, Standing, Term, Variable, Verdict,
 };
 use crate::source::{FileId, Span};
 
@@ -21,6 +21,7 @@ struct_codec!(NamePreference { existential, universal });
 struct_codec!(Variable { name, classifier });
 struct_codec!(Goal { variables, formula, constraints, proof_name, moment, span });
 struct_codec!(Query { kind, expected, tries, goal, span });
+struct_codec!(Verdict { family, standing, moment, span });
 
 /// Implements [`Codec`] for an enum without fields, as the numbers given.
 macro_rules! enum_codec {
@@ -41,6 +42,7 @@ macro_rules! enum_codec {
 }
 
 enum_codec!(Role { Family = 0, Clause = 1, Lemma = 2 });
+enum_codec!(Standing { Checked = 0, Trusted = 1, Skipped = 2, Unproved = 3 });
 enum_codec!(QueryKind { Plain = 0, Tabled = 1 });
 
 impl Codec for Fixity {

@@ -31,6 +31,7 @@ mod tag {
     pub(super) const TABLED: u32 = 6;
     pub(super) const QUERIES: u32 = 7;
     pub(super) const NOW: u32 = 8;
+    pub(super) const VERDICTS: u32 = 9;
 }
 
 /// The tag of the sources section's only part.
@@ -52,6 +53,7 @@ pub fn write_signature(signature: &Signature) -> Vec<u8> {
     write_part(out, tag::TABLED, |out| write_map(&signature.tabled, out));
     write_part(out, tag::QUERIES, |out| signature.queries.write(out));
     write_part(out, tag::NOW, |out| signature.now.write(out));
+    write_part(out, tag::VERDICTS, |out| signature.verdicts.write(out));
     section
 }
 
@@ -69,6 +71,7 @@ pub fn read_signature(section: &[u8], sources: &Sources) -> Result<Signature, Ma
     signature.tabled = parts.read(tag::TABLED, read_map)?;
     signature.queries = parts.read(tag::QUERIES, Codec::read)?;
     signature.now = parts.read(tag::NOW, Codec::read)?;
+    signature.verdicts = parts.read(tag::VERDICTS, Codec::read)?;
     let constants: Vec<Constant> = parts.read(tag::CONSTANTS, Codec::read)?;
     parts.finish()?;
 

@@ -55,6 +55,10 @@ impl Validator<'_> {
                 .chain(signature.deterministic.keys().chain(signature.tabled.keys()))
                 .all(|id| id.0 < count);
         ensure(is_in_range, "a constant is out of range")?;
+        for verdict in &signature.verdicts {
+            ensure(verdict.family.is_none_or(|id| id.0 < count), "a constant is out of range")?;
+            self.check_span(verdict.span)?;
+        }
         for preference in signature.name_preferences.values() {
             let mut names = preference.existential.iter().chain(&preference.universal);
             names.try_for_each(|&name| check_name(signature, name))?;

@@ -5,7 +5,7 @@ use crate::lf::{ConstId, Fixity, NamePreference, Role, Signature, Store};
 use crate::source::Diagnostic;
 use crate::syntax::ast::Identifier;
 
-pub(super) fn lookup(signature: &Signature, name: &Identifier) -> Result<ConstId, Diagnostic> {
+pub(crate) fn lookup(signature: &Signature, name: &Identifier) -> Result<ConstId, Diagnostic> {
     let undeclared = || spelling::undeclared(signature, std::iter::empty(), name.text, name.span);
     signature.lookup(name.text).ok_or_else(undeclared)
 }

@@ -24,6 +24,7 @@ mod tests;
 mod unify;
 mod variable;
 
+pub(crate) use directive::lookup;
 pub use goal::goal;
 pub use solve::{PendingSolve, finish_solve};
 

@@ -12,6 +12,7 @@ mod store;
 mod substitute;
 mod term;
 mod usage;
+mod verdict;
 
 pub use arena::Arena;
 pub(crate) use context::{Context, Stamp};
@@ -23,3 +24,4 @@ pub use signature::{
 pub use store::Store;
 pub(crate) use substitute::{MOST_UNFOLDINGS, Memo};
 pub use term::{Arguments, Binder, ConstId, Head, Node, Spine, Term};
+pub use verdict::{Standing, Verdict};

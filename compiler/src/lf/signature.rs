@@ -2,7 +2,7 @@
 
 use lfvm_bytecode_format::Map;
 
-use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Term};
+use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Term, Verdict};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -78,11 +78,14 @@ pub struct Signature {
     pub tabled: Map<ConstId, Moment>,
     /// The program's queries, in order. Their terms are lasting.
     pub queries: Vec<Query>,
+    pub verdicts: Vec<Verdict>,
     /// The moment of the declaration to come.
     pub now: Moment,
     constants: Vec<Constant>,
     scope: Map<Name, ConstId>,
     shadowed: Map<ConstId, Moment>,
+    /// The constant that each one shadows, if it does.
+    hidden: Map<ConstId, ConstId>,
     clauses: Map<ConstId, Vec<ConstId>>,
 }
 
@@ -98,18 +101,38 @@ impl Signature {
         let id = ConstId(self.constants.len() as u32);
         if let Some(older) = self.scope.insert(constant.name, id) {
             self.shadowed.insert(older, constant.moment);
+            self.hidden.insert(id, older);
         }
-        if constant.role == Role::Clause {
-            let mut target = constant.classifier;
-            while let Node::Pi(_, body) = self.terms.node(target) {
-                target = body;
-            }
-            if let Node::App(Head::Const(family), _) = self.terms.node(target) {
-                self.clauses.entry(family).or_default().push(id);
-            }
+        if let Some(family) = self.searched_family(&constant) {
+            self.clauses.entry(family).or_default().push(id);
         }
         self.constants.push(constant);
         id
+    }
+
+    /// Takes back the constant that was just declared.
+    pub fn retract_last(&mut self) {
+        let Some(constant) = self.constants.pop() else { return };
+        self.scope.remove(&constant.name);
+        if let Some(older) = self.hidden.remove(&ConstId(self.constants.len() as u32)) {
+            self.shadowed.remove(&older);
+            self.scope.insert(constant.name, older);
+        }
+        if let Some(family) = self.searched_family(&constant) {
+            self.clauses.entry(family).or_default().pop();
+        }
+    }
+
+    /// The family whose goals try the constant.
+    fn searched_family(&self, constant: &Constant) -> Option<ConstId> {
+        let mut target = constant.classifier;
+        while let Node::Pi(_, body) = self.terms.node(target) {
+            target = body;
+        }
+        match self.terms.node(target) {
+            Node::App(Head::Const(family), _) if constant.role == Role::Clause => Some(family),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -134,6 +157,13 @@ impl Signature {
     /// The newest constant of that name.
     pub fn lookup(&self, spelling: &str) -> Option<ConstId> {
         self.scope.get(&self.names.find(spelling)?).copied()
+    }
+
+    /// The constant that the name stood for at `moment`.
+    pub fn lookup_before(&self, spelling: &str, moment: Moment) -> Option<ConstId> {
+        let mut holders =
+            std::iter::successors(self.lookup(spelling), |id| self.hidden.get(id).copied());
+        holders.find(|&id| self.constant(id).moment < moment)
     }
 
     /// What a defined family is an instance of, if it stands for an atomic type.

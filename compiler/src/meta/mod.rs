@@ -1,0 +1,183 @@
+//! The checks that make a logic program a proof: modes, worlds, termination and coverage.
+//!
+//! A directive records its claim in the [`Theory`] and leaves *obligations*. Each obligation looks
+//! only at what came before its directive, so they can be discharged later, in parallel. Where a
+//! check cannot decide, it rejects.
+
+mod fault;
+mod locate;
+mod obligations;
+mod subordination;
+mod theory;
+
+use self::fault::{Checked, Fault};
+use self::theory::Scene;
+pub use self::theory::Theory;
+use crate::lf::{ConstId, Moment, Role, Signature, Standing, Verdict};
+use crate::source::{Diagnostic, Sources, Span};
+use crate::syntax::ast::{
+    CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination,
+};
+
+/// Brings a [`Theory`] up to date with its signature, one declaration at a time.
+pub struct Checker<'c> {
+    pub signature: &'c mut Signature,
+    pub theory: &'c mut Theory,
+    pub sources: &'c Sources,
+}
+
+/// A directive being taken in.
+struct Directive<'d> {
+    signature: &'d mut Signature,
+    theory: &'d mut Theory,
+    moment: Moment,
+    span: Span,
+}
+
+impl Checker<'_> {
+    /// Checks the constant that was just declared. If it is at fault, it is taken back.
+    pub fn constant(&mut self, id: ConstId) -> Result<(), Diagnostic> {
+        let declared = self.signature.constant(id);
+        let (moment, span) = (declared.moment, declared.span);
+        let outcome = subordination::admit(self.signature, self.theory, id);
+        outcome.map_err(|fault| {
+            let diagnostic = fault.diagnostic(self.signature, self.sources, span);
+            self.theory.retract_from(moment);
+            self.signature.retract_last();
+            diagnostic
+        })
+    }
+
+    /// Takes in a directive. Its claim holds only once [`Checker::discharge`] has found no fault.
+    pub fn directive(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
+        let moment = self.signature.now;
+        self.take_in(declaration).inspect_err(|_| self.retract_from(moment))
+    }
+
+    /// Checks every claim that is still open, and gives the faults in the order of the source.
+    /// Whatever was claimed from the first of them on is taken back.
+    pub fn discharge(&mut self) -> Vec<Diagnostic> {
+        let faults = obligations::discharge(self.signature, self.theory, self.sources);
+        if let Some(&(moment, _)) = faults.first() {
+            self.retract_from(moment);
+        }
+        faults.into_iter().map(|(_, diagnostic)| diagnostic).collect()
+    }
+
+    /// Takes in the directive under a `%trustme`, whose claim stands even if it is at fault. The
+    /// fault is returned. No other claim may be open.
+    pub fn trust(&mut self, declaration: &Declaration<'_>) -> Option<Diagnostic> {
+        let first_verdict = self.signature.verdicts.len();
+        let immediate = self.take_in(declaration).err();
+        let deferred = obligations::discharge(self.signature, self.theory, self.sources);
+        let fault = immediate.or(deferred.into_iter().map(|(_, diagnostic)| diagnostic).next())?;
+        let moment = Moment(self.signature.now.0 - 1);
+        let verdicts = &mut self.signature.verdicts;
+        if verdicts.len() == first_verdict {
+            verdicts.push(Verdict {
+                family: None,
+                standing: Standing::Trusted,
+                moment,
+                span: declaration.span,
+            });
+        }
+        verdicts[first_verdict..].iter_mut().for_each(|it| it.standing = Standing::Trusted);
+        Some(fault)
+    }
+
+    fn retract_from(&mut self, moment: Moment) {
+        self.theory.retract_from(moment);
+        self.signature.verdicts.retain(|verdict| verdict.moment < moment);
+    }
+
+    fn take_in(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
+        let (moment, span) = (self.signature.advance(), declaration.span);
+        let mut directive =
+            Directive { signature: self.signature, theory: self.theory, moment, span };
+        let outcome = match &declaration.kind {
+            DeclarationKind::Meta(meta) => directive.claim(meta),
+            DeclarationKind::Theorem(theorem) => directive.state_theorem(&theorem.name),
+            DeclarationKind::Prove(prove) | DeclarationKind::Establish(prove) => {
+                directive.families(prove.induction.patterns).map(drop)
+            }
+            _ => Ok(()),
+        };
+        outcome.map_err(|fault| fault.diagnostic(self.signature, self.sources, span))
+    }
+}
+
+/// Records the theorems of a directive as not checked.
+pub fn skip(signature: &mut Signature, declaration: &Declaration<'_>) {
+    let (names, standing): (Vec<_>, _) = match &declaration.kind {
+        DeclarationKind::Theorem(theorem) => (vec![theorem.name], Standing::Unproved),
+        DeclarationKind::Meta(
+            Meta::Total(Termination { patterns, .. }) | Meta::Assert(patterns),
+        ) => (patterns.iter().map(|pattern| pattern.family).collect(), Standing::Skipped),
+        _ => return,
+    };
+    let (moment, span) = (signature.advance(), declaration.span);
+    for name in names {
+        signature.verdicts.push(Verdict {
+            family: signature.lookup(name.text),
+            standing,
+            moment,
+            span,
+        });
+    }
+}
+
+impl Directive<'_> {
+    fn claim(&mut self, meta: &Meta<'_>) -> Checked {
+        match *meta {
+            Meta::Freeze(names) => self.freeze_named(names),
+            Meta::Thaw(names) => self.thaw(names),
+            Meta::Subord(pairs) => self.subordinate(pairs),
+            Meta::Total(Termination { patterns, .. }) | Meta::Assert(patterns) => {
+                self.families(patterns)?
+                    .into_iter()
+                    .for_each(|it| self.conclude(it, Standing::Skipped));
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn state_theorem(&mut self, name: &Identifier<'_>) -> Checked {
+        self.conclude(self.family(name)?, Standing::Unproved);
+        Ok(())
+    }
+
+    /// The theory with all that this directive has recorded so far.
+    fn scene(&self) -> Scene<'_> {
+        Scene { signature: self.signature, theory: self.theory, moment: self.moment }
+    }
+
+    /// Leaves a check for later. Of a directive's checks, only the first to fail is reported.
+    fn oblige(&mut self, check: impl Fn(Scene<'_>) -> Checked + Send + Sync + 'static) {
+        self.theory.obligations.push(obligations::Obligation {
+            moment: self.moment,
+            span: self.span,
+            check: Box::new(check),
+        });
+    }
+
+    /// Records what becomes of a theorem if this directive's obligations are met.
+    fn conclude(&mut self, family: ConstId, standing: Standing) {
+        let verdict =
+            Verdict { family: Some(family), standing, moment: self.moment, span: self.span };
+        self.signature.verdicts.push(verdict);
+    }
+
+    fn family(&self, name: &Identifier<'_>) -> Checked<ConstId> {
+        let id = crate::elaborate::lookup(self.signature, name)?;
+        if self.signature.constant(id).role != Role::Family {
+            return Err(Fault::new(format!("`{}` is an object, not a type family", name.text))
+                .at(name.span));
+        }
+        Ok(id)
+    }
+
+    fn families(&self, patterns: &[CallPattern<'_>]) -> Checked<Vec<ConstId>> {
+        patterns.iter().map(|pattern| self.family(&pattern.family)).collect()
+    }
+}

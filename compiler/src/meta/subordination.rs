@@ -1,0 +1,234 @@
+//! Which families can occur in which, and freezing.
+//!
+//! `a` is *below* `b` if a term of family `a` can occur in a term of `b`, or in `b`'s indices. To
+//! freeze a family is to promise that it, and all below it, get no further constructors and nothing
+//! new below them. Every check of a family relies on that promise.
+
+use std::borrow::Cow;
+
+use lfvm_bytecode_format::{Map, Set};
+
+use super::Directive;
+use super::fault::{Checked, Fault};
+use super::theory::{Scene, Theory};
+use crate::lf::{ConstId, Moment, Node, Role, Signature, Standing, Store, Term};
+use crate::syntax::ast::Identifier;
+
+/// A set of families.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Families(Vec<u64>);
+
+impl Families {
+    pub(super) fn contains(&self, family: ConstId) -> bool {
+        self.0.get(family.0 as usize / 64).is_some_and(|word| word >> (family.0 % 64) & 1 == 1)
+    }
+
+    fn insert(&mut self, family: ConstId) {
+        self.0.resize(self.0.len().max(family.0 as usize / 64 + 1), 0);
+        self.0[family.0 as usize / 64] |= 1 << (family.0 % 64);
+    }
+
+    fn absorb(&mut self, other: &Self) {
+        self.0.resize(self.0.len().max(other.0.len()), 0);
+        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word |= other);
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Subordination {
+    /// What is directly below each family, and since when.
+    edges: Map<ConstId, Vec<(Moment, ConstId)>>,
+    known: Set<(ConstId, ConstId)>,
+    /// When each frozen family was frozen, and all that is below it, which can no longer change.
+    frozen: Map<ConstId, (Moment, Families)>,
+}
+
+impl Subordination {
+    pub(super) fn retract_from(&mut self, moment: Moment) {
+        self.frozen.retain(|_, entry| entry.0 < moment);
+    }
+
+    fn frozen_at(&self, family: ConstId, moment: Moment) -> Option<&Families> {
+        self.frozen.get(&family).filter(|entry| entry.0 <= moment).map(|entry| &entry.1)
+    }
+
+    fn directly_below(&self, family: ConstId, moment: Moment) -> impl Iterator<Item = ConstId> {
+        let edges = self.edges.get(&family).into_iter().flatten();
+        edges.take_while(move |edge| edge.0 <= moment).map(|edge| edge.1)
+    }
+
+    /// All that is below `top`, itself included, and those of them that are not frozen.
+    fn explore(&self, top: ConstId, moment: Moment) -> (Families, Vec<ConstId>) {
+        let (mut below, mut open, mut pending) = (Families::default(), Vec::new(), vec![top]);
+        while let Some(family) = pending.pop() {
+            match self.frozen_at(family, moment) {
+                _ if below.contains(family) => {}
+                Some(settled) => below.absorb(settled),
+                None => {
+                    below.insert(family);
+                    open.push(family);
+                    pending.extend(self.directly_below(family, moment));
+                }
+            }
+        }
+        (below, open)
+    }
+
+    fn freeze(&mut self, top: ConstId, moment: Moment) {
+        // The older a family, the less tends to be below it, and its set shortens later walks.
+        let mut open = self.explore(top, moment).1;
+        open.sort_unstable();
+        for family in open {
+            let below = self.explore(family, moment).0;
+            self.frozen.insert(family, (moment, below));
+        }
+    }
+
+    /// Fails if the edge is new and `upper` is frozen.
+    fn check_edge(&self, signature: &Signature, (lower, upper): (ConstId, ConstId)) -> Checked {
+        match self.frozen.get(&upper) {
+            Some((_, below)) if !below.contains(lower) => {
+                let [lower, upper] = [lower, upper].map(|family| signature.name_of(family));
+                let message = format!("this lets `{lower}` occur in `{upper}`, which is frozen");
+                Err(Fault::new(message)
+                    .with_note(WHY_FROZEN)
+                    .with_note(format!("`%subord ({lower} {upper}).` before that point allows it")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Adds all the edges, each a family and one above it, or none.
+    fn extend(
+        &mut self,
+        signature: &Signature,
+        edges: &[(ConstId, ConstId)],
+        moment: Moment,
+    ) -> Checked {
+        edges.iter().try_for_each(|&edge| self.check_edge(signature, edge))?;
+        for &(lower, upper) in edges.iter().filter(|&&edge| self.known.insert(edge)) {
+            self.edges.entry(upper).or_default().push((moment, lower));
+        }
+        Ok(())
+    }
+}
+
+const WHY_FROZEN: &str = "a family is frozen by `%freeze`, or by a `%worlds`, `%terminates`, `%reduces` or `%total` about it or about a family that it can occur in";
+
+/// The edges that the binders of a type or kind add, where it ends in `target`.
+fn edges_of(
+    store: &Store<'_>,
+    classifier: Term,
+    target: Option<ConstId>,
+) -> Vec<(ConstId, ConstId)> {
+    let (mut edges, mut pending, mut seen) =
+        (Vec::new(), vec![(classifier, target)], Set::default());
+    while let Some((mut formula, target)) = pending.pop() {
+        while let Node::Pi(binder, body) = store.node(formula) {
+            let family = store.target_family(binder.domain);
+            edges.extend(family.zip(target));
+            if matches!(store.node(binder.domain), Node::Pi(..)) && seen.insert(binder.domain) {
+                pending.push((binder.domain, family));
+            }
+            formula = body;
+        }
+    }
+    edges
+}
+
+/// Takes in the constant that was just declared.
+pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) -> Checked {
+    let (store, constant) = (Store::new(signature), signature.constant(id));
+    let target =
+        store.target_family(constant.classifier).unwrap_or_else(|| signature.declared_family(id));
+    let subordination = &mut theory.subordination;
+    if constant.definition.is_none()
+        && constant.role == Role::Clause
+        && subordination.frozen.contains_key(&target)
+    {
+        let message = format!(
+            "`{}` is frozen, so it can get no further constructors",
+            signature.name_of(target)
+        );
+        return Err(Fault::new(message).with_note(WHY_FROZEN));
+    }
+    subordination.extend(
+        signature,
+        &edges_of(&store, constant.classifier, Some(target)),
+        constant.moment,
+    )
+}
+
+impl<'t> Scene<'t> {
+    /// The families that can occur in `family`, itself included.
+    pub(super) fn below(self, family: ConstId) -> Cow<'t, Families> {
+        let subordination = &self.theory.subordination;
+        match subordination.frozen_at(family, self.moment) {
+            Some(below) => Cow::Borrowed(below),
+            None => Cow::Owned(subordination.explore(family, self.moment).0),
+        }
+    }
+
+    pub(super) fn is_below(self, lower: ConstId, upper: ConstId) -> bool {
+        self.below(upper).contains(lower)
+    }
+
+    pub(super) fn is_frozen(self, family: ConstId) -> bool {
+        self.theory.subordination.frozen_at(family, self.moment).is_some()
+    }
+}
+
+impl Directive<'_> {
+    pub(super) fn freeze(&mut self, families: &[ConstId]) {
+        for &family in families {
+            self.theory.subordination.freeze(self.signature.declared_family(family), self.moment);
+        }
+    }
+
+    /// Takes in the types in a closed context, given as a kind.
+    pub(super) fn admit_context(&mut self, context: Term) -> Checked {
+        let edges = edges_of(&Store::new(self.signature), context, None);
+        self.theory.subordination.extend(self.signature, &edges, self.moment)
+    }
+
+    fn declared_family(&self, name: &Identifier<'_>) -> Checked<ConstId> {
+        Ok(self.signature.declared_family(self.family(name)?))
+    }
+
+    pub(super) fn freeze_named(&mut self, names: &[Identifier<'_>]) -> Checked {
+        let families: Vec<_> =
+            names.iter().map(|name| self.family(name)).collect::<Checked<_>>()?;
+        self.freeze(&families);
+        Ok(())
+    }
+
+    /// Thaws the families and all above them. What was proved of those is from then on only
+    /// trusted. No obligation may be open.
+    pub(super) fn thaw(&mut self, names: &[Identifier<'_>]) -> Checked {
+        let families: Vec<_> =
+            names.iter().map(|name| self.declared_family(name)).collect::<Checked<_>>()?;
+        let is_affected = |below: &Families| families.iter().any(|&family| below.contains(family));
+        let thawed: Set<_> = self
+            .theory
+            .subordination
+            .frozen
+            .extract_if(|_, entry| is_affected(&entry.1))
+            .map(|it| it.0)
+            .collect();
+        for verdict in &mut self.signature.verdicts {
+            if verdict.standing == Standing::Checked
+                && verdict.family.is_some_and(|it| thawed.contains(&it))
+            {
+                verdict.standing = Standing::Trusted;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn subordinate(&mut self, pairs: &[(Identifier<'_>, Identifier<'_>)]) -> Checked {
+        let edge =
+            |(lower, upper): &_| Ok((self.declared_family(lower)?, self.declared_family(upper)?));
+        let edges: Vec<_> = pairs.iter().map(edge).collect::<Checked<_>>()?;
+        self.theory.subordination.extend(self.signature, &edges, self.moment)
+    }
+}
