@@ -70,8 +70,9 @@ pub(crate) fn notes(
     }
     if is_cut_short {
         let total = statistics.steps;
-        let scope =
-            format!("only the first {examined} of the search's {total} steps were examined");
+        let scope = format!(
+            "only the first {examined} of the search's {total} steps were searched for a cause"
+        );
         notes.insert(0, scope);
     }
     notes

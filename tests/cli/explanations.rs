@@ -83,3 +83,16 @@ fn an_object_file_is_explained_as_its_source_is() {
     sandbox.run(&["compile", "a.elf"]).exits(0);
     assert_eq!(error(&sandbox, &["run", "a.lfo"]), error(&sandbox, &["run", "a.elf"]));
 }
+
+#[test]
+fn an_explanation_that_is_cut_short_says_so() {
+    let sandbox = Sandbox::with_plus(
+        "count : nat -> nat -> type.  c : count (s N) M <- count N M.
+         c_z : count z (s M) <- count M M.",
+    );
+    // The loop is one chain of last calls, which only an observed search keeps.
+    let number = format!("{}z{}", "(s ".repeat(400), ")".repeat(400));
+    let goal = format!("count z {number}");
+    let lines = error(&sandbox, &["query", &goal, "a.elf", "--max-memory", "1M"]);
+    assert!(lines[1].starts_with("only the first "), "{lines:#?}");
+}
