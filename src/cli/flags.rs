@@ -44,12 +44,8 @@ pub struct Flags {
 
 impl Flags {
     pub fn options(&self, queries: Queries) -> LoadOptions {
-        let mut options = LoadOptions::default();
-        options.queries = queries;
-        options.skip_meta = self.skip_meta;
-        options.allow_unsafe = self.allow_unsafe;
-        options.search = self.search_options();
-        options
+        let Self { skip_meta, allow_unsafe, .. } = *self;
+        LoadOptions { queries, skip_meta, allow_unsafe, search: self.search_options() }
     }
 
     fn search_options(&self) -> SearchOptions {

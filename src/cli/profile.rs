@@ -140,7 +140,7 @@ pub fn goal(
     let searched =
         program.query_watched(goal, options, count, &mut profiler, |_| Ok::<_, Error>(()));
     profiler.report(program).map_or(Ok(()), show)?;
-    if searched?.solutions == 0 { Err(Failure::NoSolution) } else { Ok(()) }
+    Ok(program.require_solution(goal, options, searched?)?)
 }
 
 fn is_piped(path: &Path) -> bool {

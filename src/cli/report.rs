@@ -26,7 +26,6 @@ pub enum Failure {
     Program(crate::Error),
     Usage(String),
     Output(io::Error),
-    NoSolution,
 }
 
 impl From<crate::Error> for Failure {
@@ -46,7 +45,6 @@ impl Failure {
         match self {
             // The reader has seen all that it wants, as with `lfvm run ... | head`.
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => 0,
-            Self::NoSolution => 1,
             Self::Usage(_) | Self::Output(_) => 2,
             Self::Program(error) => match error.kind() {
                 ErrorKind::Usage | ErrorKind::Io | ErrorKind::Damaged => 2,
@@ -130,7 +128,7 @@ impl Reporter {
             Failure::Output(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 writeln!(io::stderr(), "error: cannot write to standard output: {error}")
             }
-            Failure::Output(_) | Failure::NoSolution => Ok(()),
+            Failure::Output(_) => Ok(()),
         }
     }
 
