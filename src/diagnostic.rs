@@ -73,6 +73,11 @@ impl Diagnostic {
     pub fn location(&self) -> Option<Location> {
         self.subject.as_ref().map(|(file, span)| Location::new(file, span.start))
     }
+
+    /// The place just after the marked span.
+    pub(crate) fn end(&self) -> Option<Location> {
+        self.subject.as_ref().map(|(file, span)| Location::new(file, span.end))
+    }
 }
 
 /// Adds the lines that the span touches, or only its position if the text is not at hand.

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use lfvm_bytecode_format::Optimization;
+use lfvm_compiler::print;
 
 use crate::progress::Progress;
 
@@ -18,6 +19,8 @@ pub struct LoadOptions {
     pub allow_unsafe: bool,
     /// For the searches that the program's own declarations start.
     pub search: SearchOptions,
+    /// Read no further than the first faulty declaration, as Twelf does.
+    pub(crate) stops_at_first_error: bool,
 }
 
 /// What loading does with a `%query`. A `%solve` always runs, because it defines a constant.
@@ -46,6 +49,8 @@ pub struct SearchOptions {
     pub limits: Limits,
     /// Collect garbage before every call. This is slow, and meant for testing the collector.
     pub collect_always: bool,
+    /// How to print terms, apart from `unfold`.
+    pub(crate) print: print::Options,
     pub(crate) progress: Option<Arc<Progress>>,
 }
 

@@ -18,6 +18,9 @@ use crate::lowering::Lowering;
 use crate::search::Problem;
 use crate::{Answers, Error, ErrorKind, Event, LoadOptions, Optimizations, SearchOptions, object};
 
+/// What diagnostics call the text of a goal.
+pub(crate) const GOAL_FILE: &str = "<goal>";
+
 /// A checked signature with its queries and its bytecode. The default one is empty.
 ///
 /// It is `Send` and `Sync`: each search owns its machine.
@@ -64,7 +67,7 @@ impl Program {
 
     pub(crate) fn problem(&self, goal: &str) -> Result<Problem<'_>, Error> {
         let mut sources = self.sources.clone();
-        let file = add_text(&mut sources, "<goal>", goal)?;
+        let file = add_text(&mut sources, GOAL_FILE, goal)?;
         let mut parser = Parser::new(file, goal);
         let tree = parser.goal(&|name| self.fixity(name));
         let tree = tree.map_err(|error| Error::rejected(error, &sources))?;
@@ -139,7 +142,7 @@ impl fmt::Debug for Program {
     }
 }
 
-fn add_text(sources: &mut Sources, name: &str, text: &str) -> Result<FileId, Error> {
+pub(crate) fn add_text(sources: &mut Sources, name: &str, text: &str) -> Result<FileId, Error> {
     if text.len() > MAX_SOURCE_BYTES {
         return Err(Error::new(ErrorKind::Usage, format!("`{name}` is larger than 1 GiB")));
     }

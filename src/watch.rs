@@ -3,14 +3,31 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use lfvm_compiler::lf::Query;
+use lfvm_compiler::syntax::ast::Declaration;
 use lfvm_vm::{Machine, Stop};
 
 use crate::load::Loader;
 use crate::search::{Problem, Search};
 use crate::{Error, Event, LoadOptions, Program, QueryKind, SearchOptions, Statistics};
 
+/// A step that loading has taken.
+#[derive(Clone, Copy)]
+pub(crate) enum Milestone<'m> {
+    /// A declaration is checked. If it poses a goal, the search is yet to come.
+    Accepted(&'m Declaration<'m>),
+    /// A query is about to run.
+    Posed(&'m Query),
+    /// A query had the solutions that it should.
+    Passed(&'m Query),
+    /// A `%solve` has defined its constants.
+    Solved,
+}
+
 /// Hears of each search, and drives its machine. `()` just drives it.
 pub(crate) trait Watcher {
+    fn reach(&mut self, _: &Program, _: Milestone) {}
+
     fn begin(&mut self, _: &Problem, _: &Machine) {}
 
     /// Looks for the next solution, as a rule by [`Machine::next_observed`].

@@ -45,7 +45,13 @@ pub struct Flags {
 impl Flags {
     pub fn options(&self, queries: Queries) -> LoadOptions {
         let Self { skip_meta, allow_unsafe, .. } = *self;
-        LoadOptions { queries, skip_meta, allow_unsafe, search: self.search_options() }
+        LoadOptions {
+            queries,
+            skip_meta,
+            allow_unsafe,
+            search: self.search_options(),
+            ..LoadOptions::default()
+        }
     }
 
     fn search_options(&self) -> SearchOptions {

@@ -11,6 +11,7 @@ mod query;
 mod repl;
 mod report;
 mod run;
+mod server;
 mod status;
 mod text;
 mod trace;
@@ -56,6 +57,7 @@ enum Command {
     Trace(trace::Trace),
     Profile(profile::Profile),
     Disasm(disasm::Disasm),
+    Server(server::Server),
 }
 
 pub fn main() -> ExitCode {
@@ -68,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Trace(trace) => Reporter::scope(trace.format, |out| trace.execute(out)),
         Command::Profile(profile) => Reporter::scope(profile.format, |out| profile.execute(out)),
         Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
+        Command::Server(server) => Reporter::scope(Format::TEXT, |_| server.execute()),
     }
 }
 

@@ -11,17 +11,22 @@ const MOST_REPORTED: usize = 20;
 pub(super) struct Faults {
     pub diagnostics: Vec<Diagnostic>,
     reported: usize,
+    most_reported: usize,
     /// The names of the declarations that failed or were skipped.
     missing: Set<String>,
 }
 
 impl Faults {
+    pub fn new(stops_at_first: bool) -> Self {
+        Self { most_reported: if stops_at_first { 1 } else { MOST_REPORTED }, ..Self::default() }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.reported == 0
     }
 
     pub fn is_full(&self) -> bool {
-        self.reported >= MOST_REPORTED
+        self.reported >= self.most_reported
     }
 
     /// Records the errors of the declaration in `text`, unless it needs a missing name.

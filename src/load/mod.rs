@@ -14,7 +14,7 @@ use lfvm_compiler::syntax::Parser;
 use lfvm_compiler::syntax::ast::Declaration;
 
 use crate::search::Found;
-use crate::watch::Watcher;
+use crate::watch::{Milestone, Watcher};
 use crate::{Error, ErrorKind, Event, LoadOptions, Program, object};
 use faults::Faults;
 use meta::Unchecked;
@@ -41,13 +41,13 @@ impl<'l> Loader<'l> {
             watcher,
             on_event,
             is_stopped: false,
-            faults: Faults::default(),
+            faults: Faults::new(options.stops_at_first_error),
             unchecked: Unchecked::default(),
         }
     }
 
-    /// Loads one `.lfo` file, or sources, into an empty program. Every file is read before any is
-    /// loaded, so that a missing one is reported at once.
+    /// Adds sources to a program, or replaces it by one `.lfo` file. Every file is read before any
+    /// is loaded, so that a missing one is reported at once.
     pub fn load(mut self, program: &mut Program, paths: &[&Path]) -> Result<(), Error> {
         if let [path] = paths
             && object::is_object(path)
@@ -141,15 +141,17 @@ impl<'l> Loader<'l> {
         {
             self.warn(warning, &program.sources)?;
         }
-        Ok(elaborate::declaration(&mut program.signature, declaration))
+        let outcome = elaborate::declaration(&mut program.signature, declaration);
+        Ok(outcome.inspect(|_| self.watcher.reach(program, Milestone::Accepted(declaration))))
     }
 
     fn solve(&mut self, program: &mut Program, pending: &PendingSolve) -> Result<(), Error> {
         let Found { store, solution } = self.first_solution(program, pending)?;
         let scratch = store.into_scratch();
         elaborate::finish_solve(&mut program.signature, pending, scratch, &solution)
-            .map(drop)
-            .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &program.sources))
+            .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &program.sources))?;
+        self.watcher.reach(program, Milestone::Solved);
+        Ok(())
     }
 
     fn warn(&mut self, warning: Diagnostic, sources: &Sources) -> Result<(), Error> {
@@ -166,7 +168,7 @@ fn stopped() -> Error {
     Error::new(ErrorKind::Interrupted, "loading was stopped")
 }
 
-fn read_error(error: ReadError, sources: &Sources) -> Error {
+pub(crate) fn read_error(error: ReadError, sources: &Sources) -> Error {
     match error {
         ReadError::Cycle(diagnostic) => Error::rejected(diagnostic, sources),
         ReadError::Unreadable { path, cause, listed_at } => {

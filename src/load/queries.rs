@@ -6,6 +6,7 @@ use lfvm_compiler::source::{Diagnostic, Span};
 
 use super::Loader;
 use crate::search::{Found, Problem, Search};
+use crate::watch::Milestone;
 use crate::{Error, Event, Program, Queries, QueryKind, Statistics, explain};
 
 impl Loader<'_> {
@@ -14,6 +15,14 @@ impl Loader<'_> {
         if self.options.queries == Queries::Skip {
             return Ok(());
         }
+        let query = &program.signature.queries[index];
+        self.watcher.reach(program, Milestone::Posed(query));
+        self.answer(program, index)?;
+        self.watcher.reach(program, Milestone::Passed(query));
+        Ok(())
+    }
+
+    fn answer(&mut self, program: &Program, index: usize) -> Result<(), Error> {
         let query = &program.signature.queries[index];
         let problem = Problem::declared(program, &query.goal, Some(index));
         let kind = match query.kind {

@@ -89,7 +89,7 @@ impl<'p> Problem<'p> {
 }
 
 fn print_options(options: &SearchOptions) -> print::Options {
-    print::Options { unfold: options.unfold, ..print::Options::default() }
+    print::Options { unfold: options.unfold, ..options.print }
 }
 
 /// A solution, and the store that holds its terms.

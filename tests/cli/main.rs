@@ -8,4 +8,5 @@ mod objects;
 mod queries;
 mod repl;
 mod sandbox;
+mod server;
 mod tracing;

@@ -1,5 +1,7 @@
-//! Terms and declarations as Twelf prints them. What is printed parses back to the same term.
+//! Terms and declarations as Twelf prints them. What is printed in full parses back to the same
+//! term.
 
+mod declarations;
 mod naming;
 mod precedence;
 #[cfg(test)]
@@ -10,7 +12,8 @@ mod tests;
 
 use std::fmt;
 
-use crate::lf::{Binder, ConstId, Moment, Node, Store, Term, Variable};
+use crate::lf::{Binder, Moment, Node, Store, Term, Variable};
+pub use declarations::Form;
 use naming::{Naming, Quantifier};
 use precedence::Level;
 
@@ -23,11 +26,15 @@ pub struct Options {
     pub unfold: bool,
     /// The most bytes to print for one term. A small DAG can stand for an enormous text.
     pub limit: usize,
+    /// Print `%%` for what is nested this deep.
+    pub depth: Option<usize>,
+    /// Print `...` for the arguments after this many.
+    pub length: Option<usize>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { implicit: false, unfold: false, limit: 256 << 20 }
+        Self { implicit: false, unfold: false, limit: 256 << 20, depth: None, length: None }
     }
 }
 
@@ -53,6 +60,8 @@ pub struct Printer<'p, 's> {
     naming: Naming<'s>,
     /// Whether `{x:A} B` stays so although `B` does not mention `x`, as a goal needs.
     keeps_named_binders: bool,
+    /// How many arguments and domains enclose what is being written.
+    nesting: usize,
     out: String,
 }
 
@@ -60,7 +69,15 @@ impl<'p, 's> Printer<'p, 's> {
     /// A printer for the names and fixities in force at `moment`.
     pub fn new(store: &'p mut Store<'s>, moment: Moment, options: Options) -> Self {
         let naming = Naming::new(store.signature);
-        Self { store, moment, options, naming, keeps_named_binders: false, out: String::new() }
+        Self {
+            store,
+            moment,
+            options,
+            naming,
+            keeps_named_binders: false,
+            nesting: 0,
+            out: String::new(),
+        }
     }
 
     /// Says what each [`Head::Free`](crate::lf::Head::Free) stands for. One without a name gets a
@@ -116,47 +133,6 @@ impl<'p, 's> Printer<'p, 's> {
             printer.out.push_str(" = ");
             printer.write(right, Level::TOP)
         })
-    }
-
-    /// `c : A.` or `c : A = M.`
-    pub fn declaration(&mut self, id: ConstId) -> Result<String, TooLarge> {
-        let signature = self.store.signature;
-        let constant = signature.constant(id);
-        self.capture(|printer| {
-            if constant.definition.is_some_and(|definition| definition.is_abbreviation) {
-                printer.out.push_str("%abbrev ");
-            }
-            printer.out.push_str(signature.name_of(id));
-            printer.out.push_str(" : ");
-            printer.write_closure(constant.classifier, constant.implicit)?;
-            if let Some(definition) = constant.definition {
-                printer.out.push_str(" = ");
-                printer.write_closure(definition.value, constant.implicit)?;
-            }
-            printer.out.push('.');
-            Ok(())
-        })
-    }
-
-    /// Writes a term whose first binders are implicit.
-    fn write_closure(&mut self, mut term: Term, implicit: u32) -> Result<(), TooLarge> {
-        let depth = self.naming.depth();
-        for _ in 0..implicit {
-            let (binder, body, brackets) = match self.store.node(term) {
-                Node::Pi(binder, body) => (binder, body, ['{', '}']),
-                Node::Lam(binder, body) => (binder, body, ['[', ']']),
-                _ => break,
-            };
-            if self.options.implicit {
-                self.write_binder(binder, Quantifier::Existential, brackets)?;
-            } else {
-                self.bind(binder, Quantifier::Existential);
-            }
-            term = body;
-        }
-        self.write(term, Level::TOP)?;
-        self.naming.truncate(depth);
-        Ok(())
     }
 
     fn bind(&mut self, binder: Binder, quantifier: Quantifier) {

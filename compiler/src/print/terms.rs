@@ -10,6 +10,9 @@ type Written = Result<(), TooLarge>;
 
 impl Printer<'_, '_> {
     pub(super) fn write(&mut self, term: Term, position: Level) -> Written {
+        if self.options.depth.is_some_and(|depth| self.nesting >= depth) {
+            return self.write_text("%%");
+        }
         let term = if self.options.unfold { self.store.unfold_head(term) } else { term };
         deeper(|| match self.store.node(term) {
             Node::Type => self.write_text("type"),
@@ -24,6 +27,13 @@ impl Printer<'_, '_> {
                 self.write_application(head, &self.store.arguments(spine), position)
             }
         })
+    }
+
+    pub(super) fn write_nested(&mut self, term: Term, position: Level) -> Written {
+        self.nesting += 1;
+        let outcome = self.write(term, position);
+        self.nesting -= 1;
+        outcome
     }
 
     /// Writes `{x:A} ` or `[x:A] ` and enters the binder.
@@ -45,7 +55,7 @@ impl Printer<'_, '_> {
         // The domain is outside the binder's scope, but a free variable first named there must
         // not take the binder's name.
         let own = self.naming.suspend();
-        let outcome = self.write(binder.domain, Level::TOP);
+        let outcome = self.write_nested(binder.domain, Level::TOP);
         self.naming.resume(own);
         self.out.extend([close, ' ']);
         outcome
@@ -65,7 +75,7 @@ impl Printer<'_, '_> {
             if is_shown {
                 self.write_binder(binder, Quantifier::Universal, ['{', '}'])?;
             } else {
-                self.write(binder.domain, level.left())?;
+                self.write_nested(binder.domain, level.left())?;
                 self.out.push_str(" -> ");
                 self.naming.skip();
             }
@@ -90,10 +100,12 @@ impl Printer<'_, '_> {
         }
         self.enclose(Level::APPLICATION, position, |printer| {
             printer.write_operation(head, fixity, operands, Level::APPLICATION.left())?;
-            rest.iter().try_for_each(|&argument| {
+            let length = printer.options.length.unwrap_or(usize::MAX);
+            for &argument in rest.iter().take(length) {
                 printer.out.push(' ');
-                printer.write(argument, Level::APPLICATION.right())
-            })
+                printer.write_nested(argument, Level::APPLICATION.right())?;
+            }
+            if rest.len() > length { printer.write_text(" ...") } else { Ok(()) }
         })
     }
 
@@ -125,13 +137,13 @@ impl Printer<'_, '_> {
         let level = Level::of(fixity);
         self.enclose(level, position, |printer| {
             if let Some(left) = left {
-                printer.write(left, level.left())?;
+                printer.write_nested(left, level.left())?;
                 printer.out.push(' ');
             }
             printer.write_head(head)?;
             right.map_or(Ok(()), |right| {
                 printer.out.push(' ');
-                printer.write(right, level.right())
+                printer.write_nested(right, level.right())
             })
         })
     }

@@ -12,6 +12,14 @@ fn tokens(text: &str) -> impl Iterator<Item = (TokenKind, &str)> {
     })
 }
 
+/// The offset after the dot that ends the first declaration in `text`, if it has one yet.
+pub fn declaration_end(text: &str) -> Option<usize> {
+    let mut lexer = Lexer::new(FileId::default(), text, 0);
+    let mut tokens = std::iter::repeat_with(|| lexer.next());
+    let last = tokens.find(|token| matches!(token.kind, TokenKind::Dot | TokenKind::End))?;
+    (last.kind == TokenKind::Dot).then_some(last.span.end as usize)
+}
+
 /// Every identifier in `text`.
 pub fn mentioned_names(text: &str) -> impl Iterator<Item = &str> {
     tokens(text).filter_map(|(kind, text)| (kind == TokenKind::Identifier).then_some(text))

@@ -1,0 +1,83 @@
+//! Showing declarations as they are loaded.
+
+use lfvm_compiler::lf::{ConstId, Moment, QueryKind, Signature, Store};
+use lfvm_compiler::print::{self, Form, Printer};
+use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind};
+
+use super::console::say;
+use crate::Program;
+use crate::watch::{Milestone, Watcher};
+
+const END_OF_QUERY: &str = "____________________________________________\n\n";
+
+/// One line, with the names and fixities of `moment`.
+pub fn constant(
+    signature: &Signature,
+    id: ConstId,
+    moment: Moment,
+    form: Form,
+    options: print::Options,
+) -> String {
+    match Printer::new(&mut Store::new(signature), moment, options).declaration_as(id, form) {
+        Ok(text) => text + "\n",
+        Err(cause) => format!("% {}: {cause}\n", signature.name_of(id)),
+    }
+}
+
+pub struct Echo {
+    options: print::Options,
+    /// How many constants need no more showing.
+    shown: usize,
+}
+
+impl Echo {
+    pub fn new(program: &Program, options: print::Options) -> Self {
+        Self { options, shown: program.constant_count() }
+    }
+
+    fn declaration(&mut self, program: &Program, declaration: &Declaration) -> String {
+        use DeclarationKind as Kind;
+        let constants = self.new_constants(program);
+        match declaration.kind {
+            Kind::NamePreference { .. }
+            | Kind::Query(_)
+            | Kind::QueryTabled(_)
+            | Kind::Solve(_) => String::new(),
+            _ if constants.is_empty() || matches!(declaration.kind, Kind::Theorem(_)) => {
+                let span = declaration.span;
+                let text = &program.sources.file(span.file).text;
+                format!("{}\n", &text[span.start as usize..span.end as usize])
+            }
+            _ => constants,
+        }
+    }
+
+    fn new_constants(&mut self, program: &Program) -> String {
+        let (signature, count) = (&program.signature, program.constant_count());
+        let show = |id| {
+            constant(signature, id, signature.constant(id).moment, Form::Quantified, self.options)
+        };
+        let first = std::mem::replace(&mut self.shown, count);
+        (first as u32..count as u32).map(ConstId).map(show).collect()
+    }
+}
+
+impl Watcher for Echo {
+    fn reach(&mut self, program: &Program, milestone: Milestone) {
+        let bound = |bound: Option<u64>| bound.map_or("*".into(), |count| count.to_string());
+        let text = match milestone {
+            Milestone::Accepted(declaration) => self.declaration(program, declaration),
+            Milestone::Solved => self.new_constants(program),
+            Milestone::Posed(query) => {
+                let keyword = if query.kind == QueryKind::Tabled { "querytabled" } else { "query" };
+                format!("%{keyword} {} {}\n", bound(query.expected), bound(query.tries))
+            }
+            Milestone::Passed(query) if query.tries == Some(0) => {
+                format!("Skipping query (bound = 0)\n{END_OF_QUERY}")
+            }
+            Milestone::Passed(_) => END_OF_QUERY.into(),
+        };
+        // Output that fails here fails again at the next event or prompt, which ends the server.
+        let _ = say(&text);
+    }
+}

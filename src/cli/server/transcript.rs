@@ -1,0 +1,70 @@
+//! Diagnostics and answers in Twelf's shape.
+
+use crate::program::GOAL_FILE;
+use crate::{Answer, Diagnostic, Event, Query, QueryKind, Severity};
+
+/// What Twelf calls standard input. Its Emacs mode maps the name to the text that it sent last.
+pub const STANDARD_INPUT: &str = "stdIn";
+
+/// `file:line.column-line.column Error:`, then the message on lines of its own.
+pub fn diagnostic(diagnostic: &Diagnostic) -> String {
+    let severity = match diagnostic.severity() {
+        Severity::Error => "Error",
+        Severity::Warning => "Warning",
+    };
+    let mut text = match diagnostic.location().zip(diagnostic.end()) {
+        Some((start, end)) => {
+            let file = if start.file == GOAL_FILE { STANDARD_INPUT } else { &start.file };
+            let region = format!("{}.{}-{}.{}", start.line, start.column, end.line, end.column);
+            format!("{file}:{region} {severity}: \n")
+        }
+        None => format!("{severity}: "),
+    };
+    text.extend([diagnostic.message(), "\n"]);
+    text.extend(diagnostic.notes().iter().flat_map(|note| [note, "\n"]));
+    text
+}
+
+/// The bindings, last variable first, then the proof and the constraints.
+pub fn answer(query: &Query, answer: &Answer) -> String {
+    let equation = |(name, value): &(String, String)| format!("{name} = {value}");
+    let bindings: Vec<_> = answer.bindings.iter().rev().map(equation).collect();
+    let mut text =
+        if bindings.is_empty() { "Empty Substitution".into() } else { bindings.join(";\n") };
+    text.push_str(".\n");
+    if let Some(proof) = &answer.proof {
+        text.extend([query.proof_name.as_deref().unwrap_or("_"), " = ", proof, ".\n"]);
+    }
+    if !answer.constraints.is_empty() {
+        text.extend(["Remaining constraints:\n", &answer.constraints.join(";\n"), ".\n"]);
+    }
+    text
+}
+
+/// Renders the events of a load.
+#[derive(Default)]
+pub struct Transcript {
+    query: Option<Query>,
+    solutions: u64,
+}
+
+impl Transcript {
+    pub fn event(&mut self, event: Event) -> String {
+        match (event, &self.query) {
+            (Event::Warning(warning), _) => diagnostic(&warning),
+            (Event::Query(query), _) => {
+                let opening = if query.kind == QueryKind::Solve { "%solve " } else { "" };
+                let text = format!("{opening}\n{}.\n", query.goal);
+                *self = Self { query: Some(query), solutions: 0 };
+                text
+            }
+            (Event::Solution(_), Some(query)) if query.kind == QueryKind::Solve => " OK\n".into(),
+            (Event::Solution(solution), Some(query)) => {
+                self.solutions += 1;
+                let number = self.solutions;
+                format!("---------- Solution {number} ----------\n{}", answer(query, &solution))
+            }
+            _ => String::new(),
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! `lfvm server`. Where Twelf has the same output, the expected text is Twelf's.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+use std::time::SystemTime;
+
+use crate::sandbox::{Outcome, Sandbox};
+
+const OK: &str = "%% OK %%\n";
+const ABORT: &str = "%% ABORT %%\n";
+
+/// The reply to each command, with its prompt.
+fn replies(sandbox: &Sandbox, script: &str) -> Vec<String> {
+    sandbox.write("script", script);
+    let script = File::open(sandbox.path("script")).unwrap();
+    let outcome = Outcome::of(sandbox.command(&["server"]).stdin(script)).exits(0);
+    assert_eq!(outcome.stderr, "");
+    let mut replies = vec![String::new()];
+    for line in outcome.stdout.split_inclusive('\n') {
+        replies.last_mut().unwrap().push_str(line);
+        if line == OK || line == ABORT {
+            replies.push(String::new());
+        }
+    }
+    assert!(replies.remove(0).starts_with("lfvm "));
+    replies.pop_if(|last| last.is_empty());
+    replies
+}
+
+/// The same, once `a.elf` is loaded.
+fn replies_after_loading(sandbox: &Sandbox, script: &str) -> Vec<String> {
+    let mut replies = replies(sandbox, &format!("loadFile a.elf\n{script}"));
+    assert!(replies.remove(0).ends_with(OK));
+    replies
+}
+
+fn ok(text: &str) -> String {
+    format!("{text}{OK}")
+}
+
+#[test]
+fn loading_echoes_declarations_and_answers() {
+    let sandbox = Sandbox::with_plus(
+        "%name nat N. %prefix 5 s. %abbrev one = s z.
+         %query 2 2 D : plus X Y one.
+         %query 0 0 plus z z z.
+         %define w = W %solve d : plus z one W.",
+    );
+    let expected = "\
+[Opening file a.elf]
+nat : type.
+z : nat.
+s : nat -> nat.
+plus : nat -> nat -> nat -> type.
+plus_z : {N:nat} plus z N N.
+plus_s : {M:nat} {N:nat} {P:nat} plus M N P -> plus (s M) N (s P).
+%prefix 5 s.
+one : nat = s z.
+%query 2 2
+
+plus X Y (s z).
+---------- Solution 1 ----------
+Y = s z;
+X = z.
+D = plus_z.
+---------- Solution 2 ----------
+Y = z;
+X = s z.
+D = plus_s plus_z.
+____________________________________________
+
+%query 0 0
+
+plus z z z.
+Skipping query (bound = 0)
+____________________________________________
+
+%solve \nplus z (s z) W.
+ OK
+w : nat = s z.
+d : plus z (s z) (s z) = plus_z.
+[Closing file a.elf]
+";
+    assert_eq!(replies(&sandbox, "loadFile a.elf\nquit\nversion\n"), [ok(expected)]);
+}
+
+#[test]
+fn loading_stops_at_the_first_error() {
+    let sandbox = Sandbox::with_plus("one : natural.\ntwo : nat.");
+    let replies = replies(&sandbox, "set chatter 0\nloadFile a.elf\ndecl z\ndecl two\n");
+    assert!(replies[1].starts_with("a.elf:7.7-7.14 Error: \n") && replies[1].ends_with(ABORT));
+    assert_eq!(replies[2..], [ok("z : nat.\n"), format!("two has not been declared\n{ABORT}")]);
+}
+
+#[test]
+fn queries_are_counted_at_any_chatter() {
+    let sandbox = Sandbox::with_plus("%query 2 * plus z z z.");
+    let replies = replies(&sandbox, "set chatter 1\nloadFile a.elf\n");
+    assert!(replies[1].starts_with("[Loading file a.elf ...]\na.elf:7.1-7.23 Error: \n"));
+}
+
+#[test]
+fn a_declaration_is_read_as_emacs_sends_it() {
+    let script = "readDecl\np : plus z\n  X X % a.\n -> type.%.\nreadDecl\nq :\n r.%.\n\
+                  readDecl\nq : nat%.\nreadDecl\n%{ open%.\n\nreset\ndecl p\n";
+    let replies = replies_after_loading(&Sandbox::with_plus(""), script);
+    assert_eq!(replies[0], ok("p : {X:nat} plus z X X -> type.\n"));
+    assert!(replies[1].starts_with("stdIn:2.2-2.3 Error: \n"));
+    let aborts: Vec<_> = replies.iter().map(|reply| reply.ends_with(ABORT)).collect();
+    assert_eq!(aborts, [false, true, true, true, false, true]);
+}
+
+#[test]
+fn top_asks_before_each_further_answer() {
+    let script = "top\nplus X Y\n (s z).\ny\n;\nnope.\nD : plus z z z.\nn\n%.\n";
+    let reply = replies_after_loading(&Sandbox::with_plus(""), script).remove(0);
+    let start = "?- Solving...\nY = s z;\nX = z.\nMore? Y = z;\nX = s z.\n\
+                 More? No more solutions\n?- stdIn:1.1-1.5 Error: \n";
+    let end = ok("?- Solving...\nEmpty Substitution.\nD = plus_z.\nMore? ?- \n");
+    assert!(reply.starts_with(start) && reply.ends_with(&end), "{reply}");
+}
+
+#[test]
+fn the_signature_prints_in_two_forms() {
+    let sandbox = Sandbox::with_plus("p : nat -> type. c : {x} p z -> {y} p y -> p X -> p x.");
+    let replies = replies_after_loading(&sandbox, "Print.sgn\nPrint.prog\n");
+    assert!(replies[0].ends_with(&ok("c : {x:nat} p z -> ({y:nat} p y -> p X -> p x).\n")));
+    assert!(replies[1].ends_with(&ok("c : {x:nat} ({y:nat} p x <- p X <- p y) <- p z.\n")));
+}
+
+#[test]
+fn print_parameters_apply() {
+    let sandbox = Sandbox::with_plus("d : plus (s z) z (s z) = plus_s plus_z.");
+    for (setting, expected) in [
+        ("implicit true", "d : plus (s z) z (s z) = plus_s z z z (plus_z z).\n"),
+        ("depth 2", "d : plus (s %%) z (s %%) = plus_s plus_z.\n"),
+        ("length 1", "d : plus (s z) ... = plus_s plus_z.\n"),
+    ] {
+        let replies = replies_after_loading(&sandbox, &format!("set Print.{setting}\ndecl d\n"));
+        assert_eq!(replies[1], ok(expected));
+    }
+}
+
+#[test]
+fn unsafe_directives_need_the_parameter() {
+    let trust = "readDecl\n%trustme one : nat.\n";
+    let script = format!("{trust}set unsafe true\nget unsafe\n{trust}");
+    let replies = replies_after_loading(&Sandbox::with_plus(""), &script);
+    assert!(replies[0].ends_with(ABORT) && replies[3].ends_with(OK), "{replies:?}");
+    assert_eq!(replies[2], ok("true\n"));
+}
+
+#[test]
+fn a_bad_command_is_refused() {
+    for (command, message) in [
+        ("foo", "Unrecognized command `foo'"),
+        ("set foo 1", "Unknown parameter `foo'"),
+        ("set chatter x", "`x' is not a natural number"),
+        ("set unsafe", "Missing boolean"),
+        ("reset x", "Extraneous arguments"),
+        ("loadFile", "Missing filename"),
+    ] {
+        let expected = format!("Server error: {message}\n{ABORT}");
+        assert_eq!(replies(&Sandbox::new(), command), [expected]);
+    }
+}
+
+#[test]
+fn an_object_loads_into_an_empty_signature() {
+    let sandbox = Sandbox::with_plus("");
+    sandbox.run(&["compile", "a.elf"]).exits(0);
+    let script = "loadFile a.lfo\nloadFile a.lfo\nreadDecl\n%query 1 * plus z z z.\n";
+    let replies = replies(&sandbox, script);
+    assert!(replies[1].ends_with(ABORT));
+    assert!(replies[2].contains("Empty Substitution.") && replies[2].ends_with(OK));
+}
+
+/// Runs `talk` with a function that sends text, and returns the reply up to a line that it names.
+fn converse(sandbox: &Sandbox, talk: impl FnOnce(u32, &mut dyn FnMut(&str, &str) -> String)) {
+    let mut command = sandbox.command(&["server", "--timeout", "60"]);
+    let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut input = server.stdin.take().unwrap();
+    let mut output = BufReader::new(server.stdout.take().unwrap());
+    let mut ask = move |text: &str, last: &str| {
+        input.write_all(text.as_bytes()).unwrap();
+        let mut reply = String::new();
+        while !reply.ends_with(last) {
+            assert!(output.read_line(&mut reply).unwrap() > 0, "{reply}");
+            assert!(last == ABORT || !reply.ends_with(ABORT), "{reply}");
+        }
+        reply
+    };
+    ask("", OK);
+    talk(server.id(), &mut ask);
+    drop(ask);
+    assert!(server.wait().unwrap().success());
+}
+
+#[test]
+fn appending_starts_at_the_first_changed_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/sources.cfg", "a.elf\nb.elf\n");
+    sandbox.write("lib/a.elf", "a : type.");
+    sandbox.write("lib/b.elf", "b : a.");
+    converse(&sandbox, |_, ask| {
+        ask("OS.chDir lib\n", OK);
+        assert!(ask("make\n", OK).contains("[Opening file a.elf]\na : type.\n"));
+        assert_eq!(ask("Config.append\n", OK), OK);
+        let changed = File::options().write(true).open(sandbox.path("lib/b.elf")).unwrap();
+        changed.set_modified(SystemTime::UNIX_EPOCH).unwrap();
+        let expected = ok("[Opening file b.elf]\nb : a.\n[Closing file b.elf]\n");
+        assert_eq!(ask("Config.append\n", OK), expected);
+        ask("OS.chDir ..\n", OK);
+        ask("Config.load\n", OK);
+        assert_eq!(ask("Print.sgn\n", OK), ok("a : type.\nb : a.\n"));
+    });
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_aborts_the_command_and_not_the_server() {
+    let sandbox = Sandbox::with_plus("loop : type. again : loop <- loop. %query 1 1 loop.");
+    converse(&sandbox, |server, ask| {
+        let interrupt = || {
+            let kill = Command::new("sh").args(["-c", &format!("kill -INT {server}")]).status();
+            assert!(kill.unwrap().success());
+        };
+        for (command, last) in [("loadFile a.elf\n", "\nloop.\n"), ("top\nnat.\n", "tion.\n")] {
+            ask(command, last);
+            interrupt();
+            assert!(ask("", ABORT).contains("\ninterrupt\n"));
+        }
+        assert_eq!(ask("decl z\n", OK), ok("z : nat.\n"));
+    });
+}
