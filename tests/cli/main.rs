@@ -5,6 +5,7 @@ mod explanations;
 mod inputs;
 mod limits;
 mod objects;
+mod profile;
 mod queries;
 mod repl;
 mod sandbox;

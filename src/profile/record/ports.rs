@@ -61,6 +61,8 @@ impl Observer for Recorder<'_> {
             Port::Redo => self.redo(goal.slot),
             Port::Fail => self.fail(goal.slot),
         }
+        // The time that it takes to keep count is no one's.
+        self.clock.sample();
         ControlFlow::Continue(())
     }
 }

@@ -141,7 +141,7 @@ impl Totals {
             ("solutions", count(self.solutions)),
             ("inferences", count(self.inferences)),
             ("wasted", format!("{} ({wasted})", count(self.wasted_inferences))),
-            ("time, profiled", duration(self.seconds)),
+            ("time", duration(self.seconds)),
             ("inferences a second", count(self.inferences_per_second)),
             ("unifications", count(self.unifications)),
             ("occurs checks", count(self.occurs_checks)),
