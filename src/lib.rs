@@ -47,5 +47,5 @@ pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::{Error, ErrorKind};
 pub use event::{Answer, Event, Query, QueryKind, Statistics};
 pub use options::{Limits, LoadOptions, Optimizations, Queries, SearchOptions};
-pub use program::Program;
+pub use program::{Program, Theorems};
 pub use search::Answers;

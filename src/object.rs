@@ -33,7 +33,7 @@ fn decode(bytes: &[u8]) -> Result<Program, Malformed> {
     let ((signature, sources), code) = (declarations?, code?);
     let fits = code.as_ref().is_none_or(|code| belongs_to(code, &signature));
     ensure(fits, "its code does not match its signature")?;
-    Ok(Program { signature, sources, lowering: Lowering::new(code) })
+    Ok(Program { signature, sources, lowering: Lowering::new(code), ..Program::default() })
 }
 
 /// Does two jobs at once, or in turn if the system has no thread to give.

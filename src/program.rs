@@ -9,7 +9,8 @@ use std::sync::Arc;
 use lfvm_bytecode_format::Code;
 use lfvm_bytecode_format::disassemble::Disassembler;
 use lfvm_compiler::elaborate;
-use lfvm_compiler::lf::{ConstId, Fixity, Role, Signature, Store};
+use lfvm_compiler::lf::{ConstId, Fixity, Role, Signature, Standing, Store};
+use lfvm_compiler::meta::Theory;
 use lfvm_compiler::source::{FileId, MAX_SOURCE_BYTES, Sources};
 use lfvm_compiler::syntax::Parser;
 
@@ -27,8 +28,23 @@ pub(crate) const GOAL_FILE: &str = "<goal>";
 #[derive(Default)]
 pub struct Program {
     pub(crate) signature: Signature,
+    pub(crate) theory: Theory,
     pub(crate) sources: Sources,
     pub(crate) lowering: Lowering,
+}
+
+/// How many of a program's theorems came to each end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Theorems {
+    /// Their `%total` passed.
+    pub checked: usize,
+    /// Accepted without a proof, by `%trustme`, `%assert` or `%thaw`.
+    pub trusted: usize,
+    /// Claimed, under [`LoadOptions::skip_meta`].
+    pub skipped: usize,
+    /// Stated by `%theorem`, and no more.
+    pub unproved: usize,
 }
 
 impl Program {
@@ -121,6 +137,17 @@ impl Program {
     /// How many `%query` and `%querytabled` declarations there are.
     pub fn query_count(&self) -> usize {
         self.signature.queries.len()
+    }
+
+    /// What became of the theorems. A `.lfo` remembers it.
+    pub fn theorems(&self) -> Theorems {
+        let count = |standing| self.signature.count_verdicts(standing);
+        Theorems {
+            checked: count(Standing::Checked),
+            trusted: count(Standing::Trusted),
+            skipped: count(Standing::Skipped),
+            unproved: count(Standing::Unproved),
+        }
     }
 
     pub(crate) fn fixity(&self, name: &str) -> Option<Fixity> {

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 #[derive(Clone, Debug)]
 enum Task {
     Loading(String),
+    Checking,
     Searching(String),
 }
 
@@ -26,6 +27,10 @@ impl Progress {
         self.begin(Task::Loading(file.into()))
     }
 
+    pub fn checking(&self) -> Busy<'_> {
+        self.begin(Task::Checking)
+    }
+
     pub fn searching(&self, place: String) -> Busy<'_> {
         self.begin(Task::Searching(place))
     }
@@ -41,6 +46,7 @@ impl Progress {
             Task::Loading(file) => {
                 format!("loading {file}: {}%", self.percent.load(Ordering::Relaxed))
             }
+            Task::Checking => "checking proofs".into(),
             Task::Searching(place) => {
                 let millions = self.steps.load(Ordering::Relaxed) as f64 / 1e6;
                 format!("searching {place}: {millions:.1} million steps")

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::{json, status, text};
 use crate::trace::Step;
-use crate::{Diagnostic, ErrorKind, Event, Program};
+use crate::{Diagnostic, ErrorKind, Event, Program, Theorems};
 
 #[derive(Args, Clone, Copy)]
 pub struct Format {
@@ -61,8 +61,19 @@ impl Failure {
 pub struct Summary {
     pub constants: usize,
     pub queries: usize,
+    #[serde(with = "TheoremsJson")]
+    pub theorems: Theorems,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub output: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(remote = "Theorems")]
+struct TheoremsJson {
+    checked: usize,
+    trusted: usize,
+    skipped: usize,
+    unproved: usize,
 }
 
 impl Summary {
@@ -70,6 +81,7 @@ impl Summary {
         Self {
             constants: program.constant_count(),
             queries: program.query_count(),
+            theorems: program.theorems(),
             output: output.map(|path| path.display().to_string()),
         }
     }

@@ -1,6 +1,6 @@
 //! Events as text for people.
 
-use crate::{Answer, Event, Query};
+use crate::{Answer, Event, Query, Theorems};
 
 use super::report::Summary;
 
@@ -50,8 +50,15 @@ pub fn summary(summary: &Summary) -> String {
     let count = |number, one, many| format!("{number} {}", if number == 1 { one } else { many });
     let constants = count(summary.constants, "constant", "constants");
     let queries = count(summary.queries, "query", "queries");
-    match &summary.output {
-        Some(output) => format!("wrote {output}: {constants}, {queries}\n"),
-        None => format!("ok: {constants}, {queries}\n"),
+    let Theorems { checked, trusted, skipped, unproved } = summary.theorems;
+    let mut parts = vec![constants, queries];
+    if summary.theorems != Theorems::default() {
+        parts.push(count(checked, "theorem checked", "theorems checked"));
+        let others = [(trusted, "trusted"), (skipped, "skipped"), (unproved, "unproved")];
+        parts.extend(
+            others.iter().filter(|it| it.0 > 0).map(|(number, word)| format!("{number} {word}")),
+        );
     }
+    let start = summary.output.as_ref().map_or("ok".into(), |output| format!("wrote {output}"));
+    format!("{start}: {}\n", parts.join(", "))
 }

@@ -29,10 +29,20 @@ impl Faults {
         self.reported >= self.most_reported
     }
 
+    /// Records an error that follows from no other.
+    pub fn add(&mut self, error: Diagnostic) {
+        if !self.is_full() {
+            self.reported += 1;
+            self.diagnostics.push(error);
+        }
+    }
+
     /// Records the errors of the declaration in `text`, unless it needs a missing name.
     pub fn report(&mut self, text: &str, errors: Vec<Diagnostic>) {
         let own: Set<_> = declared_names(text).into_iter().collect();
-        if !mentioned_names(text).any(|name| self.missing.contains(name) && !own.contains(name)) {
+        let follows =
+            mentioned_names(text).any(|name| self.missing.contains(name) && !own.contains(name));
+        if !follows && !self.is_full() {
             self.reported += 1;
             self.diagnostics.extend(errors);
         }

@@ -1,36 +1,89 @@
-//! What loading says about the declarations that it does not act on.
+//! Running the meta-level checks as declarations arrive.
 
-use lfvm_compiler::source::{Diagnostic, Span};
+use lfvm_compiler::elaborate::Outcome;
+use lfvm_compiler::meta::{self, Checker};
+use lfvm_compiler::source::{Diagnostic, Severity};
 use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind, Meta};
 
-/// Counts the claims that were taken on trust.
-#[derive(Default)]
-pub(super) struct Unchecked {
-    count: usize,
-    first: Option<Span>,
+use super::Loader;
+use crate::progress::Progress;
+use crate::{Error, Program};
+
+impl Program {
+    pub(super) fn checker(&mut self) -> Checker<'_> {
+        Checker::new(&mut self.signature, &mut self.theory, &self.sources)
+    }
 }
 
-impl Unchecked {
-    pub fn note(&mut self, declaration: &Declaration) {
-        if let DeclarationKind::Meta(_) = trusted(declaration) {
-            self.count += 1;
-            self.first.get_or_insert(declaration.span);
+impl Loader<'_> {
+    /// Checks a declaration that has been elaborated. The outer error ends the load; the inner one
+    /// fails only this declaration.
+    pub(super) fn check(
+        &mut self,
+        program: &mut Program,
+        declaration: &Declaration,
+        outcome: &Outcome,
+    ) -> Result<Result<(), Diagnostic>, Error> {
+        let (inner, is_trusted) = without_trustme(declaration);
+        if self.faults.is_empty()
+            && let Some(warning) = ignored(inner)
+        {
+            self.warn(warning, &program.sources)?;
         }
+        if self.options.skip_meta {
+            meta::skip(&mut program.signature, inner);
+            return Ok(Ok(()));
+        }
+        if !self.options.allow_unsafe
+            && let Some(error) = unsafe_use(declaration)
+        {
+            return Ok(Err(error));
+        }
+        let is_claim =
+            matches!(outcome, Outcome::Meta) || matches!(inner.kind, DeclarationKind::Theorem(_));
+        let runs_search = matches!(outcome, Outcome::Query | Outcome::Solve(_));
+        if runs_search || is_trusted || matches!(inner.kind, DeclarationKind::Meta(Meta::Thaw(_))) {
+            self.settle_claims(program);
+        }
+        if self.is_theory_broken || is_trusted && !self.faults.is_empty() {
+            self.is_theory_broken = true;
+            return Ok(Ok(()));
+        }
+        if let Outcome::Constant(id) = *outcome
+            && let Err(error) = program.checker().constant(id)
+        {
+            return Ok(Err(error));
+        }
+        if is_claim && is_trusted {
+            if let Some(fault) = program.checker().trust(inner) {
+                let warning = Diagnostic { severity: Severity::Warning, ..fault };
+                self.warn(
+                    warning.with_note("the claim stands because of `%trustme`"),
+                    &program.sources,
+                )?;
+            }
+        } else if is_claim {
+            return Ok(program.checker().directive(inner));
+        }
+        Ok(Ok(()))
     }
 
-    pub fn warning(&self) -> Option<Diagnostic> {
-        let message = match self.count {
-            1 => "1 meta-level declaration was not checked".into(),
-            count => format!("{count} meta-level declarations were not checked; this is the first"),
-        };
-        let note = "`%mode`, `%worlds`, `%total` and their kin are only parsed; `--skip-meta` silences this";
-        Some(Diagnostic::warning(self.first?, message).with_note(note))
+    /// Checks the claims that are still open, unless the signature has holes that would make
+    /// them fail for no fault of their own.
+    pub(super) fn settle_claims(&mut self, program: &mut Program) {
+        if program.theory.has_open_claims() && self.faults.is_empty() {
+            let _busy = self.options.search.progress.as_deref().map(Progress::checking);
+            for error in program.checker().discharge() {
+                self.is_theory_broken = true;
+                self.faults.add(error);
+            }
+        }
     }
 }
 
 /// The warning for a directive that has no effect here.
-pub(super) fn ignored(declaration: &Declaration) -> Option<Diagnostic> {
-    let message = match trusted(declaration) {
+fn ignored(declaration: &Declaration) -> Option<Diagnostic> {
+    let message = match declaration.kind {
         DeclarationKind::Prove(_) | DeclarationKind::Establish(_) => {
             "the theorem is not proved: lfvm has no theorem prover"
         }
@@ -41,7 +94,7 @@ pub(super) fn ignored(declaration: &Declaration) -> Option<Diagnostic> {
 }
 
 /// The error for a directive that can make a false claim pass.
-pub(super) fn unsafe_use(declaration: &Declaration) -> Option<Diagnostic> {
+fn unsafe_use(declaration: &Declaration) -> Option<Diagnostic> {
     let keyword = match declaration.kind {
         DeclarationKind::TrustMe(_) => "%trustme",
         DeclarationKind::Meta(Meta::Thaw(_)) => "%thaw",
@@ -54,10 +107,11 @@ pub(super) fn unsafe_use(declaration: &Declaration) -> Option<Diagnostic> {
     ))
 }
 
-/// The declaration without any `%trustme` before it.
-fn trusted<'a>(mut declaration: &'a Declaration<'a>) -> &'a DeclarationKind<'a> {
+/// The declaration without any `%trustme` before it, and whether it had one.
+fn without_trustme<'a>(mut declaration: &'a Declaration<'a>) -> (&'a Declaration<'a>, bool) {
+    let mut is_trusted = false;
     while let DeclarationKind::TrustMe(inner) = declaration.kind {
-        declaration = inner;
+        (declaration, is_trusted) = (inner, true);
     }
-    &declaration.kind
+    (declaration, is_trusted)
 }

@@ -10,14 +10,13 @@ use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::source::{Diagnostic, FileId, ReadError, Sources};
-use lfvm_compiler::syntax::Parser;
 use lfvm_compiler::syntax::ast::Declaration;
+use lfvm_compiler::syntax::{Parser, starts_with_directive};
 
 use crate::search::Found;
 use crate::watch::{Milestone, Watcher};
 use crate::{Error, ErrorKind, Event, LoadOptions, Program, object};
 use faults::Faults;
-use meta::Unchecked;
 
 /// The state of one load.
 pub(crate) struct Loader<'l> {
@@ -27,7 +26,8 @@ pub(crate) struct Loader<'l> {
     /// Once `on_event` has asked to stop, it hears nothing more.
     is_stopped: bool,
     faults: Faults,
-    unchecked: Unchecked,
+    /// Set once a directive has failed: those after it may rely on it, and are not checked.
+    is_theory_broken: bool,
 }
 
 impl<'l> Loader<'l> {
@@ -42,7 +42,7 @@ impl<'l> Loader<'l> {
             on_event,
             is_stopped: false,
             faults: Faults::new(options.stops_at_first_error),
-            unchecked: Unchecked::default(),
+            is_theory_broken: false,
         }
     }
 
@@ -69,31 +69,26 @@ impl<'l> Loader<'l> {
     }
 
     pub fn load_files(mut self, program: &mut Program, files: &[FileId]) -> Result<(), Error> {
-        files.iter().try_for_each(|&file| self.load_file(program, file))?;
-        if !self.faults.is_empty() {
-            return Err(Error::located(
-                ErrorKind::Rejected,
-                self.faults.diagnostics,
-                &program.sources,
-            ));
+        let outcome = files.iter().try_for_each(|&file| self.load_file(program, file));
+        if outcome.is_ok() {
+            self.settle_claims(program);
         }
-        self.unchecked.warning().map_or(Ok(()), |warning| self.warn(warning, &program.sources))
+        program.checker().abandon();
+        outcome?;
+        if self.faults.is_empty() {
+            return Ok(());
+        }
+        Err(Error::located(ErrorKind::Rejected, self.faults.diagnostics, &program.sources))
     }
 
     fn load_file(&mut self, program: &mut Program, id: FileId) -> Result<(), Error> {
         let file = program.sources.file(id).clone();
         let mut parser = Parser::new(id, &file.text);
         let progress = self.options.search.progress.as_deref();
+        let interrupt = self.options.search.limits.interrupt.as_deref();
         let _busy = progress.map(|progress| progress.loading(&file.name));
         while !self.faults.is_full() {
-            if self
-                .options
-                .search
-                .limits
-                .interrupt
-                .as_ref()
-                .is_some_and(|it| it.load(Ordering::Relaxed))
-            {
+            if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
                 return Err(stopped());
             }
             let start = parser.offset();
@@ -109,7 +104,11 @@ impl<'l> Loader<'l> {
             };
             let text = &file.text[start..parser.offset()];
             match outcome {
-                Err(errors) => self.faults.report(text, errors),
+                Err(errors) => {
+                    self.settle_claims(program);
+                    self.is_theory_broken |= starts_with_directive(text);
+                    self.faults.report(text, errors);
+                }
                 // A search in a signature with holes would mean nothing, and might not end.
                 Ok(Outcome::Solve(_)) if !self.faults.is_empty() => self.faults.skip(text),
                 Ok(Outcome::Solve(pending)) => self.solve(program, &pending)?,
@@ -128,21 +127,20 @@ impl<'l> Loader<'l> {
         program: &mut Program,
         declaration: &Declaration,
     ) -> Result<Result<Outcome, Vec<Diagnostic>>, Error> {
-        if !self.options.skip_meta {
-            if !self.options.allow_unsafe
-                && let Some(error) = meta::unsafe_use(declaration)
-            {
-                return Ok(Err(vec![error]));
-            }
-            self.unchecked.note(declaration);
+        let outcome = match elaborate::declaration(&mut program.signature, declaration) {
+            Ok(outcome) => outcome,
+            failure => return Ok(failure),
+        };
+        if let Err(error) = self.check(program, declaration, &outcome)? {
+            return Ok(Err(vec![error]));
         }
-        if self.faults.is_empty()
-            && let Some(warning) = meta::ignored(declaration)
-        {
-            self.warn(warning, &program.sources)?;
+        if self.options.stops_at_first_error {
+            self.settle_claims(program);
         }
-        let outcome = elaborate::declaration(&mut program.signature, declaration);
-        Ok(outcome.inspect(|_| self.watcher.reach(program, Milestone::Accepted(declaration))))
+        if self.faults.is_empty() {
+            self.watcher.reach(program, Milestone::Accepted(declaration));
+        }
+        Ok(Ok(outcome))
     }
 
     fn solve(&mut self, program: &mut Program, pending: &PendingSolve) -> Result<(), Error> {

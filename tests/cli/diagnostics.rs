@@ -54,17 +54,6 @@ fn colour_can_be_forced_and_no_color_wins() {
 }
 
 #[test]
-fn one_warning_counts_the_unchecked_declarations() {
-    let sandbox = Sandbox::with_plus(
-        "%mode plus +M +N -P.\n%worlds () (plus _ _ _).\n%total M (plus M _ _).",
-    );
-    let check = sandbox.json(&["check", "a.elf"]).exits(0);
-    assert_eq!(check.fields("warning", "line"), [7]);
-    assert!(check.stdout.contains("3 meta-level declarations were not checked"));
-    assert!(sandbox.json(&["check", "--skip-meta", "a.elf"]).exits(0).events("warning").is_empty());
-}
-
-#[test]
 fn what_is_not_proved_or_run_gets_a_warning() {
     let lines = "%theorem t : forall {N:nat} exists {D:plus N z N} true.\n%prove 3 N (t N _).\n%querytabled 1 1 plus z z X.";
     let run = Sandbox::with_plus(lines).json(&["run", "--skip-meta", "a.elf"]).exits(0);

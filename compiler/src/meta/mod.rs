@@ -10,6 +10,8 @@ mod obligations;
 mod subordination;
 mod theory;
 
+use std::sync::Arc;
+
 use self::fault::{Checked, Fault};
 use self::theory::Scene;
 pub use self::theory::Theory;
@@ -21,9 +23,9 @@ use crate::syntax::ast::{
 
 /// Brings a [`Theory`] up to date with its signature, one declaration at a time.
 pub struct Checker<'c> {
-    pub signature: &'c mut Signature,
-    pub theory: &'c mut Theory,
-    pub sources: &'c Sources,
+    signature: &'c mut Signature,
+    theory: &'c mut Theory,
+    sources: &'c Sources,
 }
 
 /// A directive being taken in.
@@ -34,15 +36,47 @@ struct Directive<'d> {
     span: Span,
 }
 
-impl Checker<'_> {
+impl<'c> Checker<'c> {
+    pub fn new(signature: &'c mut Signature, theory: &'c mut Theory, sources: &'c Sources) -> Self {
+        Self { signature, theory, sources }
+    }
+
+    /// Takes in the first `count` constants where they arrived unchecked: from a `%solve`, from an
+    /// object file, or with the checks off. What was proved of them stays frozen.
+    fn catch_up(&mut self, count: usize) {
+        let unseen = self.theory.constants_seen..count;
+        for id in unseen.clone() {
+            // What is already in the signature cannot be refused.
+            let _ = subordination::admit(self.signature, self.theory, ConstId(id as u32));
+        }
+        self.theory.constants_seen = count;
+        if unseen.start == 0 {
+            let checked =
+                self.signature.verdicts.iter().filter(|it| it.standing == Standing::Checked);
+            for (family, moment) in checked.filter_map(|it| Some((it.family?, it.moment))) {
+                self.theory.subordination.freeze(family, moment);
+            }
+        }
+    }
+
+    /// Takes back the claims that are still open, and all after them.
+    pub fn abandon(&mut self) {
+        if let Some(first) = self.theory.obligations.first() {
+            self.retract_from(first.moment);
+        }
+    }
+
     /// Checks the constant that was just declared. If it is at fault, it is taken back.
     pub fn constant(&mut self, id: ConstId) -> Result<(), Diagnostic> {
+        self.catch_up(id.0 as usize);
+        self.theory.constants_seen += 1;
         let declared = self.signature.constant(id);
         let (moment, span) = (declared.moment, declared.span);
         let outcome = subordination::admit(self.signature, self.theory, id);
         outcome.map_err(|fault| {
             let diagnostic = fault.diagnostic(self.signature, self.sources, span);
             self.theory.retract_from(moment);
+            self.theory.constants_seen -= 1;
             self.signature.retract_last();
             diagnostic
         })
@@ -91,6 +125,7 @@ impl Checker<'_> {
     }
 
     fn take_in(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
+        self.catch_up(self.signature.constants().len());
         let (moment, span) = (self.signature.advance(), declaration.span);
         let mut directive =
             Directive { signature: self.signature, theory: self.theory, moment, span };
@@ -157,7 +192,7 @@ impl Directive<'_> {
         self.theory.obligations.push(obligations::Obligation {
             moment: self.moment,
             span: self.span,
-            check: Box::new(check),
+            check: Arc::new(check),
         });
     }
 

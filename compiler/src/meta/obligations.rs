@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::num::NonZero;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
@@ -13,10 +14,11 @@ use crate::source::{Diagnostic, Sources, Span};
 /// Fewer obligations than this are not worth another thread.
 const PER_THREAD: usize = 32;
 
+#[derive(Clone)]
 pub(super) struct Obligation {
     pub(super) moment: Moment,
     pub(super) span: Span,
-    pub(super) check: Box<dyn Fn(Scene<'_>) -> Checked + Send + Sync>,
+    pub(super) check: Arc<dyn Fn(Scene<'_>) -> Checked + Send + Sync>,
 }
 
 impl fmt::Debug for Obligation {

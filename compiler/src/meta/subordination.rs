@@ -34,7 +34,7 @@ impl Families {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Subordination {
     /// What is directly below each family, and since when.
     edges: Map<ConstId, Vec<(Moment, ConstId)>>,
@@ -74,7 +74,7 @@ impl Subordination {
         (below, open)
     }
 
-    fn freeze(&mut self, top: ConstId, moment: Moment) {
+    pub(super) fn freeze(&mut self, top: ConstId, moment: Moment) {
         // The older a family, the less tends to be below it, and its set shortens later walks.
         let mut open = self.explore(top, moment).1;
         open.sort_unstable();

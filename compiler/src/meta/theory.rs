@@ -13,7 +13,7 @@ use crate::syntax::ast::{Mode, Relation};
 pub(super) type Modes = Arc<[Mode]>;
 
 /// `some {X:A}.. block {x:B}..`
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Block {
     pub(super) name: Name,
     /// How many of the context's binders, the first ones, are the `some` variables.
@@ -34,7 +34,7 @@ pub(super) enum Order {
 }
 
 /// One family's part of a `%terminates` or `%total`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Measure {
     pub(super) order: Order,
     /// The families declared together, in the order written.
@@ -42,7 +42,7 @@ pub(super) struct Measure {
 }
 
 /// One family's part of a `%reduces`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Reduction {
     pub(super) smaller: Order,
     pub(super) relation: Relation,
@@ -50,7 +50,7 @@ pub(super) struct Reduction {
 }
 
 /// The facts of one kind about each family, with the moments that they were claimed at.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct History<T, K = ConstId>(Map<K, Vec<(Moment, T)>>);
 
 impl<T, K> Default for History<T, K> {
@@ -80,8 +80,10 @@ impl<T, K: std::hash::Hash + Eq> History<T, K> {
 }
 
 /// The meta-level state of a signature.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Theory {
+    /// How many of the signature's constants have been taken in.
+    pub(super) constants_seen: usize,
     pub(super) subordination: Subordination,
     pub(super) modes: History<Modes>,
     /// What each name of a block or of a union stands for.
@@ -95,6 +97,10 @@ pub struct Theory {
 }
 
 impl Theory {
+    pub fn has_open_claims(&self) -> bool {
+        !self.obligations.is_empty()
+    }
+
     pub(super) fn retract_from(&mut self, moment: Moment) {
         self.subordination.retract_from(moment);
         self.modes.retract_from(moment);

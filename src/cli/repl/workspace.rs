@@ -47,9 +47,9 @@ impl Workspace {
             let message = format!("`{}` is a .lfo file, so it must come first", path.display());
             return Err(Failure::Usage(message));
         }
-        let Program { signature, sources, .. } = &self.program;
-        let (signature, sources) = (signature.clone(), sources.clone());
-        let mut program = Program { signature, sources, lowering: Lowering::default() };
+        let Program { signature, theory, sources, .. } = &self.program;
+        let (signature, theory, sources) = (signature.clone(), theory.clone(), sources.clone());
+        let mut program = Program { signature, theory, sources, lowering: Lowering::default() };
         load_into(&mut program, std::slice::from_ref(&path), &self.options, out)?;
         self.program = program;
         self.paths.push(path);
