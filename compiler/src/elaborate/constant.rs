@@ -49,37 +49,56 @@ pub(super) fn theorem(
     theorem: &ast::Theorem,
     span: Span,
 ) -> Result<ConstId, Diagnostic> {
-    theorem.contexts.iter().try_for_each(|context| block(signature, context))?;
+    theorem.contexts.iter().try_for_each(|context| block(signature, context).map(drop))?;
     let quantified = [theorem.implicit, theorem.universal, theorem.existential];
     let mut kind = kind_over(signature, &quantified, span)?;
     kind.implicit = theorem.implicit.len() as u32;
     Ok(kind.install(signature, theorem.name.text, Role::Family, false, span))
 }
 
-/// Checks that `some ... block ...` is a well-typed context.
-pub(super) fn block(signature: &mut Signature, block: &ast::Block) -> Result<(), Diagnostic> {
-    kind_over(signature, &[block.some, block.parameters], block.span).map(drop)
+/// The context `some ... block ...`, as the kind of the families that are indexed by it.
+pub(crate) fn block(signature: &mut Signature, block: &ast::Block) -> Result<Term, Diagnostic> {
+    Ok(kind_over(signature, &[block.some, block.parameters], block.span)?.classifier)
 }
 
-/// Reconstructs a closed context, as the kind of the families that are indexed by it.
+/// The closed type `{x:A}.. body`.
+pub(crate) fn quantified(
+    signature: &mut Signature,
+    context: &[ast::Binder],
+    body: &ast::Term,
+    span: Span,
+) -> Result<Term, Diagnostic> {
+    Ok(classifier_over(signature, &[context], *body, span)?.classifier)
+}
+
 fn kind_over(
     signature: &mut Signature,
     context: &[&[ast::Binder]],
     span: Span,
 ) -> Result<Generalized, Diagnostic> {
+    classifier_over(signature, context, ast::Term { kind: ast::TermKind::Type, span }, span)
+}
+
+/// Reconstructs `body` under a context that must bind every variable.
+fn classifier_over(
+    signature: &mut Signature,
+    context: &[&[ast::Binder]],
+    body: ast::Term,
+    span: Span,
+) -> Result<Generalized, Diagnostic> {
     let bump = &arena();
-    let term = |kind| ast::Term { kind, span };
-    let kind = context.iter().copied().flatten().rfold(ast::TermKind::Type, |body, binder| {
-        ast::TermKind::Pi(binder, bump.alloc(term(body)))
+    let whole = context.iter().copied().flatten().rfold(body, |body, binder| ast::Term {
+        kind: ast::TermKind::Pi(binder, bump.alloc(body)),
+        span,
     });
-    let kind = closed_classifier(signature, bump, &term(kind), span)?;
-    match signature.terms.node(kind.classifier) {
-        Node::Pi(Binder { name: Some(name), .. }, _) if kind.implicit > 0 => {
+    let closed = closed_classifier(signature, bump, &whole, span)?;
+    match signature.terms.node(closed.classifier) {
+        Node::Pi(Binder { name: Some(name), .. }, _) if closed.implicit > 0 => {
             let message = format!("`{}` is free in this context", signature.names.spelling(name));
             Err(Diagnostic::error(span, message)
                 .with_note("every variable, written or inferred, needs a binder here"))
         }
-        _ => Ok(kind),
+        _ => Ok(closed),
     }
 }
 

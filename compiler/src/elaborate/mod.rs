@@ -24,6 +24,7 @@ mod tests;
 mod unify;
 mod variable;
 
+pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;
 pub use goal::goal;
 pub use solve::{PendingSolve, finish_solve};
@@ -99,7 +100,7 @@ fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outc
         }
         Kind::TrustMe(trusted) => crate::stack::deeper(|| dispatch(signature, trusted)),
         Kind::Meta(Meta::Block { block, .. }) => {
-            constant::block(signature, block).map(|()| Outcome::Meta)
+            constant::block(signature, block).map(|_| Outcome::Meta)
         }
         Kind::Prove(_) | Kind::Establish(_) | Kind::Meta(_) => Ok(Outcome::Meta),
     }

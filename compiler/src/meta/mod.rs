@@ -6,9 +6,11 @@
 
 mod fault;
 mod locate;
+mod modes;
 mod obligations;
 mod subordination;
 mod theory;
+mod worlds;
 
 use std::sync::Arc;
 
@@ -18,7 +20,7 @@ pub use self::theory::Theory;
 use crate::lf::{ConstId, Moment, Role, Signature, Standing, Verdict};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{
-    CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination,
+    CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination, Theorem,
 };
 
 /// Brings a [`Theory`] up to date with its signature, one declaration at a time.
@@ -131,7 +133,7 @@ impl<'c> Checker<'c> {
             Directive { signature: self.signature, theory: self.theory, moment, span };
         let outcome = match &declaration.kind {
             DeclarationKind::Meta(meta) => directive.claim(meta),
-            DeclarationKind::Theorem(theorem) => directive.state_theorem(&theorem.name),
+            DeclarationKind::Theorem(theorem) => directive.state_theorem(theorem),
             DeclarationKind::Prove(prove) | DeclarationKind::Establish(prove) => {
                 directive.families(prove.induction.patterns).map(drop)
             }
@@ -164,6 +166,10 @@ pub fn skip(signature: &mut Signature, declaration: &Declaration<'_>) {
 impl Directive<'_> {
     fn claim(&mut self, meta: &Meta<'_>) -> Checked {
         match *meta {
+            Meta::Mode(specs) => self.declare_modes(specs),
+            Meta::Block { name, block } => self.declare_block(&name, &block),
+            Meta::BlockUnion { name, blocks } => self.declare_union(&name, blocks),
+            Meta::Worlds { blocks, patterns } => self.declare_worlds(blocks, patterns),
             Meta::Freeze(names) => self.freeze_named(names),
             Meta::Thaw(names) => self.thaw(names),
             Meta::Subord(pairs) => self.subordinate(pairs),
@@ -177,8 +183,10 @@ impl Directive<'_> {
         }
     }
 
-    fn state_theorem(&mut self, name: &Identifier<'_>) -> Checked {
-        self.conclude(self.family(name)?, Standing::Unproved);
+    fn state_theorem(&mut self, theorem: &Theorem<'_>) -> Checked {
+        let family = self.family(&theorem.name)?;
+        self.declare_theorem_modes(family, theorem);
+        self.conclude(family, Standing::Unproved);
         Ok(())
     }
 

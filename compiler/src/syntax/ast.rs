@@ -223,6 +223,13 @@ pub enum ModeSpec<'a> {
     Full { binders: &'a [(Mode, Binder<'a>)], head: Term<'a>, span: Span },
 }
 
+impl ModeSpec<'_> {
+    pub fn span(&self) -> Span {
+        let (Self::Short { span, .. } | Self::Full { span, .. }) = *self;
+        span
+    }
+}
+
 /// `some {X:A} block {x:B}`; in a theorem `pi` stands for `block`.
 #[derive(Clone, Copy, Debug)]
 pub struct Block<'a> {

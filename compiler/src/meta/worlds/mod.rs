@@ -1,0 +1,88 @@
+//! Regular worlds: the contexts in which a family may be called.
+
+use std::sync::Arc;
+
+use lfvm_bytecode_format::Set;
+
+use super::Directive;
+use super::fault::{Checked, Fault};
+use super::theory::{Block, World};
+use crate::elaborate;
+use crate::lf::ConstId;
+use crate::syntax::ast::{self, CallPattern, Identifier};
+
+impl Directive<'_> {
+    pub(super) fn declare_block(
+        &mut self,
+        name: &Identifier<'_>,
+        block: &ast::Block<'_>,
+    ) -> Checked {
+        let context = elaborate::block(self.signature, block)?;
+        let name = self.signature.names.intern(name.text);
+        let block = Block { name, some: block.some.len() as u32, context };
+        self.theory.blocks.record(name, self.moment, Arc::new([Arc::new(block)]));
+        self.admit_context(context)
+    }
+
+    pub(super) fn declare_union(
+        &mut self,
+        name: &Identifier<'_>,
+        blocks: &[Identifier<'_>],
+    ) -> Checked {
+        let world = self.world(blocks)?;
+        self.theory.blocks.record(self.signature.names.intern(name.text), self.moment, world);
+        Ok(())
+    }
+
+    pub(super) fn declare_worlds(
+        &mut self,
+        blocks: &[Identifier<'_>],
+        patterns: &[CallPattern<'_>],
+    ) -> Checked {
+        let families: Vec<_> =
+            patterns.iter().map(|pattern| self.open_family(pattern)).collect::<Checked<_>>()?;
+        let world = self.world(blocks)?;
+        for &family in &families {
+            self.theory.worlds.record(family, self.moment, world.clone());
+        }
+        self.freeze(&families);
+        Ok(())
+    }
+
+    /// The family of a pattern, which must be declared and not frozen.
+    fn open_family(&self, pattern: &CallPattern<'_>) -> Checked<ConstId> {
+        let family = self.family(&pattern.family)?;
+        self.check_arity(family, pattern.arguments.len(), pattern.span)?;
+        let obstacle = if self.signature.constant(family).definition.is_some() {
+            "a definition"
+        } else if self.scene().is_frozen(family) {
+            "frozen"
+        } else {
+            return Ok(family);
+        };
+        let name = pattern.family.text;
+        let message = format!("`{name}` is {obstacle}, so its worlds cannot be declared");
+        Err(Fault::new(message).at(pattern.family.span))
+    }
+
+    /// The blocks that some names stand for, each once.
+    fn world(&self, names: &[Identifier<'_>]) -> Checked<World> {
+        let (mut blocks, mut seen) = (Vec::new(), Set::default());
+        for name in names {
+            let named = self.blocks_named(name)?.iter();
+            blocks.extend(named.filter(|&block| seen.insert(Arc::as_ptr(block))).cloned());
+        }
+        Ok(blocks.into())
+    }
+
+    fn blocks_named(&self, name: &Identifier<'_>) -> Checked<&World> {
+        let blocks = (self.signature.names.find(name.text))
+            .and_then(|name| self.theory.blocks.newest(name, self.moment));
+        let message = match (blocks, self.signature.lookup(name.text)) {
+            (Some(blocks), _) => return Ok(blocks),
+            (_, Some(_)) => format!("`{}` is a constant, not a block", name.text),
+            (None, None) => format!("undeclared block `{}`", name.text),
+        };
+        Err(Fault::new(message).at(name.span))
+    }
+}
