@@ -26,7 +26,7 @@ impl Emitter<'_, '_, '_> {
                     self.atoms
                         .extend(self.unit.has(Optimization::Sharing).then_some((expression, term)));
                 }
-                Shape::Ground(cell) => {
+                Shape::Ground(cell) if cell.is_rigid() => {
                     let term = self.believable(value);
                     self.push(Kind::GetGround(cell), smallvec![term], Values::new());
                 }
@@ -51,7 +51,10 @@ impl Emitter<'_, '_, '_> {
             Some(local) => {
                 self.locals.contains_key(&local) && self.unit.has(Optimization::Linearize)
             }
-            None => !self.expressions.is_closed(expression),
+            None => {
+                !self.expressions.is_closed(expression)
+                    || !matches!(self.expressions.shape(expression), Shape::Constant(_))
+            }
         }
     }
 
