@@ -57,8 +57,11 @@ impl Reader<'_> {
     fn solution(&mut self, bindings: &[Cell], proof: &Proof) -> Result<(), Stop> {
         self.answer.bindings = self.read(bindings)?.into_vec();
         for (left, right) in self.terms.waiting().collect::<Vec<_>>().into_iter().rev() {
-            let sides = self.read(&[left, right])?;
-            self.answer.constraints.push((sides[0], sides[1]));
+            // The sides can be equal, or become so, without waking the equation.
+            if !self.terms.are_equal(left, right)? {
+                let sides = self.read(&[left, right])?;
+                self.answer.constraints.push((sides[0], sides[1]));
+            }
         }
         let mut records: Vec<_> = self.terms.list(proof.values).collect();
         for (rule, has_values) in proof.inferences() {

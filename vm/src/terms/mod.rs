@@ -9,6 +9,7 @@
 //! A variable under a λ may have a level that includes the λ's name. Binding it then fills in the
 //! λ's body, which is how output is built under binders without copying.
 
+mod equal;
 mod pattern;
 mod postpone;
 mod reduce;

@@ -106,9 +106,13 @@ impl Terms {
         term.is_rigid()
     }
 
+    pub(super) fn name_free_in_neither(&self, lambda: Cell, other: Cell) -> Cell {
+        Cell::name(lambda.symbol().max(self.summary(other).bound()))
+    }
+
     /// Applies both sides to a name that is free in neither.
     fn unify_bodies(&mut self, lambda: Cell, other: Cell) -> Attempt {
-        let name = [Cell::name(lambda.symbol().max(self.summary(other).bound()))];
+        let name = [self.name_free_in_neither(lambda, other)];
         let bodies = (self.apply(lambda, &name)?, self.apply_in_goal(other, &name)?);
         self.equations.push(bodies);
         Ok(())
