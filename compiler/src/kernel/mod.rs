@@ -77,8 +77,11 @@ pub fn check_solution(
         checker.constrained.extend(checker.store.free_variables(sides));
         checker.constrained.extend(&solution.undetermined);
     }
+    let unchecked = only_in_constraints(checker.store, solution);
     for (count, variable) in solution.variables.iter().enumerate() {
-        checker.check_type(variable.classifier)?;
+        if !unchecked.contains(&(count as u32)) {
+            checker.check_type(variable.classifier)?;
+        }
         checker.variables = &solution.variables[..=count];
     }
     for (count, variable) in goal.variables.iter().enumerate() {
@@ -92,6 +95,22 @@ pub fn check_solution(
         checker.check(proof, formula)?;
     }
     Ok(checker.verdict)
+}
+
+/// The variables that no binding or proof depends on. Constraints are untyped, so the types of
+/// these may be known only in part, and nothing that is checked can consult them.
+fn only_in_constraints(store: &Store, solution: &Solution) -> Set<u32> {
+    if solution.constraints.is_empty() {
+        return Set::default();
+    }
+    let mut unreached: Set<u32> = (0..solution.variables.len() as u32).collect();
+    let mut pending = store.free_variables(solution.bindings.iter().copied().chain(solution.proof));
+    while let Some(index) = pending.pop() {
+        if unreached.remove(&index) {
+            pending.extend(store.free_variables([solution.variables[index as usize].classifier]));
+        }
+    }
+    unreached
 }
 
 struct Checker<'c, 's> {
