@@ -73,6 +73,9 @@ impl Program {
             while search.statistics().solutions < count && search.advance(watcher)? {
                 let mut found = search.read()?;
                 on_event(Event::Solution(search.print(&mut found)?))?;
+                if let Some(warning) = found.warning {
+                    on_event(Event::Warning(warning))?;
+                }
             }
             Ok::<_, E>(())
         };

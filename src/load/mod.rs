@@ -144,7 +144,7 @@ impl<'l> Loader<'l> {
     }
 
     fn solve(&mut self, program: &mut Program, pending: &PendingSolve) -> Result<(), Error> {
-        let Found { store, solution } = self.first_solution(program, pending)?;
+        let Found { store, solution, .. } = self.first_solution(program, pending)?;
         let scratch = store.into_scratch();
         elaborate::finish_solve(&mut program.signature, pending, scratch, &solution)
             .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &program.sources))?;

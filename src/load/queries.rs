@@ -98,6 +98,9 @@ impl Loader<'_> {
         if self.shows_answers() {
             self.emit(Event::Solution(search.print(&mut found)?))?;
         }
+        if let Some(warning) = found.warning.take() {
+            self.emit(Event::Warning(warning))?;
+        }
         Ok(found)
     }
 

@@ -4,13 +4,14 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use super::{Problem, Search};
-use crate::{Answer, Error, Query, QueryKind, SearchOptions, Statistics};
+use crate::{Answer, Diagnostic, Error, Query, QueryKind, SearchOptions, Statistics};
 
 /// The answers to a goal in Twelf's order, each searched for when it is asked for. An error is
 /// the last item.
 pub struct Answers<'p> {
     search: Search<'p>,
     is_finished: bool,
+    warning: Option<Diagnostic>,
 }
 
 impl<'p> Answers<'p> {
@@ -19,6 +20,7 @@ impl<'p> Answers<'p> {
         Ok(Self {
             search: Search::start(problem, options, needs_proofs, &mut ())?,
             is_finished: false,
+            warning: None,
         })
     }
 
@@ -32,11 +34,19 @@ impl<'p> Answers<'p> {
         self.search.statistics()
     }
 
+    /// The warning about the latest answer: [`verify`](SearchOptions::verify) gives one if the
+    /// proof is well typed only where the answer's constraints hold.
+    pub fn warning(&self) -> Option<&Diagnostic> {
+        self.warning.as_ref()
+    }
+
     fn next_answer(&mut self) -> Result<Option<Answer>, Error> {
+        self.warning = None;
         if self.is_finished || !self.search.advance(&mut ())? {
             return Ok(None);
         }
         let mut found = self.search.read()?;
+        self.warning = found.warning.take();
         self.search.print(&mut found).map(Some)
     }
 }

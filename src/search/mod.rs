@@ -8,7 +8,7 @@ use std::fmt::Display;
 use std::time::Instant;
 
 use lfvm_bytecode_format::Optimization;
-use lfvm_compiler::kernel;
+use lfvm_compiler::kernel::{self, Verdict};
 use lfvm_compiler::lf::{Goal, Store};
 use lfvm_compiler::print::{self, Printer};
 use lfvm_compiler::readback::{self, Solution};
@@ -96,6 +96,8 @@ fn print_options(options: &SearchOptions) -> print::Options {
 pub(crate) struct Found<'p> {
     pub store: Store<'p>,
     pub solution: Solution,
+    /// What verifying it left to say.
+    pub warning: Option<crate::Diagnostic>,
 }
 
 pub(crate) struct Search<'p> {
@@ -177,15 +179,31 @@ impl<'p> Search<'p> {
         let erased = self.options.optimizations.0.has(Optimization::Erasure);
         let solution = readback::solution(&mut store, &problem.goal, &answer, erased)
             .map_err(|misfit| problem.error(ErrorKind::Rejected, misfit))?;
-        if self.options.verify {
-            kernel::check_solution(&mut store, &problem.goal, &solution).map_err(|fault| {
-                let number = self.statistics.solutions;
+        let warning = if self.options.verify { self.verify(&mut store, &solution)? } else { None };
+        Ok(Found { store, solution, warning })
+    }
+
+    /// Gives a warning if the kernel accepts the solution only on a condition.
+    fn verify(
+        &self,
+        store: &mut Store,
+        solution: &Solution,
+    ) -> Result<Option<crate::Diagnostic>, Error> {
+        let (Problem { goal, sources, .. }, number) = (&self.problem, self.statistics.solutions);
+        match kernel::check_solution(store, goal, solution) {
+            Ok(Verdict::Valid) => Ok(None),
+            Ok(Verdict::Conditional) => {
+                let message =
+                    format!("solution {number} is verified only up to its leftover constraints");
+                let warning = Diagnostic::warning(goal.span, message);
+                Ok(Some(crate::Diagnostic::located(warning, sources)))
+            }
+            Err(fault) => {
                 let message = format!("the kernel rejects solution {number}: {}", fault.message);
-                let diagnostic = Diagnostic::error(problem.goal.span, message);
-                Error::rejected(Diagnostic { notes: fault.notes, ..diagnostic }, &problem.sources)
-            })?;
+                let error = Diagnostic::error(goal.span, message);
+                Err(Error::rejected(Diagnostic { notes: fault.notes, ..error }, sources))
+            }
         }
-        Ok(Found { store, solution })
     }
 
     pub fn print(&self, found: &mut Found) -> Result<Answer, Error> {

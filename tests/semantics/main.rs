@@ -32,3 +32,18 @@ macro_rules! files {
 }
 
 files! { assumptions defined_families definitions indexing non_patterns search_order traps unification }
+
+#[test]
+fn only_an_equation_between_different_terms_is_a_constraint_and_a_warning() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/semantics/non-patterns.elf");
+    let program = Program::load(&[&path], &LoadOptions::default(), |_| ControlFlow::Continue(()));
+    let program = program.unwrap();
+    for (flags, options) in configurations::configurations() {
+        for (goal, count) in [("eq (F a) (F a)", 0), ("late F X Y", 0), ("eq (F a) b", 1)] {
+            let mut answers = program.query(goal, &options).unwrap();
+            let answer = answers.next().unwrap().unwrap();
+            assert_eq!(answer.constraints.len(), count, "{goal} with {flags}");
+            assert_eq!(answers.warning().is_some(), options.verify && count > 0, "{goal}");
+        }
+    }
+}
