@@ -70,6 +70,8 @@ impl Answer {
 pub struct Statistics {
     pub solutions: u64,
     pub steps: u64,
+    /// Whether the search has shown that there is no further solution.
+    pub is_exhausted: bool,
     /// The time spent searching, without compiling, checking or printing.
     pub time: Duration,
 }

@@ -144,7 +144,7 @@ impl Reporter {
         }
     }
 
-    fn diagnostic(&self, diagnostic: &Diagnostic) -> io::Result<()> {
+    pub fn diagnostic(&self, diagnostic: &Diagnostic) -> io::Result<()> {
         if self.format.json {
             return self.print(&json::diagnostic(diagnostic));
         }

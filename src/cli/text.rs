@@ -1,6 +1,6 @@
 //! Events as text for people.
 
-use crate::{Answer, Event, Query, Theorems};
+use crate::{Answer, Event, Query, Statistics, Theorems};
 
 use super::report::Summary;
 
@@ -24,7 +24,9 @@ impl Transcript {
                 self.solutions += 1;
                 self.solution(answer)
             }
-            Event::Done(statistics) if statistics.solutions == 0 && self.query.is_some() => {
+            Event::Done(Statistics { solutions: 0, is_exhausted: true, .. })
+                if self.query.is_some() =>
+            {
                 "No solution found.\n".into()
             }
             _ => String::new(),

@@ -167,6 +167,7 @@ impl<'p> Search<'p> {
                 .stopped(stop, recurring::notes(self.problem.program, &self.machine.recurring()))
         })?;
         self.statistics.solutions += u64::from(is_found);
+        self.statistics.is_exhausted = !is_found;
         Ok(is_found)
     }
 

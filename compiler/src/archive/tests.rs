@@ -39,7 +39,7 @@ fn a_program_survives_a_round_trip() {
 /// Files written by any release must stay readable, so these bytes may never change.
 #[test]
 fn the_encoding_is_stable() {
-    let parts: [&[u8]; 9] = [
+    let parts: [&[u8]; 10] = [
         &[0, 5, 2, 1, b't', 1, b'c'],
         &[1, 7, 3, 0, 3, 0, 1, 0, 0],
         &[2, 19, 2, 0, 0, 0, 0, 0, 0, 0, 0, 2, 1, 1, 2, 0, 0, 1, 0, 2, 4],
@@ -49,6 +49,7 @@ fn the_encoding_is_stable() {
         &[6, 1, 0],
         &[7, 1, 0],
         &[8, 1, 4],
+        &[9, 8, 1, 1, 0, 1, 3, 0, 0, 2],
     ];
     let signature = read_signature(&parts.concat(), &sample().1).unwrap();
     let mut store = Store::new(&signature);
@@ -56,6 +57,7 @@ fn the_encoding_is_stable() {
     assert_eq!(printer.declaration(ConstId(1)).unwrap(), "c : t -> t.");
     assert_eq!(signature.fixity(ConstId(1), signature.now), Some(Fixity::Prefix(9)));
     assert!(signature.is_deterministic(ConstId(0), signature.now));
+    assert_eq!(signature.count_verdicts(crate::lf::Standing::Trusted), 1);
     assert_eq!(write_signature(&signature), parts.concat());
 }
 

@@ -132,15 +132,18 @@ fn a_binder_stays_a_parameter_when_instantiation_drops_it() {
     let clauses = "ok : exp -> type.  any : {E:exp} ok E.
         under : {F:exp -> exp} ({x:exp} ok (F x)) -> ok (lam ([x:exp] F x)).";
     let case = Case::new(clauses, &[("E : exp", "?0")], "{y:exp} ok (lam ([x:exp] y))");
-    let case = case.by("under", &[r"\1 #0"]).by("any", &["#0"]);
+    let case = case.by("under", &[]).by("any", &[]);
     assert_eq!(case.read(Verdict::Valid), "E; [y:exp] under ([x:exp] y) ([x:exp] any y)");
 }
 
 #[test]
 fn constraints_are_closed_over_their_names() {
     let case = Case::new("", &[("F : nat -> nat", "?0")], "{n:nat} eq (?0 (s n)) n");
-    let case = case.by("refl", &["#0"]).postponing("?0 (s #0)", "#0");
-    assert_eq!(case.read(Verdict::Conditional), "[x:nat] F x; {x:nat} F (s x) = x; [n:nat] refl n");
+    let case = case.by("refl", &[]).postponing("?0 (s #0)", "#0");
+    assert_eq!(
+        case.read(Verdict::Conditional),
+        "[x:nat] F x; {x:nat} F (s x) = x; [n:nat] refl (F (s n))"
+    );
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::cli::trace;
 use crate::profile::{Profiler, Report, SortKey};
 use crate::trace::Filter;
 use crate::watch::Watcher;
-use crate::{Event, Program, SearchOptions, Statistics};
+use crate::{Program, SearchOptions, Statistics};
 
 /// A search that is stopped still gives its profile.
 pub fn profile(
@@ -50,12 +50,5 @@ fn first_answer(
     watcher: &mut dyn Watcher,
     out: &mut Reporter,
 ) -> Result<Statistics, Failure> {
-    // A search that is stopped has not found that there is no solution.
-    let report = |event| match event {
-        Event::Done(_) => Ok::<_, Failure>(()),
-        _ => Ok(out.event(&event)?),
-    };
-    let statistics = program.query_watched(goal, options, 1, watcher, report)?;
-    out.event(&Event::Done(statistics))?;
-    Ok(statistics)
+    program.query_watched(goal, options, 1, watcher, |event| Ok(out.event(&event)?))
 }
