@@ -24,4 +24,5 @@ pub use signature::{
 pub use store::Store;
 pub(crate) use substitute::{MOST_UNFOLDINGS, Memo};
 pub use term::{Arguments, Binder, ConstId, Head, Node, Spine, Term};
+pub(crate) use usage::Visited;
 pub use verdict::{Standing, Verdict};

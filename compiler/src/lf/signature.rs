@@ -1,6 +1,6 @@
 //! The declarations of a program, and what was in force at each point of it.
 
-use lfvm_bytecode_format::Map;
+use lfvm_bytecode_format::{Map, Set};
 
 use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Term, Verdict};
 use crate::source::Span;
@@ -83,6 +83,8 @@ pub struct Signature {
     pub now: Moment,
     constants: Vec<Constant>,
     scope: Map<Name, ConstId>,
+    /// The names that have been given to blocks. One that is in `scope` is a constant's again.
+    block_names: Set<Name>,
     shadowed: Map<ConstId, Moment>,
     /// The constant that each one shadows, if it does.
     hidden: Map<ConstId, ConstId>,
@@ -108,6 +110,19 @@ impl Signature {
         }
         self.constants.push(constant);
         id
+    }
+
+    /// Lets a block have a name, which shadows any constant of that name.
+    pub fn give_to_block(&mut self, name: Name) {
+        self.block_names.insert(name);
+        if let Some(older) = self.scope.remove(&name) {
+            self.shadowed.insert(older, Moment(self.now.0.saturating_sub(1)));
+        }
+    }
+
+    pub fn is_block(&self, spelling: &str) -> bool {
+        let name = self.names.find(spelling);
+        name.is_some_and(|it| self.block_names.contains(&it) && !self.scope.contains_key(&it))
     }
 
     /// Takes back the constant that was just declared.

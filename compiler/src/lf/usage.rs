@@ -1,10 +1,54 @@
 //! Which variables a term mentions.
 
+use std::hash::Hash;
+
 use lfvm_bytecode_format::Set;
 
 use super::{Head, Node, Store, Term};
 
+/// Where a walk has been, which makes it linear in a DAG. Most walks are short, so the first steps
+/// are not recorded, and may be taken again.
+pub(crate) struct Visited<K> {
+    unrecorded: u32,
+    keys: Set<K>,
+}
+
+impl<K> Default for Visited<K> {
+    fn default() -> Self {
+        Self { unrecorded: 4096, keys: Set::default() }
+    }
+}
+
+impl<K: Hash + Eq> Visited<K> {
+    /// Whether the step is still to be taken.
+    #[inline]
+    pub(crate) fn insert(&mut self, key: K) -> bool {
+        self.unrecorded = self.unrecorded.saturating_sub(1);
+        self.unrecorded > 0 || self.keys.insert(key)
+    }
+}
+
 impl Store<'_> {
+    /// The position and domain of each binder after the `implicit` ones that the rest does not
+    /// mention, then the number of all binders, and what is left under them.
+    pub(crate) fn premises(
+        &self,
+        mut formula: Term,
+        implicit: u32,
+    ) -> (Vec<(u32, Term)>, u32, Term) {
+        let (mut premises, mut used, mut count) = (Vec::new(), Vec::new(), 0);
+        while let Node::Pi(binder, body) = self.node(formula) {
+            if count == implicit {
+                used = self.used_binders(formula);
+            }
+            if count >= implicit && !used[(count - implicit) as usize] {
+                premises.push((count, binder.domain));
+            }
+            (formula, count) = (body, count + 1);
+        }
+        (premises, count, formula)
+    }
+
     /// For each binder of a telescope, outermost first, whether the rest mentions it. This is
     /// [`Store::mentions`] for all of them in one walk.
     pub fn used_binders(&self, mut classifier: Term) -> Vec<bool> {
@@ -17,7 +61,7 @@ impl Store<'_> {
             classifier = body;
         }
         pending.push((classifier, used.len() as u32, 0));
-        let mut seen = Set::default();
+        let mut seen = Visited::default();
         while let Some(entry @ (term, outer, inner)) = pending.pop() {
             if outer == 0 || self.loose(term) <= inner || !seen.insert(entry) {
                 continue;

@@ -4,6 +4,7 @@
 //! only at what came before its directive, so they can be discharged later, in parallel. Where a
 //! check cannot decide, it rejects.
 
+mod excerpt;
 mod fault;
 mod locate;
 mod modes;
@@ -74,7 +75,9 @@ impl<'c> Checker<'c> {
         self.theory.constants_seen += 1;
         let declared = self.signature.constant(id);
         let (moment, span) = (declared.moment, declared.span);
-        let outcome = subordination::admit(self.signature, self.theory, id);
+        let outcome =
+            modes::admit(Scene { signature: self.signature, theory: self.theory, moment }, id)
+                .and_then(|()| subordination::admit(self.signature, self.theory, id));
         outcome.map_err(|fault| {
             let diagnostic = fault.diagnostic(self.signature, self.sources, span);
             self.theory.retract_from(moment);
@@ -150,6 +153,11 @@ pub fn skip(signature: &mut Signature, declaration: &Declaration<'_>) {
         DeclarationKind::Meta(
             Meta::Total(Termination { patterns, .. }) | Meta::Assert(patterns),
         ) => (patterns.iter().map(|pattern| pattern.family).collect(), Standing::Skipped),
+        DeclarationKind::Meta(Meta::Block { name, .. } | Meta::BlockUnion { name, .. }) => {
+            let name = signature.names.intern(name.text);
+            signature.advance();
+            return signature.give_to_block(name);
+        }
         _ => return,
     };
     let (moment, span) = (signature.advance(), declaration.span);

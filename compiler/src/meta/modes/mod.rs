@@ -1,12 +1,47 @@
 //! Modes: ground inputs give ground outputs.
 
 mod declaration;
+mod flow;
+mod occurrences;
+mod violation;
 
+use self::flow::Demand;
 use super::Directive;
 use super::fault::{Checked, Fault};
 use super::theory::{Modes, Scene};
-use crate::lf::ConstId;
+use crate::lf::{ConstId, Head, Node};
 use crate::syntax::ast::{Mode, ModeSpec, Theorem};
+
+/// Checks a constant that was just declared or defined, if its family has a mode.
+pub(super) fn admit(scene: Scene<'_>, id: ConstId) -> Checked {
+    let (constant, terms) = (scene.signature.constant(id), &scene.signature.terms);
+    let mut target = constant.classifier;
+    while let Node::Pi(_, body) = terms.node(target) {
+        target = body;
+    }
+    match terms.node(target) {
+        Node::App(Head::Const(family), _) if scene.modes(family).is_some() => {
+            flow::check(scene, id, Demand::Groundness)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Checks the clauses against the modes now in force, and that each variable in an output of a
+/// premise is still free when the premise runs. Output coverage takes that for granted.
+pub(super) fn check_outputs_are_free(scene: Scene<'_>, family: ConstId) -> Checked {
+    check_family(scene, family, Demand::FreeOutputs)
+}
+
+/// Checks the clauses against the modes of the `%unique`s: the inputs of a clause must determine
+/// each of its `-1` outputs.
+pub(super) fn check_outputs_are_unique(scene: Scene<'_>, family: ConstId) -> Checked {
+    check_family(scene, family, Demand::Uniqueness)
+}
+
+fn check_family(scene: Scene<'_>, family: ConstId, demand: Demand) -> Checked {
+    scene.clauses(family).iter().try_for_each(|&clause| flow::check(scene, clause, demand))
+}
 
 impl<'t> Scene<'t> {
     /// The mode in force. A later `%mode` replaces an earlier one.
@@ -30,7 +65,8 @@ impl Directive<'_> {
         for (family, modes) in &declared {
             self.theory.modes.record(*family, self.moment, modes.clone());
         }
-        Ok(())
+        let scene = self.scene();
+        declared.iter().try_for_each(|&(family, _)| check_family(scene, family, Demand::Groundness))
     }
 
     /// What a `%theorem` quantifies universally is input, and the rest is output.

@@ -1,5 +1,9 @@
 //! Regular worlds: the contexts in which a family may be called.
 
+mod clauses;
+mod context;
+mod matching;
+
 use std::sync::Arc;
 
 use lfvm_bytecode_format::Set;
@@ -8,7 +12,7 @@ use super::Directive;
 use super::fault::{Checked, Fault};
 use super::theory::{Block, World};
 use crate::elaborate;
-use crate::lf::ConstId;
+use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{self, CallPattern, Identifier};
 
 impl Directive<'_> {
@@ -18,10 +22,16 @@ impl Directive<'_> {
         block: &ast::Block<'_>,
     ) -> Checked {
         let context = elaborate::block(self.signature, block)?;
-        let name = self.signature.names.intern(name.text);
-        let block = Block { name, some: block.some.len() as u32, context };
+        let mut store = Store::new(self.signature);
+        let (some, essence) = without_idle_variables(&mut store, context, block.some.len());
+        let scratch = store.into_scratch();
+        let (essence, name) =
+            (self.signature.adopt(&scratch, essence), self.signature.names.intern(name.text));
+        let block = Block { name, some, context: essence };
         self.theory.blocks.record(name, self.moment, Arc::new([Arc::new(block)]));
-        self.admit_context(context)
+        self.admit_context(context)?;
+        self.signature.give_to_block(name);
+        Ok(())
     }
 
     pub(super) fn declare_union(
@@ -30,7 +40,9 @@ impl Directive<'_> {
         blocks: &[Identifier<'_>],
     ) -> Checked {
         let world = self.world(blocks)?;
-        self.theory.blocks.record(self.signature.names.intern(name.text), self.moment, world);
+        let name = self.signature.names.intern(name.text);
+        self.theory.blocks.record(name, self.moment, world);
+        self.signature.give_to_block(name);
         Ok(())
     }
 
@@ -44,6 +56,8 @@ impl Directive<'_> {
         let world = self.world(blocks)?;
         for &family in &families {
             self.theory.worlds.record(family, self.moment, world.clone());
+            let world = world.clone();
+            self.oblige(move |scene| clauses::check(scene, family, &world));
         }
         self.freeze(&families);
         Ok(())
@@ -79,10 +93,26 @@ impl Directive<'_> {
         let blocks = (self.signature.names.find(name.text))
             .and_then(|name| self.theory.blocks.newest(name, self.moment));
         let message = match (blocks, self.signature.lookup(name.text)) {
-            (Some(blocks), _) => return Ok(blocks),
+            (Some(blocks), None) => return Ok(blocks),
             (_, Some(_)) => format!("`{}` is a constant, not a block", name.text),
             (None, None) => format!("undeclared block `{}`", name.text),
         };
         Err(Fault::new(message).at(name.span))
     }
+}
+
+/// Drops the `some` variables that the block does not mention, and counts the others. World
+/// checking finds no value for such a variable, so coverage must not assume that there is one.
+fn without_idle_variables(store: &mut Store<'_>, context: Term, some: usize) -> (u32, Term) {
+    let (binders, end) = store.telescope(context);
+    let (mut kept, mut body) = (0, end);
+    for (position, &binder) in binders.iter().enumerate().rev() {
+        if position >= some || store.mentions(body, 0) {
+            kept += u32::from(position < some);
+            body = store.pi(binder, body);
+        } else {
+            body = store.instantiate(body, &[end]);
+        }
+    }
+    (kept, body)
 }
