@@ -229,7 +229,7 @@ impl<'a, 's> Outliner<'a, 's> {
             let classifier = Simple::of_constant(self.signature, id);
             return Ok((Form::Const(id), Typing { erasure, classifier }));
         }
-        if !ast::is_uppercase(name) {
+        if !ast::is_uppercase(name) || self.signature.is_block(name) {
             let bound = self.bound.keys().copied();
             return Err(spelling::undeclared(self.signature, bound, name, span).into());
         }

@@ -10,6 +10,9 @@ pub(super) fn undeclared<'a>(
     name: &str,
     span: Span,
 ) -> Diagnostic {
+    if signature.is_block(name) {
+        return Diagnostic::error(span, format!("`{name}` is a block, not a constant"));
+    }
     let diagnostic = Diagnostic::error(span, format!("undeclared identifier `{name}`"));
     let constants = signature.constants().iter().map(|c| signature.names.spelling(c.name));
     let suggestion = closest(name, bound.chain(constants));
