@@ -1,7 +1,5 @@
 //! From a mode as written to a mode for each argument of the family.
 
-use lfvm_bytecode_format::Set;
-
 use crate::elaborate;
 use crate::lf::{Binder, ConstId, Head, Node, Store, Term};
 use crate::meta::Directive;
@@ -25,8 +23,10 @@ impl Directive<'_> {
             ModeSpec::Short { family, arguments, span } => self.short(&family, arguments, span)?,
             ModeSpec::Full { binders, head, span } => self.full(binders, &head, span)?,
         };
-        let mut names = Set::default();
-        if let Some(again) = written.iter().find(|it| it.name != "_" && !names.insert(it.name)) {
+        // The names mean nothing, and developments repeat them: Twelf objects only to the first.
+        if let [first, others @ ..] = &written[..]
+            && let Some(again) = others.iter().find(|it| it.name == first.name && it.name != "_")
+        {
             let message = format!("`{}` stands for two arguments", again.name);
             return Err(Fault::new(message).at(again.span));
         }
