@@ -10,7 +10,9 @@ mod locate;
 mod modes;
 mod obligations;
 mod subordination;
+mod termination;
 mod theory;
+mod totality;
 mod worlds;
 
 use std::sync::Arc;
@@ -51,6 +53,7 @@ impl<'c> Checker<'c> {
         for id in unseen.clone() {
             // What is already in the signature cannot be refused.
             let _ = subordination::admit(self.signature, self.theory, ConstId(id as u32));
+            totality::admit(self.signature, self.theory, ConstId(id as u32));
         }
         self.theory.constants_seen = count;
         if unseen.start == 0 {
@@ -77,7 +80,8 @@ impl<'c> Checker<'c> {
         let (moment, span) = (declared.moment, declared.span);
         let outcome =
             modes::admit(Scene { signature: self.signature, theory: self.theory, moment }, id)
-                .and_then(|()| subordination::admit(self.signature, self.theory, id));
+                .and_then(|()| subordination::admit(self.signature, self.theory, id))
+                .map(|()| totality::admit(self.signature, self.theory, id));
         outcome.map_err(|fault| {
             let diagnostic = fault.diagnostic(self.signature, self.sources, span);
             self.theory.retract_from(moment);
@@ -181,12 +185,12 @@ impl Directive<'_> {
             Meta::Freeze(names) => self.freeze_named(names),
             Meta::Thaw(names) => self.thaw(names),
             Meta::Subord(pairs) => self.subordinate(pairs),
-            Meta::Total(Termination { patterns, .. }) | Meta::Assert(patterns) => {
-                self.families(patterns)?
-                    .into_iter()
-                    .for_each(|it| self.conclude(it, Standing::Skipped));
-                Ok(())
+            Meta::Terminates(termination) => self.terminates(&termination),
+            Meta::Reduces { smaller, relation, larger, patterns } => {
+                self.reduces(&smaller, relation, &larger, patterns)
             }
+            Meta::Total(termination) => self.total(&termination),
+            Meta::Assert(patterns) => self.assert(patterns),
             _ => Ok(()),
         }
     }

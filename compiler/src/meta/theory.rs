@@ -93,6 +93,8 @@ pub struct Theory {
     pub(super) reductions: History<Reduction>,
     pub(super) uniqueness: History<Modes>,
     pub(super) totals: History<()>,
+    /// Each defined family that is no abbreviation, and the declared family that it ends in.
+    pub(super) defined_families: Vec<(ConstId, ConstId)>,
     pub(super) obligations: Vec<Obligation>,
 }
 

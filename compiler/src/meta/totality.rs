@@ -1,0 +1,72 @@
+//! `%total`: in every context of its world, a family has outputs for all ground inputs.
+
+use super::fault::{Checked, Fault};
+use super::termination::Claim;
+use super::theory::{Scene, Theory};
+use super::{Directive, modes};
+use crate::lf::{ConstId, Definition, Node, Role, Signature, Standing, Store};
+use crate::syntax::ast::{CallPattern, Mode, Termination};
+
+impl Directive<'_> {
+    pub(super) fn total(&mut self, termination: &Termination<'_>) -> Checked {
+        let patterns = self.record_measures(termination)?;
+        for &family in &patterns.families {
+            self.theory.totals.record(family, self.moment, ());
+            self.conclude(family, Standing::Skipped);
+        }
+        self.check_measures(termination, &patterns, Claim::Total)?;
+        for (&family, pattern) in patterns.families.iter().zip(termination.patterns) {
+            check_statement(self.scene(), family).map_err(|fault| fault.at(pattern.span))?;
+            self.oblige(move |scene| modes::check_outputs_are_free(scene, family));
+        }
+        Ok(())
+    }
+
+    /// As in Twelf, this counts the theorems as true and does not let a `%total` use them.
+    pub(super) fn assert(&mut self, patterns: &[CallPattern<'_>]) -> Checked {
+        for family in self.patterns(patterns)?.families {
+            self.conclude(family, Standing::Trusted);
+        }
+        Ok(())
+    }
+}
+
+/// Takes in a constant that the other checks have accepted.
+pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) {
+    let constant = signature.constant(id);
+    let Some(Definition { mut value, is_abbreviation: false }) = constant.definition else {
+        return;
+    };
+    if constant.role == Role::Family {
+        let store = Store::new(signature);
+        while let Node::Lam(_, body) = store.node(value) {
+            value = body;
+        }
+        theory.defined_families.extend(store.target_family(value).map(|declared| (id, declared)));
+    }
+}
+
+/// Checks that the family states a theorem of the kind that coverage can decide.
+fn check_statement(scene: Scene<'_>, family: ConstId) -> Checked {
+    let name = scene.name(family);
+    if scene.modes(family).is_some_and(|modes| modes.contains(&Mode::Unrestricted)) {
+        let message = format!("`{name}` has an argument of mode `*`, so it cannot be total");
+        return Err(Fault::new(message).with_note("each must be an input or an output"));
+    }
+    if scene.theory.worlds.newest(family, scene.moment).is_none() {
+        let note = "`%worlds ()` says that the theorem is about closed terms";
+        return Err(Fault::new(format!("`{name}` has no `%worlds`")).with_note(note));
+    }
+    // A constructor may be declared under the defined name, where search does not look for it.
+    let below = scene.below(family);
+    match scene.theory.defined_families.iter().find(|&&(_, declared)| below.contains(declared)) {
+        Some(&(defined, declared)) => {
+            let [defined, declared] = [defined, declared].map(|family| scene.name(family));
+            let message = format!(
+                "`{name}` cannot be checked, because `{defined}` is defined as a `{declared}`"
+            );
+            Err(Fault::new(message).with_note(format!("declare `{defined}` with `%abbrev`")))
+        }
+        None => Ok(()),
+    }
+}
