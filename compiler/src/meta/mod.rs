@@ -4,6 +4,7 @@
 //! only at what came before its directive, so they can be discharged later, in parallel. Where a
 //! check cannot decide, it rejects.
 
+mod coverage;
 mod excerpt;
 mod fault;
 mod locate;
@@ -13,6 +14,7 @@ mod subordination;
 mod termination;
 mod theory;
 mod totality;
+mod unifier;
 mod worlds;
 
 use std::sync::Arc;
@@ -182,6 +184,7 @@ impl Directive<'_> {
             Meta::Block { name, block } => self.declare_block(&name, &block),
             Meta::BlockUnion { name, blocks } => self.declare_union(&name, blocks),
             Meta::Worlds { blocks, patterns } => self.declare_worlds(blocks, patterns),
+            Meta::Covers(specs) => self.covers(specs),
             Meta::Freeze(names) => self.freeze_named(names),
             Meta::Thaw(names) => self.thaw(names),
             Meta::Subord(pairs) => self.subordinate(pairs),

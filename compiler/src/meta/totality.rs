@@ -3,7 +3,7 @@
 use super::fault::{Checked, Fault};
 use super::termination::Claim;
 use super::theory::{Scene, Theory};
-use super::{Directive, modes};
+use super::{Directive, coverage, modes};
 use crate::lf::{ConstId, Definition, Node, Role, Signature, Standing, Store};
 use crate::syntax::ast::{CallPattern, Mode, Termination};
 
@@ -12,12 +12,21 @@ impl Directive<'_> {
         let patterns = self.record_measures(termination)?;
         for &family in &patterns.families {
             self.theory.totals.record(family, self.moment, ());
-            self.conclude(family, Standing::Skipped);
+            self.conclude(family, Standing::Checked);
         }
         self.check_measures(termination, &patterns, Claim::Total)?;
         for (&family, pattern) in patterns.families.iter().zip(termination.patterns) {
             check_statement(self.scene(), family).map_err(|fault| fault.at(pattern.span))?;
+            self.oblige(move |scene| {
+                let modes = scene.modes(family).ok_or_else(|| {
+                    Fault::new(format!("`{}` has no `%mode`", scene.name(family)))
+                })?;
+                coverage::inputs(scene, family, modes)
+            });
+        }
+        for &family in &patterns.families {
             self.oblige(move |scene| modes::check_outputs_are_free(scene, family));
+            self.oblige(move |scene| coverage::outputs(scene, family));
         }
         Ok(())
     }

@@ -1,0 +1,75 @@
+//! Coverage, after Schürmann and Pfenning: every call finds a clause, and every result of a premise
+//! fits the pattern that awaits it.
+//!
+//! A *goal* is an atom whose variables stand for all ground terms. It is covered if it is an
+//! instance of a pattern, or if all the cases of one of its variables are.
+
+mod contraction;
+mod matching;
+mod outputs;
+mod search;
+mod skeleton;
+mod splitting;
+#[cfg(test)]
+mod tests;
+
+use self::matching::Pattern;
+pub(super) use self::outputs::outputs;
+use self::search::{Goal, Search};
+use super::Directive;
+use super::fault::{Checked, Fault};
+use super::theory::{Scene, World};
+use super::unifier::{Scope, Unifier};
+use crate::lf::{ConstId, Head, Node, Store, Term};
+use crate::syntax::ast::{Mode, ModeSpec};
+
+impl Directive<'_> {
+    pub(super) fn covers(&mut self, specs: &[ModeSpec<'_>]) -> Checked {
+        for spec in specs {
+            let (family, modes) = self.read_plain_modes(spec)?;
+            world(self.scene(), family).map_err(|fault| fault.at(spec.span()))?;
+            self.oblige(move |scene| inputs(scene, family, &modes));
+        }
+        Ok(())
+    }
+}
+
+/// Checks that the head of a clause or of an assumption matches any ground inputs.
+pub(super) fn inputs(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Checked {
+    let mut unifier = Unifier::new(scene);
+    let classifier = |constant| scene.signature.constant(constant).classifier;
+    let (arguments, _) = unifier.instantiate(&Scope::default(), classifier(family));
+    let matched = positions(modes, Mode::Input);
+    let ground = matched.iter().map(|&position| arguments[position]).collect();
+    let goal = Goal { family, scope: Scope::default(), arguments, matched, ground };
+    let clauses = scene.clauses(family).iter();
+    let patterns: Vec<_> =
+        clauses.filter_map(|&it| Pattern::head_of(&unifier.store, classifier(it))).collect();
+    let missing = Search::new(&mut unifier, world(scene, family)?, &goal)
+        .with_assumptions()
+        .run(&patterns)?;
+    missing.report(
+        |cases| format!("`{}` does not cover its inputs: {cases} missing", scene.name(family)),
+        |head| format!("- : {head}."),
+    )
+}
+
+fn positions(modes: &[Mode], wanted: Mode) -> Vec<usize> {
+    (0..modes.len()).filter(|&position| modes[position] == wanted).collect()
+}
+
+/// The world of a family. That it has one means that all that can occur in it is frozen.
+fn world(scene: Scene<'_>, family: ConstId) -> Checked<&World> {
+    scene.theory.worlds.newest(family, scene.moment).ok_or_else(|| {
+        Fault::new(format!("`{}` has no `%worlds` declaration", scene.name(family)))
+            .with_note("which cases there are depends on the parameters that a context may hold")
+    })
+}
+
+/// Whether search tries an assumption of this type for a goal of `family`.
+fn is_clause_of(store: &Store<'_>, mut classifier: Term, family: ConstId) -> bool {
+    while let Node::Pi(_, body) = store.node(classifier) {
+        classifier = body;
+    }
+    matches!(store.node(classifier), Node::App(head, _) if head == Head::Const(family))
+}
