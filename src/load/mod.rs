@@ -9,6 +9,7 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
+use lfvm_compiler::lf::ConstId;
 use lfvm_compiler::source::{Diagnostic, FileId, ReadError, Sources};
 use lfvm_compiler::syntax::ast::Declaration;
 use lfvm_compiler::syntax::{Parser, starts_with_directive};
@@ -146,7 +147,9 @@ impl<'l> Loader<'l> {
     fn solve(&mut self, program: &mut Program, pending: &PendingSolve) -> Result<(), Error> {
         let Found { store, solution, .. } = self.first_solution(program, pending)?;
         let scratch = store.into_scratch();
+        let first = ConstId(program.signature.constants().len() as u32);
         elaborate::finish_solve(&mut program.signature, pending, scratch, &solution)
+            .and_then(|_| program.checker().solved(first).map_err(|error| vec![error]))
             .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &program.sources))?;
         self.watcher.reach(program, Milestone::Solved);
         Ok(())

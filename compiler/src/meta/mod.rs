@@ -7,6 +7,8 @@
 mod coverage;
 mod excerpt;
 mod fault;
+#[cfg(test)]
+mod fixture;
 mod locate;
 mod modes;
 mod obligations;
@@ -91,6 +93,19 @@ impl<'c> Checker<'c> {
             self.signature.retract_last();
             diagnostic
         })
+    }
+
+    /// Checks the modes of what a `%solve` has just defined, the constants from `first` on. If one
+    /// is at fault, all are taken back.
+    pub fn solved(&mut self, first: ConstId) -> Result<(), Diagnostic> {
+        let defined = first.0..self.signature.constants().len() as u32;
+        let (signature, theory) = (&*self.signature, &*self.theory);
+        let outcome = defined.clone().map(ConstId).try_for_each(|id| {
+            modes::admit(Scene { signature, theory, moment: signature.now }, id).map_err(|fault| {
+                fault.diagnostic(signature, self.sources, signature.constant(id).span)
+            })
+        });
+        outcome.inspect_err(|_| defined.for_each(|_| self.signature.retract_last()))
     }
 
     /// Takes in a directive. Its claim holds only once [`Checker::discharge`] has found no fault.

@@ -98,6 +98,11 @@ impl<'f> Flow<'f> {
             self.scope.resize(outer + position as usize, Knowledge::Parameter);
             // An assumption need never be used, so nothing that it would determine is known.
             let known = self.scope.clone();
+            if self.demand == Demand::FreeOutputs {
+                // It may also be used twice, and its first use binds the variables around it.
+                let free = self.scope.iter_mut().filter(|known| **known == Knowledge::Free);
+                free.for_each(|known| *known = Knowledge::Constrained);
+            }
             self.path.push(position);
             self.clause(assumption, 0)?;
             self.path.pop();

@@ -3,6 +3,8 @@
 mod declaration;
 mod flow;
 mod occurrences;
+#[cfg(test)]
+mod tests;
 mod violation;
 
 use self::flow::Demand;

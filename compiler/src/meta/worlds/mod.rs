@@ -3,6 +3,8 @@
 mod clauses;
 mod context;
 mod matching;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

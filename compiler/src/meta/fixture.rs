@@ -1,0 +1,56 @@
+//! Running the checks on a text, for tests.
+
+use super::{Checker, Theory};
+use crate::elaborate::{self, Outcome};
+use crate::lf::Signature;
+use crate::source::{Diagnostic, Sources};
+use crate::syntax::Parser;
+use crate::syntax::ast::DeclarationKind;
+
+const PRELUDE: &str = "
+    nat : type.  z : nat.  s : nat -> nat.
+    tp : type.  i : tp.  arr : tp -> tp -> tp.
+    exp : type.  lam : (exp -> exp) -> exp.  app : exp -> exp -> exp.
+";
+
+/// The first error after the prelude: the text that it marks, its message and its notes.
+pub(super) fn fault(text: &str) -> Option<Vec<String>> {
+    let text = [PRELUDE, text].concat();
+    let Diagnostic { span, message, notes, .. } = check(&text).err()?;
+    let marked = text[span.start as usize..span.end as usize].to_owned();
+    Some([marked, message].into_iter().chain(notes).collect())
+}
+
+#[track_caller]
+pub(super) fn assert_accepts(text: &str) {
+    assert_eq!(fault(text), None, "in {text}");
+}
+
+/// The first error must mark `marked`, and its message must contain `words`.
+#[track_caller]
+pub(super) fn assert_rejects(text: &str, marked: &str, words: &str) {
+    let fault = fault(text).unwrap_or_else(|| panic!("accepted: {text}"));
+    assert!(fault[0] == marked && fault[1].contains(words), "{fault:?} in {text}");
+}
+
+fn check(text: &str) -> Result<(), Diagnostic> {
+    let (mut signature, mut theory, mut sources) =
+        (Signature::default(), Theory::default(), Sources::default());
+    let mut parser = Parser::new(sources.add("test.elf".to_owned(), text.to_owned()), text);
+    while let Some(parsed) =
+        parser.declaration(&|name| signature.fixity(signature.lookup(name)?, signature.now))
+    {
+        let declaration = parsed?;
+        let outcome = elaborate::declaration(&mut signature, &declaration)
+            .map_err(|mut errors| errors.remove(0))?;
+        let mut checker = Checker::new(&mut signature, &mut theory, &sources);
+        if let Outcome::Constant(id) = outcome {
+            checker.constant(id)?;
+        }
+        if let DeclarationKind::Meta(_) | DeclarationKind::Theorem(_) = declaration.kind {
+            checker.directive(&declaration)?;
+        }
+        checker.discharge().into_iter().next().map_or(Ok(()), Err)?;
+    }
+    Ok(())
+}
