@@ -203,9 +203,13 @@ impl Directive<'_> {
             Meta::Freeze(names) => self.freeze_named(names),
             Meta::Thaw(names) => self.thaw(names),
             Meta::Subord(pairs) => self.subordinate(pairs),
-            Meta::Terminates(termination) => self.terminates(&termination),
+            Meta::Terminates(termination) => {
+                self.terminates(&termination)?;
+                self.confirm_modes(termination.patterns)
+            }
             Meta::Reduces { smaller, relation, larger, patterns } => {
-                self.reduces(&smaller, relation, &larger, patterns)
+                self.reduces(&smaller, relation, &larger, patterns)?;
+                self.confirm_modes(patterns)
             }
             Meta::Total(termination) => self.total(&termination),
             Meta::Assert(patterns) => self.assert(patterns),

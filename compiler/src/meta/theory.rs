@@ -86,6 +86,8 @@ pub struct Theory {
     pub(super) constants_seen: usize,
     pub(super) subordination: Subordination,
     pub(super) modes: History<Modes>,
+    /// Whether a `%mode` has ever replaced another, on which a clause may have relied.
+    pub(super) has_replaced_modes: bool,
     /// What each name of a block or of a union stands for.
     pub(super) blocks: History<World, Name>,
     pub(super) worlds: History<World>,

@@ -12,7 +12,7 @@ use super::Directive;
 use super::fault::{Checked, Fault};
 use super::theory::{Modes, Scene};
 use crate::lf::{ConstId, Head, Node};
-use crate::syntax::ast::{Mode, ModeSpec, Theorem};
+use crate::syntax::ast::{CallPattern, Mode, ModeSpec, Theorem};
 
 /// Checks a constant that was just declared or defined, if its family has a mode.
 pub(super) fn admit(scene: Scene<'_>, id: ConstId) -> Checked {
@@ -65,10 +65,22 @@ impl Directive<'_> {
             }
         }
         for (family, modes) in &declared {
+            self.theory.has_replaced_modes |= self.scene().modes(*family).is_some();
             self.theory.modes.record(*family, self.moment, modes.clone());
         }
         let scene = self.scene();
         declared.iter().try_for_each(|&(family, _)| check_family(scene, family, Demand::Groundness))
+    }
+
+    /// For a claim that relies on groundness: a clause may have been checked against a premise's
+    /// mode that no longer holds.
+    pub(super) fn confirm_modes(&mut self, patterns: &[CallPattern<'_>]) -> Checked {
+        for family in self.families(patterns)? {
+            if self.theory.has_replaced_modes && self.scene().modes(family).is_some() {
+                self.oblige(move |scene| check_family(scene, family, Demand::Groundness));
+            }
+        }
+        Ok(())
     }
 
     /// What a `%theorem` quantifies universally is input, and the rest is output.

@@ -120,3 +120,32 @@ fn a_shared_term_is_walked_once() {
         "%abbrev d = [x] app x x.  q : exp -> exp -> type.  %mode q +X -Y.  c : q {doubled} E."
     ));
 }
+
+#[test]
+fn termination_does_not_rest_on_a_replaced_mode() {
+    let program = format!(
+        "{P} l : nat -> type.  %mode l +X.  k : l (s X) <- l X.
+         q : type.  %mode q.  c : q <- p z Y <- l Y.
+         %mode p +X *Y.  d : p X Y.
+         %terminates {{}} (p _ _).  %terminates X (l X)."
+    );
+    assert_accepts(&program);
+    assert_rejects(&format!("{program} %terminates {{}} (q)."), "Y", "ground in an input");
+}
+
+#[test]
+fn totality_needs_free_outputs_unless_their_types_force_them() {
+    let total = |clause: &str| {
+        format!(
+            "{P} k : p X X.  %worlds () (p _ _).  %total {{}} (p _ _).
+             eq : nat -> nat -> type.  refl : eq X X.
+             r : {{n}} eq n n -> type.  %mode r +N -E.  j : r N (refl : eq N N).
+             %worlds () (r _ _).  %total {{}} (r _ _).
+             q : nat -> type.  %mode q +X.  c : {clause}.  %worlds () (q _).  %total {{}} (q _)."
+        )
+    };
+    assert_accepts(&total("q X <- p X Y <- p Y Z"));
+    assert_accepts(&total("q X <- r X refl"));
+    assert_rejects(&total("q X <- p z X"), "X", "not free");
+    assert_rejects(&total("q X <- p X Y <- p z Y"), "Y", "not free");
+}
