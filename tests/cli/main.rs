@@ -1,5 +1,6 @@
 //! The `lfvm` binary as a user meets it.
 
+mod checks;
 mod diagnostics;
 mod explanations;
 mod inputs;

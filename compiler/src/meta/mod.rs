@@ -17,6 +17,7 @@ mod termination;
 mod theory;
 mod totality;
 mod unifier;
+mod uniqueness;
 mod worlds;
 
 use std::sync::Arc;
@@ -213,7 +214,7 @@ impl Directive<'_> {
             }
             Meta::Total(termination) => self.total(&termination),
             Meta::Assert(patterns) => self.assert(patterns),
-            _ => Ok(()),
+            Meta::Unique(specs) => self.unique(specs),
         }
     }
 

@@ -66,7 +66,12 @@ fn check_statement(scene: Scene<'_>, family: ConstId) -> Checked {
         let note = "`%worlds ()` says that the theorem is about closed terms";
         return Err(Fault::new(format!("`{name}` has no `%worlds`")).with_note(note));
     }
-    // A constructor may be declared under the defined name, where search does not look for it.
+    check_no_aliases(scene, family)
+}
+
+/// A constructor may be declared under a defined name, where search does not look for it.
+pub(super) fn check_no_aliases(scene: Scene<'_>, family: ConstId) -> Checked {
+    let name = scene.name(family);
     let below = scene.below(family);
     match scene.theory.defined_families.iter().find(|&&(_, declared)| below.contains(declared)) {
         Some(&(defined, declared)) => {

@@ -59,7 +59,7 @@ fn positions(modes: &[Mode], wanted: Mode) -> Vec<usize> {
 }
 
 /// The world of a family. That it has one means that all that can occur in it is frozen.
-fn world(scene: Scene<'_>, family: ConstId) -> Checked<&World> {
+pub(super) fn world(scene: Scene<'_>, family: ConstId) -> Checked<&World> {
     scene.theory.worlds.newest(family, scene.moment).ok_or_else(|| {
         Fault::new(format!("`{}` has no `%worlds` declaration", scene.name(family)))
             .with_note("which cases there are depends on the parameters that a context may hold")
