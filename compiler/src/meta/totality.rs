@@ -33,8 +33,8 @@ impl Directive<'_> {
 
     /// As in Twelf, this counts the theorems as true and does not let a `%total` use them.
     pub(super) fn assert(&mut self, patterns: &[CallPattern<'_>]) -> Checked {
-        for family in self.patterns(patterns)?.families {
-            self.conclude(family, Standing::Trusted);
+        for pattern in patterns {
+            self.conclude(self.called_family(pattern)?, Standing::Trusted);
         }
         Ok(())
     }

@@ -5,6 +5,8 @@ mod entail;
 mod explain;
 mod order;
 mod subterm;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -53,10 +55,6 @@ impl Directive<'_> {
                 check_clauses(scene, family, claim)?;
                 if claim == Claim::Total {
                     check_world(scene, family, claim)?;
-                    // Its `%reduces` may have come before its `%worlds`.
-                    if scene.theory.reductions.newest(family, scene.moment).is_some() {
-                        check_world(scene, family, Claim::Reduces)?;
-                    }
                 }
                 Ok(())
             });
@@ -79,7 +77,7 @@ impl Directive<'_> {
             .map(modes_of)
             .collect::<Checked<_>>()?;
         for variable in order::variables(&termination.order) {
-            let place = patterns.place(&variable)?;
+            let place = patterns.place(variable)?;
             if modes[place.pattern][place.argument as usize] != Mode::Input {
                 let family = termination.patterns[place.pattern].family.text;
                 let message = format!("`{}` is not an input of `{family}`", variable.text);

@@ -2,13 +2,16 @@
 
 use lfvm_bytecode_format::{Map, Set};
 
-use crate::lf::{ConstId, Store};
+use crate::lf::ConstId;
 use crate::meta::Directive;
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::theory::Order;
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::ast::{self, CallPattern, Identifier, OrderKind};
+
+/// Bounds the depth of an order, and the cases of a fact about it.
+const MOST_PARTS: usize = 256;
 
 /// The call patterns of one directive.
 pub(in crate::meta) struct Patterns<'a> {
@@ -25,29 +28,23 @@ pub(super) struct Place {
 }
 
 impl Directive<'_> {
-    pub(in crate::meta) fn patterns<'a>(
-        &self,
-        written: &[CallPattern<'a>],
-    ) -> Checked<Patterns<'a>> {
+    pub(in crate::meta) fn called_family(&self, pattern: &CallPattern<'_>) -> Checked<ConstId> {
+        let (family, name) = (self.family(&pattern.family)?, pattern.family.text);
+        if self.signature.constant(family).definition.is_some() {
+            let message =
+                format!("`{name}` is a definition, and a call pattern needs a declared family");
+            return Err(Fault::new(message).at(pattern.family.span));
+        }
+        self.check_arity(family, pattern.arguments.len(), pattern.span)?;
+        Ok(family)
+    }
+
+    pub(super) fn patterns<'a>(&self, written: &[CallPattern<'a>]) -> Checked<Patterns<'a>> {
         let mut patterns = Patterns { families: Vec::new(), places: Map::default() };
         for (index, pattern) in written.iter().enumerate() {
-            let (family, name) = (self.family(&pattern.family)?, pattern.family.text);
-            let constant = self.signature.constant(family);
-            if constant.definition.is_some() {
-                let message =
-                    format!("`{name}` is a definition, and a call pattern needs a declared family");
-                return Err(Fault::new(message).at(pattern.family.span));
-            }
-            let arity = Store::new(self.signature).telescope(constant.classifier).0.len();
-            let (wanted, given) = (arity - constant.implicit as usize, pattern.arguments.len());
-            if wanted != given {
-                let plural = if wanted == 1 { "" } else { "s" };
-                let message = format!(
-                    "`{name}` takes {wanted} argument{plural}, and this call pattern has {given}"
-                );
-                return Err(Fault::new(message).at(pattern.span));
-            }
-            for (argument, variable) in (constant.implicit..).zip(pattern.arguments) {
+            let family = self.called_family(pattern)?;
+            let implicit = self.signature.constant(family).implicit;
+            for (argument, variable) in (implicit..).zip(pattern.arguments) {
                 let Some(variable) = variable else { continue };
                 if patterns
                     .places
@@ -73,6 +70,10 @@ impl Patterns<'_> {
 
     /// What the order means for each pattern. All have the same shape.
     pub(super) fn orders(&self, order: &ast::Order<'_>) -> Checked<Vec<Order>> {
+        if parts(order).nth(MOST_PARTS).is_some() {
+            let message = format!("an order may have at most {MOST_PARTS} parts");
+            return Err(Fault::new(message).at(order.span));
+        }
         let (parts, combine): (_, fn(_) -> _) = match order.kind {
             OrderKind::Arguments(variables) => return self.arguments(variables, order.span),
             OrderKind::Lexicographic(parts) => (parts, Order::Lexicographic),
@@ -103,18 +104,23 @@ impl Patterns<'_> {
     }
 }
 
-/// The variables of an order, from left to right.
-pub(super) fn variables<'a>(order: &ast::Order<'a>) -> Vec<Identifier<'a>> {
-    let (mut pending, mut found) = (vec![order], Vec::new());
-    while let Some(order) = pending.pop() {
-        match order.kind {
-            OrderKind::Arguments(variables) => found.extend(variables),
-            OrderKind::Lexicographic(parts) | OrderKind::Simultaneous(parts) => {
-                pending.extend(parts.iter().rev());
-            }
+/// An order and all those inside it, from left to right.
+fn parts<'o, 'a>(order: &'o ast::Order<'a>) -> impl Iterator<Item = &'o ast::Order<'a>> {
+    let mut pending = vec![order];
+    std::iter::from_fn(move || {
+        let order = pending.pop()?;
+        if let OrderKind::Lexicographic(parts) | OrderKind::Simultaneous(parts) = order.kind {
+            pending.extend(parts.iter().rev());
         }
-    }
-    found
+        Some(order)
+    })
+}
+
+pub(super) fn variables<'a>(order: &ast::Order<'a>) -> impl Iterator<Item = &'a Identifier<'a>> {
+    parts(order).flat_map(|part| match part.kind {
+        OrderKind::Arguments(variables) => variables,
+        _ => &[],
+    })
 }
 
 pub(super) fn have_same_shape(left: &ast::Order<'_>, right: &ast::Order<'_>) -> bool {

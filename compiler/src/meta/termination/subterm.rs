@@ -2,7 +2,7 @@
 //!
 //! `M < h N1 .. Nn` if `M <= Ni` and `h` is a constant or a parameter. A λ on the left is opened
 //! with a new parameter. A λ on the right may be opened with any parameter, and with any term at
-//! all if `M`'s family cannot occur in it.
+//! all if `M`'s family cannot occur in it. The outermost ones may also be opened with a constant.
 //!
 //! The order is well founded. Going down it, a term's family never rises in subordination; while
 //! the family stays in one class of mutually subordinate ones, `<=` adds no symbol of that class
@@ -44,6 +44,7 @@ pub(super) struct Comparer<'t> {
 /// A binder of the larger term that the search has gone under.
 struct Hole {
     family: Option<ConstId>,
+    is_outermost: bool,
     value: Option<Term>,
 }
 
@@ -128,7 +129,11 @@ impl<'t> Comparer<'t> {
         deeper(|| match self.store.node(term) {
             Node::Lam(binder, body) => {
                 let family = self.store.target_family(binder.domain);
-                search.holes.push(Hole { family, value: None });
+                search.holes.push(Hole {
+                    family,
+                    is_outermost: search.seen.is_empty(),
+                    value: None,
+                });
                 let descent = self.find(search, body);
                 search.holes.pop();
                 descent
@@ -214,13 +219,18 @@ impl<'t> Comparer<'t> {
     }
 
     fn fill(&mut self, hole: &mut Hole, term: Term, whole: Option<ConstId>) -> bool {
-        let parameter = self.store.eta_head(term).filter(|&head| self.is_parameter(head));
-        let value = parameter.map_or(term, |head| self.store.app(head, &[]));
+        let symbol = self.store.eta_head(term).filter(|&head| match head {
+            Head::Const(id) => {
+                hole.is_outermost && self.store.signature.constant(id).definition.is_none()
+            }
+            _ => self.is_parameter(head),
+        });
+        let value = symbol.map_or(term, |head| self.store.app(head, &[]));
         if let Some(earlier) = hole.value {
             return self.store.loose(value) == 0 && self.are_equal(value, earlier);
         }
         hole.value = Some(value);
-        parameter.is_some() || self.store.loose(value) == 0 && self.takes_any_term(hole, whole)
+        symbol.is_some() || self.store.loose(value) == 0 && self.takes_any_term(hole, whole)
     }
 
     fn takes_any_term(&self, hole: &Hole, whole: Option<ConstId>) -> bool {
