@@ -45,6 +45,9 @@ pub struct SearchOptions {
     pub verify: bool,
     /// Print terms with every definition expanded.
     pub unfold: bool,
+    /// Use tables for the `%tabled` families in a goal given to [`Program::query`](crate::Program::query).
+    /// Of a program's own queries, only `%querytabled` uses them.
+    pub tabled: bool,
     pub optimizations: Optimizations,
     pub limits: Limits,
     /// Collect garbage before every call. This is slow, and meant for testing the collector.

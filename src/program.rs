@@ -13,6 +13,7 @@ use lfvm_compiler::lf::{ConstId, Fixity, Role, Signature, Standing, Store};
 use lfvm_compiler::meta::Theory;
 use lfvm_compiler::source::{FileId, MAX_SOURCE_BYTES, Sources};
 use lfvm_compiler::syntax::Parser;
+use lfvm_vm::Strategy;
 
 use crate::load::Loader;
 use crate::lowering::Lowering;
@@ -78,10 +79,14 @@ impl Program {
 
     /// Starts a search for a goal, `A` or `D : A`, that sees the whole program.
     pub fn query(&self, goal: &str, options: &SearchOptions) -> Result<Answers<'_>, Error> {
-        Answers::new(self.problem(goal)?, options)
+        Answers::new(self.problem(goal, options)?, options)
     }
 
-    pub(crate) fn problem(&self, goal: &str) -> Result<Problem<'_>, Error> {
+    pub(crate) fn problem(
+        &self,
+        goal: &str,
+        options: &SearchOptions,
+    ) -> Result<Problem<'_>, Error> {
         let mut sources = self.sources.clone();
         let file = add_text(&mut sources, GOAL_FILE, goal)?;
         let mut parser = Parser::new(file, goal);
@@ -91,7 +96,9 @@ impl Program {
         let goal = elaborate::goal(&mut store, &tree)
             .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &sources))?;
         let (goal, sources) = (Cow::Owned(goal), Cow::Owned(sources));
-        Ok(Problem { program: self, store, goal, sources, index: None })
+        let strategy =
+            if options.tabled { Strategy::Tabled { stages: None } } else { Strategy::DepthFirst };
+        Ok(Problem { program: self, store, goal, sources, index: None, strategy })
     }
 
     /// Writes a `.lfo` file. It is replaced whole or not at all, and the same sources under the

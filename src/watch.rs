@@ -65,7 +65,7 @@ impl Program {
         watcher: &mut dyn Watcher,
         mut on_event: impl FnMut(Event) -> Result<(), E>,
     ) -> Result<Statistics, E> {
-        let problem = self.problem(goal)?;
+        let problem = self.problem(goal, options)?;
         on_event(Event::Query(problem.describe(QueryKind::Query, problem.goal.span, options)?))?;
         let needs_proofs = problem.shows_proofs(options);
         let mut search = Search::start(problem, options, needs_proofs, watcher)?;

@@ -78,8 +78,9 @@ pub struct Link {
     /// An index into [`Code::procedures`].
     pub procedure: u32,
     pub is_deterministic: bool,
+    pub is_tabled: bool,
 }
-struct_codec!(Link { procedure, is_deterministic });
+struct_codec!(Link { procedure, is_deterministic, is_tabled });
 
 /// A compiled goal. It sees only the clauses that its links lead to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -132,10 +133,13 @@ struct_codec!(Code {
 });
 
 impl Code {
+    /// The address of a lone `Proceed`, for a goal that is solved without a clause.
+    pub const RETURN: u32 = 0;
+
     pub fn new(optimizations: Optimizations) -> Self {
         Self {
             optimizations,
-            instructions: Vec::new(),
+            instructions: vec![Instruction::Proceed],
             registers: Vec::new(),
             transfers: Vec::new(),
             data: vec![Header::new(0, Summary::CLOSED).0],

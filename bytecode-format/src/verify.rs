@@ -25,6 +25,7 @@ pub fn verify(code: &Code) -> Checked {
         epoch: 0,
         checked_switches: vec![false; code.switches.len()],
     };
+    ensure(code.block(Code::RETURN) == [Instruction::Proceed], "the first block is no return")?;
     verifier.data()?;
     ensure(code.clauses.is_sorted_by(|a, b| a.entry < b.entry), "the clauses are out of order")?;
     for clause in &code.clauses {
@@ -288,12 +289,12 @@ mod tests {
     /// Verifies one clause of a family with one argument.
     fn verdict(instructions: &[Instruction]) -> Result<(), String> {
         let mut code = Code::new(Optimizations::ALL);
-        code.instructions = instructions.to_vec();
+        code.instructions.extend(instructions);
         code.families.push(Family { constant: 0, arity: 1, implicit: 0 });
         code.clauses.push(Clause {
             constant: 1,
             family: FamilyId(0),
-            entry: 0,
+            entry: 1,
             implied: 0,
             callees: vec![],
         });

@@ -19,6 +19,9 @@ pub struct Flags {
     /// Print terms with every definition expanded
     #[arg(long)]
     unfold: bool,
+    /// Use tables for %tabled families in the goal given here, as %querytabled does
+    #[arg(long)]
+    tabled: bool,
     /// Parse %mode, %worlds, %total and their kin, but check none of them
     #[arg(long)]
     skip_meta: bool,
@@ -59,6 +62,7 @@ impl Flags {
         search.proofs = self.proofs;
         search.verify = self.verify;
         search.unfold = self.unfold;
+        search.tabled = self.tabled;
         search.optimizations = Optimizations::names()
             .filter(|name| self.disable.iter().any(|disabled| disabled == name || disabled == ALL))
             .fold(search.optimizations, |kept, name| kept.without(name).unwrap_or(kept));

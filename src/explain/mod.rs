@@ -32,7 +32,7 @@ impl Program {
         if statistics.solutions > 0 {
             return Ok(());
         }
-        let problem = self.problem(goal)?;
+        let problem = self.problem(goal, options)?;
         let diagnostic = Diagnostic::error(problem.goal.span, "this goal has no solution");
         let notes = notes(&problem, options, statistics);
         Err(Error::rejected(Diagnostic { notes, ..diagnostic }, &problem.sources))

@@ -33,19 +33,21 @@ impl Loader<'_> {
         if query.tries == Some(0) {
             return self.conclude(Statistics::default());
         }
-        if kind == QueryKind::QueryTabled {
-            let message = "this query was not run: tabled search is not supported";
-            self.warn(Diagnostic::warning(query.span, message), &program.sources)?;
-            return self.conclude(Statistics::default());
-        }
+        // A tabled query stops at the number that it expects, and its tries are stages.
+        let is_tabled = kind == QueryKind::QueryTabled;
+        let most = if is_tabled { query.expected.filter(|&count| count > 0) } else { query.tries };
 
         let needs_proofs = self.shows_answers() && problem.shows_proofs(&self.options.search);
         let mut search = Search::start(problem, &self.options.search, needs_proofs, self.watcher)?;
-        let outcome = self.enumerate(&mut search, query.tries);
+        let outcome = self.enumerate(&mut search, most);
         let statistics = search.finish(self.watcher);
         self.conclude(statistics)?;
         outcome?;
         drop(search);
+        if is_tabled {
+            return tabled_count(query, statistics)
+                .map_or(Ok(()), |it| self.warn(it, &program.sources));
+        }
         check_count(query, statistics.solutions).map_err(|mut error| {
             let wanted = [query.expected, query.tries].into_iter().flatten().min();
             if wanted.is_none_or(|wanted| statistics.solutions < wanted) {
@@ -130,4 +132,13 @@ fn check_count(query: &lf::Query, found: u64) -> Result<(), Diagnostic> {
     let or_more = if query.tries == Some(found) { " or more" } else { "" };
     let message = format!("wrong number of solutions: expected {expected}, found {found}{or_more}");
     Err(Diagnostic::error(query.span, message))
+}
+
+/// Twelf accepts any number of solutions to a tabled query, so a wrong one is only a warning.
+fn tabled_count(query: &lf::Query, statistics: Statistics) -> Option<Diagnostic> {
+    let (found, expected) = (statistics.solutions, query.expected?);
+    let why =
+        if found < expected && !statistics.is_exhausted { " in the stages allowed" } else { "" };
+    let message = format!("wrong number of solutions: expected {expected}, found {found}{why}");
+    (found != expected).then(|| Diagnostic::warning(query.span, message))
 }

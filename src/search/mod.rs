@@ -9,11 +9,11 @@ use std::time::Instant;
 
 use lfvm_bytecode_format::Optimization;
 use lfvm_compiler::kernel::{self, Verdict};
-use lfvm_compiler::lf::{Goal, Store};
+use lfvm_compiler::lf::{self, Goal, Store};
 use lfvm_compiler::print::{self, Printer};
 use lfvm_compiler::readback::{self, Solution};
 use lfvm_compiler::source::{Diagnostic, Sources, Span};
-use lfvm_vm::{Machine, Stop};
+use lfvm_vm::{Machine, Stop, Strategy};
 
 use crate::lowering::Flavor;
 use crate::watch::Watcher;
@@ -33,13 +33,18 @@ pub(crate) struct Problem<'p> {
     pub sources: Cow<'p, Sources>,
     /// Its place among the signature's queries, if it is one of them.
     pub index: Option<usize>,
+    pub strategy: Strategy,
 }
 
 impl<'p> Problem<'p> {
     /// A goal that a declaration of the program poses.
     pub fn declared(program: &'p Program, goal: &'p Goal, index: Option<usize>) -> Self {
         let (goal, sources) = (Cow::Borrowed(goal), Cow::Borrowed(&program.sources));
-        Self { program, store: Store::new(&program.signature), goal, sources, index }
+        let query = index.map(|index| &program.signature.queries[index]);
+        let tabled = query.filter(|query| query.kind == lf::QueryKind::Tabled);
+        let strategy =
+            tabled.map_or(Strategy::DepthFirst, |query| Strategy::Tabled { stages: query.tries });
+        Self { program, store: Store::new(&program.signature), goal, sources, index, strategy }
     }
 
     /// `span` is the declaration that poses the goal.
@@ -129,7 +134,7 @@ impl<'p> Search<'p> {
         let crate::Limits { steps, time, memory, interrupt } = options.limits.clone();
         let progress = options.progress.as_ref().map(|it| it.steps.clone());
         let limits = lfvm_vm::Limits { steps, time, memory, interrupt, progress };
-        let mut machine = Machine::new(compiled.code, &compiled.entry, limits);
+        let mut machine = Machine::new(compiled.code, &compiled.entry, problem.strategy, limits);
         if options.collect_always {
             machine.collect_always();
         }
@@ -167,7 +172,7 @@ impl<'p> Search<'p> {
                 .stopped(stop, recurring::notes(self.problem.program, &self.machine.recurring()))
         })?;
         self.statistics.solutions += u64::from(is_found);
-        self.statistics.is_exhausted = !is_found;
+        self.statistics.is_exhausted = !is_found && !self.machine.ran_out_of_stages();
         Ok(is_found)
     }
 

@@ -11,5 +11,5 @@ mod observer;
 mod terms;
 
 pub use limits::{Limits, Stop};
-pub use machine::{Machine, Recurring, Shares, View};
+pub use machine::{Machine, Recurring, Shares, Strategy, TableCounts, View};
 pub use observer::{Candidate, Counts, Fingerprint, Goal, Observer, Port, Selection};

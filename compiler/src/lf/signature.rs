@@ -222,6 +222,10 @@ impl Signature {
         self.deterministic.get(&family).is_some_and(|&since| since < moment)
     }
 
+    pub fn is_tabled(&self, family: ConstId, moment: Moment) -> bool {
+        self.tabled.get(&family).is_some_and(|&since| since < moment)
+    }
+
     /// The clauses of a family that were declared before `moment`, in order.
     pub fn clauses(&self, family: ConstId, moment: Moment) -> &[ConstId] {
         let all = self.clauses.get(&family).map_or(&[][..], Vec::as_slice);

@@ -97,7 +97,8 @@ impl Unit<'_, '_> {
             let procedure = self.procedure(family, goal.moment)?;
             let constant = ConstId(self.code.family(family).constant);
             let is_deterministic = self.store.signature.is_deterministic(constant, goal.moment);
-            links.push(Link { procedure, is_deterministic });
+            let is_tabled = self.store.signature.is_tabled(constant, goal.moment);
+            links.push(Link { procedure, is_deterministic, is_tabled });
             pending.extend(
                 self.callees(procedure, goal.moment).iter().filter(|&&it| reached.insert(it)),
             );

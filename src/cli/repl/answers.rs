@@ -16,7 +16,7 @@ pub fn offer(
     input: &mut Input,
     out: &Reporter,
 ) -> Result<(), Failure> {
-    let problem = program.problem(goal)?;
+    let problem = program.problem(goal, options)?;
     let mut transcript = Transcript::default();
     let query = problem.describe(QueryKind::Query, problem.goal.span, options)?;
     let heading = transcript.event(&Event::Query(query));

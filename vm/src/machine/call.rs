@@ -72,6 +72,11 @@ impl Machine {
             if procedure.is_deterministic {
                 self.push_commit();
             }
+            if procedure.is_tabled
+                && let Some(entry) = self.call_tabled(&program.code, family)?
+            {
+                return Ok(entry);
+            }
             if self.context.assumptions != Cell::NIL
                 && let Some(entry) =
                     self.try_assumptions(&program.code, family, u32::MAX, branch.target)?

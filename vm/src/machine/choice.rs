@@ -12,6 +12,8 @@ pub(super) enum Alternative {
     Clauses { next: u32 },
     /// The family's assumptions that are older than its `below`th, then a leaf of its index.
     Assumptions { family: FamilyId, below: u32, clauses: Target },
+    /// Answers from a table. Those of a resumed consumer belong to no goal that is being solved.
+    Answers { table: u32, next: u32, end: u32, is_resumed: bool },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +53,14 @@ impl Machine {
         });
     }
 
+    /// How many choice points goals have made.
+    pub(super) fn goal_choices(&self) -> usize {
+        let is_resumed = |choice: &Choice| {
+            matches!(choice.alternative, Alternative::Answers { is_resumed: true, .. })
+        };
+        self.choices.len() - usize::from(self.choices.first().is_some_and(is_resumed))
+    }
+
     /// Discards all but the oldest `count` choice points.
     #[inline(always)]
     pub(super) fn keep_choices(&mut self, count: usize) {
@@ -79,6 +89,12 @@ impl Machine {
                         self.keep_choices(self.choices.len() - 1);
                     }
                     return Ok(Some(code.alternatives[next as usize]));
+                }
+                Alternative::Answers { table, next, end, is_resumed } => {
+                    self.keep_choices(self.choices.len() - 1);
+                    if let Some(entry) = self.try_answers(table, next..end, is_resumed)? {
+                        return Ok(Some(entry));
+                    }
                 }
                 Alternative::Assumptions { family, below, clauses } => {
                     self.keep_choices(self.choices.len() - 1);

@@ -21,6 +21,9 @@ impl Machine {
             if start.is_none() {
                 hooks.failed(self)?;
                 start = self.backtrack(&program.code)?;
+                if start.is_none() {
+                    start = self.resume_consumer(&program.code)?;
+                }
                 start.map_or(Ok(()), |candidate| hooks.entered(self, candidate))?;
             }
             let Some(resumed) = start.take() else { return Ok(None) };
@@ -97,7 +100,7 @@ impl Machine {
                     )?)
                 }
                 Proceed => {
-                    next = from(self.pop_frame(code));
+                    next = from(self.pop_frame(code)?);
                     hooks.returned(self)?;
                 }
                 Succeed { variables } => return Ok(variables.0),

@@ -8,10 +8,13 @@ use std::ops::Range;
 use lfvm_bytecode_format::{Cell, Code, Instruction, Transfer};
 
 use super::Machine;
+use crate::limits::Attempt;
 
 /// Stands for the call in a frame that commits to the first solution of a deterministic goal. Its
 /// one slot holds the number of choice points to keep.
 const COMMIT: u32 = u32::MAX;
+/// Likewise for a frame that enters answers in a table. Its one slot holds the generator's record.
+const GENERATOR: u32 = u32::MAX - 1;
 
 /// The last cell of a frame.
 #[derive(Clone, Copy)]
@@ -53,18 +56,26 @@ impl Machine {
         }
     }
 
+    pub(super) fn push_slots(&mut self, call: u32, slots: &[Cell]) {
+        let start = self.open_frame(call, slots.len() as u32);
+        (start..).zip(slots).for_each(|(slot, &cell)| self.stack.set(slot, cell));
+    }
+
+    pub(super) fn push_generator(&mut self, generator: Cell) {
+        self.push_slots(GENERATOR, &[generator]);
+    }
+
     /// Arranges for the goal about to be called to keep no choice once it succeeds.
     pub(super) fn push_commit(&mut self) {
         // In last position under another commitment, that one covers this goal too.
         if self.context.frame == 0 || self.link(self.context.frame).call != COMMIT {
-            let slot = self.open_frame(COMMIT, 1);
-            self.stack.set(slot, Cell::integer(self.choices.len() as u64));
+            self.push_slots(COMMIT, &[Cell::integer(self.choices.len() as u64)]);
         }
     }
 
     /// Restores the registers of the newest frame, and returns where its clause goes on.
     #[inline(always)]
-    pub(super) fn pop_frame(&mut self, code: &Code) -> u32 {
+    pub(super) fn pop_frame(&mut self, code: &Code) -> Attempt<u32> {
         loop {
             let (frame, link) = (self.context.frame, self.link(self.context.frame));
             self.context.frame = link.previous;
@@ -72,18 +83,23 @@ impl Machine {
                 for (slot, save) in (frame - 1 - saves.len() as u32..).zip(saves) {
                     self.registers.set(save.to, self.stack.get(slot));
                 }
-                return link.call + 1;
+                return Ok(link.call + 1);
             }
-            self.keep_choices(self.stack.get(frame - 2).value() as usize);
+            let slot = self.stack.get(frame - 2);
+            if link.call == COMMIT {
+                self.keep_choices(slot.value() as usize);
+            } else {
+                self.enter_answer(slot)?;
+            }
         }
     }
 
-    /// The address of the call that made each frame, newest first.
-    pub(super) fn waiting_calls(&self) -> impl Iterator<Item = u32> {
+    /// Each frame, newest first, with the address of the call that made it.
+    pub(super) fn frames(&self) -> impl Iterator<Item = (u32, u32)> {
         let frames = std::iter::successors(Some(self.context.frame), |&frame| {
             Some(self.link(frame).previous)
         });
-        frames.take_while(|&frame| frame != 0).map(|frame| self.link(frame).call)
+        frames.take_while(|&frame| frame != 0).map(|frame| (frame, self.link(frame).call))
     }
 
     /// The slots of a frame, and the frame before it.
@@ -94,7 +110,7 @@ impl Machine {
     }
 }
 
-/// What the call saved; `None` for a commitment.
+/// What the call saved; `None` if no call made the frame.
 #[inline(always)]
 fn saves_of(code: &Code, call: u32) -> Option<&[Transfer]> {
     match *code.instructions.get(call as usize)? {

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use lfvm_bytecode_format::{Code, Entry, Instruction, Key, Optimization, Register, Step, Target};
 
+use super::Strategy;
+
 /// No instruction uses this register.
 const UNUSED: Register = Register::MAX;
 
@@ -57,7 +59,8 @@ pub(super) struct Procedure {
     pub(super) root: Root,
     pub(super) arity: u16,
     pub(super) is_deterministic: bool,
-    /// Whether a call is a matter of the index alone: the family is neither deterministic nor
+    pub(super) is_tabled: bool,
+    /// Whether a call is a matter of the index alone: the family is not deterministic, tabled or
     /// assumed by any goal.
     pub(super) is_plain: bool,
 }
@@ -72,11 +75,12 @@ pub(super) struct Linked {
 }
 
 impl Linked {
-    pub(super) fn new(code: &Arc<Code>, entry: &Entry) -> Self {
+    pub(super) fn new(code: &Arc<Code>, entry: &Entry, strategy: Strategy) -> Self {
         let empty = |arity| Procedure {
             root: Root::Leaf(Branch::FAIL),
             arity,
             is_deterministic: false,
+            is_tabled: false,
             is_plain: true,
         };
         let procedures = code.families.iter().map(|family| empty(family.arity)).collect();
@@ -89,12 +93,12 @@ impl Linked {
                 _ => Root::Leaf(linked.branch(code, compiled.root, &[])),
             };
             let procedure = &mut linked.procedures[compiled.family.0 as usize];
-            *procedure = Procedure {
-                root,
-                is_deterministic: link.is_deterministic,
-                is_plain: !link.is_deterministic,
-                ..*procedure
-            };
+            // A commitment would cut off answers that a table is owed.
+            let has_tables = strategy != Strategy::DepthFirst;
+            let (is_deterministic, is_tabled) =
+                (link.is_deterministic && !has_tables, link.is_tabled && has_tables);
+            let is_plain = !is_deterministic && !is_tabled;
+            *procedure = Procedure { root, is_deterministic, is_tabled, is_plain, ..*procedure };
         }
         for assumption in &code.assumptions {
             linked.procedures[assumption.family.0 as usize].is_plain = false;

@@ -13,6 +13,7 @@ mod matching;
 mod observe;
 mod proof;
 mod recurring;
+mod tabling;
 
 use std::sync::Arc;
 
@@ -28,6 +29,8 @@ use self::observe::{Atlas, Goals, Hooks, Observed};
 use self::proof::Proof;
 use self::recurring::Samples;
 pub use self::recurring::{Recurring, Shares};
+pub use self::tabling::TableCounts;
+use self::tabling::Tables;
 use crate::cells::Cells;
 use crate::limits::{Limits, Stop};
 use crate::observer::{Counts, Observer};
@@ -78,6 +81,15 @@ enum State {
     Stopped(Stop),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// `%tabled` has no effect.
+    DepthFirst,
+    /// Goals of `%tabled` families use tables, for at most so many stages. `%deterministic` has no
+    /// effect.
+    Tabled { stages: Option<u64> },
+}
+
 /// One search for the solutions of one goal.
 #[derive(Debug)]
 pub struct Machine {
@@ -95,6 +107,7 @@ pub struct Machine {
     assumptions: AssumptionIndex,
     /// The position in the context of the assumption that was entered last.
     running_assumption: u32,
+    tables: Tables,
     fuel: Fuel,
     samples: Samples,
     schedule: Schedule,
@@ -105,11 +118,15 @@ pub struct Machine {
 
 impl Machine {
     /// A machine at the start of `entry`, which was compiled into `code`.
-    pub fn new(code: Arc<Code>, entry: &Entry, limits: Limits) -> Self {
+    pub fn new(code: Arc<Code>, entry: &Entry, strategy: Strategy, limits: Limits) -> Self {
+        let tables = match strategy {
+            Strategy::DepthFirst => Tables::default(),
+            Strategy::Tabled { stages } => Tables::new(&code, stages),
+        };
         let terms = Terms::new(&code, limits);
         Self {
             state: State::Ready { start: entry.start },
-            program: Arc::new(Linked::new(&code, entry)),
+            program: Arc::new(Linked::new(&code, entry, strategy)),
             registers: Registers::new(),
             context: Context { frame: 0, depth: 0, assumptions: Cell::NIL },
             proof: Proof::EMPTY,
@@ -118,6 +135,7 @@ impl Machine {
             choices: Vec::new(),
             assumptions: AssumptionIndex::default(),
             running_assumption: 0,
+            tables,
             fuel: Fuel::default(),
             samples: Samples::default(),
             schedule: Schedule::new(&terms),
@@ -172,7 +190,7 @@ impl Machine {
 
     /// Whether a choice point is left, without which the last solution found is the last there is.
     pub fn has_alternatives(&self) -> bool {
-        !self.choices.is_empty()
+        !self.choices.is_empty() || self.tables.has_consumers()
     }
 
     /// How many atomic goals have been called.
@@ -205,7 +223,8 @@ impl Machine {
         let stacks = self.stack_top() as usize * size_of::<Cell>()
             + size_of_val(&*self.choices)
             + size_of_val(&*self.proof.rules)
-            + self.goals.bytes();
+            + self.goals.bytes()
+            + self.tables.bytes();
         self.terms.bytes() + stacks as u64
     }
 }

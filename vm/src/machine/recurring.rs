@@ -67,7 +67,7 @@ impl Machine {
             )
         };
         let (calls, _) = shares(&mut self.samples.sites.iter().copied());
-        let (waiting, depth) = shares(&mut self.waiting_calls());
+        let (waiting, depth) = shares(&mut self.frames().map(|(_, call)| call));
         Recurring { calls, depth, waiting }
     }
 }

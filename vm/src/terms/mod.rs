@@ -15,6 +15,7 @@ mod postpone;
 mod reduce;
 mod restrict;
 mod scan;
+mod shelf;
 mod substitute;
 mod tentative;
 mod unify;
@@ -24,6 +25,7 @@ use lfvm_bytecode_format::{
 };
 use smallvec::SmallVec;
 
+pub(crate) use self::shelf::{Batch, Form, Item, Items, Shelf};
 use crate::cells::Cells;
 use crate::limits::{Limits, Meter, Stop};
 use crate::observer::Counts;
@@ -98,6 +100,15 @@ impl Terms {
         }
     }
 
+    /// Frees everything but the program's closed terms. There must be no choice point.
+    pub(crate) fn clear(&mut self, code: &Code) {
+        let floor = code.data.len() as u32;
+        self.counts.cells_allocated += u64::from(self.top - floor);
+        (self.top, self.postponed) = (floor, Cell::NIL);
+        self.trail.clear();
+        self.tentative.forget_from(0);
+    }
+
     pub(crate) fn bytes(&self) -> u64 {
         let lists =
             size_of_val(&*self.trail) + size_of_val(&*self.equations) + size_of_val(&*self.visits);
@@ -107,10 +118,16 @@ impl Terms {
     /// Counts one node of a traversal, which may be exponential in the size of the heap.
     #[inline(always)]
     fn tick(&mut self) -> Result<(), Stop> {
+        self.tick_holding(0)
+    }
+
+    /// For a traversal that holds so many bytes of its own.
+    #[inline(always)]
+    fn tick_holding(&mut self, bytes: usize) -> Result<(), Stop> {
         self.ticks -= 1;
         if self.ticks == 0 {
             self.ticks = TICKS;
-            self.meter.check(self.bytes())?;
+            self.meter.check(self.bytes() + bytes as u64)?;
         }
         Ok(())
     }

@@ -75,10 +75,22 @@ impl Terms {
             let equation = self.child(watcher, EQUATION);
             if let Some(sides) = self.sides(equation) {
                 self.equations.push(sides);
-                self.overwrite(equation.child(LEFT), Cell::NIL);
-                self.overwrite(equation.child(RIGHT), Cell::NIL);
+                self.dismiss(equation);
             }
             watcher = self.child(watcher, REST);
+        }
+    }
+
+    fn dismiss(&mut self, equation: Cell) {
+        self.overwrite(equation.child(LEFT), Cell::NIL);
+        self.overwrite(equation.child(RIGHT), Cell::NIL);
+    }
+
+    /// Forgets every equation, unsolved.
+    pub(crate) fn dismiss_waiting(&mut self) {
+        while self.postponed != Cell::NIL {
+            self.dismiss(self.postponed);
+            self.postponed = self.child(self.postponed, REST);
         }
     }
 

@@ -69,6 +69,16 @@ impl Machine {
         Ok(in_scope.count(goal_keys(code, family, &mut self.terms, &self.registers)?))
     }
 
+    /// The code of each assumption in scope, followed by what it captured.
+    pub(super) fn assumed_values(&self) -> impl Iterator<Item = Cell> {
+        let values = |record| {
+            [self.terms.child(record, CODE)]
+                .into_iter()
+                .chain(self.terms.children(record, CAPTURED))
+        };
+        self.terms.list(self.context.assumptions).flat_map(values)
+    }
+
     /// The code of an assumption in scope, and what it captured.
     pub(super) fn assumption_at(&self, position: u32) -> Option<(AssumptionId, Vec<Cell>)> {
         let newer = self.assumption_count().checked_sub(position + 1)?;

@@ -199,22 +199,20 @@ impl Hooks for Observed<'_> {
     }
 
     fn entered(&mut self, machine: &mut Machine, address: u32) -> Result<(), Stop> {
-        let (Some(slot), Some(mut candidate)) =
-            (machine.goals.current, self.atlas.0[address as usize].candidate)
-        else {
-            return Ok(());
-        };
+        let Some(slot) = machine.goals.current else { return Ok(()) };
+        machine.goals.owners.resize(machine.goal_choices(), slot);
+        // An answer from a table is no candidate.
+        let Some(mut candidate) = self.atlas.0[address as usize].candidate else { return Ok(()) };
         if let Candidate::Assumption { position, .. } = &mut candidate {
             *position = machine.running_assumption;
         }
-        machine.goals.owners.resize(machine.choices.len(), slot);
         machine.goals.is_matching_head = true;
         let has_more = machine.goals.owners.last() == Some(&slot);
         self.report(machine, Port::Attempt { candidate, has_more }, slot)
     }
 
     fn returned(&mut self, machine: &mut Machine) -> Result<(), Stop> {
-        machine.goals.owners.truncate(machine.choices.len());
+        machine.goals.owners.truncate(machine.goal_choices());
         while let Some(slot) = machine.goals.current {
             let leaves_choice = machine.goals.owners.last().is_some_and(|&owner| owner >= slot);
             self.report(machine, Port::Exit { leaves_choice }, slot)?;
@@ -233,6 +231,7 @@ impl Hooks for Observed<'_> {
     fn failed(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         machine.note_peaks();
         machine.goals.is_matching_head = false;
+        machine.goals.owners.truncate(machine.goal_choices());
         let owner = machine.goals.owners.last().copied();
         // A goal on the path that is no newer than the owner of the choice point is above it.
         while let Some(slot) = machine.goals.current.filter(|&slot| Some(slot) > owner) {

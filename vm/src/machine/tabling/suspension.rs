@@ -1,0 +1,65 @@
+//! A consumer's continuation, copied off the machine and put back.
+//!
+//! Frames never change and hold only what is live, so copying them, with the terms that they reach,
+//! is all there is to it. The waiting equations are left out: each answer brings its own.
+
+use lfvm_bytecode_format::{Cell, Code, Map};
+
+use crate::limits::Stop;
+use crate::machine::{Context, Machine};
+use crate::terms::{Batch, Form, Item, Items};
+
+#[derive(Debug)]
+pub(super) struct Suspension {
+    /// The consumer's variables, the assumptions and the proof's values.
+    lists: [Item; 3],
+    /// Each frame's call and slots, newest first.
+    frames: Vec<(u32, Items)>,
+    depth: u32,
+    rules: Vec<u32>,
+}
+
+impl Suspension {
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.frames) + size_of_val(&*self.rules)
+    }
+}
+
+impl Machine {
+    pub(super) fn suspend(&mut self, code: &Code, variables: Cell) -> Result<Suspension, Stop> {
+        let frames: Vec<_> =
+            self.frames().map(|(frame, call)| (call, self.frame_parts(code, frame).0)).collect();
+        let mut batch = Batch::default();
+        let mut put = |term| self.tables.shelf.put(&mut self.terms, &mut batch, term, Form::Exact);
+        let lists = [put(variables)?, put(self.context.assumptions)?, put(self.proof.values)?];
+        let copy = |(call, slots): (u32, std::ops::Range<u32>)| {
+            Ok((call, slots.map(|slot| put(self.stack.get(slot))).collect::<Result<_, Stop>>()?))
+        };
+        let frames = frames.into_iter().map(copy).collect::<Result<_, Stop>>()?;
+        Ok(Suspension { lists, frames, depth: self.context.depth, rules: self.proof.rules.clone() })
+    }
+
+    /// Replaces all that the machine holds, which has no choice point, by a consumer's continuation.
+    /// Its variables go in the first register.
+    pub(super) fn restore(&mut self, code: &Code, consumer: usize) -> Result<(), Stop> {
+        self.terms.clear(code);
+        self.assumptions.clear();
+        let suspension = &self.tables.consumers[consumer].suspension;
+        let mut built = Map::default();
+        let mut take = |item| self.tables.shelf.take(&mut self.terms, &mut built, item);
+        let [variables, assumptions, values] = suspension.lists.map(&mut take);
+        let mut frames = Vec::new();
+        for (call, slots) in suspension.frames.iter().rev() {
+            frames.push((
+                *call,
+                slots.iter().map(|&slot| take(slot)).collect::<Result<Vec<_>, _>>()?,
+            ));
+        }
+        self.registers.set(0, variables?);
+        self.context = Context { frame: 0, depth: suspension.depth, assumptions: assumptions? };
+        self.proof.rules.clone_from(&suspension.rules);
+        self.proof.values = values?;
+        frames.iter().for_each(|(call, slots)| self.push_slots(*call, slots));
+        Ok(())
+    }
+}
