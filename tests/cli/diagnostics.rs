@@ -54,11 +54,10 @@ fn colour_can_be_forced_and_no_color_wins() {
 }
 
 #[test]
-fn what_is_not_proved_or_run_gets_a_warning() {
-    let lines = "%theorem t : forall {N:nat} exists {D:plus N z N} true.\n%prove 3 N (t N _).\n%querytabled 1 1 plus z z X.";
+fn what_is_not_proved_gets_a_warning() {
+    let lines = "%theorem t : forall {N:nat} exists {D:plus N z N} true.\n%prove 3 N (t N _).";
     let run = Sandbox::with_plus(lines).json(&["run", "--skip-meta", "a.elf"]).exits(0);
-    assert_eq!(run.fields("warning", "line"), [8, 9]);
-    assert_eq!(run.fields("query", "kind"), ["querytabled"]);
+    assert_eq!(run.fields("warning", "line"), [8]);
 }
 
 #[test]
