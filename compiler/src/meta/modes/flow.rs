@@ -85,7 +85,7 @@ impl<'f> Flow<'f> {
             if mode == Mode::UniqueOutput
                 && let Some(variable) = self.find(output, |known| known != Knowledge::Unique)
             {
-                return self.reject(Cause::NotUnique, head, position, variable);
+                return self.reject(Cause::Ambiguous, head, position, variable);
             }
         }
         Ok(())
@@ -151,7 +151,7 @@ impl<'f> Flow<'f> {
         match self.find(term, |known| matches!(known, Knowledge::Free | Knowledge::Constrained)) {
             Some(variable) => {
                 let is_constrained = self.scope[variable.level] == Knowledge::Constrained;
-                self.reject(Cause::NotGround { is_constrained }, atom, position, variable)
+                self.reject(Cause::Unground { is_constrained }, atom, position, variable)
             }
             None => Ok(()),
         }
@@ -181,7 +181,7 @@ impl<'f> Flow<'f> {
             false
         });
         match bound.into_iter().find(|variable| !is_forced[variable.level]) {
-            Some(variable) => self.reject(Cause::NotFree, atom, position, variable),
+            Some(variable) => self.reject(Cause::Bound, atom, position, variable),
             None => Ok(()),
         }
     }

@@ -10,11 +10,11 @@ use crate::syntax::ast::Mode;
 #[derive(Clone, Copy)]
 pub(super) enum Cause {
     /// `is_constrained` if the variable was matched, but at no strict occurrence.
-    NotGround {
+    Unground {
         is_constrained: bool,
     },
-    NotUnique,
-    NotFree,
+    Ambiguous,
+    Bound,
 }
 
 /// The variable at `level`, in the argument of `atom` at `position`, is not as the mode needs it.
@@ -56,19 +56,19 @@ impl Cause {
     /// What is wrong with the variable, and why.
     fn wording(self) -> (&'static str, &'static str) {
         match self {
-            Self::NotGround { is_constrained: false } => (
+            Self::Unground { is_constrained: false } => (
                 "may not be ground",
                 "it is in no input of the head, and in no output of a premise that has run by then",
             ),
-            Self::NotGround { is_constrained: true } => (
+            Self::Unground { is_constrained: true } => (
                 "may not be ground",
                 "matching determines a variable only where it is applied to distinct parameters, \
                  and is in no argument of another variable",
             ),
-            Self::NotUnique => {
+            Self::Ambiguous => {
                 ("may not be unique", "it comes from a premise that may have several solutions")
             }
-            Self::NotFree => (
+            Self::Bound => (
                 "is not free",
                 "it has a value before the premise runs, so the premise may fail to produce it",
             ),
