@@ -1,6 +1,6 @@
 //! Running the checks on a text, for tests.
 
-use super::{Checker, Theory};
+use super::{Checker, Scene, Theory};
 use crate::elaborate::{self, Outcome};
 use crate::lf::Signature;
 use crate::source::{Diagnostic, Sources};
@@ -33,7 +33,13 @@ pub(super) fn assert_rejects(text: &str, marked: &str, words: &str) {
     assert!(fault[0] == marked && fault[1].contains(words), "{fault:?} in {text}");
 }
 
-fn check(text: &str) -> Result<(), Diagnostic> {
+/// Runs `inspect` at the end of a text that has no error.
+pub(super) fn with_scene<R>(text: &str, inspect: impl FnOnce(Scene<'_>) -> R) -> R {
+    let (signature, theory) = check(&[PRELUDE, text].concat()).expect("the text has an error");
+    inspect(Scene { signature: &signature, theory: &theory, moment: signature.now })
+}
+
+fn check(text: &str) -> Result<(Signature, Theory), Diagnostic> {
     let (mut signature, mut theory, mut sources) =
         (Signature::default(), Theory::default(), Sources::default());
     let mut parser = Parser::new(sources.add("test.elf".to_owned(), text.to_owned()), text);
@@ -52,5 +58,5 @@ fn check(text: &str) -> Result<(), Diagnostic> {
         }
         checker.discharge().into_iter().next().map_or(Ok(()), Err)?;
     }
-    Ok(())
+    Ok((signature, theory))
 }

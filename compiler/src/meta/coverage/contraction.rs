@@ -20,6 +20,7 @@ struct Derivation<'t> {
 }
 
 /// Unifies the unique outputs among the types of `variables`, which all stand for ground terms.
+/// Uniqueness holds only in the family's own world, since more assumptions could break it.
 pub(super) fn contract(unifier: &mut Unifier<'_>, world: &World, variables: &[u32]) -> Contraction {
     let derivations: Vec<_> = variables.iter().filter_map(|&it| derivation(unifier, it)).collect();
     let start = unifier.mark();
@@ -30,7 +31,7 @@ pub(super) fn contract(unifier: &mut Unifier<'_>, world: &World, variables: &[u3
                 positions(one.modes, mode).into_iter().map(pair).collect()
             };
             if !pairs(Mode::Input).into_iter().all(|(left, right)| unifier.are_equal(left, right))
-                || !is_unique_in(unifier, world, one.family)
+                || !unifier.scene.world_includes(one.family, world)
             {
                 continue;
             }
@@ -52,16 +53,4 @@ fn derivation<'t>(unifier: &Unifier<'t>, variable: u32) -> Option<Derivation<'t>
     };
     let modes = unifier.scene.theory.uniqueness.newest(family, unifier.scene.moment)?;
     Some(Derivation { family, modes, arguments: unifier.store.arguments(spine) })
-}
-
-/// Uniqueness was shown in the family's own world, and more assumptions could break it.
-fn is_unique_in(unifier: &Unifier<'_>, world: &World, family: ConstId) -> bool {
-    let (scene, store) = (unifier.scene, &unifier.store);
-    let Some(own) = scene.theory.worlds.newest(family, scene.moment) else { return false };
-    world.iter().all(|block| {
-        own.iter().any(|it| std::sync::Arc::ptr_eq(it, block))
-            || store.telescope(block.context).0[block.some as usize..].iter().all(|binder| {
-                store.target_family(binder.domain).is_some_and(|it| !scene.is_below(it, family))
-            })
-    })
 }

@@ -6,7 +6,7 @@ use super::{is_clause_of, positions, world};
 use crate::lf::{Arguments, Binder, ConstId, Head, Node, Term};
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::locate::Site;
-use crate::meta::theory::{Modes, Scene};
+use crate::meta::theory::{Modes, Scene, World};
 use crate::meta::unifier::{Scope, Unifier};
 use crate::syntax::ast::Mode;
 
@@ -22,20 +22,39 @@ pub(in crate::meta) fn outputs(scene: Scene<'_>, family: ConstId) -> Checked {
         })?;
         unifier.undo(start);
     }
-    for block in world(scene, family)?.iter() {
+    let world = world(scene, family)?;
+    for block in world.iter() {
         for parameter in unifier.assume(block).parameters() {
             let classifier = unifier.classifier(parameter);
             if is_clause_of(&unifier.store, classifier, family) {
-                check_clause(&mut unifier, family, classifier).map_err(|flaw| {
-                    let name = scene.signature.names.spelling(block.name);
-                    flaw.fault.with_note(format!(
-                        "the premise is that of an assumption in block `{name}`"
-                    ))
-                })?;
+                let checked =
+                    check_clause(&mut unifier, family, classifier).map_err(|flaw| flaw.fault);
+                checked.and_then(|()| check_callees(&unifier, world, classifier)).map_err(
+                    |fault| {
+                        let name = scene.signature.names.spelling(block.name);
+                        fault.with_note(format!(
+                            "the premise is that of an assumption in block `{name}`"
+                        ))
+                    },
+                )?;
             }
         }
     }
     Ok(())
+}
+
+/// An assumption stays in force wherever its family is called, so its premises may run in any
+/// context of that family's world.
+fn check_callees(unifier: &Unifier<'_>, world: &World, assumption: Term) -> Checked {
+    let (premises, ..) = unifier.store.premises(assumption, 0);
+    let mut callees = premises.iter().filter_map(|it| unifier.store.target_family(it.1));
+    match callees.find(|&callee| !unifier.scene.world_includes(callee, world)) {
+        Some(callee) => {
+            let name = unifier.scene.name(callee);
+            Err(Fault::new(format!("world violation: `{name}` may be called outside its world")))
+        }
+        None => Ok(()),
+    }
 }
 
 /// A fault in the premise at a position among a clause's binders.
@@ -93,7 +112,7 @@ impl<'t> Clause<'_, 't> {
         let matched = positions(modes, Mode::Output);
         let inputs =
             (0..arguments.len()).filter(|it| !matched.contains(it)).map(|it| arguments[it]);
-        self.learn(&scope.binders.iter().map(|it| it.domain).chain(inputs).collect::<Arguments>());
+        self.learn(&inputs.collect::<Arguments>());
         let outputs: Arguments = matched.iter().map(|&it| arguments[it]).collect();
         let mark = self.unifier.mark();
         let goal = self.goal(family, scope, arguments, matched);
@@ -124,8 +143,12 @@ impl<'t> Clause<'_, 't> {
     fn cover(&mut self, goal: &Goal, position: usize) -> Checked {
         let scene = self.unifier.scene;
         let pattern = self.pattern(position);
-        let missing =
-            Search::new(self.unifier, world(scene, goal.family)?, goal).run(pattern.as_slice())?;
+        // An assumption that the call cannot use may mention a variable that has no value yet.
+        let assumptions: Arguments = goal.scope.binders.iter().map(|it| it.domain).collect();
+        let are_known =
+            self.unifier.dependencies(&assumptions).iter().all(|&it| self.is_known[it as usize]);
+        let search = Search::new(self.unifier, world(scene, goal.family)?, goal);
+        let missing = search.contracting(are_known).run(pattern.as_slice())?;
         missing.report(
             |cases| {
                 format!(

@@ -31,30 +31,35 @@ pub(super) struct Search<'s, 't> {
     goal: &'s Goal,
     /// Whether the assumptions in the goal's blocks count as patterns.
     tries_assumptions: bool,
+    /// Whether each variable of the ground arguments is sure to have a value.
+    contracts: bool,
     matcher: Matcher,
     missing: Missing,
     /// How many goals have been found covered.
     covered: usize,
-    /// The variables split on the way to the current goal because a pattern asked for it.
+    /// The variables split on the way to the current goal.
     examined: Vec<u32>,
     refutations: u32,
 }
 
 impl<'s, 't> Search<'s, 't> {
     pub(super) fn new(unifier: &'s mut Unifier<'t>, world: &'t World, goal: &'s Goal) -> Self {
-        let (tries_assumptions, matcher, missing, covered, examined, refutations) =
-            Default::default();
         Self {
             unifier,
             world,
             goal,
-            tries_assumptions,
-            matcher,
-            missing,
-            covered,
-            examined,
-            refutations,
+            tries_assumptions: false,
+            contracts: true,
+            matcher: Matcher::default(),
+            missing: Missing::default(),
+            covered: 0,
+            examined: Vec::new(),
+            refutations: 0,
         }
+    }
+
+    pub(super) fn contracting(self, contracts: bool) -> Self {
+        Self { contracts, ..self }
     }
 
     pub(super) fn with_assumptions(self) -> Self {
@@ -81,7 +86,8 @@ impl<'s, 't> Search<'s, 't> {
         if self.tries_assumptions && self.open_among(&self.assumptions(&variables)).is_none() {
             return Ok(());
         }
-        match contract(self.unifier, self.world, &variables) {
+        let derivations = if self.contracts { &variables[..] } else { &[] };
+        match contract(self.unifier, self.world, derivations) {
             Contraction::Unchanged => self.refine(&open, &variables),
             Contraction::Refined => deeper(|| self.cover(&open)),
             Contraction::Refuted => {
@@ -126,10 +132,7 @@ impl<'s, 't> Search<'s, 't> {
             let mark = self.unifier.mark();
             match split(self.unifier, self.world, variable, Purpose::Match) {
                 Ok(cases) => {
-                    self.examined.push(variable);
-                    self.cover_each(&cases, patterns)?;
-                    self.examined.pop();
-                    return Ok(());
+                    return self.cover_each(variable, &cases, patterns);
                 }
                 Err(Refusal::Undecided(head)) => undecided = undecided.or(Some((variable, head))),
                 Err(Refusal::Unwanted) => {}
@@ -147,9 +150,9 @@ impl<'s, 't> Search<'s, 't> {
         undecided: Option<(u32, Head)>,
     ) -> Checked {
         let (covered, missing, mark) = (self.covered, self.missing.count(), self.unifier.mark());
-        if let Some(cases) = self.fewest_cases(variables) {
+        if let Some((variable, cases)) = self.fewest_cases(variables) {
             self.refutations += 1;
-            self.cover_each(&cases, patterns)?;
+            self.cover_each(variable, &cases, patterns)?;
             self.refutations -= 1;
             if self.covered > covered {
                 return Ok(());
@@ -163,29 +166,35 @@ impl<'s, 't> Search<'s, 't> {
         Ok(())
     }
 
-    fn fewest_cases(&mut self, variables: &[u32]) -> Option<Vec<Assignments>> {
+    fn fewest_cases(&mut self, variables: &[u32]) -> Option<(u32, Vec<Assignments>)> {
         let matched: Vec<Term> =
             self.goal.matched.iter().map(|&it| self.goal.arguments[it]).collect();
         let mentioned = self.unifier.mentioned(&matched);
-        let mut best: Option<Vec<_>> = None;
+        let mut best: Option<(u32, Vec<_>)> = None;
         for &variable in variables.iter().rev().filter(|it| mentioned.contains(it)) {
             if self.unifier.instance(variable).is_some() {
                 continue;
             }
             // Of two with equally many cases, the earlier is taken.
-            let fewer_than = best.as_ref().map_or(usize::MAX, |cases| cases.len() + 1);
+            let fewer_than = best.as_ref().map_or(usize::MAX, |best| best.1.len() + 1);
             let mark = self.unifier.mark();
             match split(self.unifier, self.world, variable, Purpose::Refute { fewer_than }) {
-                Ok(cases) if cases.is_empty() => return Some(cases),
-                Ok(cases) => best = Some(cases),
+                Ok(cases) if cases.is_empty() => return Some((variable, cases)),
+                Ok(cases) => best = Some((variable, cases)),
                 Err(_) => self.unifier.undo(mark),
             }
         }
         best
     }
 
-    fn cover_each(&mut self, cases: &[Assignments], patterns: &[Pattern]) -> Checked {
+    fn cover_each(
+        &mut self,
+        variable: u32,
+        cases: &[Assignments],
+        patterns: &[Pattern],
+    ) -> Checked {
         self.covered += usize::from(cases.is_empty());
+        self.examined.push(variable);
         for case in cases {
             if self.missing.is_full() {
                 break;
@@ -195,6 +204,7 @@ impl<'s, 't> Search<'s, 't> {
             deeper(|| self.cover(patterns))?;
             self.unifier.undo(mark);
         }
+        self.examined.pop();
         Ok(())
     }
 }

@@ -8,16 +8,19 @@ use crate::meta::fault::{Checked, Fault};
 use crate::meta::unifier::{Instance, Unifier};
 use crate::print::{Options, Printer};
 
-/// The search stops once it has more missing cases than this.
+/// The search stops once it has found this many missing cases.
 const MOST_CASES: usize = 64;
 /// The most bytes for one term of a message.
 const LONGEST_TERM: usize = 1 << 14;
 
 #[derive(Default)]
 pub(super) struct Missing {
-    cases: Vec<Case>,
+    /// Each with the value that `found` took on with it.
+    cases: Vec<(usize, Case)>,
+    found: usize,
 }
 
+#[derive(PartialEq, Eq)]
 pub(super) struct Case {
     formula: String,
     /// What the formula does not show, such as the blocks of its parameters.
@@ -26,19 +29,24 @@ pub(super) struct Case {
 
 impl Missing {
     pub(super) fn count(&self) -> usize {
-        self.cases.len()
+        self.found
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.count() > MOST_CASES
+        self.found >= MOST_CASES
     }
 
     pub(super) fn push(&mut self, case: Case) {
-        self.cases.push(case);
+        // Cases may differ only in what is not printed.
+        self.found += 1;
+        if !self.cases.iter().any(|known| known.1 == case) {
+            self.cases.push((self.found, case));
+        }
     }
 
     pub(super) fn truncate(&mut self, count: usize) {
-        self.cases.truncate(count);
+        self.found = count;
+        self.cases.retain(|case| case.0 <= count);
     }
 
     /// Fails if a case is missing. `message` is given their number in words, and `frame` makes a
@@ -48,13 +56,13 @@ impl Missing {
         message: impl FnOnce(&str) -> String,
         frame: impl Fn(&str) -> String,
     ) -> Checked {
-        let count = match self.count() {
+        let count = match self.cases.len() {
             0 => return Ok(()),
+            count if self.is_full() => format!("{count} or more cases are"),
             1 => "1 case is".to_owned(),
-            _ if self.is_full() => format!("more than {MOST_CASES} cases are"),
             count => format!("{count} cases are"),
         };
-        Err(self.cases.iter().take(MOST_CASES).fold(Fault::new(message(&count)), |fault, case| {
+        Err(self.cases.iter().fold(Fault::new(message(&count)), |fault, (_, case)| {
             let line = frame(&case.formula);
             fault.with_note(match &case.remarks[..] {
                 [] => line,

@@ -3,9 +3,9 @@
 use super::occurrences::{self, Knowledge, Occurrence};
 use super::violation::{Cause, Violation};
 use crate::lf::{ConstId, Head, Node, Store, Term};
-use crate::meta::fault::Checked;
+use crate::meta::fault::{Checked, Fault};
 use crate::meta::locate::Site;
-use crate::meta::theory::Scene;
+use crate::meta::theory::{Block, Scene};
 use crate::stack::deeper;
 use crate::syntax::ast::Mode;
 
@@ -48,15 +48,33 @@ impl Atom<'_> {
 pub(super) fn check(scene: Scene<'_>, clause: ConstId, demand: Demand) -> Checked {
     let constant = scene.signature.constant(clause);
     let store = &Store::new(scene.signature);
-    let mut flow = Flow { scene, store, demand, clause, path: Vec::new(), scope: Vec::new() };
+    let mut flow =
+        Flow { scene, store, demand, clause: Some(clause), path: Vec::new(), scope: Vec::new() };
     flow.clause(constant.classifier, constant.implicit)
+}
+
+/// Checks the assumptions about `family` in a block, for a `%total`.
+pub(super) fn check_block(scene: Scene<'_>, block: &Block, family: ConstId) -> Checked {
+    let store = &Store::new(scene.signature);
+    let some = block.some as usize;
+    for (position, binder) in store.telescope(block.context).0.iter().enumerate().skip(some) {
+        if store.target_family(binder.domain) == Some(family) {
+            let mut scope = vec![Knowledge::Ground; some];
+            scope.resize(position, Knowledge::Parameter);
+            let demand = Demand::FreeOutputs;
+            Flow { scene, store, demand, clause: None, path: Vec::new(), scope }
+                .clause(binder.domain, 0)?;
+        }
+    }
+    Ok(())
 }
 
 struct Flow<'f> {
     scene: Scene<'f>,
     store: &'f Store<'f>,
     demand: Demand,
-    clause: ConstId,
+    /// `None` for an assumption in a block.
+    clause: Option<ConstId>,
     /// The way to the formula being checked, as in a [`Site`].
     path: Vec<u32>,
     /// What is known of each variable around that formula, outermost first.
@@ -93,7 +111,19 @@ impl<'f> Flow<'f> {
 
     fn premise(&mut self, formula: Term) -> Checked {
         let outer = self.scope.len();
-        let (assumptions, count, target) = self.store.premises(formula, 0);
+        let (mut assumptions, count, target) = self.store.premises(formula, 0);
+        if self.demand == Demand::FreeOutputs && assumptions.len() < count as usize {
+            // Coverage relies on a parameter of a total family even if it is no clause to search.
+            let is_total =
+                |family| self.scene.theory.totals.newest(family, self.scene.moment).is_some();
+            let all = (0..)
+                .zip(self.store.telescope(formula).0)
+                .map(|(position, it)| (position, it.domain));
+            let is_relied_on = |it: &(u32, Term)| {
+                assumptions.contains(it) || self.store.target_family(it.1).is_some_and(is_total)
+            };
+            assumptions = all.filter(is_relied_on).collect();
+        }
         for (position, assumption) in assumptions {
             self.scope.resize(outer + position as usize, Knowledge::Parameter);
             // An assumption need never be used, so nothing that it would determine is known.
@@ -197,12 +227,23 @@ impl<'f> Flow<'f> {
         };
         match declared.newest(family, self.scene.moment) {
             Some(modes) => Ok(Atom { family, arguments: self.store.spine(spine), modes }),
-            None => Err(super::violation::undeclared(self.scene, self.site(), family, keyword)),
+            None => Err(match self.site() {
+                Some(site) => super::violation::undeclared(self.scene, site, family, keyword),
+                None => Fault::new(format!(
+                    "`{}` has no `{keyword}` declaration",
+                    self.scene.name(family)
+                )),
+            }),
         }
     }
 
-    fn site(&self) -> Site {
-        Site { clause: self.clause, path: self.path.clone(), is_target: true, variable: None }
+    fn site(&self) -> Option<Site> {
+        Some(Site {
+            clause: self.clause?,
+            path: self.path.clone(),
+            is_target: true,
+            variable: None,
+        })
     }
 
     fn reject(
@@ -213,6 +254,9 @@ impl<'f> Flow<'f> {
         variable: Occurrence,
     ) -> Checked {
         let violation = Violation { cause, atom, position, level: variable.level };
-        Err(violation.fault(self.scene, self.site()))
+        Err(match self.site() {
+            Some(site) => violation.fault(self.scene, site),
+            None => violation.fault_in_block(self.scene),
+        })
     }
 }

@@ -50,6 +50,12 @@ impl Violation<'_> {
             .with_note(reason)
             .in_clause(site)
     }
+
+    pub(super) fn fault_in_block(&self, scene: Scene<'_>) -> Box<Fault> {
+        let ((defect, reason), family) = (self.cause.wording(), scene.name(self.atom.family));
+        Fault::new(format!("mode error: a variable {defect} in an argument of `{family}`"))
+            .with_note(reason)
+    }
 }
 
 impl Cause {

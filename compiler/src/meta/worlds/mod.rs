@@ -10,12 +10,26 @@ use std::sync::Arc;
 
 use lfvm_bytecode_format::Set;
 
+use self::context::Habitat;
 use super::Directive;
 use super::fault::{Checked, Fault};
-use super::theory::{Block, World};
+use super::theory::{Block, Scene, World};
 use crate::elaborate;
 use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{self, CallPattern, Identifier};
+
+impl Scene<'_> {
+    /// Whether each context of `world` is, as far as `family` can tell, one of its own world.
+    pub(super) fn world_includes(self, family: ConstId, world: &World) -> bool {
+        let Some(own) = self.theory.worlds.newest(family, self.moment) else { return false };
+        let habitat = Habitat { world: own, relevant: &self.below(family) };
+        let mut store = Store::new(self.signature);
+        world.iter().filter(|block| !own.iter().any(|it| Arc::ptr_eq(it, block))).all(|block| {
+            let ((binders, _), some) = (store.telescope(block.context), block.some as usize);
+            habitat.admits(&mut store, some, &binders[some..]).is_ok()
+        })
+    }
+}
 
 impl Directive<'_> {
     pub(super) fn declare_block(
