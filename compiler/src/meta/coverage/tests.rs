@@ -60,7 +60,8 @@ fn a_repeated_or_applied_variable_is_not_general() {
 #[test]
 fn subordination_keeps_a_parameter_out() {
     assert_accepts(
-        "p : (exp -> nat) -> type.  - : p ([x] z).  - : p ([x] s N).  %worlds () (p _).  %covers p +F.",
+        "w : type.  c : nat -> w.  p : (exp -> w) -> type.  - : p ([x] c N).
+         %worlds () (p _).  %covers p +F.",
     );
 }
 

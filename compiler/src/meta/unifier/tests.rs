@@ -65,7 +65,7 @@ fn what_has_no_most_general_unifier_is_undecided() {
     for sides in [
         "eq (F id) id",
         "eq X (app (F X) id)",
-        "eq (F X) (F Y)",
+        "eq (F (twice X)) (F Y)",
         "eq (lam [x] E) (lam [x] F (twice x))",
     ] {
         assert_eq!(unify(sides), Unification::Undecided, "{sides}");
