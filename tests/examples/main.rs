@@ -1,6 +1,10 @@
 //! The developments in `examples/`. The counts in their `%query` declarations are assertions; the
 //! modules check what a count cannot.
 
+mod development;
+mod first_order_logic;
+mod intrinsic_stlc;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
