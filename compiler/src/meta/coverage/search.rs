@@ -68,11 +68,13 @@ impl<'s, 't> Search<'s, 't> {
 
     pub(super) fn run(mut self, patterns: &[Pattern]) -> Checked<Missing> {
         self.cover(patterns)?;
+        if self.missing.count() > 0 {
+            self.check_limits()?;
+        }
         Ok(self.missing)
     }
 
-    /// Records the cases of the current goal that are missing. The caller undoes the assignments.
-    fn cover(&mut self, patterns: &[Pattern]) -> Checked {
+    fn check_limits(&self) -> Checked {
         if self.unifier.is_exhausted() || self.refutations > MOST_REFUTATIONS {
             let name = self.unifier.scene.name(self.goal.family);
             return Err(Fault::new(format!("the coverage of `{name}` cannot be decided"))
@@ -80,6 +82,12 @@ impl<'s, 't> Search<'s, 't> {
                     "splitting into cases did not come to an end within the checker's limits",
                 ));
         }
+        Ok(())
+    }
+
+    /// Records the cases of the current goal that are missing. The caller undoes the assignments.
+    fn cover(&mut self, patterns: &[Pattern]) -> Checked {
+        self.check_limits()?;
         self.matcher.candidates.clear();
         let Some(open) = self.open_among(patterns) else { return Ok(()) };
         let variables = self.unifier.dependencies(&self.goal.ground);

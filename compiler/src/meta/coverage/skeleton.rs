@@ -10,6 +10,8 @@ use crate::print::{Options, Printer};
 
 /// The search stops once it has found this many missing cases.
 const MOST_CASES: usize = 64;
+/// It also stops after this many, counting those that a more general case has replaced.
+const MOST_DEAD_ENDS: usize = 1024;
 /// The most bytes for one term of a message.
 const LONGEST_TERM: usize = 1 << 14;
 
@@ -18,6 +20,7 @@ pub(super) struct Missing {
     /// Each with the value that `found` took on with it.
     cases: Vec<(usize, Case)>,
     found: usize,
+    dead_ends: usize,
 }
 
 #[derive(PartialEq, Eq)]
@@ -33,12 +36,13 @@ impl Missing {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.found >= MOST_CASES
+        self.found >= MOST_CASES || self.dead_ends >= MOST_DEAD_ENDS
     }
 
     pub(super) fn push(&mut self, case: Case) {
-        // Cases may differ only in what is not printed.
         self.found += 1;
+        self.dead_ends += 1;
+        // Cases may differ only in what is not printed.
         if !self.cases.iter().any(|known| known.1 == case) {
             self.cases.push((self.found, case));
         }

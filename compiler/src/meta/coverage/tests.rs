@@ -143,6 +143,16 @@ fn endless_splitting_is_cut_off() {
 }
 
 #[test]
+fn fruitless_refutations_are_cut_off() {
+    let [arrows, holes] = ["b -> ", "_ "].map(|part| part.repeat(40));
+    let modes: String = (0..40).map(|position| format!("+B{position} ")).collect();
+    let text = format!(
+        "b : type.  t : b.  f : b.  p : {arrows} type.  %worlds () (p {holes}).  %covers p {modes}."
+    );
+    assert_eq!(missing(&text).len(), 1);
+}
+
+#[test]
 fn a_premise_must_accept_every_output() {
     let total = |clause: &str| {
         format!(
