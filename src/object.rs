@@ -63,7 +63,11 @@ fn belongs_to(code: &Code, signature: &Signature) -> bool {
 pub(crate) fn write(program: &Program, code: &Code, path: &Path) -> Result<(), Error> {
     let signature = archive::write_signature(&program.signature);
     let bytes = object::write(&signature, &archive::write_sources(&program.sources), code);
-    replace(path, &bytes).map_err(|cause| {
+    write_file(path, &bytes)
+}
+
+pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    replace(path, bytes).map_err(|cause| {
         Error::new(ErrorKind::Io, format!("cannot write `{}`: {cause}", path.display()))
     })
 }

@@ -2,6 +2,7 @@
 
 pub mod archive;
 pub mod elaborate;
+pub mod export;
 pub mod kernel;
 pub mod lf;
 pub mod lower;

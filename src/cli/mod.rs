@@ -3,6 +3,7 @@
 mod check;
 mod compile;
 mod disasm;
+mod export;
 mod flags;
 mod interrupt;
 mod json;
@@ -57,6 +58,7 @@ enum Command {
     Trace(trace::Trace),
     Profile(profile::Profile),
     Disasm(disasm::Disasm),
+    Export(export::Export),
     Server(server::Server),
 }
 
@@ -70,6 +72,7 @@ pub fn main() -> ExitCode {
         Command::Trace(trace) => Reporter::scope(trace.format, |out| trace.execute(out)),
         Command::Profile(profile) => Reporter::scope(profile.format, |out| profile.execute(out)),
         Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
+        Command::Export(export) => Reporter::scope(Format::TEXT, |out| export.execute(out)),
         Command::Server(server) => Reporter::scope(Format::TEXT, |_| server.execute()),
     }
 }

@@ -1,0 +1,95 @@
+//! Which families a goal can lead to. It keeps guards and typing assumptions out of the clauses
+//! that have no use for them.
+
+use lfvm_bytecode_format::{Map, Set};
+
+use super::Translation;
+use super::roles::{Polarity, Reading, Role};
+use crate::lf::{self, ConstId, Store, Term};
+
+/// Families here are declared ones: a defined family counts as the one that it stands for.
+#[derive(Default)]
+pub(super) struct Calls {
+    /// The families that a typing goal can reach.
+    typed: Set<ConstId>,
+    /// The index of the first query that can reach each family.
+    first_query: Map<ConstId, usize>,
+}
+
+impl Calls {
+    pub(super) fn new(store: &Store, translation: Translation) -> Self {
+        let mut graph = Graph::default();
+        for constant in store.signature.constants() {
+            if constant.role == lf::Role::Clause {
+                let reading = Reading { translation, is_query: false };
+                graph.add(store, reading, constant.classifier, Polarity::Clause);
+            }
+        }
+        let mut goals = Vec::new();
+        for (index, query) in store.signature.queries.iter().enumerate() {
+            for formula in [query.goal.formula] {
+                graph.add(store, Reading { translation, is_query: true }, formula, Polarity::Goal);
+                goals.extend(store.target_family(formula).map(|family| (family, index)));
+            }
+        }
+        let mut calls = Self::default();
+        graph.spread(graph.typed.clone(), |family| calls.typed.insert(family));
+        for (root, index) in goals {
+            graph.spread(vec![root], |family| {
+                !calls.first_query.contains_key(&family)
+                    && calls.first_query.insert(family, index).is_none()
+            });
+        }
+        calls
+    }
+
+    pub(super) fn is_typed(&self, family: ConstId) -> bool {
+        self.typed.contains(&family)
+    }
+
+    /// Whether one of the first `count` queries can reach the family.
+    pub(super) fn is_queried(&self, family: ConstId, count: usize) -> bool {
+        self.first_query.get(&family).is_some_and(|&first| first < count)
+    }
+}
+
+#[derive(Default)]
+struct Graph {
+    callees: Map<ConstId, Set<ConstId>>,
+    /// The families that have typing goals.
+    typed: Vec<ConstId>,
+}
+
+impl Graph {
+    fn add(&mut self, store: &Store, reading: Reading, formula: Term, polarity: Polarity) {
+        let (mut pending, mut seen) = (vec![(formula, polarity)], Set::default());
+        while let Some((formula, polarity)) = pending.pop() {
+            if !seen.insert((formula, polarity)) {
+                continue;
+            }
+            let telescope = reading.telescope(store, formula, polarity);
+            let caller = store.target_family(telescope.target);
+            for (binder, role) in telescope.binders {
+                if role == Role::Variable {
+                    continue;
+                }
+                pending.push((binder.domain, polarity.opposite()));
+                if let (Polarity::Clause, Some(caller), Some(callee)) =
+                    (polarity, caller, store.target_family(binder.domain))
+                {
+                    self.callees.entry(caller).or_default().insert(callee);
+                    self.typed.extend((role == Role::Typed).then_some(callee));
+                }
+            }
+        }
+    }
+
+    /// Marks what the `pending` families reach. `mark` says whether a family is new to it.
+    fn spread(&self, mut pending: Vec<ConstId>, mut mark: impl FnMut(ConstId) -> bool) {
+        while let Some(family) = pending.pop() {
+            if mark(family) {
+                pending.extend(self.callees.get(&family).into_iter().flatten());
+            }
+        }
+    }
+}

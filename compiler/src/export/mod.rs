@@ -1,0 +1,65 @@
+//! A signature as a λProlog program, after the translations in Zachary Snow's thesis, *Realizing
+//! the Dependently Typed λ-Calculus* (2010). `docs/export.md` describes the output.
+
+mod calls;
+mod formulas;
+mod naming;
+mod program;
+mod queries;
+mod roles;
+mod terms;
+
+use crate::lf::Signature;
+use crate::source::{Diagnostic, Sources};
+
+pub use naming::is_module_name;
+use program::Translator;
+
+/// How LF types become formulas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Translation {
+    /// One predicate, `hastype`, and a typing goal for every variable.
+    Simplified,
+    /// A predicate for each family, with the proof term last, and a typing goal only for a
+    /// variable that has no rigid occurrence.
+    Optimized,
+    /// The optimized one with no typing goals, which is Twelf's search.
+    WithoutTypingGoals,
+    /// The optimized one with no proof terms, and so with no typing goals either.
+    WithoutProofs,
+}
+
+/// The two files of a Teyjus module.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Module {
+    pub signature: String,
+    pub clauses: String,
+}
+
+const QUERIES: &str = include_str!("support/queries.lp");
+const ELPI: &str = include_str!("support/elpi.lp");
+const TEYJUS: &str = include_str!("support/teyjus.lp");
+
+/// One file for Elpi.
+pub fn elpi(
+    signature: &Signature,
+    sources: &Sources,
+    translation: Translation,
+) -> Result<String, Diagnostic> {
+    let (declarations, clauses) = Translator::new(signature, translation).program(sources)?;
+    Ok(format!("{declarations}\n{QUERIES}\n{ELPI}{clauses}"))
+}
+
+/// A module for Teyjus, whose name must satisfy [`is_module_name`].
+pub fn teyjus(
+    signature: &Signature,
+    sources: &Sources,
+    translation: Translation,
+    name: &str,
+) -> Result<Module, Diagnostic> {
+    let (declarations, clauses) = Translator::new(signature, translation).program(sources)?;
+    Ok(Module {
+        signature: format!("sig {name}.\n\n{declarations}"),
+        clauses: format!("module {name}.\n\n{QUERIES}\n{TEYJUS}{clauses}"),
+    })
+}
