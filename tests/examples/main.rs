@@ -4,6 +4,8 @@
 mod development;
 mod first_order_logic;
 mod intrinsic_stlc;
+mod machines;
+mod mini_list;
 
 use std::fs;
 use std::path::{Path, PathBuf};
