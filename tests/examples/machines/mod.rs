@@ -8,8 +8,9 @@ use std::fs;
 use std::ops::ControlFlow::Continue;
 
 use fastrand::Rng;
-use lfvm::{Answer, LoadOptions, Program, Queries, SearchOptions};
+use lfvm::{Answer, LoadOptions, Program, SearchOptions};
 
+use crate::development::Development;
 use crate::folder;
 
 const SEEDS: u64 = 100;
@@ -20,12 +21,9 @@ struct Example(Program);
 
 impl Example {
     fn load(path: &str) -> Self {
-        let mut options = LoadOptions::default();
-        options.queries = Queries::Skip;
-        let mut program =
-            Program::load(&[folder().join(path)], &options, |_| Continue(())).unwrap();
+        let Development(mut program) = Development::load(path);
         let equality = "equal : tm -> tm -> type.  - : equal M M.";
-        program.extend("equality", equality, &options, |_| Continue(())).unwrap();
+        program.extend("equality", equality, &LoadOptions::default(), |_| Continue(())).unwrap();
         Self(program)
     }
 
