@@ -39,7 +39,7 @@ fn a_rule_that_the_proofs_do_not_cover_is_rejected() {
     ];
     for (before, rule, blamed) in additions {
         let source = source.replacen(before, &format!("{rule} {before}"), 1);
-        let error = load(&source).err().expect(rule);
+        let error = load(&source).expect_err(rule);
         let line = error.diagnostics()[0].location().unwrap().line as usize;
         assert!(source.lines().nth(line - 1).unwrap().starts_with(blamed), "{rule}: {error}");
     }
