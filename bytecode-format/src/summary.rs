@@ -1,9 +1,13 @@
 //! What a node's header says about the term below it.
 //!
 //! ```text
-//!  63     40 39    24 23     6    5      4    3   0
-//! |  bound  |  names |  arity | rough | open | tag |
+//!  63     40 39    24   23   22     6    5      4    3   0
+//! |  bound  |  names | deep |  arity | rough | open | tag |
 //! ```
+//!
+//! Every free name is below `bound`. `names` is the set of the free names, in which all those from
+//! 15 up share one bit. If there are only such names the node is `deep`, and `names` holds the least
+//! of them instead: that tells a closed λ, and the way to the outermost variable, at any depth.
 //!
 //! Every claim errs on the safe side, and stays true as variables are bound. An unbound variable
 //! counts as mentioning every name below its level.
@@ -13,6 +17,7 @@ use crate::{Cell, Key, Tag};
 const OPEN: u64 = 1 << 4;
 const ROUGH: u64 = 1 << 5;
 const ARITY_SHIFT: u32 = 6;
+const DEEP: u64 = 1 << 23;
 const NAMES_SHIFT: u32 = 24;
 const BOUND_SHIFT: u32 = 40;
 const NAMES: u64 = 0xffff << NAMES_SHIFT;
@@ -21,7 +26,7 @@ const BOUND: u64 = !0 << BOUND_SHIFT;
 const LAST: u32 = 15;
 
 /// The most children that a node can have.
-pub const MAX_ARITY: u32 = (1 << (NAMES_SHIFT - ARITY_SHIFT)) - 1;
+pub const MAX_ARITY: u32 = (DEEP as u32 >> ARITY_SHIFT) - 1;
 /// Names are below this, which limits how deep binders nest.
 pub const MAX_NAME: u32 = (1 << (64 - BOUND_SHIFT)) - 1;
 
@@ -45,17 +50,21 @@ impl Summary {
     /// No free name and no logic variable.
     pub const CLOSED: Self = Self(0);
 
-    /// The names of the set that are below `bound`, with the least bound that the set proves.
+    /// The names of the set that are below `bound`, where none under the last bit is below `least`.
     #[inline]
-    fn of_names(names: u32, bound: u32) -> Self {
-        let names = names & below(bound);
-        let bound = if names >> LAST == 0 { 32 - names.leading_zeros() } else { bound };
-        Self(u64::from(names) << NAMES_SHIFT | u64::from(bound) << BOUND_SHIFT)
+    fn of_names(names: u32, least: u32, bound: u32) -> Self {
+        let names = names & below(if least < bound { bound } else { bound.min(LAST) });
+        let (field, deep, bound) = match names {
+            _ if names >> LAST == 0 => (names, 0, 32 - names.leading_zeros()),
+            _ if names == 1 << LAST && least > LAST => (least.min(0xffff), DEEP, bound),
+            _ => (names, 0, bound),
+        };
+        Self(u64::from(field) << NAMES_SHIFT | deep | u64::from(bound) << BOUND_SHIFT)
     }
 
     #[inline]
     pub fn of_name(name: u32) -> Self {
-        Self(1 << (NAMES_SHIFT + name.min(LAST)) | u64::from(name + 1) << BOUND_SHIFT)
+        Self::of_names(1 << name.min(LAST), name, name + 1)
     }
 
     #[inline]
@@ -75,9 +84,11 @@ impl Summary {
         (self.0 >> BOUND_SHIFT) as u32
     }
 
+    /// The set of names, and the least that its last bit can stand for.
     #[inline]
-    fn names(self) -> u32 {
-        u32::from((self.0 >> NAMES_SHIFT) as u16)
+    fn names(self) -> (u32, u32) {
+        let field = u32::from((self.0 >> NAMES_SHIFT) as u16);
+        if self.0 & DEEP == 0 { (field, LAST) } else { (1 << LAST, field) }
     }
 
     #[inline]
@@ -100,14 +111,26 @@ impl Summary {
     #[inline]
     #[must_use]
     pub fn join(self, other: Self) -> Self {
+        if (self.0 | other.0) & DEEP != 0 {
+            return self.join_deep(other);
+        }
         Self((self.0 | other.0) & !BOUND | self.0.max(other.0) & BOUND)
+    }
+
+    fn join_deep(self, other: Self) -> Self {
+        let parts = [self.names(), other.names()];
+        let least =
+            parts.iter().filter(|part| part.0 != 0).map(|part| part.1).min().unwrap_or(LAST);
+        let names = Self::of_names(parts[0].0 | parts[1].0, least, self.bound().max(other.bound()));
+        Self(self.0 | other.0).with_names(names)
     }
 
     /// The summary of a λ that binds `name` in a body with this summary.
     #[inline]
     #[must_use]
     pub fn under(self, name: u32) -> Self {
-        self.with_names(Self::of_names(self.names(), self.bound().min(name)))
+        let (names, least) = self.names();
+        self.with_names(Self::of_names(names, least, self.bound().min(name)))
     }
 
     /// The summary of a node with this key, given that of its children.
@@ -129,7 +152,10 @@ impl Summary {
     /// Whether a name from `start` up to `end` may be free.
     #[inline]
     pub fn may_mention(self, start: u32, end: u32) -> bool {
-        self.names() & from(start) & below(end) != 0 && self.bound() > start
+        let (names, least) = self.names();
+        names & from(start) & below(end) != 0
+            && self.bound() > start
+            && (least < end || least == LAST)
     }
 
     /// The summary once only the names below `kept` are left in place, and those from `end` up
@@ -137,15 +163,27 @@ impl Summary {
     #[inline]
     #[must_use]
     pub fn renumbered(self, kept: u32, end: u32, base: u32) -> Self {
-        let (names, bound) = (self.names(), self.bound());
-        let low = self.with_names(Self::of_names(names, bound.min(kept)));
+        let ((names, least), bound) = (self.names(), self.bound());
+        if bound <= LAST && end == base {
+            return self.with_names(Self::of_names(names & (below(kept) | from(end)), LAST, bound));
+        }
+        let low = self.under(kept);
         if bound <= end {
             return low;
         }
+        let lowest = (names & from(end)).trailing_zeros();
+        let lowest = if lowest < LAST { lowest } else { least.max(end) } - end + base;
         let extended = i64::from(names as i16) >> end.min(LAST);
         let moved = (extended as u64) << base.min(LAST);
         let moved = moved as u32 & below(LAST) | u32::from(moved >> LAST != 0) << LAST;
-        low.join(Self::of_names(moved, (bound - end + base).min(MAX_NAME)))
+        low.join(Self::of_names(moved & from(lowest), lowest, (bound - end + base).min(MAX_NAME)))
+    }
+
+    /// Asks to be sharpened, unless the set tells all its names apart.
+    #[inline]
+    #[must_use]
+    pub fn rough_if_deep(self) -> Self {
+        if self.bound() > LAST { Self(self.0 | ROUGH) } else { self }
     }
 }
 
@@ -168,7 +206,7 @@ impl Header {
     /// Covers the whole term, a name at its head included.
     #[inline]
     pub fn summary(self) -> Summary {
-        Summary(self.0.0 & (OPEN | ROUGH | NAMES | BOUND))
+        Summary(self.0.0 & (OPEN | ROUGH | DEEP | NAMES | BOUND))
     }
 }
 
@@ -183,18 +221,22 @@ mod tests {
     #[test]
     fn a_binder_removes_exactly_its_name() {
         assert_eq!(of(&[1, 4]).under(4), of(&[1]));
-        assert_eq!(of(&[40]).under(3), Summary::CLOSED);
+        assert_eq!(of(&[40]).under(40), Summary::CLOSED);
+        assert!(!of(&[30, 40]).may_mention(29, 30) && of(&[30, 40]).under(40).may_mention(30, 31));
     }
 
     #[test]
     fn renumbering_loses_no_name_on_either_side_of_the_last_bit() {
-        for (name, end, base) in (0..20u32.pow(3)).map(|n| (n % 20, n / 20 % 20, n / 400)) {
-            if name >= end {
-                let moved = name - end + base;
-                let summary = of(&[name]).renumbered(0, end, base);
-                assert!(summary.may_mention(moved, moved + 1), "{name} {end} {base}");
-                assert_eq!(summary.bound(), moved + 1);
-            }
+        for n in 0..20u32.pow(4) {
+            let [name, other, end, base] = [n % 20, n / 20 % 20, n / 400 % 20, n / 8000];
+            let summary = of(&[name, other]).renumbered(end.min(base), end, base);
+            let image =
+                name.checked_sub(end).map(|above| base + above).or((name < base).then_some(name));
+            assert!(
+                image.is_none_or(|it| summary.may_mention(it, it + 1)),
+                "{name} {other} {end} {base}"
+            );
         }
+        assert_eq!(of(&[30]).renumbered(0, 20, 25), of(&[35]));
     }
 }

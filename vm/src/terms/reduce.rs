@@ -88,7 +88,7 @@ impl Terms {
             end += 1;
         }
         let (values, rest) = arguments.split_at((end - start) as usize);
-        let kept = self.tighten(lambda)?.bound();
+        let kept = self.tighten(body)?.under(start).bound();
         let mut summary = Summary::CLOSED;
         for &value in values {
             summary = summary.join(self.tighten(value)?);

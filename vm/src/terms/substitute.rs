@@ -42,7 +42,8 @@ impl Substitution<'_> {
     fn summary_of_copy(&self, original: Summary, end: u32) -> Summary {
         let renumbered = original.renumbered(self.kept, end, self.base);
         if original.may_mention(self.start, end) {
-            renumbered.join(self.summary)
+            // The least name may be gone, and only a walk can tell which is the next.
+            renumbered.join(self.summary).rough_if_deep()
         } else {
             renumbered
         }
