@@ -103,3 +103,11 @@ fn outputs_are_unique_only_if_no_two_rules_share_their_inputs() {
         assert_eq!(check.stderr.contains("is not unique"), !is_unique, "{rest}");
     }
 }
+
+#[test]
+fn an_assumption_must_determine_its_unique_outputs_too() {
+    let source = "e : type.  size : e -> nat -> type.  %block b : block {x:e} {d:{n} size x n}.
+        %worlds (b) (size _ _).  %unique size +E -1N.";
+    let check = Sandbox::with_plus(source).run(&["check", "a.elf"]).exits(1);
+    assert!(check.stderr.contains("in an assumption of the block `b`"), "{}", check.stderr);
+}

@@ -53,15 +53,19 @@ pub(super) fn check(scene: Scene<'_>, clause: ConstId, demand: Demand) -> Checke
     flow.clause(constant.classifier, constant.implicit)
 }
 
-/// Checks the assumptions about `family` in a block, for a `%total`.
-pub(super) fn check_block(scene: Scene<'_>, block: &Block, family: ConstId) -> Checked {
+/// Checks the assumptions about `family` in a block.
+pub(super) fn check_block(
+    scene: Scene<'_>,
+    block: &Block,
+    family: ConstId,
+    demand: Demand,
+) -> Checked {
     let store = &Store::new(scene.signature);
     let some = block.some as usize;
     for (position, binder) in store.telescope(block.context).0.iter().enumerate().skip(some) {
         if store.target_family(binder.domain) == Some(family) {
             let mut scope = vec![Knowledge::Ground; some];
             scope.resize(position, Knowledge::Parameter);
-            let demand = Demand::FreeOutputs;
             Flow { scene, store, demand, clause: None, path: Vec::new(), scope }
                 .clause(binder.domain, 0)?;
         }

@@ -32,10 +32,15 @@ pub(super) fn admit(scene: Scene<'_>, id: ConstId) -> Checked {
 /// Checks the clauses against the modes now in force, and that each variable in an output of a
 /// premise is still free when the premise runs. Output coverage takes that for granted.
 pub(super) fn check_outputs_are_free(scene: Scene<'_>, family: ConstId) -> Checked {
-    check_family(scene, family, Demand::FreeOutputs)?;
+    check_in_world(scene, family, Demand::FreeOutputs)
+}
+
+/// Checks the clauses, and the assumptions that the family's world may hold.
+fn check_in_world(scene: Scene<'_>, family: ConstId, demand: Demand) -> Checked {
+    check_family(scene, family, demand)?;
     let world = scene.theory.worlds.newest(family, scene.moment);
     world.into_iter().flat_map(|world| world.iter()).try_for_each(|block| {
-        flow::check_block(scene, block, family).map_err(|fault| {
+        flow::check_block(scene, block, family, demand).map_err(|fault| {
             let name = scene.signature.names.spelling(block.name);
             fault.with_note(format!("in an assumption of the block `{name}`"))
         })
@@ -45,7 +50,7 @@ pub(super) fn check_outputs_are_free(scene: Scene<'_>, family: ConstId) -> Check
 /// Checks the clauses against the modes of the `%unique`s: the inputs of a clause must determine
 /// each of its `-1` outputs.
 pub(super) fn check_outputs_are_unique(scene: Scene<'_>, family: ConstId) -> Checked {
-    check_family(scene, family, Demand::Uniqueness)
+    check_in_world(scene, family, Demand::Uniqueness)
 }
 
 fn check_family(scene: Scene<'_>, family: ConstId, demand: Demand) -> Checked {
