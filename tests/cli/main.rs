@@ -3,6 +3,7 @@
 mod checks;
 mod diagnostics;
 mod explanations;
+mod export;
 mod growth;
 mod inputs;
 mod limits;
