@@ -64,7 +64,8 @@ pub(super) fn check_block(
     let some = block.some as usize;
     for (position, binder) in store.telescope(block.context).0.iter().enumerate().skip(some) {
         if store.target_family(binder.domain) == Some(family) {
-            let mut scope = vec![Knowledge::Ground; some];
+            // In any one assumption, each `some` variable has one ground value.
+            let mut scope = vec![Knowledge::Unique; some];
             scope.resize(position, Knowledge::Parameter);
             Flow { scene, store, demand, clause: None, path: Vec::new(), scope }
                 .clause(binder.domain, 0)?;
