@@ -37,6 +37,26 @@ struct State {
     lowerers: Vec<(Flavor, Lowerer)>,
 }
 
+impl State {
+    fn lowerer(&mut self, flavor: Flavor) -> &mut Lowerer {
+        let Self { shipped, lowerers } = self;
+        let index = lowerers.iter().position(|(other, _)| *other == flavor).unwrap_or_else(|| {
+            let lowerer = match shipped.take_if(|code| flavor.suits(code)) {
+                Some(code) => Lowerer::resume(Arc::unwrap_or_clone(code)),
+                None => Lowerer::new(flavor.optimizations, flavor.with_proofs),
+            };
+            lowerers.push((flavor, lowerer));
+            lowerers.len() - 1
+        });
+        &mut lowerers[index].1
+    }
+}
+
+fn compile(lowerer: &mut Lowerer, store: &mut Store, goal: &Goal) -> Result<Compiled, Diagnostic> {
+    let entry = lowerer.goal(store, goal)?;
+    Ok(Compiled { code: lowerer.code().clone(), entry })
+}
+
 impl Lowering {
     pub fn new(shipped: Option<Code>) -> Self {
         Self(Mutex::new(State { shipped: shipped.map(Arc::new), lowerers: Vec::new() }))
@@ -68,18 +88,18 @@ impl Lowering {
         goal: &Goal,
         flavor: Flavor,
     ) -> Result<Compiled, Diagnostic> {
-        let State { shipped, lowerers } = &mut *self.state();
-        let index = lowerers.iter().position(|(other, _)| *other == flavor).unwrap_or_else(|| {
-            let lowerer = match shipped.take_if(|code| flavor.suits(code)) {
-                Some(code) => Lowerer::resume(Arc::unwrap_or_clone(code)),
-                None => Lowerer::new(flavor.optimizations, flavor.with_proofs),
-            };
-            lowerers.push((flavor, lowerer));
-            lowerers.len() - 1
-        });
-        let lowerer = &mut lowerers[index].1;
-        let entry = lowerer.goal(store, goal)?;
-        Ok(Compiled { code: lowerer.code().clone(), entry })
+        compile(self.state().lowerer(flavor), store, goal)
+    }
+
+    /// Like [`Lowering::goal`], into a copy of the code, so that nothing of the goal outlasts it.
+    pub fn passing_goal(
+        &self,
+        store: &mut Store,
+        goal: &Goal,
+        flavor: Flavor,
+    ) -> Result<Compiled, Diagnostic> {
+        let mut copy = self.state().lowerer(flavor).clone();
+        compile(&mut copy, store, goal)
     }
 
     /// Every family and query. It does not depend on which searches have run.

@@ -28,6 +28,7 @@ pub(crate) enum Milestone<'m> {
 pub(crate) trait Watcher {
     fn reach(&mut self, _: &Program, _: Milestone) {}
 
+    /// A machine starts on a stage of a goal. Stages nest: the one before waits for its end.
     fn begin(&mut self, _: &Problem, _: &Machine) {}
 
     /// Looks for the next solution, as a rule by [`Machine::next_observed`].
@@ -35,8 +36,11 @@ pub(crate) trait Watcher {
         machine.next_solution()
     }
 
-    /// The search is over, for whatever reason.
+    /// The machine that began last is done, for whatever reason.
     fn end(&mut self, _: &Problem, _: &Machine) {}
+
+    /// The search is over.
+    fn conclude(&mut self, _: Statistics) {}
 }
 
 impl Watcher for () {}

@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 
 use lfvm_bytecode_format::Set;
 use lfvm_bytecode_format::answer::{Answer, Head, TermId};
-use lfvm_vm::{Candidate, Goal, Observer, Port, Stop, View};
+use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
 
 use crate::search::Problem;
 use crate::trace::{Declaration, Narrator};
+use crate::watch::Watcher;
 
 /// About how many symbols to show of each argument.
 const SIZE: usize = 24;
@@ -19,21 +20,54 @@ const MOST_ASSUMPTIONS: usize = 4;
 const RECENT: u32 = 256;
 
 /// Runs a search up to the call of a goal, and stops there with notes on it.
-pub(super) struct Account<'a, 'p> {
-    problem: &'a Problem<'p>,
+pub(super) struct Reporter {
     unfold: bool,
     step: u64,
-    /// By slot, each with the last candidate that was tried for it.
-    goals: Vec<(Goal, Option<Candidate>)>,
-    path: Vec<u32>,
+    /// One for each stage under way.
+    stages: Vec<Tree>,
     pub(super) notes: Vec<String>,
 }
 
-impl<'a, 'p> Account<'a, 'p> {
-    pub(super) fn new(problem: &'a Problem<'p>, unfold: bool, step: u64) -> Self {
-        Self { problem, unfold, step, goals: Vec::new(), path: Vec::new(), notes: Vec::new() }
+impl Reporter {
+    pub(super) fn new(unfold: bool, step: u64) -> Self {
+        Self { unfold, step, stages: Vec::new(), notes: Vec::new() }
+    }
+}
+
+impl Watcher for Reporter {
+    fn begin(&mut self, _: &Problem, _: &Machine) {
+        self.stages.push(Tree::default());
     }
 
+    fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
+        let Self { unfold, step, ref mut stages, ref mut notes } = *self;
+        let Some(Tree { goals, path }) = stages.last_mut() else { return Ok(false) };
+        machine.next_observed(&mut Account { problem, unfold, step, goals, path, notes })
+    }
+
+    fn end(&mut self, _: &Problem, _: &Machine) {
+        self.stages.pop();
+    }
+}
+
+#[derive(Default)]
+struct Tree {
+    /// By slot, each with the last candidate that was tried for it.
+    goals: Vec<(Goal, Option<Candidate>)>,
+    path: Vec<u32>,
+}
+
+/// A reporter at work on one stage.
+struct Account<'a, 'p> {
+    problem: &'a Problem<'p>,
+    unfold: bool,
+    step: u64,
+    goals: &'a mut Vec<(Goal, Option<Candidate>)>,
+    path: &'a mut Vec<u32>,
+    notes: &'a mut Vec<String>,
+}
+
+impl Account<'_, '_> {
     fn describe(&self, blamed: Goal, view: &mut View) -> Result<Vec<String>, Stop> {
         let problem = self.problem;
         let mut narrator = Narrator::new(problem, view, self.unfold, SIZE);
@@ -124,7 +158,7 @@ impl Observer for Account<'_, '_> {
                 self.goals.push((goal, None));
                 self.path.push(goal.slot);
                 if view.steps() == self.step {
-                    self.notes = self.describe(goal, view).unwrap_or_default();
+                    *self.notes = self.describe(goal, view).unwrap_or_default();
                     return ControlFlow::Break(());
                 }
             }

@@ -2,11 +2,15 @@
 //!
 //! A *dead end* is a goal that no clause matches. How far the search had got at one is the size of
 //! the proof that it had built by then. A dead end below a goal that has a solution anyway is to
-//! blame for nothing, so only the others count; if the query itself has one, all do.
+//! blame for nothing, so only the others count; if the query itself has one, all do. Of a staged
+//! query, only the last stage that was reached is blamed.
 
 use std::ops::ControlFlow;
 
-use lfvm_vm::{Goal, Observer, Port, View};
+use lfvm_vm::{Goal, Machine, Observer, Port, Stop, View};
+
+use crate::search::Problem;
+use crate::watch::Watcher;
 
 /// The further of two is the greater, and of two as far the earlier.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +28,45 @@ struct Record {
     furthest: Option<DeadEnd>,
 }
 
+/// Finds the goal to blame, over all the machines of a search.
+pub(super) struct Judge {
+    has_solutions: bool,
+    /// One for each stage under way.
+    stages: Vec<Furthest>,
+    /// The last stage that was reached, and its dead end.
+    furthest: (usize, Option<DeadEnd>),
+}
+
+impl Judge {
+    pub(super) fn new(has_solutions: bool) -> Self {
+        Self { has_solutions, stages: Vec::new(), furthest: (0, None) }
+    }
+
+    /// The stage of the goal to blame, from 0, and the step that called it.
+    pub(super) fn blamed(&self) -> Option<(usize, u64)> {
+        let (stage, dead_end) = self.furthest;
+        Some((stage, dead_end?.step.0))
+    }
+}
+
+impl Watcher for Judge {
+    fn begin(&mut self, _: &Problem, _: &Machine) {
+        self.stages.push(Furthest::default());
+    }
+
+    fn advance(&mut self, _: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
+        self.stages.last_mut().map_or(Ok(false), |stage| machine.next_observed(stage))
+    }
+
+    fn end(&mut self, _: &Problem, _: &Machine) {
+        let dead_end = self.stages.pop().and_then(|stage| stage.blamed(self.has_solutions));
+        self.furthest = self.furthest.max((self.stages.len(), dead_end));
+    }
+}
+
+/// Follows one machine.
 #[derive(Default)]
-pub(super) struct Furthest {
+struct Furthest {
     /// By slot.
     records: Vec<Record>,
     path: Vec<u32>,
@@ -37,14 +78,12 @@ pub(super) struct Furthest {
 }
 
 impl Furthest {
-    /// The step that called the goal to blame.
-    pub(super) fn step(&self, has_solutions: bool) -> Option<u64> {
+    fn blamed(&self, has_solutions: bool) -> Option<DeadEnd> {
         let so_far = || {
             let path = self.path.iter().map(|&slot| &self.records[slot as usize]);
             path.take_while(|it| !it.is_solved).filter_map(|it| it.furthest).max()
         };
-        let blamed = if has_solutions { self.furthest } else { self.verdict.or_else(so_far) };
-        blamed.map(|dead_end| dead_end.step.0)
+        if has_solutions { self.furthest } else { self.verdict.or_else(so_far) }
     }
 
     fn fail(&mut self, slot: usize, step: u64) {

@@ -7,12 +7,12 @@ mod account;
 mod furthest;
 
 use lfvm_compiler::source::Diagnostic;
-use lfvm_vm::{Machine, Observer, Stop};
 
 use crate::search::{Problem, Search};
-use crate::{Error, Program, SearchOptions, Statistics};
-use account::Account;
-use furthest::Furthest;
+use crate::watch::Watcher;
+use crate::{Error, ErrorKind, Program, SearchOptions, Statistics};
+use account::Reporter;
+use furthest::Judge;
 
 /// How many steps to run again however short the search was. Both runs take about a second.
 const LEAST_STEPS: u64 = 3_000_000;
@@ -48,25 +48,25 @@ pub(crate) fn notes(
     let mut options = SearchOptions { verify: false, ..options.clone() };
     options.limits.steps = Some(LEAST_STEPS.max(statistics.steps / SLOWDOWN));
     options.limits.memory = Some(options.limits.memory.unwrap_or(MOST_BYTES));
-    let start = || Search::start(problem.clone(), &options, false, &mut ()).map(Search::into_parts);
 
-    let Ok((_, mut machine)) = start() else { return Vec::new() };
-    let mut furthest = Furthest::default();
-    let is_cut_short = match exhaust(&mut machine, &mut furthest) {
-        Err(Stop::Interrupted) => return Vec::new(),
+    let mut judge = Judge::new(statistics.solutions > 0);
+    let Some((examined, outcome)) = exhaust(problem, &options, &mut judge) else {
+        return Vec::new();
+    };
+    let is_cut_short = match outcome {
+        Err(error) if error.kind() == ErrorKind::Interrupted => return Vec::new(),
         outcome => outcome.is_err(),
     };
-    let (blamed, examined) = (furthest.step(statistics.solutions > 0), machine.steps());
-    drop((machine, furthest));
 
     let mut notes = Vec::new();
-    if let Some(step) = blamed
-        && let Ok((problem, mut machine)) = start()
-    {
-        let mut account = Account::new(&problem, options.unfold, step);
-        // The account stops the search once it has its notes.
-        let _ = exhaust(&mut machine, &mut account);
-        notes = account.notes;
+    if let Some((stage, step)) = judge.blamed() {
+        let mut reporter = Reporter::new(options.unfold, step);
+        // The reporter stops the search once it has its notes.
+        exhaust(problem, &options, &mut reporter);
+        notes = reporter.notes;
+        if let (Some(first), earlier @ 1..) = (notes.first_mut(), problem.goal.stages.len()) {
+            *first = format!("in stage {} of {}, {first}", stage + 1, earlier + 1);
+        }
     }
     if is_cut_short {
         let total = statistics.steps;
@@ -78,7 +78,16 @@ pub(crate) fn notes(
     notes
 }
 
-fn exhaust(machine: &mut Machine, observer: &mut dyn Observer) -> Result<(), Stop> {
-    while machine.next_observed(observer)? {}
-    Ok(())
+/// Runs a search to its end, and gives the steps that it took and how it ended.
+fn exhaust(
+    problem: &Problem,
+    options: &SearchOptions,
+    watcher: &mut dyn Watcher,
+) -> Option<(u64, Result<(), Error>)> {
+    let mut search = Search::start(problem.clone(), options, false, watcher).ok()?;
+    let mut outcome = Ok(true);
+    while matches!(outcome, Ok(true)) {
+        outcome = search.advance(watcher);
+    }
+    Some((search.finish(watcher).steps, outcome.map(drop)))
 }

@@ -2,18 +2,17 @@
 
 mod answers;
 mod recurring;
+mod stages;
 
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::time::Instant;
 
-use lfvm_bytecode_format::Optimization;
 use lfvm_compiler::kernel::{self, Verdict};
 use lfvm_compiler::lf::{self, Goal, Store};
 use lfvm_compiler::print::{self, Printer};
-use lfvm_compiler::readback::{self, Solution};
+use lfvm_compiler::readback::Solution;
 use lfvm_compiler::source::{Diagnostic, Sources, Span};
-use lfvm_vm::{Machine, Stop, Strategy};
+use lfvm_vm::{Spent, Stop, Strategy};
 
 use crate::lowering::Flavor;
 use crate::watch::Watcher;
@@ -21,6 +20,7 @@ use crate::{
     Answer, Error, ErrorKind, Location, Program, Query, QueryKind, SearchOptions, Statistics,
 };
 pub use answers::Answers;
+use stages::Stages;
 
 /// A goal and what it refers to.
 #[derive(Clone)]
@@ -56,7 +56,7 @@ impl<'p> Problem<'p> {
     ) -> Result<Query, Error> {
         let mut store = self.store.clone();
         let printer = Printer::new(&mut store, self.goal.moment, print_options(options));
-        let text = printer.with_variables(&self.goal.variables).goal(self.goal.formula);
+        let text = printer.with_variables(&self.goal.variables).staged_goal(&self.goal);
         Ok(Query {
             kind,
             location: Location::new(self.sources.file(span.file), span.start),
@@ -108,14 +108,14 @@ pub(crate) struct Found<'p> {
 pub(crate) struct Search<'p> {
     problem: Problem<'p>,
     options: SearchOptions,
-    machine: Machine,
+    stages: Stages<'p>,
     statistics: Statistics,
 }
 
 impl<'p> Search<'p> {
-    /// The machine records proofs if `needs_proofs`, or if they are to be verified.
+    /// The search records proofs if `needs_proofs`, or if they are to be verified.
     pub fn start(
-        mut problem: Problem<'p>,
+        problem: Problem<'p>,
         options: &SearchOptions,
         needs_proofs: bool,
         watcher: &mut dyn Watcher,
@@ -124,67 +124,38 @@ impl<'p> Search<'p> {
             optimizations: options.optimizations.0,
             with_proofs: needs_proofs || options.verify,
         };
-        let lowering = &problem.program.lowering;
-        let compiled = match problem.index.and_then(|index| lowering.shipped_query(index, flavor)) {
-            Some(compiled) => compiled,
-            None => lowering
-                .goal(&mut problem.store, &problem.goal, flavor)
-                .map_err(|error| Error::rejected(error, &problem.sources))?,
-        };
-        let crate::Limits { steps, time, memory, interrupt } = options.limits.clone();
-        let progress = options.progress.as_ref().map(|it| it.steps.clone());
-        let limits = lfvm_vm::Limits { steps, time, memory, interrupt, progress };
-        let mut machine = Machine::new(compiled.code, &compiled.entry, problem.strategy, limits);
-        if options.collect_always {
-            machine.collect_always();
-        }
-        watcher.begin(&problem, &machine);
-        Ok(Self { problem, options: options.clone(), machine, statistics: Statistics::default() })
-    }
-
-    /// For a caller that wants no answers, and drives the machine itself.
-    pub fn into_parts(self) -> (Problem<'p>, Machine) {
-        (self.problem, self.machine)
+        let stages = Stages::start(&problem, options, flavor, watcher)?;
+        Ok(Self { problem, options: options.clone(), stages, statistics: Statistics::default() })
     }
 
     pub fn statistics(&self) -> Statistics {
-        Statistics { steps: self.machine.steps(), ..self.statistics }
+        let Spent { steps, time } = self.stages.spent();
+        Statistics { steps, time, ..self.statistics }
     }
 
     /// Whether the solution just found may have a successor.
     pub fn has_alternatives(&self) -> bool {
-        self.machine.has_alternatives()
+        self.stages.has_alternatives()
     }
 
     pub fn finish(&self, watcher: &mut dyn Watcher) -> Statistics {
-        watcher.end(&self.problem, &self.machine);
+        self.stages.finish(watcher);
+        watcher.conclude(self.statistics());
         self.statistics()
     }
 
     /// Looks for the next solution, and tells whether there is one.
     pub fn advance(&mut self, watcher: &mut dyn Watcher) -> Result<bool, Error> {
         let _busy = self.options.progress.as_ref().map(|it| it.searching(self.problem.place()));
-        let start = Instant::now();
-        let outcome = watcher.advance(&mut self.problem, &mut self.machine);
-        self.statistics.time += start.elapsed();
-        let is_found = outcome.map_err(|stop| {
-            self.problem
-                .stopped(stop, recurring::notes(self.problem.program, &self.machine.recurring()))
-        })?;
+        let is_found = self.stages.advance(&self.problem, &self.options, watcher)?;
         self.statistics.solutions += u64::from(is_found);
-        self.statistics.is_exhausted = !is_found && !self.machine.ran_out_of_stages();
+        self.statistics.is_exhausted = !is_found && !self.stages.is_cut_short();
         Ok(is_found)
     }
 
     /// Reads the solution just found, and verifies it if the options say so.
     pub fn read(&mut self) -> Result<Found<'p>, Error> {
-        let problem = &self.problem;
-        let answer = self.machine.answer().map_err(|stop| problem.stopped(stop, Vec::new()))?;
-        // Each solution gets a store of its own, so that a long run of them takes no more space.
-        let mut store = problem.store.clone();
-        let erased = self.options.optimizations.0.has(Optimization::Erasure);
-        let solution = readback::solution(&mut store, &problem.goal, &answer, erased)
-            .map_err(|misfit| problem.error(ErrorKind::Rejected, misfit))?;
+        let (mut store, solution) = self.stages.read()?;
         let warning = if self.options.verify { self.verify(&mut store, &solution)? } else { None };
         Ok(Found { store, solution, warning })
     }
@@ -214,8 +185,15 @@ impl<'p> Search<'p> {
 
     pub fn print(&self, found: &mut Found) -> Result<Answer, Error> {
         let proof = found.solution.proof.filter(|_| self.problem.shows_proofs(&self.options));
+        let mut goal = Cow::Borrowed(&*self.problem.goal);
+        if !self.options.proofs {
+            // The variable of a stage is bound, so it is no part of the answer.
+            for &witness in &self.problem.goal.stages {
+                goal.to_mut().variables[witness as usize].name = None;
+            }
+        }
         let printed = Solution { proof, ..found.solution.clone() }
-            .print(&mut found.store, &self.problem.goal, print_options(&self.options))
+            .print(&mut found.store, &goal, print_options(&self.options))
             .map_err(|cause| self.problem.error(ErrorKind::Limit, cause))?;
         Ok(Answer {
             bindings: printed.bindings,

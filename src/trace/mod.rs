@@ -4,6 +4,7 @@ mod narrator;
 mod step;
 
 use std::io;
+use std::mem::take;
 use std::ops::ControlFlow;
 
 use lfvm_compiler::lf::{ConstId, Role};
@@ -75,6 +76,8 @@ pub(crate) struct Tracer<'t> {
     records: Vec<Record>,
     /// The slots from the query's goal down.
     path: Vec<usize>,
+    /// Those three for each stage that waits for the current one.
+    outer: Vec<(Option<Narrator>, Vec<Record>, Vec<usize>)>,
 }
 
 impl<'t> Tracer<'t> {
@@ -84,8 +87,8 @@ impl<'t> Tracer<'t> {
         options: &SearchOptions,
         on_step: &'t mut dyn FnMut(&Step) -> io::Result<()>,
     ) -> Self {
-        let (failure, narrator, records, path) = Default::default();
-        Self { filter, unfold: options.unfold, on_step, failure, narrator, records, path }
+        let (failure, narrator, records, path, outer) = Default::default();
+        Self { filter, unfold: options.unfold, on_step, failure, narrator, records, path, outer }
     }
 
     pub fn finish(self) -> io::Result<()> {
@@ -185,8 +188,11 @@ impl<'t> Tracer<'t> {
 
 impl Watcher for Tracer<'_> {
     fn begin(&mut self, _: &Problem, _: &Machine) {
-        self.narrator = None;
-        self.path.clear();
+        self.outer.push((self.narrator.take(), take(&mut self.records), take(&mut self.path)));
+    }
+
+    fn end(&mut self, _: &Problem, _: &Machine) {
+        (self.narrator, self.records, self.path) = self.outer.pop().unwrap_or_default();
     }
 
     fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {

@@ -13,4 +13,5 @@ mod queries;
 mod repl;
 mod sandbox;
 mod server;
+mod stages;
 mod tracing;

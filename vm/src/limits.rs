@@ -20,6 +20,13 @@ pub struct Limits {
     pub progress: Option<Arc<AtomicU64>>,
 }
 
+/// What a search has used of its [`Limits`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Spent {
+    pub steps: u64,
+    pub time: Duration,
+}
+
 /// Why a search ended before it was done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -73,13 +80,15 @@ const MOST_BYTES: u64 = 16 << 30;
 #[derive(Debug)]
 pub(crate) struct Meter {
     pub(crate) limits: Limits,
-    spent: Duration,
+    pub(crate) spent: Duration,
+    /// What other machines under the same limits hold.
+    pub(crate) bytes_elsewhere: u64,
     resumed: Instant,
 }
 
 impl Meter {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { limits, spent: Duration::ZERO, resumed: Instant::now() }
+        Self { limits, spent: Duration::ZERO, bytes_elsewhere: 0, resumed: Instant::now() }
     }
 
     pub(crate) fn resume(&mut self) {
@@ -99,7 +108,8 @@ impl Meter {
     }
 
     pub(crate) fn memory_limit(&self) -> u64 {
-        self.limits.memory.map_or(MOST_BYTES, |limit| limit.min(MOST_BYTES))
+        let left = self.limits.memory.map(|limit| limit.saturating_sub(self.bytes_elsewhere));
+        left.map_or(MOST_BYTES, |left| left.min(MOST_BYTES))
     }
 
     /// Checks every limit but that on steps.

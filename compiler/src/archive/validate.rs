@@ -77,6 +77,8 @@ impl Validator<'_> {
             check_target(signature, target(signature, classifier).1)?;
         }
         let scope = Scope { constants, variables: goal.variables.len() as u32 };
+        let is_variable = |&index: &u32| index < scope.variables;
+        ensure(goal.stages.iter().all(is_variable), "a stage has no variable")?;
         let mut sides = goal.constraints.iter().flat_map(|&(left, right)| [left, right]);
         sides.try_for_each(|side| self.check_term(signature, side, scope))
     }

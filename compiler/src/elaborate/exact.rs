@@ -273,7 +273,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
         Ok(self.introduce(position, classifier.map_err(|unfit| unfit.free(name, span))?))
     }
 
-    fn introduce(&mut self, position: u32, classifier: Expr<'a>) -> &'a Variable<'a> {
+    pub(super) fn introduce(&mut self, position: u32, classifier: Expr<'a>) -> &'a Variable<'a> {
         let (name, _) = self.outlined[position as usize];
         let is_flexible = self.quantifier == Quantifier::Existential;
         let variable = &*self.heap.0.alloc(Variable::named(name, is_flexible, classifier));

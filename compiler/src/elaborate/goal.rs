@@ -1,5 +1,7 @@
 //! Goals, whose free variables stay free for the search to solve.
 
+use lfvm_bytecode_format::Set;
+
 use super::constant::arena;
 use super::error::Error;
 use super::exact::{Quantifier, Reconstructor, Typed};
@@ -7,7 +9,7 @@ use super::export::{Exporter, Inventory, Target};
 use super::expr::{Expr, Head, Heap};
 use super::outline::Outliner;
 use super::variable::Variable;
-use crate::lf::{Goal, Query, QueryKind, Signature, Store, Term};
+use crate::lf::{self, Goal, Query, QueryKind, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
 
@@ -54,14 +56,18 @@ pub(super) fn pose(
     let draft = draft.map_err(|error| error.report(heap, target))?;
     let sides = draft.constraints.iter().flat_map(|&(left, right)| [left, right]);
     let defined = draft.defines.iter().flat_map(|typed| [typed.classifier, typed.value]);
-    let parts = std::iter::once(draft.formula).chain(draft.named).chain(sides).chain(defined);
+    let formulas = draft.witnesses.iter().map(|witness| witness.classifier(heap));
+    let parts = formulas.chain([draft.formula]).chain(draft.named).chain(sides).chain(defined);
     let inventory = Inventory::of(heap, parts);
     inventory.check_order(goal.span)?;
     let mut exporter = Exporter::with_free_variables(heap, target);
-    let variables = exporter.variables(&inventory);
+    let mut variables = exporter.variables(&inventory);
+    let stages: Vec<_> = draft.witnesses.iter().filter_map(|it| it.position.get()).collect();
+    name_witnesses(&mut variables, &stages);
     let mut export = |expr| exporter.term(expr, 0);
     let goal = Goal {
         variables,
+        stages,
         formula: export(draft.formula),
         constraints: draft
             .constraints
@@ -79,7 +85,22 @@ pub(super) fn pose(
     Ok((goal, defines.collect()))
 }
 
+/// An answer lists the variables of `sigma`s with the free ones, so their names must differ.
+fn name_witnesses(variables: &mut [lf::Variable], stages: &[u32]) {
+    let wishes: Vec<_> = stages.iter().map(|&it| variables[it as usize].name.take()).collect();
+    let mut taken: Set<_> = variables.iter().filter_map(|it| it.name.clone()).collect();
+    for (&index, wish) in stages.iter().zip(wishes) {
+        let Some(mut name) = wish.filter(|name| name != "_") else { continue };
+        while !taken.insert(name.clone()) {
+            name.push('\'');
+        }
+        variables[index as usize].name = Some(name);
+    }
+}
+
 struct Draft<'a> {
+    /// The variable of each stage, which is among the `named`.
+    witnesses: Vec<&'a Variable<'a>>,
     formula: Expr<'a>,
     defines: Vec<Typed<'a>>,
     /// An unsolved variable for each name in the source, whether or not it is left in `formula`.
@@ -94,9 +115,11 @@ fn reconstruct<'a>(
     defines: &'a [ast::Definition<'a>],
 ) -> Result<Draft<'a>, Error<'a>> {
     let mut outliner = Outliner::new(heap.0, store.signature);
+    let mut stages = Vec::new();
+    let formula = outliner.stages(&goal.formula, &mut stages)?;
     let defines: Vec<_> =
         defines.iter().map(|define| outliner.definiens(define)).collect::<Result<_, _>>()?;
-    let (formula, _) = outliner.classifier(&goal.formula)?;
+    let (formula, _) = outliner.classifier(formula)?;
     if let Some(proof) = goal.proof_name
         && outliner.free.iter().any(|&(name, _)| name == proof.text)
     {
@@ -105,6 +128,11 @@ fn reconstruct<'a>(
     }
 
     let mut exact = Reconstructor::new(heap, store, outliner.free, Quantifier::Existential);
+    let mut witnesses = Vec::new();
+    for stage in &stages {
+        let formula = exact.proper_type(&stage.formula)?;
+        witnesses.push(exact.introduce(stage.witness, formula));
+    }
     let formula = exact.proper_type(&formula)?;
     let defines = defines.iter().map(|define| exact.definiens(define)).collect::<Result<_, _>>()?;
     let (mut named, mut constraints) = (Vec::new(), Vec::new());
@@ -116,9 +144,10 @@ fn reconstruct<'a>(
         if let (Some(name), Some(_)) = (variable.name, variable.solution.get()) {
             unsolved = heap.0.alloc(Variable::named(name, true, classifier));
             constraints.push((expand(unsolved), expand(variable)));
+            witnesses.iter_mut().filter(|it| **it == variable).for_each(|it| *it = unsolved);
         }
         named.push(expand(unsolved));
     }
     constraints.extend(exact.into_constraints().iter().map(|c| (c.left, c.right)));
-    Ok(Draft { formula, defines, named, constraints })
+    Ok(Draft { witnesses, formula, defines, named, constraints })
 }

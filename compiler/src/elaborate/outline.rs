@@ -63,6 +63,16 @@ pub(super) struct Definiens<'a> {
     pub value: Outline<'a>,
 }
 
+/// The `[X:A]` of a `sigma`.
+pub(super) struct Stage<'a> {
+    /// The position of `X` in [`Outliner::free`].
+    pub witness: u32,
+    pub formula: Outline<'a>,
+}
+
+/// What makes a goal staged, unless the name is declared.
+const SIGMA: &str = "sigma";
+
 /// Outlines terms that share their free variables.
 pub(super) struct Outliner<'a, 's> {
     bump: &'a Bump,
@@ -70,6 +80,8 @@ pub(super) struct Outliner<'a, 's> {
     /// Each free variable with its type, in the order met.
     pub free: Vec<(&'a str, Simple<'a>)>,
     free_positions: Map<&'a str, u32>,
+    /// The positions of the variables that a `sigma` has put in scope, innermost last.
+    witnesses: Vec<u32>,
     bound: Map<&'a str, (u32, Simple<'a>)>,
     depth: u32,
 }
@@ -78,8 +90,44 @@ type Outlined<'a, T> = Result<(Outline<'a>, T), Error<'a>>;
 
 impl<'a, 's> Outliner<'a, 's> {
     pub(super) fn new(bump: &'a Bump, signature: &'s Signature) -> Self {
-        let (free, free_positions, bound) = Default::default();
-        Self { bump, signature, free, free_positions, bound, depth: 0 }
+        let (free, free_positions, witnesses, bound) = Default::default();
+        Self { bump, signature, free, free_positions, witnesses, bound, depth: 0 }
+    }
+
+    /// Outlines the stages that a goal starts with, and gives the rest of it. Their variables stay
+    /// in scope.
+    pub(super) fn stages(
+        &mut self,
+        mut goal: &'a ast::Term<'a>,
+        stages: &mut Vec<Stage<'a>>,
+    ) -> Result<&'a ast::Term<'a>, Error<'a>> {
+        while let TermKind::App(function, [argument]) = goal.kind
+            && let (TermKind::Name(SIGMA), TermKind::Lam(binder, body)) =
+                (function.kind, argument.kind)
+            && self.signature.lookup(SIGMA).is_none()
+            && self.witness(SIGMA).is_none()
+        {
+            let outer = self.witnesses.len();
+            let (formula, erasure) = match &binder.classifier {
+                // LF has no pairs, so the proof of a staged goal is that of its last stage.
+                Some(inner) => {
+                    let last = deeper(|| self.stages(inner, stages))?;
+                    self.classifier(last)?
+                }
+                None => self.omitted_classifier(binder.span),
+            };
+            let witness = self.free.len() as u32;
+            self.free.push((binder.name.unwrap_or("_"), erasure));
+            self.witnesses.truncate(outer);
+            self.witnesses.push(witness);
+            stages.push(Stage { witness, formula });
+            goal = body;
+        }
+        Ok(goal)
+    }
+
+    fn witness(&self, name: &str) -> Option<u32> {
+        self.witnesses.iter().copied().rfind(|&position| self.free[position as usize].0 == name)
     }
 
     /// Outlines a type or a kind, and gives its erasure.
@@ -219,6 +267,9 @@ impl<'a, 's> Outliner<'a, 's> {
         if let Some(&(level, classifier)) = self.bound.get(name) {
             return Ok((Form::Bound(level), Typing::object(classifier)));
         }
+        if let Some(position) = self.witness(name) {
+            return Ok((Form::Free(position), Typing::object(self.free[position as usize].1)));
+        }
         if let Some(id) = self.signature.lookup(name) {
             let constant = self.signature.constant(id);
             let erasure = match (constant.role, constant.definition) {
@@ -231,7 +282,11 @@ impl<'a, 's> Outliner<'a, 's> {
         }
         if !ast::is_uppercase(name) || self.signature.is_block(name) {
             let bound = self.bound.keys().copied();
-            return Err(spelling::undeclared(self.signature, bound, name, span).into());
+            let mut error = spelling::undeclared(self.signature, bound, name, span);
+            if name == SIGMA {
+                error = error.with_note("`sigma [X:A] B` is built in only as a whole goal, or as the `A` or `B` of another");
+            }
+            return Err(error.into());
         }
         let position = *self.free_positions.entry(name).or_insert_with(|| {
             self.free.push((name, Simple::unknown(self.bump)));

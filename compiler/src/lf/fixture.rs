@@ -71,6 +71,7 @@ impl Signature {
         };
         Goal {
             variables: variables.iter().map(variable).collect(),
+            stages: Vec::new(),
             formula: self.parse(formula),
             constraints: Vec::new(),
             proof_name: None,

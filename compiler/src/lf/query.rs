@@ -17,6 +17,8 @@ pub struct Variable {
 pub struct Goal {
     /// What each [`Head::Free`](super::Head::Free) stands for.
     pub variables: Vec<Variable>,
+    /// The `X` of each `sigma [X:A]`, in the order that their types are solved, all before `formula`.
+    pub stages: Vec<u32>,
     /// Unlike in a clause, a named binder here counts as used even if nothing mentions it.
     pub formula: Term,
     /// Equations to unify before the search, each closed by λs over its context: the values that
@@ -27,6 +29,15 @@ pub struct Goal {
     /// The goal sees what was declared before this.
     pub moment: Moment,
     pub span: Span,
+}
+
+impl Goal {
+    /// One stage as a goal of its own, counted from 0. The last is that of `formula`.
+    pub fn stage(&self, number: usize) -> Self {
+        let witness = self.stages.get(number).map(|&index| &self.variables[index as usize]);
+        let formula = witness.map_or(self.formula, |variable| variable.classifier);
+        Self { stages: Vec::new(), formula, ..self.clone() }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

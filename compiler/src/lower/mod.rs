@@ -25,7 +25,7 @@ use crate::lf::{ConstId, Goal, Moment, Role, Signature, Store};
 use crate::source::{Diagnostic, Span};
 
 /// Compiles goals over one growing signature into one growing [`Code`].
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Lowerer {
     code: Arc<Code>,
     cache: Cache,

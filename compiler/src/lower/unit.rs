@@ -10,7 +10,7 @@ use crate::lf::{Arguments, ConstId, Spine, Store, Term};
 pub(super) const MOST_REGISTERS: usize = 65_000;
 
 /// Where in the code each thing compiled so far is.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Cache {
     pub(super) with_proofs: bool,
     families: Map<ConstId, FamilyId>,

@@ -12,7 +12,7 @@ mod tests;
 
 use std::fmt;
 
-use crate::lf::{Binder, Moment, Node, Store, Term, Variable};
+use crate::lf::{Binder, Goal, Moment, Node, Store, Term, Variable};
 pub use declarations::Form;
 use naming::{Naming, Quantifier};
 use precedence::Level;
@@ -118,6 +118,17 @@ impl<'p, 's> Printer<'p, 's> {
         let text = self.term(formula);
         self.keeps_named_binders = false;
         text
+    }
+
+    /// A goal with its stages. The printer must have its variables.
+    pub fn staged_goal(&mut self, goal: &Goal) -> Result<String, TooLarge> {
+        let mut text = String::new();
+        for &index in &goal.stages {
+            let Variable { name, classifier } = &goal.variables[index as usize];
+            let name = name.as_deref().unwrap_or("_");
+            text.extend(["sigma [", name, ":", &self.goal(*classifier)?, "] "]);
+        }
+        Ok(text + &self.goal(goal.formula)?)
     }
 
     /// `left = right`, under the λs that the two sides share as `{x:A}`.

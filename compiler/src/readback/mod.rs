@@ -11,6 +11,7 @@ mod proof;
 mod scope;
 pub mod sketch;
 mod solution;
+mod stage;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ use crate::lf::{ConstId, Goal, Store, Term};
 use constructor::Constructor;
 use scope::Scope;
 pub use solution::{PrintedSolution, Solution};
+pub use stage::Stage;
 use terms::Readings;
 use variables::Unbound;
 

@@ -19,9 +19,9 @@ pub use self::ledger::{FamilyCounts, Ledger, RepeatedGoal, RepeatedPremises, Rul
 use self::ports::{Recorder, SearchState};
 pub use self::tree::{Label, Node};
 use super::Report;
-use crate::Program;
 use crate::search::Problem;
 use crate::watch::Watcher;
+use crate::{Program, Statistics};
 
 /// Adds up the work of the searches that it watches, which are all in one program.
 #[derive(Default)]
@@ -29,6 +29,8 @@ pub struct Profiler {
     ledger: Ledger,
     clock: Clock,
     search: SearchState,
+    /// Of the stages that wait for it.
+    outer: Vec<SearchState>,
 }
 
 impl Profiler {
@@ -38,12 +40,21 @@ impl Profiler {
     }
 
     fn recorder<'r>(&'r mut self, problem: &'r Problem) -> Recorder<'r> {
-        let Self { ledger, clock, search } = self;
+        let Self { ledger, clock, search, .. } = self;
         Recorder { problem, ledger, clock, search }
     }
 }
 
 impl Watcher for Profiler {
+    fn begin(&mut self, _: &Problem, _: &Machine) {
+        self.outer.push(std::mem::take(&mut self.search));
+    }
+
+    fn conclude(&mut self, statistics: Statistics) {
+        self.ledger.searches += 1;
+        self.ledger.solutions += statistics.solutions;
+    }
+
     fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
         // The time between two solutions is not the search's.
         self.clock.lap();
@@ -51,7 +62,6 @@ impl Watcher for Profiler {
         let nanoseconds = self.clock.lap();
         self.recorder(problem).charge(nanoseconds, machine.counts().cells_allocated);
         if outcome == Ok(true) {
-            self.ledger.solutions += 1;
             self.search.derivation.answer();
         }
         outcome
@@ -59,12 +69,12 @@ impl Watcher for Profiler {
 
     fn end(&mut self, problem: &Problem, machine: &Machine) {
         self.recorder(problem).abandon();
-        let SearchState { selections, sightings, .. } = std::mem::take(&mut self.search);
+        let outer = self.outer.pop().unwrap_or_default();
+        let SearchState { selections, sightings, steps, .. } =
+            std::mem::replace(&mut self.search, outer);
         selections.settle(&mut self.ledger, &problem.program.signature, problem.goal.moment);
-        self.ledger.searches += 1;
         self.ledger.add_counts(machine.counts());
 
-        let steps = machine.steps();
         let scale = steps as f64 / sightings.examined as f64;
         self.ledger.repeated_goals.extend(sightings.worst().map(|sighting| RepeatedGoal {
             family: ConstId(machine.code().family(sighting.goal.family).constant),

@@ -15,12 +15,13 @@ use super::sightings::Sightings;
 use super::tree::{Label, Tree};
 use crate::search::Problem;
 
-/// What is kept only while one search lasts.
+/// What is kept only while one machine lasts.
 #[derive(Default)]
 pub struct SearchState {
     pub derivation: Derivation,
     pub selections: Selections,
     pub sightings: Sightings,
+    pub steps: u64,
     path: Path,
     premises: Premises,
     /// The rule whose head is being matched.
@@ -106,6 +107,7 @@ impl Recorder<'_> {
         let Self { problem, ledger, search, .. } = self;
         search.premises.forget(goal.slot);
         search.selections.note(ledger, view.code(), family, selection);
+        search.steps += 1;
         search.derivation.length += 1;
         let caller_node = search.path.last().map_or(Tree::ROOT, |caller| caller.node);
         let node = ledger.tree.descend(caller_node, Label::Family(family));

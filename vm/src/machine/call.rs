@@ -18,13 +18,17 @@ pub(super) struct Fuel {
 impl Fuel {
     const BATCH: u64 = 1 << 10;
 
+    pub(super) fn after(calls: u64) -> Self {
+        Self { issued: calls, left: 0 }
+    }
+
     pub(super) fn spent(&self) -> u64 {
         self.issued - u64::from(self.left)
     }
 
     /// Ends the batch, so that the next call pauses.
     pub(super) fn drain(&mut self) {
-        *self = Self { issued: self.spent(), left: 0 };
+        *self = Self::after(self.spent());
     }
 
     fn refill(&mut self, batch: u64, limit: Option<u64>) -> Result<(), Stop> {

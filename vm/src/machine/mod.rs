@@ -32,7 +32,7 @@ pub use self::recurring::{Recurring, Shares};
 pub use self::tabling::TableCounts;
 use self::tabling::Tables;
 use crate::cells::Cells;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Spent, Stop};
 use crate::observer::{Counts, Observer};
 use crate::terms::Terms;
 
@@ -154,6 +154,13 @@ impl Machine {
         self.schedule.collect_always();
     }
 
+    /// For machines that take turns under the same limits: goes on from what all of them have
+    /// spent, while the others hold so many bytes.
+    pub fn catch_up(&mut self, spent: Spent, bytes_elsewhere: u64) {
+        self.fuel = Fuel::after(spent.steps);
+        (self.terms.meter.spent, self.terms.meter.bytes_elsewhere) = (spent.time, bytes_elsewhere);
+    }
+
     /// Searches on; `false` if there is no further solution. A stopped search stays stopped.
     pub fn next_solution(&mut self) -> Result<bool, Stop> {
         self.advance(&mut ())
@@ -219,7 +226,7 @@ impl Machine {
     }
 
     /// The bytes that the search is using.
-    fn bytes(&self) -> u64 {
+    pub fn bytes(&self) -> u64 {
         let stacks = self.stack_top() as usize * size_of::<Cell>()
             + size_of_val(&*self.choices)
             + size_of_val(&*self.proof.rules)
