@@ -6,6 +6,7 @@ mod first_order_logic;
 mod intrinsic_stlc;
 mod machines;
 mod mini_list;
+mod natural_semantics;
 
 use std::fs;
 use std::path::{Path, PathBuf};
