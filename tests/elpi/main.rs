@@ -103,6 +103,11 @@ fn every_translation_agrees_where_variables_end_up_ground() {
 }
 
 #[test]
+fn stages_pass_proofs_on_and_backtrack() {
+    assert_agrees("tests/elpi/stages.elf", &[OPTIMIZED, SIMPLIFIED]);
+}
+
+#[test]
 fn awkward_names_are_legal_and_distinct() {
     assert_agrees("tests/elpi/names.elf", &[OPTIMIZED, NO_PROOFS]);
 }

@@ -4,6 +4,7 @@
 use lfvm_bytecode_format::{Map, Set};
 
 use super::Translation;
+use super::queries::stages;
 use super::roles::{Polarity, Reading, Role};
 use crate::lf::{self, ConstId, Store, Term};
 
@@ -27,7 +28,7 @@ impl Calls {
         }
         let mut goals = Vec::new();
         for (index, query) in store.signature.queries.iter().enumerate() {
-            for formula in [query.goal.formula] {
+            for formula in stages(&query.goal) {
                 graph.add(store, Reading { translation, is_query: true }, formula, Polarity::Goal);
                 goals.extend(store.target_family(formula).map(|family| (family, index)));
             }

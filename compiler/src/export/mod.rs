@@ -1,5 +1,5 @@
 //! A signature as a λProlog program, after the translations in Zachary Snow's thesis, *Realizing
-//! the Dependently Typed λ-Calculus* (2010). `docs/export.md` describes the output.
+//! Dependently Typed Logic Programming* (2010). `docs/export.md` describes the output.
 
 mod calls;
 mod formulas;

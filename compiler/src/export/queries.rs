@@ -10,10 +10,24 @@ use crate::source::{Diagnostic, Sources};
 /// A query that tries for more solutions than this asks for all: Teyjus counts them in a string.
 const MOST_TRIES: u64 = 1 << 24;
 
+/// Something that an answer shows.
+struct Shown<'g> {
+    /// Its place among the goal's variables. The proof comes after them.
+    index: usize,
+    name: &'g str,
+    classifier: Term,
+}
+
+/// The types that a goal solves, in order.
+pub(super) fn stages(goal: &Goal) -> impl Iterator<Item = Term> {
+    let earlier = goal.stages.iter().map(|&index| goal.variables[index as usize].classifier);
+    earlier.chain([goal.formula])
+}
+
 impl Translator<'_> {
     pub(super) fn query_declaration(&mut self, number: usize, query: &Query) -> Written {
         self.draft.write(&format!("type lf_query_{number} "));
-        for (_, classifier) in self.shown(&query.goal) {
+        for Shown { classifier, .. } in self.shown(&query.goal) {
             self.argument_type(classifier)?;
         }
         self.draft.write("o.\n");
@@ -26,6 +40,11 @@ impl Translator<'_> {
         query: &Query,
         sources: &Sources,
     ) -> Result<String, Diagnostic> {
+        if !self.has_proofs() && self.passes_proofs_on(&query.goal) {
+            let message = "this query needs the proof of a stage, so it cannot be exported \
+                           without proof terms";
+            return Err(Diagnostic::error(query.span, message));
+        }
         let file = sources.file(query.span.file);
         let (name, line) = (file.name.escape_debug(), file.position(query.span.start).line);
         Ok([
@@ -36,41 +55,58 @@ impl Translator<'_> {
         .concat())
     }
 
-    /// The names and types of what an answer shows: the named variables, then the proof.
-    fn shown<'g>(&self, goal: &'g Goal) -> Vec<(&'g str, Term)> {
-        let named =
-            goal.variables.iter().filter_map(|it| Some((it.name.as_deref()?, it.classifier)));
-        let proof = goal.proof_name.as_deref().filter(|_| self.has_proofs());
-        named.chain(proof.map(|name| (name, goal.formula))).collect()
+    /// Whether a stage's proof occurs in another part of the goal.
+    fn passes_proofs_on(&self, goal: &Goal) -> bool {
+        let sides = goal.constraints.iter().flat_map(|&(left, right)| [left, right]);
+        let mentioned = self.store.free_variables(stages(goal).chain(sides));
+        goal.stages.iter().any(|witness| mentioned.contains(witness))
     }
 
-    /// Writes the query's predicate, applied to a new variable for each thing shown.
+    /// The named variables, but not those of a `sigma`, and then the proof.
+    fn shown<'g>(&self, goal: &'g Goal) -> Vec<Shown<'g>> {
+        let variables = goal.variables.iter().map(|it| (it.name.as_deref(), it.classifier));
+        let proof_name = goal.proof_name.as_deref().filter(|_| self.has_proofs());
+        let all = variables.chain([(proof_name, goal.formula)]).enumerate();
+        all.filter(|&(index, _)| !goal.stages.contains(&(index as u32)))
+            .filter_map(|(index, (name, classifier))| {
+                Some(Shown { index, name: name?, classifier })
+            })
+            .collect()
+    }
+
+    /// Writes the query's predicate. Gives a local for each of the goal's variables, then one for
+    /// its proof.
     fn query_atom(&mut self, number: usize, goal: &Goal) -> Vec<Local> {
-        let shown = self.shown(goal).into_iter();
-        let locals: Vec<_> = shown.map(|it| self.variable(it.0, Binding::Implicit)).collect();
         self.draft.write(&format!("lf_query_{number}"));
-        self.draft.mention_each(&locals);
-        locals
+        let mut locals = vec![None; goal.variables.len() + 1];
+        for Shown { index, name, .. } in self.shown(goal) {
+            let local = self.variable(name, Binding::Implicit);
+            self.draft.mention_each(&[local]);
+            locals[index] = Some(local);
+        }
+        let names = goal.variables.iter().map(|it| it.name.as_deref().unwrap_or("X")).chain(["D"]);
+        (locals.into_iter().zip(names))
+            .map(|(local, name)| local.unwrap_or_else(|| self.variable(name, Binding::Implicit)))
+            .collect()
     }
 
     fn query_rule(&mut self, number: usize, goal: &Goal) -> Written {
-        let mut shown = self.query_atom(number, goal).into_iter();
-        for variable in &goal.variables {
-            let local = variable.name.as_ref().and_then(|_| shown.next());
-            let local = local.unwrap_or_else(|| self.variable("X", Binding::Implicit));
-            self.draft.free.push(local);
-        }
-        let proof = shown.next().unwrap_or_else(|| self.variable("D", Binding::Implicit));
-        self.draft.write(" :-\n ");
+        self.draft.free = self.query_atom(number, goal);
+        self.draft.write(" :-");
         for &(left, right) in &goal.constraints {
+            self.draft.write("\n ");
             self.argument(left)?;
             self.draft.write(" =");
             self.argument(right)?;
-            self.draft.write(",\n ");
+            self.draft.write(",");
         }
-        self.draft.write(&format!(" (lf_running {number} => "));
-        self.goal(goal.formula, proof, Purpose::Search)?;
-        self.draft.write(").\n");
+        let last = goal.variables.len();
+        let proofs = goal.stages.iter().map(|&index| index as usize).chain([last]);
+        for (formula, proof) in stages(goal).zip(proofs) {
+            self.draft.write(&format!("\n  (lf_running {number} => "));
+            self.goal(formula, self.draft.free[proof], Purpose::Search)?;
+            self.draft.write(if proof == last { ").\n" } else { ")," });
+        }
         Ok(())
     }
 
@@ -81,15 +117,15 @@ impl Translator<'_> {
         }
         let goal = &query.goal;
         let printer = Printer::new(&mut self.store, goal.moment, print::Options::default());
-        let text = printer.with_variables(&goal.variables).goal(goal.formula)?;
+        let text = printer.with_variables(&goal.variables).staged_goal(goal)?;
         let heading = quoted(&format!("?- {text}."));
         let tries = query.tries.filter(|&tries| tries <= MOST_TRIES).unwrap_or(0);
         self.draft.write(&format!("lf_posed {number} {heading} {tries}.\nlf_answer {number} :- "));
         let locals = self.query_atom(number, goal);
         self.draft.write(", lf_line \"Solution:\"");
-        for ((name, _), local) in self.shown(goal).into_iter().zip(locals) {
+        for Shown { index, name, .. } in self.shown(goal) {
             self.draft.write(&format!(", lf_show {} ", quoted(&format!("  {name} ="))));
-            self.draft.mention(local);
+            self.draft.mention(locals[index]);
         }
         self.draft.write(".\n");
         Ok(())
