@@ -2,6 +2,7 @@
 
 mod check;
 mod compile;
+mod completions;
 mod disasm;
 mod export;
 mod flags;
@@ -22,10 +23,9 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::{LoadOptions, Program};
-
 use report::{Failure, Format, Reporter};
 
 const AFTER_HELP: &str = "\
@@ -60,8 +60,10 @@ enum Command {
     Disasm(disasm::Disasm),
     Export(export::Export),
     Server(server::Server),
+    Completions(completions::Completions),
 }
 
+/// Runs the command that the arguments of the process name.
 pub fn main() -> ExitCode {
     match Cli::parse().command {
         Command::Run(run) => Reporter::scope(run.format, |out| run.execute(out)),
@@ -74,6 +76,9 @@ pub fn main() -> ExitCode {
         Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
         Command::Export(export) => Reporter::scope(Format::TEXT, |out| export.execute(out)),
         Command::Server(server) => Reporter::scope(Format::TEXT, |_| server.execute()),
+        Command::Completions(completions) => {
+            Reporter::scope(Format::TEXT, |out| completions.execute(Cli::command(), out))
+        }
     }
 }
 

@@ -1,8 +1,7 @@
 //! Events as text for people.
 
-use crate::{Answer, Event, Query, Statistics, Theorems};
-
 use super::report::Summary;
+use crate::{Answer, Event, Query, Statistics, Theorems};
 
 /// Remembers what the answers being printed belong to.
 #[derive(Default)]

@@ -5,6 +5,7 @@ mod diagnostics;
 mod explanations;
 mod export;
 mod growth;
+mod help;
 mod inputs;
 mod limits;
 mod objects;
