@@ -6,20 +6,25 @@ use std::sync::Arc;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use lfvm_compiler::source::{self, SourceFile, Sources, Span};
 
+/// How grave a [`Diagnostic`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Severity {
+    /// The load or the search fails.
     Error,
+    /// The work goes on.
     Warning,
 }
 
-/// A place in a source file. Lines and columns count from 1; columns count characters.
+/// A place in a source file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Location {
     /// The path as it was given.
     pub file: String,
+    /// The line, from 1.
     pub line: u32,
+    /// The character within the line, from 1.
     pub column: u32,
 }
 
@@ -55,6 +60,7 @@ impl Diagnostic {
         Self { severity: Severity::Error, message, notes: Vec::new(), subject: None }
     }
 
+    /// Whether this is an error or a warning.
     pub fn severity(&self) -> Severity {
         self.severity
     }

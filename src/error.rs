@@ -6,6 +6,7 @@ use lfvm_compiler::source::{self, Sources};
 
 use crate::Diagnostic;
 
+/// What sort of failure an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -23,6 +24,16 @@ pub enum ErrorKind {
     Interrupted,
 }
 
+/// Why loading, searching or writing failed. It displays as its diagnostics do.
+///
+/// ```
+/// use lfvm::{ErrorKind, Program, SearchOptions};
+///
+/// let error = Program::default().query("nat", &SearchOptions::default()).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Rejected);
+/// let location = error.diagnostics()[0].location().unwrap();
+/// assert_eq!((location.line, location.column), (1, 1));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
@@ -47,6 +58,7 @@ impl Error {
         Self::located(ErrorKind::Rejected, [diagnostic], sources)
     }
 
+    /// What sort of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }

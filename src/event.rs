@@ -4,22 +4,29 @@ use std::time::Duration;
 
 use crate::{Diagnostic, Location};
 
+/// Something that happens while a program loads.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Event {
     /// A search starts. Its solutions and one [`Event::Done`] follow.
     Query(Query),
+    /// The search has found a solution.
     Solution(Answer),
+    /// The search is over, for whatever reason.
     Done(Statistics),
+    /// Something is doubtful, and loading goes on.
     Warning(Diagnostic),
 }
 
+/// What started a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum QueryKind {
     /// `%query`, or a goal given to [`Program::query`](crate::Program::query).
     Query,
+    /// `%querytabled`.
     QueryTabled,
+    /// `%solve`.
     Solve,
 }
 
@@ -38,14 +45,17 @@ impl QueryKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Query {
+    /// What started the search.
     pub kind: QueryKind,
+    /// Where the goal was posed.
     pub location: Location,
+    /// The goal, as reconstructed.
     pub goal: String,
     /// The `D` of `D : goal`.
     pub proof_name: Option<String>,
 }
 
-/// One solution.
+/// One solution. Its terms are text in Twelf's syntax, and can be pasted into another goal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Answer {
@@ -68,7 +78,9 @@ impl Answer {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Statistics {
+    /// How many solutions it has found.
     pub solutions: u64,
+    /// How many atomic goals it has called.
     pub steps: u64,
     /// Whether the search has shown that there is no further solution.
     pub is_exhausted: bool,

@@ -23,6 +23,18 @@
 //! assert_eq!(splits, [Some("z".into()), Some("s z".into())]);
 //! # Ok::<(), lfvm::Error>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Load source, `.cfg` or `.lfo` files | [`Program::load`] |
+//! | Load text | [`Program::extend`] |
+//! | Compile to a `.lfo` | [`Program::write`] |
+//! | Iterate over a goal's answers | [`Program::query`] |
+//! | Bound or interrupt a search | [`Limits`] |
+//!
+//! `examples/threads.rs` queries one program from several threads.
+
+#![warn(missing_docs)]
 
 mod cli;
 mod diagnostic;

@@ -1,4 +1,4 @@
-//! How to load and how to search. Start from `default()` and set what should differ.
+//! How to load and how to search.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -9,9 +9,11 @@ use lfvm_compiler::print;
 
 use crate::progress::Progress;
 
+/// How to load a program. Start from `default()` and set what should differ.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct LoadOptions {
+    /// What to do with each `%query` and `%querytabled`.
     pub queries: Queries,
     /// Parse `%mode`, `%worlds`, `%total` and their kin, but check none of them.
     pub skip_meta: bool,
@@ -36,6 +38,7 @@ pub enum Queries {
     Skip,
 }
 
+/// How to search, and what to report. Start from `default()` and set what should differ.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SearchOptions {
@@ -45,12 +48,16 @@ pub struct SearchOptions {
     pub verify: bool,
     /// Print terms with every definition expanded.
     pub unfold: bool,
-    /// Use tables for the `%tabled` families in a goal given to [`Program::query`](crate::Program::query).
-    /// Of a program's own queries, only `%querytabled` uses them.
+    /// Use tables for the `%tabled` families in a goal given to
+    /// [`Program::query`](crate::Program::query). Of a program's own queries, only `%querytabled`
+    /// uses them.
     pub tabled: bool,
+    /// Which optimizations the code is compiled with.
     pub optimizations: Optimizations,
+    /// When to give up.
     pub limits: Limits,
     /// Collect garbage before every call. This is slow, and meant for testing the collector.
+    #[doc(hidden)]
     pub collect_always: bool,
     /// How to print terms, apart from `unfold`.
     pub(crate) print: print::Options,
@@ -58,10 +65,30 @@ pub struct SearchOptions {
 }
 
 /// Bounds on one search.
+///
+/// Reaching one gives an error of the kind [`Limit`](crate::ErrorKind::Limit).
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// use lfvm::{ErrorKind, LoadOptions, Program, SearchOptions};
+///
+/// let mut program = Program::default();
+/// let source = "loop : type.  again : loop <- loop.";
+/// program.extend("loop.elf", source, &LoadOptions::default(), |_| ControlFlow::Continue(()))?;
+///
+/// let mut options = SearchOptions::default();
+/// options.limits.steps = Some(1000);
+/// let first = program.query("loop", &options)?.next().unwrap();
+/// assert_eq!(first.unwrap_err().kind(), ErrorKind::Limit);
+/// # Ok::<(), lfvm::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Limits {
+    /// How many atomic goals it may call.
     pub steps: Option<u64>,
+    /// How long it may search. The time between two requests for an answer does not count.
     pub time: Option<Duration>,
     /// In bytes.
     pub memory: Option<u64>,
@@ -80,7 +107,7 @@ impl Default for Optimizations {
 }
 
 impl Optimizations {
-    /// The name of every optimization.
+    /// The name of every optimization. The names may change from one release to the next.
     pub fn names() -> impl Iterator<Item = &'static str> {
         Optimization::EVERY.iter().copied().map(Optimization::name)
     }

@@ -103,6 +103,24 @@ impl Program {
 
     /// Writes a `.lfo` file. It is replaced whole or not at all, and the same sources under the
     /// same names give the same bytes.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// use lfvm::{LoadOptions, Optimizations, Program, Queries, SearchOptions};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let object = folder.path().join("mini-ml.lfo");
+    /// let mut options = LoadOptions::default();
+    /// options.queries = Queries::Skip;
+    /// let program = Program::load(&["examples/mini-ml.elf"], &options, |_| ControlFlow::Continue(()))?;
+    /// program.write(&object, Optimizations::default())?;
+    ///
+    /// let compiled = Program::load(&[&object], &options, |_| ControlFlow::Continue(()))?;
+    /// let answer = compiled.query("of (s z) T", &SearchOptions::default())?.next().unwrap()?;
+    /// assert_eq!(answer.binding("T"), Some("nat"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn write(&self, path: impl AsRef<Path>, optimizations: Optimizations) -> Result<(), Error> {
         object::write(self, &*self.whole_code(optimizations)?, path.as_ref())
     }

@@ -1,4 +1,6 @@
 //! What the compiler and the machine agree on: instructions, data, answers and the `.lfo` file.
+//!
+//! This crate is internal, and its interface may change in any release. Depend on `lfvm` instead.
 
 pub mod answer;
 pub mod bytes;

@@ -30,6 +30,7 @@ impl<'p> Answers<'p> {
         problem.describe(QueryKind::Query, problem.goal.span, options)
     }
 
+    /// The work of the search so far.
     pub fn statistics(&self) -> Statistics {
         self.search.statistics()
     }

@@ -11,7 +11,6 @@ mod terms;
 
 use crate::lf::Signature;
 use crate::source::{Diagnostic, Sources};
-
 pub use naming::is_module_name;
 use program::Translator;
 
