@@ -163,7 +163,8 @@ impl Observer for Account<'_, '_> {
                 }
             }
             Port::Attempt { candidate, .. } => self.goals[goal.slot as usize].1 = Some(candidate),
-            Port::Matched => {}
+            Port::Matched | Port::Answer { .. } => {}
+            Port::Consume | Port::Resume { .. } => return ControlFlow::Break(()),
             Port::Redo => self.path.push(goal.slot),
             Port::Exit { .. } | Port::Fail => _ = self.path.pop(),
         }

@@ -130,6 +130,10 @@ impl Observer for Furthest {
             }
             Port::Redo => self.path.push(goal.slot),
             Port::Fail => self.fail(slot, view.steps()),
+            Port::Answer { .. } => {}
+            // A consumer fails for want of answers that are yet to come, or that another goal could
+            // not find. Either way the dead ends no longer tell the cause, so none is blamed.
+            Port::Consume | Port::Resume { .. } => return ControlFlow::Break(()),
         }
         ControlFlow::Continue(())
     }

@@ -3,6 +3,7 @@
 use lfvm_bytecode_format::Cell;
 use lfvm_compiler::lf::ConstId;
 use lfvm_compiler::source::{Sources, Span};
+use lfvm_vm::TableCounts;
 use serde::Serialize;
 
 use super::SortKey;
@@ -16,6 +17,7 @@ pub struct Report<'p> {
     pub(super) totals: Totals,
     pub(super) families: Vec<FamilyRow<'p>>,
     pub(super) clauses: Vec<ClauseRow<'p>>,
+    pub(super) tables: Vec<TableRow<'p>>,
     pub(super) findings: Vec<Finding<'p>>,
     /// The call tree: the root first, and each frame after its parent.
     #[serde(skip)]
@@ -91,6 +93,17 @@ pub struct ClauseRow<'p> {
     pub work: Work,
 }
 
+/// The tables of one family.
+#[derive(Debug, Serialize)]
+pub struct TableRow<'p> {
+    #[serde(flatten)]
+    pub site: Site<'p>,
+    pub tables: u64,
+    pub answers: u64,
+    pub duplicates: u64,
+    pub reuses: u64,
+}
+
 /// A node of the call tree, with its own weights.
 #[derive(Debug)]
 pub struct Frame<'p> {
@@ -107,10 +120,12 @@ impl<'p> Report<'p> {
     pub(super) fn new(ledger: &Ledger, program: &'p Program) -> Self {
         let families = ledger.families.entries().iter();
         let rules = ledger.rules.entries().iter();
+        let tables = ledger.tables.entries().iter();
         let mut report = Self {
             totals: Totals::new(ledger),
             families: families.map(|(id, counts)| FamilyRow::new(program, *id, counts)).collect(),
             clauses: rules.map(|(rule, counts)| ClauseRow::new(program, *rule, counts)).collect(),
+            tables: tables.map(|&(id, counts)| TableRow::new(program, id, counts)).collect(),
             findings: findings::find(ledger, program),
             frames: ledger.tree.nodes.iter().map(|it| Frame::new(program, ledger, it)).collect(),
             sources: &program.sources,
@@ -206,6 +221,13 @@ impl<'p> ClauseRow<'p> {
         let (site, family) = (Site::of_rule(program, rule), program.signature.name_of(rule.family));
         let work = Work::new(own, inclusive.total);
         Self { site, family, tried, skipped, head_failures, successes, work }
+    }
+}
+
+impl<'p> TableRow<'p> {
+    fn new(program: &'p Program, family: ConstId, counts: TableCounts) -> Self {
+        let TableCounts { tables, answers, duplicates, reuses } = counts;
+        Self { site: Site::of(program, family), tables, answers, duplicates, reuses }
     }
 }
 

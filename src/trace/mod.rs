@@ -60,6 +60,7 @@ struct Record {
     number: u64,
     /// The last that was tried.
     candidate: Option<Candidate>,
+    is_consumer: bool,
     /// The goal as it was called, unless the filter hides it.
     text: Option<String>,
 }
@@ -104,15 +105,24 @@ impl<'t> Tracer<'t> {
     ) -> Result<(), Stop> {
         let start = || Narrator::new(problem, view, self.unfold, self.filter.size);
         let narrator = self.narrator.get_or_insert_with(start);
+        if matches!(port, Port::Resume { .. }) && self.path.is_empty() {
+            narrator.forget_variables();
+        }
         narrator.catch_up(view);
         let slot = goal.slot as usize;
-        if let Port::Call(_) = port {
+        let arrival = match port {
+            Port::Call(_) => Some((view.steps(), None, false)),
+            Port::Resume { candidate, step } => Some((step, candidate, candidate.is_none())),
+            _ => None,
+        };
+        if let Some((number, candidate, is_consumer)) = arrival {
             self.records.truncate(slot);
-            self.records.push(Record { goal, number: view.steps(), candidate: None, text: None });
+            self.records.push(Record { goal, number, candidate, is_consumer, text: None });
         }
         match port {
             Port::Attempt { candidate, .. } => self.records[slot].candidate = Some(candidate),
-            Port::Call(_) | Port::Redo => {
+            Port::Consume => self.records[slot].is_consumer = true,
+            Port::Call(_) | Port::Redo | Port::Resume { .. } => {
                 let parent = self.path.last().and_then(|&parent| self.records[parent].candidate);
                 narrator.enter(problem, view.code(), parent, goal);
                 self.path.push(slot);
@@ -145,7 +155,7 @@ impl<'t> Tracer<'t> {
         let (slot, mut source) = (goal.slot as usize, parent.and_then(|it| it.candidate));
         let mut instance = None;
         let kind = match port {
-            Port::Attempt { .. } => return Ok(()),
+            Port::Attempt { .. } | Port::Answer { is_new: true } => return Ok(()),
             Port::Call(_) => {
                 let (names, assumed) =
                     parent.map_or((0, 0), |it| (it.goal.names, it.goal.assumptions));
@@ -171,8 +181,18 @@ impl<'t> Tracer<'t> {
             }
             Port::Exit { .. } => {
                 instance = Some(narrator.goal(problem, view, goal)?);
-                StepKind::Exit
+                if self.records[slot].is_consumer { StepKind::Answer } else { StepKind::Exit }
             }
+            Port::Answer { is_new: false } => {
+                instance = Some(narrator.goal(problem, view, goal)?);
+                StepKind::Repeat
+            }
+            Port::Resume { .. } => {
+                self.records[slot].text = Some(narrator.goal(problem, view, goal)?);
+                StepKind::Resume
+            }
+            Port::Consume => StepKind::Table,
+            Port::Fail if self.records[slot].is_consumer => StepKind::Wait,
             Port::Redo => StepKind::Redo,
             Port::Fail => StepKind::Fail,
         };

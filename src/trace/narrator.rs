@@ -76,6 +76,11 @@ impl Narrator {
         }
     }
 
+    /// To be called when a consumer is resumed, which makes all variables anew.
+    pub fn forget_variables(&mut self) {
+        self.context.forget_all_variables();
+    }
+
     /// Extends the path by a premise of the `parent`'s candidate, or by the query's goal.
     pub fn enter(&mut self, problem: &Problem, code: &Code, parent: Option<Candidate>, goal: Goal) {
         let rule = match parent {

@@ -15,7 +15,7 @@ pub(crate) struct Step<'t> {
     /// How many goals had been called when this one was, itself included.
     pub number: u64,
     pub family: &'t str,
-    /// As it is now at an exit, and otherwise as it was called.
+    /// As it is now when it is solved, and otherwise as it was called or resumed.
     pub goal: &'t str,
     /// Where the clause is written, or at the other ports the goal.
     pub source: Declaration,
@@ -37,6 +37,16 @@ pub(crate) enum StepKind {
     Exit,
     Redo,
     Fail,
+    /// The goal takes its answers from a table.
+    Table,
+    /// The exit of such a goal.
+    Answer,
+    /// Its failure, which lasts only until the table grows.
+    Wait,
+    /// A goal has found an answer that its table has already.
+    Repeat,
+    /// A goal is back on the path, for a waiting one to take new answers.
+    Resume,
 }
 
 impl StepKind {
@@ -47,6 +57,11 @@ impl StepKind {
             Self::Exit => "exit",
             Self::Redo => "redo",
             Self::Fail => "fail",
+            Self::Table => "table",
+            Self::Answer => "answer",
+            Self::Wait => "wait",
+            Self::Repeat => "repeat",
+            Self::Resume => "resume",
         }
     }
 }

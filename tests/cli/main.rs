@@ -15,4 +15,5 @@ mod repl;
 mod sandbox;
 mod server;
 mod stages;
+mod tabled_tools;
 mod tracing;

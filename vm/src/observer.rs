@@ -1,7 +1,8 @@
 //! Watching a search, goal by goal.
 //!
 //! The goals that are being solved form a path from the query's goal down. `call` and `redo` extend
-//! it, `exit` and `fail` shorten it, and `attempt` and `matched` are about its last goal.
+//! it, `exit` and `fail` shorten it, and `attempt` and `matched` are about its last goal. A suspended
+//! consumer comes back by a `resume` of each goal of the path that it had.
 
 use std::ops::ControlFlow;
 
@@ -43,6 +44,8 @@ pub struct Selection {
     pub assumptions: u32,
     /// How many of those may match.
     pub matching_assumptions: u32,
+    /// Whether the goal gets a table, or finds one.
+    pub is_tabled: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +67,20 @@ pub enum Port {
     Redo,
     /// The goal has no further solution. One that exited and left no choice just disappears.
     Fail,
+    /// The goal just called has a table already, so it is a consumer and tries no candidate. It
+    /// exits with the table's answers, and is resumed for later ones even if it fails.
+    Consume,
+    /// A generator has an answer, and exits only if that is new to its table.
+    Answer {
+        is_new: bool,
+    },
+    /// A goal is put back on the path, with a new slot and with new ids for all variables.
+    Resume {
+        /// What it was running; `None` for the consumer, which comes last.
+        candidate: Option<Candidate>,
+        /// The step that called it.
+        step: u64,
+    },
 }
 
 /// What the machine has done so far. Every count is exact and repeatable.
@@ -105,7 +122,7 @@ pub trait Observer {
 
     /// Whether a goal that makes its last call with no choice point left hands its slot over to
     /// that call, so that a loop is watched in constant space. It then gets no more ports: it
-    /// exits, is redone and fails whenever its heir does.
+    /// exits, is redone and fails whenever its heir does. A tabled search folds nothing.
     fn folds_last_calls(&self) -> bool {
         false
     }

@@ -16,7 +16,7 @@ use super::{Halt, no_more, only_word, required, split_word};
 use crate::load::Loader;
 use crate::program::add_text;
 use crate::watch::Watcher;
-use crate::{Error, LoadOptions, Program, object};
+use crate::{Error, LoadOptions, Program, SearchOptions, object};
 
 const DEFAULT_CONFIGURATION: &str = "sources.cfg";
 
@@ -67,7 +67,8 @@ impl Session {
             },
             "Config.load" => Self::load_configuration,
             "Config.append" => Self::append_configuration,
-            "top" => |session| session.top(),
+            "top" => |session| session.top(false),
+            "Table.top" => |session| session.top(true),
             "Print.sgn" => |session| session.show_signature(Form::Plain),
             "Print.prog" => |session| session.show_signature(Form::Clause),
             "OS.getDir" => |_| say_line(env::current_dir().map_err(Halt::refusal)?.display()),
@@ -84,7 +85,7 @@ impl Session {
                 return Err(unsupported("; use `lfvm trace'"));
             }
             "Timers.show" | "Timers.check" => return Err(unsupported("; use `lfvm profile'")),
-            "Print.subord" | "Print.TeX.sgn" | "Print.TeX.prog" | "Table.top" => {
+            "Print.subord" | "Print.TeX.sgn" | "Print.TeX.prog" => {
                 return Err(unsupported(""));
             }
             _ => return Err(Halt::refusal(format!("Unrecognized command `{command}'"))),
@@ -178,19 +179,20 @@ impl Session {
     }
 
     /// Answers goals until `%.`. One that is wrong does not end the loop.
-    fn top(&self) -> Outcome {
+    fn top(&self, tabled: bool) -> Outcome {
+        let options = SearchOptions { tabled, ..self.parameters.load_options().search };
         loop {
             say("?- ")?;
             let Some(goal) = self.console.phrase()? else { return say_line("") };
-            match self.answer(&goal) {
+            match self.answer(&goal, &options) {
                 Err(Halt::Abort(reason)) => say(&reason)?,
                 outcome => outcome?,
             }
         }
     }
 
-    fn answer(&self, goal: &str) -> Outcome {
-        let answers = self.program.query(goal, &self.parameters.load_options().search)?;
+    fn answer(&self, goal: &str, options: &SearchOptions) -> Outcome {
+        let answers = self.program.query(goal, options)?;
         let query = answers.query()?;
         if self.parameters.echoes() {
             say_line("Solving...")?;

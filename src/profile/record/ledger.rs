@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut};
 
 use lfvm_bytecode_format::Map;
 use lfvm_compiler::lf::ConstId;
-use lfvm_vm::Counts;
+use lfvm_vm::{Counts, TableCounts};
 
 use super::cost::{Cost, Inclusive};
 use super::tree::Tree;
@@ -77,6 +77,8 @@ pub struct Ledger {
     pub counts: Counts,
     pub families: Table<ConstId, FamilyCounts>,
     pub rules: Table<Rule, RuleCounts>,
+    /// By family.
+    pub tables: Table<ConstId, TableCounts>,
     pub tree: Tree,
     /// By the family of the clauses and that of the premise.
     pub repeated_premises: Table<(ConstId, ConstId), RepeatedPremises>,
@@ -84,6 +86,14 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    pub fn add_table(&mut self, family: ConstId, table: TableCounts) {
+        let sum = self.tables.entry(family);
+        sum.tables += table.tables;
+        sum.answers += table.answers;
+        sum.duplicates += table.duplicates;
+        sum.reuses += table.reuses;
+    }
+
     pub fn add_counts(&mut self, search: Counts) {
         let sum = &mut self.counts;
         sum.unifications += search.unifications;

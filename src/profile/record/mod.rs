@@ -74,6 +74,9 @@ impl Watcher for Profiler {
             std::mem::replace(&mut self.search, outer);
         selections.settle(&mut self.ledger, &problem.program.signature, problem.goal.moment);
         self.ledger.add_counts(machine.counts());
+        for (family, table) in machine.table_counts() {
+            self.ledger.add_table(ConstId(machine.code().family(family).constant), table);
+        }
 
         let scale = steps as f64 / sightings.examined as f64;
         self.ledger.repeated_goals.extend(sightings.worst().map(|sighting| RepeatedGoal {

@@ -21,6 +21,7 @@ pub struct SearchState {
     pub derivation: Derivation,
     pub selections: Selections,
     pub sightings: Sightings,
+    /// The calls of goals without a table.
     pub steps: u64,
     path: Path,
     premises: Premises,
@@ -51,13 +52,12 @@ impl Observer for Recorder<'_> {
         match port {
             Port::Call(selection) => self.call(goal, selection, view),
             Port::Attempt { candidate, has_more } => {
-                let clause = match candidate {
-                    Candidate::Clause(index) => Some(view.code().clauses[index as usize].constant),
-                    Candidate::Assumption { .. } => None,
-                };
-                self.attempt(goal.slot, clause.map(ConstId), has_more);
+                self.attempt(goal.slot, clause_of(candidate, view), has_more);
             }
-            Port::Matched => {}
+            Port::Matched | Port::Answer { is_new: false } => {}
+            // Tables keep this work, whatever backtracking does.
+            Port::Consume | Port::Answer { is_new: true } => self.search.derivation.answer(),
+            Port::Resume { candidate, .. } => self.resume(goal, candidate, view),
             Port::Exit { leaves_choice } => self.exit(goal.slot, leaves_choice),
             Port::Redo => self.redo(goal.slot),
             Port::Fail => self.fail(goal.slot),
@@ -103,11 +103,14 @@ impl Recorder<'_> {
     fn call(&mut self, goal: Goal, selection: Selection, view: &mut View) {
         let constant = ConstId(view.code().family(goal.family).constant);
         let family = self.ledger.families.number(constant);
-        let repeat = if goal.premise == 0 { self.repeat(goal, constant, view) } else { None };
+        // A tabled goal is not solved again, however often it is posed.
+        let may_repeat = !selection.is_tabled;
+        let repeat =
+            if may_repeat && goal.premise == 0 { self.repeat(goal, constant, view) } else { None };
         let Self { problem, ledger, search, .. } = self;
         search.premises.forget(goal.slot);
         search.selections.note(ledger, view.code(), family, selection);
-        search.steps += 1;
+        search.steps += u64::from(may_repeat);
         search.derivation.length += 1;
         let caller_node = search.path.last().map_or(Tree::ROOT, |caller| caller.node);
         let node = ledger.tree.descend(caller_node, Label::Family(family));
@@ -120,7 +123,7 @@ impl Recorder<'_> {
             derived: search.derivation.length,
             has_exited: false,
             repeat,
-            sighting: search.sightings.note(problem, goal, view),
+            sighting: may_repeat.then(|| search.sightings.note(problem, goal, view)).flatten(),
             calls_before: ledger.cost.calls,
         };
         each_account(ledger, &frame, Inclusive::enter);
@@ -129,6 +132,33 @@ impl Recorder<'_> {
         if let Some(merged) = search.path.push(goal.slot, frame) {
             each_account(ledger, &merged, Inclusive::leave);
         }
+    }
+
+    /// Puts a goal back on the path, which counts as a redo.
+    fn resume(&mut self, goal: Goal, candidate: Option<Candidate>, view: &View) {
+        let Self { ledger, search, .. } = self;
+        let constant = ConstId(view.code().family(goal.family).constant);
+        let family = ledger.families.number(constant);
+        let rule = candidate.map(|it| Rule { family: constant, clause: clause_of(it, view) });
+        let rule = rule.map(|rule| ledger.rules.number(rule));
+        search.premises.forget(goal.slot);
+        let caller_node = search.path.last().map_or(Tree::ROOT, |caller| caller.node);
+        let family_node = ledger.tree.descend(caller_node, Label::Family(family));
+        let frame = Frame {
+            family,
+            attempt: rule.map(|rule| Attempt { rule, has_more: false, is_retry: true }),
+            goals: 1,
+            family_node,
+            node: rule.map_or(family_node, |it| ledger.tree.descend(family_node, Label::Rule(it))),
+            derived: search.derivation.length,
+            has_exited: false,
+            repeat: None,
+            sighting: None,
+            calls_before: ledger.cost.calls,
+        };
+        each_account(ledger, &frame, Inclusive::enter);
+        ledger.families[family].redos += 1;
+        search.path.push(goal.slot, frame);
     }
 
     /// Counts a first premise that an earlier clause posed too, and returns its entry.
@@ -211,6 +241,14 @@ impl Recorder<'_> {
         if search.path.slots.is_empty() {
             ledger.cost.wasted_calls += search.derivation.undo_to(0);
         }
+    }
+}
+
+/// `None` for an assumption.
+fn clause_of(candidate: Candidate, view: &View) -> Option<ConstId> {
+    match candidate {
+        Candidate::Clause(index) => Some(ConstId(view.code().clauses[index as usize].constant)),
+        Candidate::Assumption { .. } => None,
     }
 }
 

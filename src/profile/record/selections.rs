@@ -20,7 +20,7 @@ pub struct Selections(Map<(u32, Target), Leaf>);
 
 impl Selections {
     pub fn note(&mut self, ledger: &mut Ledger, code: &Code, family: u32, selection: Selection) {
-        let Selection { clauses, assumptions, matching_assumptions } = selection;
+        let Selection { clauses, assumptions, matching_assumptions, .. } = selection;
         let leaf = self.0.entry((family, clauses)).or_insert_with(|| Leaf {
             clauses: code.candidates(clauses).map(|clause| ConstId(clause.constant)).collect(),
             calls: 0,

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 
 use super::units::{count, duration, percent, size};
-use crate::profile::report::{ClauseRow, FamilyRow, Site, Totals, Work};
+use crate::profile::report::{ClauseRow, FamilyRow, Site, TableRow, Totals, Work};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum SortKey {
@@ -119,6 +119,24 @@ impl Row for ClauseRow<'_> {
 
     fn values(&self) -> Vec<Value> {
         with_work(&[self.tried, self.skipped, self.head_failures, self.successes], &self.work)
+    }
+}
+
+impl Row for TableRow<'_> {
+    const TITLE: &'static str = "tabled";
+    const COLUMNS: &'static [Column] = &[
+        ("tables", "Distinct goals, each solved once", None),
+        ("answers", "Answers entered in those tables", None),
+        ("duplicates", "Answers that were found again, and dropped", None),
+        ("reuses", "Calls that found their table already there", None),
+    ];
+
+    fn site(&self) -> &Site<'_> {
+        &self.site
+    }
+
+    fn values(&self) -> Vec<Value> {
+        [self.tables, self.answers, self.duplicates, self.reuses].map(Value::Count).into()
     }
 }
 

@@ -29,6 +29,7 @@ impl Report<'_> {
             families = table(self.families.iter()),
             clauses = table(self.tried_clauses()),
             untried = count((self.clauses.len() - self.tried_clauses().count()) as u64),
+            tables = self.tables_html(),
             sources = self.sources_html(),
             script = include_str!("page.js"),
         )
@@ -48,6 +49,14 @@ impl Report<'_> {
             format!("<p class=\"finding\">{place} {message}<br><span>{advice}</span></p>\n")
         });
         findings.collect()
+    }
+
+    fn tables_html(&self) -> String {
+        if self.tables.is_empty() {
+            return String::new();
+        }
+        let rows = table(self.tables.iter());
+        format!("<h2>Tables</h2>\n<div class=\"scroll capped\">{rows}</div>\n")
     }
 
     fn sources_html(&self) -> String {

@@ -21,5 +21,6 @@ impl Report<'_> {
     pub fn sort(&mut self, key: SortKey) {
         columns::sort(&mut self.families, key);
         columns::sort(&mut self.clauses, key);
+        columns::sort(&mut self.tables, key);
     }
 }

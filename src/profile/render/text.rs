@@ -17,6 +17,7 @@ impl Report<'_> {
     pub fn text(&self, top: usize) -> String {
         let mut parts =
             vec![self.totals_text(), table(&self.families, top), table(&self.clauses, top)];
+        parts.extend((!self.tables.is_empty()).then(|| table(&self.tables, top)));
         parts.extend(self.findings.iter().map(|finding| {
             let message = format!("{}: {}", finding.family.place(), finding.message);
             wrapped("finding:", &plain(&message)) + &wrapped("   help:", finding.advice)

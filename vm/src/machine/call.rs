@@ -59,7 +59,7 @@ impl Machine {
         self.fuel.left -= 1;
         let branch = self.select(program, procedure)?;
         hooks.called(self, family, branch.target)?;
-        let entry = self.first_candidate(program, family, procedure, branch)?;
+        let entry = self.first_candidate(hooks, program, family, procedure, branch)?;
         hooks.entered(self, entry)?;
         Ok(entry)
     }
@@ -67,6 +67,7 @@ impl Machine {
     #[inline(always)]
     fn first_candidate(
         &mut self,
+        hooks: &mut impl Hooks,
         program: &Linked,
         family: FamilyId,
         procedure: &Procedure,
@@ -77,7 +78,7 @@ impl Machine {
                 self.push_commit();
             }
             if procedure.is_tabled
-                && let Some(entry) = self.call_tabled(&program.code, family)?
+                && let Some(entry) = self.call_tabled(hooks, &program.code, family)?
             {
                 return Ok(entry);
             }

@@ -2,6 +2,7 @@
 
 use lfvm_bytecode_format::{Cell, Code, END_OF_CLAUSES, FamilyId, Target};
 
+use super::observe::Hooks;
 use super::{Context, Machine};
 use crate::limits::Stop;
 
@@ -12,8 +13,8 @@ pub(super) enum Alternative {
     Clauses { next: u32 },
     /// The family's assumptions that are older than its `below`th, then a leaf of its index.
     Assumptions { family: FamilyId, below: u32, clauses: Target },
-    /// Answers from a table. Those of a resumed consumer belong to no goal that is being solved.
-    Answers { table: u32, next: u32, end: u32, is_resumed: bool },
+    /// Answers from a table.
+    Answers { table: u32, next: u32, end: u32 },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,14 +54,6 @@ impl Machine {
         });
     }
 
-    /// How many choice points goals have made.
-    pub(super) fn goal_choices(&self) -> usize {
-        let is_resumed = |choice: &Choice| {
-            matches!(choice.alternative, Alternative::Answers { is_resumed: true, .. })
-        };
-        self.choices.len() - usize::from(self.choices.first().is_some_and(is_resumed))
-    }
-
     /// Discards all but the oldest `count` choice points.
     #[inline(always)]
     pub(super) fn keep_choices(&mut self, count: usize) {
@@ -71,7 +64,11 @@ impl Machine {
 
     /// Returns to the newest choice point that has a candidate, and gives the candidate's entry.
     #[inline(always)]
-    pub(super) fn backtrack(&mut self, code: &Code) -> Result<Option<u32>, Stop> {
+    pub(super) fn backtrack(
+        &mut self,
+        hooks: &mut impl Hooks,
+        code: &Code,
+    ) -> Result<Option<u32>, Stop> {
         while let Some(choice) = self.choices.last_mut() {
             self.terms.undo_to(choice.trail_length);
             (self.terms.top, self.terms.postponed) = (choice.heap_top, choice.postponed);
@@ -90,11 +87,12 @@ impl Machine {
                     }
                     return Ok(Some(code.alternatives[next as usize]));
                 }
-                Alternative::Answers { table, next, end, is_resumed } => {
+                Alternative::Answers { table, next, end } => {
                     self.keep_choices(self.choices.len() - 1);
-                    if let Some(entry) = self.try_answers(table, next..end, is_resumed)? {
+                    if let Some(entry) = self.try_answers(table, next..end)? {
                         return Ok(Some(entry));
                     }
+                    hooks.failed(self)?;
                 }
                 Alternative::Assumptions { family, below, clauses } => {
                     self.keep_choices(self.choices.len() - 1);

@@ -20,9 +20,9 @@ impl Machine {
         loop {
             if start.is_none() {
                 hooks.failed(self)?;
-                start = self.backtrack(&program.code)?;
+                start = self.backtrack(hooks, &program.code)?;
                 if start.is_none() {
-                    start = self.resume_consumer(&program.code)?;
+                    start = self.resume_consumer(hooks, &program.code)?;
                 }
                 start.map_or(Ok(()), |candidate| hooks.entered(self, candidate))?;
             }
@@ -100,7 +100,7 @@ impl Machine {
                     )?)
                 }
                 Proceed => {
-                    next = from(self.pop_frame(code)?);
+                    next = from(self.pop_frame(hooks, code)?);
                     hooks.returned(self)?;
                 }
                 Succeed { variables } => return Ok(variables.0),

@@ -8,6 +8,7 @@ use std::ops::Range;
 use lfvm_bytecode_format::{Cell, Code, Instruction, Transfer};
 
 use super::Machine;
+use super::observe::Hooks;
 use crate::limits::Attempt;
 
 /// Stands for the call in a frame that commits to the first solution of a deterministic goal. Its
@@ -75,7 +76,7 @@ impl Machine {
 
     /// Restores the registers of the newest frame, and returns where its clause goes on.
     #[inline(always)]
-    pub(super) fn pop_frame(&mut self, code: &Code) -> Attempt<u32> {
+    pub(super) fn pop_frame(&mut self, hooks: &mut impl Hooks, code: &Code) -> Attempt<u32> {
         loop {
             let (frame, link) = (self.context.frame, self.link(self.context.frame));
             self.context.frame = link.previous;
@@ -89,7 +90,7 @@ impl Machine {
             if link.call == COMMIT {
                 self.keep_choices(slot.value() as usize);
             } else {
-                self.enter_answer(slot)?;
+                self.enter_answer(hooks, slot)?;
             }
         }
     }

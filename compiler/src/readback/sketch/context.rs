@@ -127,6 +127,12 @@ impl GoalContext {
         self.names.bequeath(heir_of);
     }
 
+    /// Notes that no id stands for the variable that it did, not even those of the query's.
+    pub fn forget_all_variables(&mut self) {
+        self.names.forget_query();
+        self.names.forget_variables(0);
+    }
+
     /// Notes that the ids from `first` on no longer stand for the variables that they did.
     pub fn forget_variables(&mut self, first: u32) {
         self.names.forget_variables(first);

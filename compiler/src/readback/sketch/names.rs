@@ -69,6 +69,10 @@ impl Names {
         }
     }
 
+    pub(super) fn forget_query(&mut self) {
+        self.query.clear();
+    }
+
     pub(super) fn forget_variables(&mut self, first: u32) {
         while let Some(newest) = self.variables.last_entry().filter(|it| *it.key() >= first) {
             self.taken.remove(&newest.remove());

@@ -3,10 +3,12 @@
 //! The machine runs the same code in the same way whether it is observed or not. It keeps no frame
 //! for a last call, so the goals that exit together are tracked here.
 
+mod goals;
 mod view;
 
-use lfvm_bytecode_format::{AssumptionId, Cell, Code, FamilyId, Instruction, Target};
+use lfvm_bytecode_format::{AssumptionId, Code, FamilyId, Instruction, Target};
 
+pub(super) use self::goals::{Goals, Node};
 pub use self::view::View;
 use super::Machine;
 use crate::limits::Stop;
@@ -33,6 +35,21 @@ pub(super) trait Hooks {
         Ok(())
     }
 
+    /// The goal just called is a consumer.
+    fn consumed(&mut self, _: &mut Machine) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// A clause has returned to the generator of a table.
+    fn answered(&mut self, _: &mut Machine, _table: u32, _is_new: bool) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// A consumer and the goals above it have been put back.
+    fn resumed(&mut self, _: &mut Machine) -> Result<(), Stop> {
+        Ok(())
+    }
+
     /// The machine is about to return to its newest choice point, if it has one.
     fn failed(&mut self, _: &mut Machine) -> Result<(), Stop> {
         Ok(())
@@ -40,52 +57,6 @@ pub(super) trait Hooks {
 }
 
 impl Hooks for () {}
-
-#[derive(Clone, Copy, Debug)]
-struct Node {
-    goal: Goal,
-    parent: Option<u32>,
-    is_last_call: bool,
-    /// Where its arguments start in [`Goals::arguments`].
-    arguments: u32,
-}
-
-/// The goals that are being solved or can be returned to.
-#[derive(Debug, Default)]
-pub(super) struct Goals {
-    nodes: Vec<Node>,
-    /// Roots for the collector.
-    pub(super) arguments: Vec<Cell>,
-    /// The last goal of the path.
-    current: Option<u32>,
-    /// The goal of each choice point.
-    owners: Vec<u32>,
-    /// The address of the call being made.
-    site: u32,
-    is_matching_head: bool,
-}
-
-impl Goals {
-    pub(super) fn bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.arguments) + size_of_val(&*self.owners)
-    }
-
-    /// Takes the last goal off the path, unless the search can return to it or to one below it.
-    fn retire_current(&mut self) -> Option<Node> {
-        let slot = self.current.filter(|slot| self.owners.last() < Some(slot))?;
-        let node = self.nodes[slot as usize];
-        self.current = node.parent;
-        self.keep(slot);
-        Some(node)
-    }
-
-    fn keep(&mut self, count: u32) {
-        if let Some(first_dropped) = self.nodes.get(count as usize) {
-            self.arguments.truncate(first_dropped.arguments as usize);
-            self.nodes.truncate(count as usize);
-        }
-    }
-}
 
 /// What each instruction belongs to.
 #[derive(Debug, Default)]
@@ -132,6 +103,19 @@ impl Observed<'_> {
     fn report_current(&mut self, machine: &mut Machine, port: Port) -> Result<(), Stop> {
         machine.goals.current.map_or(Ok(()), |slot| self.report(machine, port, slot))
     }
+
+    /// Takes the last goal off the path as solved.
+    fn exit(&mut self, machine: &mut Machine, slot: u32) -> Result<Node, Stop> {
+        machine.goals.owners.truncate(machine.choices.len());
+        let leaves_choice = machine.goals.owners.last().is_some_and(|&owner| owner >= slot);
+        self.report(machine, Port::Exit { leaves_choice }, slot)?;
+        let node = machine.goals.nodes[slot as usize];
+        machine.goals.current = node.parent;
+        if !leaves_choice {
+            machine.goals.keep(slot);
+        }
+        Ok(node)
+    }
 }
 
 impl Hooks for Observed<'_> {
@@ -165,73 +149,78 @@ impl Hooks for Observed<'_> {
         let (assumptions, matching_assumptions) = machine.count_assumptions(self.code, family)?;
         let site = machine.goals.site as usize;
         let mut is_last_call = matches!(self.code.instructions[site], Instruction::Execute { .. });
-        if is_last_call && self.observer.folds_last_calls() {
+        if is_last_call && !machine.tables.is_in_use && self.observer.folds_last_calls() {
             is_last_call = machine.goals.retire_current().is_none_or(|it| it.is_last_call);
         }
-        let slot = machine.goals.nodes.len() as u32;
         let goal = Goal {
-            slot,
+            slot: 0,
             family,
             premise: self.atlas.0[site].premise,
             names: machine.context.depth,
             assumptions: machine.assumption_count(),
         };
-        let goals = &mut machine.goals;
-        let arguments = goals.arguments.len();
-        goals.nodes.push(Node {
-            goal,
-            parent: goals.current.replace(slot),
-            is_last_call,
-            arguments: arguments as u32,
-        });
-        goals.arguments.extend(
-            (0..self.code.family(family).arity).map(|it| machine.registers.get(it).shared()),
-        );
-        self.report(
-            machine,
-            Port::Call(Selection { clauses, assumptions, matching_assumptions }),
-            slot,
-        )?;
+        let (parent, arguments, candidate, table) = Default::default();
+        let node =
+            Node { goal, parent, is_last_call, arguments, step: machine.steps(), candidate, table };
+        let first_argument = machine.goals.arguments.len();
+        let registers = 0..self.code.family(family).arity;
+        let slot = machine.goals.push(node, registers.map(|it| machine.registers.get(it).shared()));
+        let is_tabled = machine.program.procedures[family.0 as usize].is_tabled;
+        let selection = Selection { clauses, assumptions, matching_assumptions, is_tabled };
+        self.report(machine, Port::Call(selection), slot)?;
         if !self.observer.keeps_arguments() {
-            machine.goals.arguments.truncate(arguments);
+            machine.goals.arguments.truncate(first_argument);
         }
         Ok(())
     }
 
     fn entered(&mut self, machine: &mut Machine, address: u32) -> Result<(), Stop> {
         let Some(slot) = machine.goals.current else { return Ok(()) };
-        machine.goals.owners.resize(machine.goal_choices(), slot);
+        machine.goals.owners.resize(machine.choices.len(), slot);
         // An answer from a table is no candidate.
         let Some(mut candidate) = self.atlas.0[address as usize].candidate else { return Ok(()) };
         if let Candidate::Assumption { position, .. } = &mut candidate {
             *position = machine.running_assumption;
         }
+        machine.goals.nodes[slot as usize].candidate = Some(candidate);
         machine.goals.is_matching_head = true;
         let has_more = machine.goals.owners.last() == Some(&slot);
         self.report(machine, Port::Attempt { candidate, has_more }, slot)
     }
 
     fn returned(&mut self, machine: &mut Machine) -> Result<(), Stop> {
-        machine.goals.owners.truncate(machine.goal_choices());
-        while let Some(slot) = machine.goals.current {
-            let leaves_choice = machine.goals.owners.last().is_some_and(|&owner| owner >= slot);
-            self.report(machine, Port::Exit { leaves_choice }, slot)?;
-            let Node { parent, is_last_call, .. } = machine.goals.nodes[slot as usize];
-            machine.goals.current = parent;
-            if !leaves_choice {
-                machine.goals.keep(slot);
-            }
-            if !is_last_call {
-                break;
-            }
-        }
+        while let Some(slot) = machine.goals.current
+            && self.exit(machine, slot)?.is_last_call
+        {}
         Ok(())
+    }
+
+    fn consumed(&mut self, machine: &mut Machine) -> Result<(), Stop> {
+        self.report_current(machine, Port::Consume)
+    }
+
+    fn answered(&mut self, machine: &mut Machine, table: u32, is_new: bool) -> Result<(), Stop> {
+        // The last calls below the generator are solved whether or not the answer is new.
+        while let Some(slot) = machine.goals.current
+            && machine.goals.nodes[slot as usize].table != Some(table)
+        {
+            self.exit(machine, slot)?;
+        }
+        self.report_current(machine, Port::Answer { is_new })
+    }
+
+    fn resumed(&mut self, machine: &mut Machine) -> Result<(), Stop> {
+        (0..machine.goals.nodes.len() as u32).try_for_each(|slot| {
+            let Node { candidate, step, .. } = machine.goals.nodes[slot as usize];
+            self.report(machine, Port::Resume { candidate, step }, slot)
+        })
     }
 
     fn failed(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         machine.note_peaks();
         machine.goals.is_matching_head = false;
-        machine.goals.owners.truncate(machine.goal_choices());
+        // A consumer's first answer may fail after it has made a choice point for the others.
+        machine.goals.owners.resize(machine.choices.len(), machine.goals.current.unwrap_or(0));
         let owner = machine.goals.owners.last().copied();
         // A goal on the path that is no newer than the owner of the choice point is above it.
         while let Some(slot) = machine.goals.current.filter(|&slot| Some(slot) > owner) {

@@ -13,6 +13,7 @@ use lfvm_bytecode_format::{Cell, Code, FamilyId, Map, Set};
 use self::suspension::Suspension;
 use super::Machine;
 use super::choice::Alternative;
+use super::observe::Hooks;
 use crate::limits::{Abort, Attempt, Stop, require};
 use crate::terms::{Batch, Form, Item, Items, Shelf, Spine};
 
@@ -62,6 +63,7 @@ struct Consumer {
 
 #[derive(Debug, Default)]
 pub(super) struct Tables {
+    pub(super) is_in_use: bool,
     shelf: Shelf,
     by_variant: Map<Item, u32>,
     tables: Vec<Table>,
@@ -78,7 +80,12 @@ pub(super) struct Tables {
 impl Tables {
     pub(super) fn new(code: &Code, stages: Option<u64>) -> Self {
         let stages_left = stages.map_or(u64::MAX, |stages| stages.saturating_sub(1));
-        Self { shelf: Shelf::new(code.data.len() as u32), stages_left, ..Self::default() }
+        Self {
+            is_in_use: true,
+            shelf: Shelf::new(code.data.len() as u32),
+            stages_left,
+            ..Self::default()
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -124,7 +131,12 @@ impl Machine {
     /// Starts a generator, and returns `None` for its clauses to be tried; or consumes, and returns
     /// where to go on.
     #[inline(never)]
-    pub(super) fn call_tabled(&mut self, code: &Code, family: FamilyId) -> Attempt<Option<u32>> {
+    pub(super) fn call_tabled(
+        &mut self,
+        hooks: &mut impl Hooks,
+        code: &Code,
+        family: FamilyId,
+    ) -> Attempt<Option<u32>> {
         let (variant, variables) = self.variant(code, family)?;
         let tables = &mut self.tables;
         let index = *tables.by_variant.entry(variant).or_insert(tables.tables.len() as u32);
@@ -144,6 +156,7 @@ impl Machine {
             ];
             let generator = self.terms.record(fields, variables.into_iter());
             self.push_generator(generator);
+            self.goals.generate(index);
             return Ok(None);
         };
         table.counts.reuses += 1;
@@ -153,7 +166,8 @@ impl Machine {
         self.tables.other_bytes += size_of::<Consumer>() + suspension.bytes();
         self.tables.consumers.push(Consumer { table: index, seen, suspension });
         self.registers.set(0, variables);
-        self.try_answers(index, 0..seen, false)?.map(Some).ok_or(Abort::Fail)
+        hooks.consumed(self)?;
+        self.try_answers(index, 0..seen)?.map(Some).ok_or(Abort::Fail)
     }
 
     /// What makes the goal in the registers the variant that it is, and its variables in order. The
@@ -200,7 +214,7 @@ impl Machine {
 
     /// Enters the answer that a generator has reached, or fails if it is not new.
     #[inline(never)]
-    pub(super) fn enter_answer(&mut self, generator: Cell) -> Attempt {
+    pub(super) fn enter_answer(&mut self, hooks: &mut impl Hooks, generator: Cell) -> Attempt {
         let field = |index| self.terms.child(generator, index);
         let (index, rules) = (field(TABLE).value() as usize, field(PROOF_LENGTH).value() as usize);
         let mut records: Vec<_> = self
@@ -223,11 +237,12 @@ impl Machine {
         let (values, table) = (items.remove(0), &mut self.tables.tables[index]);
         let is_new = table.known.insert(values);
         *if is_new { &mut table.counts.answers } else { &mut table.counts.duplicates } += 1;
+        hooks.answered(self, index as u32, is_new)?;
         require(is_new)?;
         let rules = &self.proof.rules[rules..];
         let proof =
             (!rules.is_empty()).then(|| Box::new((rules.to_vec(), self.tables.shelf.tuple(items))));
-        table.answers.push(Solved { values, proof });
+        self.tables.tables[index].answers.push(Solved { values, proof });
         self.tables.other_bytes += 2 * size_of::<Solved>() + size_of_val(rules);
         Ok(())
     }
@@ -238,12 +253,11 @@ impl Machine {
         &mut self,
         table: u32,
         mut answers: std::ops::Range<u32>,
-        is_resumed: bool,
     ) -> Result<Option<u32>, Stop> {
         let Some(first) = answers.next() else { return Ok(None) };
         if !answers.is_empty() {
             self.push_choice(
-                Alternative::Answers { table, next: answers.start, end: answers.end, is_resumed },
+                Alternative::Answers { table, next: answers.start, end: answers.end },
                 1,
             );
         }
@@ -286,7 +300,11 @@ impl Machine {
 
     /// With no choice left: resumes a consumer, and returns where it goes on, if one can.
     #[cold]
-    pub(super) fn resume_consumer(&mut self, code: &Code) -> Result<Option<u32>, Stop> {
+    pub(super) fn resume_consumer(
+        &mut self,
+        hooks: &mut impl Hooks,
+        code: &Code,
+    ) -> Result<Option<u32>, Stop> {
         while let Some(due) = self.tables.next_due() {
             self.terms.meter.check(self.bytes())?;
             let consumer = &mut self.tables.consumers[due];
@@ -294,11 +312,14 @@ impl Machine {
                 (consumer.table, self.tables.tables[consumer.table as usize].visible);
             let unseen = std::mem::replace(&mut consumer.seen, visible)..visible;
             self.restore(code, due)?;
-            let resumed = self.try_answers(table, unseen, true)?;
-            if let Some(entry) =
-                resumed.map_or_else(|| self.backtrack(code), |entry| Ok(Some(entry)))?
-            {
-                return Ok(Some(entry));
+            hooks.resumed(self)?;
+            let mut entry = self.try_answers(table, unseen)?;
+            if entry.is_none() {
+                hooks.failed(self)?;
+                entry = self.backtrack(hooks, code)?;
+            }
+            if entry.is_some() {
+                return Ok(entry);
             }
         }
         Ok(None)

@@ -6,6 +6,7 @@
 use lfvm_bytecode_format::{Cell, Code, Map};
 
 use crate::limits::Stop;
+use crate::machine::observe::Node;
 use crate::machine::{Context, Machine};
 use crate::terms::{Batch, Form, Item, Items};
 
@@ -15,13 +16,15 @@ pub(super) struct Suspension {
     lists: [Item; 3],
     /// Each frame's call and slots, newest first.
     frames: Vec<(u32, Items)>,
+    /// If the search is observed: the goals being solved and their arguments, newest first.
+    path: Vec<(Node, Items)>,
     depth: u32,
     rules: Vec<u32>,
 }
 
 impl Suspension {
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&*self.frames) + size_of_val(&*self.rules)
+        size_of_val(&*self.frames) + size_of_val(&*self.path) + size_of_val(&*self.rules)
     }
 }
 
@@ -36,7 +39,17 @@ impl Machine {
             Ok((call, slots.map(|slot| put(self.stack.get(slot))).collect::<Result<_, Stop>>()?))
         };
         let frames = frames.into_iter().map(copy).collect::<Result<_, Stop>>()?;
-        Ok(Suspension { lists, frames, depth: self.context.depth, rules: self.proof.rules.clone() })
+        let copy = |(node, arguments): (Node, &[Cell])| {
+            Ok((node, arguments.iter().map(|&it| put(it)).collect::<Result<_, Stop>>()?))
+        };
+        let path = self.goals.path().map(copy).collect::<Result<_, Stop>>()?;
+        Ok(Suspension {
+            lists,
+            frames,
+            path,
+            depth: self.context.depth,
+            rules: self.proof.rules.clone(),
+        })
     }
 
     /// Replaces all that the machine holds, which has no choice point, by a consumer's continuation.
@@ -54,6 +67,10 @@ impl Machine {
                 *call,
                 slots.iter().map(|&slot| take(slot)).collect::<Result<Vec<_>, _>>()?,
             ));
+        }
+        for (node, arguments) in suspension.path.iter().rev() {
+            let arguments: Result<Vec<_>, _> = arguments.iter().map(|&it| take(it)).collect();
+            self.goals.push(*node, arguments?);
         }
         self.registers.set(0, variables?);
         self.context = Context { frame: 0, depth: suspension.depth, assumptions: assumptions? };
