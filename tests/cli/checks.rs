@@ -64,7 +64,7 @@ fn no_query_runs_and_no_file_is_written_after_a_false_claim() {
 #[test]
 fn claims_that_are_checked_in_parallel_fail_in_order() {
     let theorem = |n: u32| {
-        let step = if n % 25 == 0 { String::new() } else { format!("- : p{n} (s N).") };
+        let step = if n.is_multiple_of(25) { String::new() } else { format!("- : p{n} (s N).") };
         format!(
             "p{n} : nat -> type. %mode p{n} +N. - : p{n} z. {step} %worlds () (p{n} _). %total {{}} (p{n} _).\n"
         )
