@@ -8,9 +8,8 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use lfvm_compiler::kernel::{self, Verdict};
-use lfvm_compiler::lf::{self, Goal, Store};
+use lfvm_compiler::lf::{self, Goal, Solution, Store};
 use lfvm_compiler::print::{self, Printer};
-use lfvm_compiler::readback::Solution;
 use lfvm_compiler::source::{Diagnostic, Sources, Span};
 use lfvm_vm::{Spent, Stop, Strategy};
 

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use lfvm_bytecode_format::Optimization;
-use lfvm_compiler::lf::Store;
-use lfvm_compiler::readback::{self, Solution, Stage};
+use lfvm_compiler::lf::{Solution, Store};
+use lfvm_compiler::readback::{self, Stage};
 use lfvm_vm::{Machine, Spent};
 
 use super::{Problem, recurring};

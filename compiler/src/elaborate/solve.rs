@@ -5,9 +5,9 @@ use lfvm_bytecode_format::{Map, Set};
 use super::constant::Generalized;
 use super::goal::{OpenDefinition, pose};
 use crate::lf::{
-    Arena, Arguments, Binder, ConstId, Goal, Head, Node, Role, Signature, Store, Term, Variable,
+    Arena, Arguments, Binder, ConstId, Goal, Head, Node, Role, Signature, Solution, Store, Term,
+    Variable,
 };
-use crate::readback::Solution;
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
 use crate::syntax::ast;

@@ -1,8 +1,7 @@
 use super::{Outcome, declaration, finish_solve, goal};
 use crate::kernel::check_constant;
-use crate::lf::{Binder, ConstId, Head, Signature, Store, Variable};
+use crate::lf::{Binder, ConstId, Head, Signature, Solution, Store, Variable};
 use crate::print::{Options, Printer};
-use crate::readback::Solution;
 use crate::source::{Diagnostic, FileId};
 use crate::syntax::Parser;
 

@@ -164,11 +164,7 @@ impl Translator<'_> {
             && let Some(definition) = self.store.signature.constant(id).definition
         {
             // The value is η-long, so its λs are the clause's binders.
-            let mut body = definition.value;
-            while let Node::Lam(_, inner) = self.store.node(body) {
-                body = inner;
-            }
-            return self.argument(body);
+            return self.argument(self.store.body(definition.value));
         }
         let (open, close) = if locals.is_empty() { (" ", "") } else { (" (", ")") };
         self.draft.write(open);

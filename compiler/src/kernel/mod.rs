@@ -12,8 +12,9 @@ use std::fmt;
 
 use lfvm_bytecode_format::{Map, Set};
 
-use crate::lf::{ConstId, Context, Goal, Moment, Role, Signature, Stamp, Store, Term, Variable};
-use crate::readback::Solution;
+use crate::lf::{
+    ConstId, Context, Goal, Moment, Role, Signature, Solution, Stamp, Store, Term, Variable,
+};
 
 /// Why a term is not well typed.
 #[derive(Clone, Debug, PartialEq, Eq)]

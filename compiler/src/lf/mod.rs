@@ -17,7 +17,7 @@ mod verdict;
 pub use arena::Arena;
 pub(crate) use context::{Context, Stamp};
 pub use names::{Name, Names};
-pub use query::{Goal, Query, QueryKind, Variable};
+pub use query::{Goal, Query, QueryKind, Solution, Variable};
 pub use signature::{
     Associativity, Constant, Definition, Fixity, Moment, NamePreference, Role, Signature,
 };

@@ -57,3 +57,21 @@ pub struct Query {
     /// The whole declaration.
     pub span: Span,
 }
+
+/// One solution of a [`Goal`]. Its terms have no loose indices.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    /// What each [`Head::Free`](super::Head::Free) stands for: the variables left unbound,
+    /// each after those that its type mentions. A variable of the goal keeps its name.
+    pub variables: Vec<Variable>,
+    /// The value of each variable of the goal.
+    pub bindings: Vec<Term>,
+    /// The equations still postponed, each closed by λs over its context.
+    pub constraints: Vec<(Term, Term)>,
+    /// The variables that stand for erased arguments whose values a constraint still hides.
+    pub undetermined: Vec<u32>,
+    /// An inhabitant of `formula`, if the search recorded its inferences.
+    pub proof: Option<Term>,
+    /// The goal under `bindings`.
+    pub formula: Term,
+}

@@ -113,17 +113,33 @@ impl<'s> Store<'s> {
         (binders, classifier)
     }
 
-    /// The declared family that a type ends in, through definitions; `None` for a kind.
-    pub fn target_family(&self, mut classifier: Term) -> Option<ConstId> {
-        loop {
-            match self.node(classifier) {
-                Node::Pi(_, body) => classifier = body,
-                Node::App(Head::Const(family), _) => {
-                    return Some(self.signature.declared_family(family));
-                }
-                _ => return None,
-            }
+    /// What is left under the binders of a type or kind.
+    pub fn target(&self, mut classifier: Term) -> Term {
+        while let Node::Pi(_, body) = self.node(classifier) {
+            classifier = body;
         }
+        classifier
+    }
+
+    /// What is left under the λs of a term.
+    pub fn body(&self, mut function: Term) -> Term {
+        while let Node::Lam(_, body) = self.node(function) {
+            function = body;
+        }
+        function
+    }
+
+    /// The family that a type ends in, which may be a defined one; `None` for a kind.
+    pub fn head_family(&self, classifier: Term) -> Option<ConstId> {
+        match self.node(self.target(classifier)) {
+            Node::App(Head::Const(family), _) => Some(family),
+            _ => None,
+        }
+    }
+
+    /// The declared family that a type ends in, through definitions; `None` for a kind.
+    pub fn target_family(&self, classifier: Term) -> Option<ConstId> {
+        self.head_family(classifier).map(|family| self.signature.declared_family(family))
     }
 
     /// Whether the loose de Bruijn index occurs in `term`, the domains of its binders included.

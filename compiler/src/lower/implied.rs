@@ -41,7 +41,7 @@ impl Order {
 
 /// The head and the arguments of the atom that a closed type or kind ends in.
 fn target(store: &Store<'_>, constant: ConstId) -> Option<(ConstId, Arguments)> {
-    application(store, store.telescope(store.signature.constant(constant).classifier).1)
+    application(store, store.target(store.signature.constant(constant).classifier))
 }
 
 fn application(store: &Store<'_>, term: Term) -> Option<(ConstId, Arguments)> {

@@ -68,7 +68,7 @@ struct Builder<'b, 'u, 's> {
 impl Builder<'_, '_, '_> {
     fn row(&mut self, clause: ConstId, entry: u32, positions: &[Position]) -> Row {
         let store = &*self.unit.store;
-        let (_, head) = store.telescope(store.signature.constant(clause).classifier);
+        let head = store.target(store.signature.constant(clause).classifier);
         let arguments = if let Node::App(_, spine) = store.node(head) {
             store.arguments(spine)
         } else {

@@ -4,7 +4,7 @@ use super::fault::{Checked, Fault};
 use super::termination::Claim;
 use super::theory::{Scene, Theory};
 use super::{Directive, coverage, modes};
-use crate::lf::{ConstId, Definition, Node, Role, Signature, Standing, Store};
+use crate::lf::{ConstId, Definition, Role, Signature, Standing, Store};
 use crate::syntax::ast::{CallPattern, Mode, Termination};
 
 impl Directive<'_> {
@@ -43,15 +43,13 @@ impl Directive<'_> {
 /// Takes in a constant that the other checks have accepted.
 pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) {
     let constant = signature.constant(id);
-    let Some(Definition { mut value, is_abbreviation: false }) = constant.definition else {
+    let Some(Definition { value, is_abbreviation: false }) = constant.definition else {
         return;
     };
     if constant.role == Role::Family {
         let store = Store::new(signature);
-        while let Node::Lam(_, body) = store.node(value) {
-            value = body;
-        }
-        theory.defined_families.extend(store.target_family(value).map(|declared| (id, declared)));
+        let declared = store.target_family(store.body(value));
+        theory.defined_families.extend(declared.map(|declared| (id, declared)));
     }
 }
 

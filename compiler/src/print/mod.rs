@@ -6,6 +6,7 @@ mod naming;
 mod precedence;
 #[cfg(test)]
 mod round_trip;
+mod solution;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use crate::lf::{Binder, Goal, Moment, Node, Store, Term, Variable};
 pub use declarations::Form;
 use naming::{Naming, Quantifier};
 use precedence::Level;
+pub use solution::PrintedSolution;
 
 /// What to show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

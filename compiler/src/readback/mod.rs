@@ -10,7 +10,6 @@ mod constructor;
 mod proof;
 mod scope;
 pub mod sketch;
-mod solution;
 mod stage;
 mod terms;
 #[cfg(test)]
@@ -23,10 +22,9 @@ use std::rc::Rc;
 use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::answer::Answer;
 
-use crate::lf::{ConstId, Goal, Store, Term};
+use crate::lf::{ConstId, Goal, Solution, Store, Term};
 use constructor::Constructor;
 use scope::Scope;
-pub use solution::{PrintedSolution, Solution};
 pub use stage::Stage;
 use terms::Readings;
 use variables::Unbound;

@@ -1,7 +1,6 @@
 //! The stages of a goal: each is a plain goal, made from a solution of the one before.
 
-use super::Solution;
-use crate::lf::{Goal, Store, Term};
+use crate::lf::{Goal, Solution, Store, Term};
 
 /// How far the search for a goal has got. A goal without `sigma` has one stage.
 #[derive(Clone, Debug, Default)]

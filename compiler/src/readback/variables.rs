@@ -7,8 +7,8 @@ use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::answer::{self, TermId};
 
 use super::terms::Operand;
-use super::{Misfit, Reader, Solution};
-use crate::lf::{Binder, Goal, Head, Memo, Node, Store, Term, Variable};
+use super::{Misfit, Reader};
+use crate::lf::{Binder, Goal, Head, Memo, Node, Solution, Store, Term, Variable};
 use crate::stack::deeper;
 
 struct Entry {

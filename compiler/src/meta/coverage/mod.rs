@@ -20,7 +20,7 @@ use super::Directive;
 use super::fault::{Checked, Fault};
 use super::theory::{Scene, World};
 use super::unifier::{Scope, Unifier};
-use crate::lf::{ConstId, Head, Node, Store, Term};
+use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{Mode, ModeSpec};
 
 impl Directive<'_> {
@@ -67,9 +67,6 @@ pub(super) fn world(scene: Scene<'_>, family: ConstId) -> Checked<&World> {
 }
 
 /// Whether search tries an assumption of this type for a goal of `family`.
-fn is_clause_of(store: &Store<'_>, mut classifier: Term, family: ConstId) -> bool {
-    while let Node::Pi(_, body) = store.node(classifier) {
-        classifier = body;
-    }
-    matches!(store.node(classifier), Node::App(head, _) if head == Head::Const(family))
+fn is_clause_of(store: &Store<'_>, classifier: Term, family: ConstId) -> bool {
+    store.head_family(classifier) == Some(family)
 }

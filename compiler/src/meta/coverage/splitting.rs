@@ -125,11 +125,8 @@ impl<'t> Split<'_, 't> {
     }
 
     /// False if a head of this lasting type evidently gives an object of another type.
-    fn may_yield(&self, mut classifier: Term) -> bool {
-        while let Node::Pi(_, body) = self.unifier.store.node(classifier) {
-            classifier = body;
-        }
-        self.may_unify(self.target, classifier, GLANCE)
+    fn may_yield(&self, classifier: Term) -> bool {
+        self.may_unify(self.target, self.unifier.store.target(classifier), GLANCE)
     }
 
     /// `ours` is resolved. Any index in `theirs` may be a variable.

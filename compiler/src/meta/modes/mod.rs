@@ -11,20 +11,13 @@ use self::flow::Demand;
 use super::Directive;
 use super::fault::{Checked, Fault};
 use super::theory::{Modes, Scene};
-use crate::lf::{ConstId, Head, Node};
+use crate::lf::{ConstId, Store};
 use crate::syntax::ast::{CallPattern, Mode, ModeSpec, Theorem};
 
 /// Checks a constant that was just declared or defined, if its family has a mode.
 pub(super) fn admit(scene: Scene<'_>, id: ConstId) -> Checked {
-    let (constant, terms) = (scene.signature.constant(id), &scene.signature.terms);
-    let mut target = constant.classifier;
-    while let Node::Pi(_, body) = terms.node(target) {
-        target = body;
-    }
-    match terms.node(target) {
-        Node::App(Head::Const(family), _) if scene.modes(family).is_some() => {
-            flow::check(scene, id, Demand::Groundness)
-        }
+    match Store::new(scene.signature).head_family(scene.signature.constant(id).classifier) {
+        Some(family) if scene.modes(family).is_some() => flow::check(scene, id, Demand::Groundness),
         _ => Ok(()),
     }
 }

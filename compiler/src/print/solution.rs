@@ -1,25 +1,7 @@
-//! A solution in canonical LF, and its text.
+//! The text of a solution.
 
-use crate::lf::{Goal, Store, Term, Variable};
-use crate::print::{Options, Printer, TooLarge};
-
-/// One solution of a [`Goal`]. Its terms have no loose indices.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Solution {
-    /// What each [`Head::Free`](crate::lf::Head::Free) stands for: the variables left unbound,
-    /// each after those that its type mentions. A variable of the goal keeps its name.
-    pub variables: Vec<Variable>,
-    /// The value of each variable of the goal.
-    pub bindings: Vec<Term>,
-    /// The equations still postponed, each closed by λs over its context.
-    pub constraints: Vec<(Term, Term)>,
-    /// The variables that stand for erased arguments whose values a constraint still hides.
-    pub undetermined: Vec<u32>,
-    /// An inhabitant of `formula`, if the search recorded its inferences.
-    pub proof: Option<Term>,
-    /// The goal under `bindings`.
-    pub formula: Term,
-}
+use super::{Options, Printer, TooLarge};
+use crate::lf::{Goal, Solution, Store};
 
 /// A [`Solution`] as the user sees it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
