@@ -6,7 +6,7 @@ use clap::Args;
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter, Summary};
-use crate::Queries;
+use crate::{Queries, object};
 
 /// Check, run each %solve, and write bytecode; queries are compiled, not run
 #[derive(Args)]
@@ -28,6 +28,10 @@ impl Compile {
         let output = self.output()?;
         let options = self.flags.options(Queries::Skip);
         let program = self.inputs.load(&options, out)?;
+        // A `.lfo` may be compiled again in place.
+        if fs::canonicalize(&output).is_ok_and(|target| !object::is_object(&target)) {
+            self.inputs.check_output(&program, &output)?;
+        }
         program.write(&output, options.search.optimizations)?;
         Ok(out.summary(&Summary::new(&program, Some(&output)))?)
     }
@@ -35,21 +39,6 @@ impl Compile {
     fn output(&self) -> Result<PathBuf, Failure> {
         let last_file = self.inputs.paths.iter().rfind(|&path| path != Path::new("-"));
         let output = self.output.clone().or_else(|| Some(last_file?.with_extension("lfo")));
-        let output =
-            output.ok_or_else(|| Failure::Usage("name the output file with `-o`".into()))?;
-        if self.would_overwrite_source(&output) {
-            return Err(Failure::Usage(format!(
-                "the output `{}` is also an input",
-                output.display()
-            )));
-        }
-        Ok(output)
-    }
-
-    fn would_overwrite_source(&self, output: &Path) -> bool {
-        let Ok(output) = fs::canonicalize(output) else { return false };
-        let is_output = |input| fs::canonicalize(input).is_ok_and(|input| input == output);
-        output.extension().is_none_or(|extension| extension != "lfo")
-            && self.inputs.paths.iter().any(is_output)
+        output.ok_or_else(|| Failure::Usage("name the output file with `-o`".into()))
     }
 }

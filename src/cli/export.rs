@@ -1,4 +1,3 @@
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
@@ -61,7 +60,7 @@ impl Export {
         let program = self.inputs.load(&self.flags.options(Queries::Skip), out)?;
         match (&self.output, self.dialect) {
             (None, _) => Ok(out.print(&self.elpi(&program)?)?),
-            (Some(path), Dialect::Elpi) => self.write(&[(path, &self.elpi(&program)?)]),
+            (Some(path), Dialect::Elpi) => self.write(&program, &[(path, &self.elpi(&program)?)]),
             (Some(path), Dialect::Teyjus) => self.write_module(&program, path),
         }
     }
@@ -91,24 +90,17 @@ impl Export {
         }
         let module = export::teyjus(&program.signature, &program.sources, self.translation(), name)
             .map_err(|error| Error::rejected(error, &program.sources))?;
-        self.write(&[
-            (&path.with_extension("sig"), &module.signature),
-            (&path.with_extension("mod"), &module.clauses),
-        ])
+        self.write(
+            program,
+            &[
+                (&path.with_extension("sig"), &module.signature),
+                (&path.with_extension("mod"), &module.clauses),
+            ],
+        )
     }
 
-    fn write(&self, files: &[(&Path, &str)]) -> Result<(), Failure> {
-        if let Some((path, _)) = files.iter().find(|(path, _)| self.is_input(path)) {
-            return Err(Failure::Usage(format!(
-                "the output `{}` is also an input",
-                path.display()
-            )));
-        }
+    fn write(&self, program: &Program, files: &[(&Path, &str)]) -> Result<(), Failure> {
+        files.iter().try_for_each(|(path, _)| self.inputs.check_output(program, path))?;
         Ok(files.iter().try_for_each(|(path, text)| object::write_file(path, text.as_bytes()))?)
-    }
-
-    fn is_input(&self, output: &Path) -> bool {
-        let Ok(output) = fs::canonicalize(output) else { return false };
-        self.inputs.paths.iter().any(|input| fs::canonicalize(input).is_ok_and(|it| it == output))
     }
 }

@@ -18,9 +18,10 @@ mod status;
 mod text;
 mod trace;
 
+use std::fs;
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -90,6 +91,18 @@ struct Inputs {
 }
 
 impl Inputs {
+    /// Refuses an output that would replace an input, or a source file that one names.
+    fn check_output(&self, program: &Program, output: &Path) -> Result<(), Failure> {
+        let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
+        let sources = program.sources.files().iter().map(|file| Path::new(&file.name));
+        let mut inputs = self.paths.iter().map(PathBuf::as_path).chain(sources);
+        if inputs.any(|input| fs::canonicalize(input).is_ok_and(|it| it == target)) {
+            let message = format!("the output `{}` is also an input", output.display());
+            return Err(Failure::Usage(message));
+        }
+        Ok(())
+    }
+
     /// The program is never freed: the process ends soon after, which is quicker.
     fn load(
         &self,

@@ -113,16 +113,7 @@ impl Profile {
     }
 
     fn write(&self, program: &Program, path: &Path, text: &str) -> Result<(), Failure> {
-        let sources = program.sources.files().iter().map(|file| Path::new(&file.name));
-        let mut inputs = self.inputs.paths.iter().map(PathBuf::as_path).chain(sources);
-        if let Ok(output) = fs::canonicalize(path)
-            && inputs.any(|input| fs::canonicalize(input).is_ok_and(|input| input == output))
-        {
-            return Err(Failure::Usage(format!(
-                "the output `{}` is also an input",
-                path.display()
-            )));
-        }
+        self.inputs.check_output(program, path)?;
         fs::write(path, text)
             .map_err(|cause| Failure::Usage(format!("cannot write `{}`: {cause}", path.display())))
     }

@@ -64,3 +64,15 @@ fn a_very_deep_term_goes_from_source_to_answer() {
     let sandbox = Sandbox::with_plus(&format!("%query 1 * plus ({numeral}) z X."));
     assert!(sandbox.json(&["run", "a.elf"]).exits(0).values("X") == [numeral]);
 }
+
+#[test]
+fn no_output_replaces_a_source_that_a_configuration_names() {
+    let sandbox = Sandbox::with_plus("");
+    sandbox.write("sources.cfg", "a.elf");
+    let source = std::fs::read(sandbox.path("a.elf")).unwrap();
+    for command in ["compile -o", "export --to lambda-prolog -o", "profile --html"] {
+        let arguments: Vec<_> = command.split(' ').chain(["a.elf", "sources.cfg"]).collect();
+        assert!(sandbox.run(&arguments).exits(2).stderr.contains("is also an input"));
+        assert_eq!(std::fs::read(sandbox.path("a.elf")).unwrap(), source);
+    }
+}
