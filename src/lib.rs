@@ -50,7 +50,6 @@ mod program;
 mod progress;
 mod search;
 mod trace;
-mod watch;
 
 /// The `lfvm` command. It lives here to reach what the library keeps private, and is not API.
 #[doc(hidden)]

@@ -10,7 +10,7 @@ use lfvm_compiler::archive;
 use lfvm_compiler::lf::Signature;
 
 use crate::lowering::Lowering;
-use crate::{Error, ErrorKind, Program};
+use crate::{Error, ErrorKind, Optimizations, Program};
 
 pub(crate) fn is_object(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "lfo")
@@ -60,10 +60,33 @@ fn belongs_to(code: &Code, signature: &Signature) -> bool {
             .all(|id| (id as usize) < signature.constants().len())
 }
 
-pub(crate) fn write(program: &Program, code: &Code, path: &Path) -> Result<(), Error> {
-    let signature = archive::write_signature(&program.signature);
-    let bytes = object::write(&signature, &archive::write_sources(&program.sources), code);
-    write_file(path, &bytes)
+impl Program {
+    /// Writes a `.lfo` file. It is replaced whole or not at all, and the same sources under the
+    /// same names give the same bytes.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// use lfvm::{LoadOptions, Optimizations, Program, Queries, SearchOptions};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let object = folder.path().join("mini-ml.lfo");
+    /// let mut options = LoadOptions::default();
+    /// options.queries = Queries::Skip;
+    /// let program = Program::load(&["examples/mini-ml.elf"], &options, |_| ControlFlow::Continue(()))?;
+    /// program.write(&object, Optimizations::default())?;
+    ///
+    /// let compiled = Program::load(&[&object], &options, |_| ControlFlow::Continue(()))?;
+    /// let answer = compiled.query("of (s z) T", &SearchOptions::default())?.next().unwrap()?;
+    /// assert_eq!(answer.binding("T"), Some("nat"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write(&self, path: impl AsRef<Path>, optimizations: Optimizations) -> Result<(), Error> {
+        let code = self.whole_code(optimizations)?;
+        let signature = archive::write_signature(&self.signature);
+        let bytes = object::write(&signature, &archive::write_sources(&self.sources), &code);
+        write_file(path.as_ref(), &bytes)
+    }
 }
 
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {

@@ -6,9 +6,8 @@ use lfvm_bytecode_format::Set;
 use lfvm_bytecode_format::answer::{Answer, Head, TermId};
 use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
 
-use crate::search::Problem;
+use crate::search::{Problem, Watcher};
 use crate::trace::{Declaration, Narrator};
-use crate::watch::Watcher;
 
 /// About how many symbols to show of each argument.
 const SIZE: usize = 24;

@@ -9,8 +9,7 @@ use std::ops::ControlFlow;
 
 use lfvm_vm::{Goal, Machine, Observer, Port, Stop, View};
 
-use crate::search::Problem;
-use crate::watch::Watcher;
+use crate::search::{Problem, Watcher};
 
 /// The further of two is the greater, and of two as far the earlier.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -8,8 +8,7 @@ mod furthest;
 
 use lfvm_compiler::source::Diagnostic;
 
-use crate::search::{Problem, Search};
-use crate::watch::Watcher;
+use crate::search::{Problem, Search, Watcher};
 use crate::{Error, ErrorKind, Program, SearchOptions, Statistics};
 use account::Reporter;
 use furthest::Judge;

@@ -14,10 +14,54 @@ use lfvm_compiler::source::{Diagnostic, FileId, ReadError, Sources};
 use lfvm_compiler::syntax::ast::Declaration;
 use lfvm_compiler::syntax::{Parser, starts_with_directive};
 
-use crate::search::Found;
-use crate::watch::{Milestone, Watcher};
+use crate::program::add_text;
+use crate::search::{Found, Milestone, Watcher};
 use crate::{Error, ErrorKind, Event, LoadOptions, Program, object};
 use faults::Faults;
+
+impl Program {
+    /// Loads one `.lfo` file, or any number of source and `.cfg` files in order. `-` is standard
+    /// input.
+    ///
+    /// `on_event` hears of each query, answer and warning as it happens. If it breaks, loading
+    /// ends with [`ErrorKind::Interrupted`].
+    pub fn load(
+        inputs: &[impl AsRef<Path>],
+        options: &LoadOptions,
+        on_event: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Self, Error> {
+        let (program, outcome) = Self::load_watched(inputs, options, &mut (), on_event);
+        outcome.map(|()| program)
+    }
+
+    /// Adds the declarations in `text`, which diagnostics call `name`. After an error, the
+    /// program keeps the declarations that were accepted.
+    pub fn extend(
+        &mut self,
+        name: &str,
+        text: &str,
+        options: &LoadOptions,
+        mut on_event: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let file = add_text(&mut self.sources, name, text)?;
+        self.lowering.forget_shipped();
+        Loader::new(options, &mut (), &mut on_event).load_files(self, &[file])
+    }
+
+    /// Like [`Program::load`], with every search watched. After an error, the program has the
+    /// declarations that were accepted.
+    pub(crate) fn load_watched(
+        inputs: &[impl AsRef<Path>],
+        options: &LoadOptions,
+        watcher: &mut dyn Watcher,
+        mut on_event: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> (Self, Result<(), Error>) {
+        let inputs: Vec<_> = inputs.iter().map(AsRef::as_ref).collect();
+        let mut program = Self::default();
+        let outcome = Loader::new(options, watcher, &mut on_event).load(&mut program, &inputs);
+        (program, outcome)
+    }
+}
 
 /// The state of one load.
 pub(crate) struct Loader<'l> {

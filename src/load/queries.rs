@@ -5,8 +5,7 @@ use lfvm_compiler::lf;
 use lfvm_compiler::source::{Diagnostic, Span};
 
 use super::Loader;
-use crate::search::{Found, Problem, Search};
-use crate::watch::Milestone;
+use crate::search::{Found, Milestone, Problem, Search};
 use crate::{Error, Event, Program, Queries, QueryKind, Statistics, explain};
 
 impl Loader<'_> {

@@ -1,8 +1,10 @@
 //! One search: from a goal to the machine, and from the machine's answers back to LF.
 
 mod answers;
+mod goal;
 mod recurring;
 mod stages;
+mod watcher;
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -14,12 +16,13 @@ use lfvm_compiler::source::{Diagnostic, Sources, Span};
 use lfvm_vm::{Spent, Stop, Strategy};
 
 use crate::lowering::Flavor;
-use crate::watch::Watcher;
 use crate::{
     Answer, Error, ErrorKind, Location, Program, Query, QueryKind, SearchOptions, Statistics,
 };
 pub use answers::Answers;
+pub(crate) use goal::GOAL_FILE;
 use stages::Stages;
+pub(crate) use watcher::{Milestone, Watcher};
 
 /// A goal and what it refers to.
 #[derive(Clone)]

@@ -8,9 +8,8 @@ use lfvm_compiler::lf::{Solution, Store};
 use lfvm_compiler::readback::{self, Stage};
 use lfvm_vm::{Machine, Spent};
 
-use super::{Problem, recurring};
+use super::{Problem, Watcher, recurring};
 use crate::lowering::{Compiled, Flavor};
-use crate::watch::Watcher;
 use crate::{Error, ErrorKind, SearchOptions};
 
 /// One stage being searched.

@@ -10,8 +10,7 @@ use std::ops::ControlFlow;
 use lfvm_compiler::lf::{ConstId, Role};
 use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
 
-use crate::search::Problem;
-use crate::watch::Watcher;
+use crate::search::{Problem, Watcher};
 use crate::{Error, ErrorKind, Program, SearchOptions};
 pub(crate) use narrator::{Declaration, Narrator};
 pub(crate) use step::{Step, StepKind};

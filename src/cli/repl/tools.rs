@@ -3,8 +3,8 @@
 use crate::cli::report::{Failure, Reporter};
 use crate::cli::trace;
 use crate::profile::{Profiler, Report, SortKey};
+use crate::search::Watcher;
 use crate::trace::Filter;
-use crate::watch::Watcher;
 use crate::{Program, SearchOptions, Statistics};
 
 /// A search that is stopped still gives its profile.

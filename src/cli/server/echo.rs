@@ -6,7 +6,7 @@ use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind};
 
 use super::console::say;
 use crate::Program;
-use crate::watch::{Milestone, Watcher};
+use crate::search::{Milestone, Watcher};
 
 const END_OF_QUERY: &str = "____________________________________________\n\n";
 

@@ -15,7 +15,7 @@ use super::transcript::{self, STANDARD_INPUT, Transcript};
 use super::{Halt, no_more, only_word, required, split_word};
 use crate::load::Loader;
 use crate::program::add_text;
-use crate::watch::Watcher;
+use crate::search::Watcher;
 use crate::{Error, LoadOptions, Program, SearchOptions, object};
 
 const DEFAULT_CONFIGURATION: &str = "sources.cfg";

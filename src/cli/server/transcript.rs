@@ -1,6 +1,6 @@
 //! Diagnostics and answers in Twelf's shape.
 
-use crate::program::GOAL_FILE;
+use crate::search::GOAL_FILE;
 use crate::{Answer, Diagnostic, Event, Query, QueryKind, Severity};
 
 /// What Twelf calls standard input. Its Emacs mode maps the name to the text that it sent last.

@@ -19,8 +19,7 @@ pub use self::ledger::{FamilyCounts, Ledger, RepeatedGoal, RepeatedPremises, Rul
 use self::ports::{Recorder, SearchState};
 pub use self::tree::{Label, Node};
 use super::Report;
-use crate::search::Problem;
-use crate::watch::Watcher;
+use crate::search::{Problem, Watcher};
 use crate::{Program, Statistics};
 
 /// Adds up the work of the searches that it watches, which are all in one program.
