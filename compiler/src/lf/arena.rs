@@ -67,7 +67,7 @@ impl Arena {
     }
 
     #[inline]
-    pub fn spine(&self, spine: Spine) -> &[Term] {
+    pub(crate) fn spine(&self, spine: Spine) -> &[Term] {
         &self.spines[(spine.start & !SCRATCH) as usize..][..spine.length as usize]
     }
 
@@ -76,21 +76,21 @@ impl Arena {
         self.nodes[(term.0 & !SCRATCH) as usize].1
     }
 
-    pub fn type_kind(&mut self) -> Term {
+    pub(crate) fn type_kind(&mut self) -> Term {
         self.intern(Node::Type, Reach::default())
     }
 
-    pub fn pi(&mut self, binder: Binder, body: Term) -> Term {
+    pub(crate) fn pi(&mut self, binder: Binder, body: Term) -> Term {
         let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
         self.intern(Node::Pi(binder, body), reach)
     }
 
-    pub fn lam(&mut self, binder: Binder, body: Term) -> Term {
+    pub(crate) fn lam(&mut self, binder: Binder, body: Term) -> Term {
         let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
         self.intern(Node::Lam(binder, body), reach)
     }
 
-    pub fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
+    pub(crate) fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
         let reach = Reach::of_application(head, arguments.iter().map(|&term| self.reach(term)));
         self.intern_app(head, arguments, reach)
     }

@@ -11,7 +11,7 @@ use super::{ConstId, Head, Node, Store};
 impl Store<'_> {
     /// For each argument of an object constant, whether the machine can leave it out: it is
     /// implicit, and stands whole (up to η) in the result type, under declared constants only.
-    pub fn erasable_arguments(&self, constant: ConstId) -> Vec<bool> {
+    pub(crate) fn erasable_arguments(&self, constant: ConstId) -> Vec<bool> {
         let constant = self.signature.constant(constant);
         let (binders, target) = self.telescope(constant.classifier);
         let mut erasable = vec![false; binders.len()];

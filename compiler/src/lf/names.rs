@@ -15,7 +15,7 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn intern(&mut self, spelling: &str) -> Name {
+    pub(crate) fn intern(&mut self, spelling: &str) -> Name {
         self.find(spelling).unwrap_or_else(|| {
             let name = Name(self.ends.len() as u32);
             self.text.push_str(spelling);

@@ -113,20 +113,20 @@ impl Signature {
     }
 
     /// Lets a block have a name, which shadows any constant of that name.
-    pub fn give_to_block(&mut self, name: Name) {
+    pub(crate) fn give_to_block(&mut self, name: Name) {
         self.block_names.insert(name);
         if let Some(older) = self.scope.remove(&name) {
             self.shadowed.insert(older, Moment(self.now.0.saturating_sub(1)));
         }
     }
 
-    pub fn is_block(&self, spelling: &str) -> bool {
+    pub(crate) fn is_block(&self, spelling: &str) -> bool {
         let name = self.names.find(spelling);
         name.is_some_and(|it| self.block_names.contains(&it) && !self.scope.contains_key(&it))
     }
 
     /// Takes back the constant that was just declared.
-    pub fn retract_last(&mut self) {
+    pub(crate) fn retract_last(&mut self) {
         let Some(constant) = self.constants.pop() else { return };
         self.scope.remove(&constant.name);
         if let Some(older) = self.hidden.remove(&ConstId(self.constants.len() as u32)) {
@@ -161,7 +161,7 @@ impl Signature {
     }
 
     /// How many constants were declared before `moment`.
-    pub fn count_before(&self, moment: Moment) -> u32 {
+    pub(crate) fn count_before(&self, moment: Moment) -> u32 {
         self.constants.partition_point(|constant| constant.moment < moment) as u32
     }
 
@@ -175,7 +175,7 @@ impl Signature {
     }
 
     /// The constant that the name stood for at `moment`.
-    pub fn lookup_before(&self, spelling: &str, moment: Moment) -> Option<ConstId> {
+    pub(crate) fn lookup_before(&self, spelling: &str, moment: Moment) -> Option<ConstId> {
         let mut holders =
             std::iter::successors(self.lookup(spelling), |id| self.hidden.get(id).copied());
         holders.find(|&id| self.constant(id).moment < moment)
@@ -202,7 +202,7 @@ impl Signature {
     }
 
     /// Whether the constant is replaced by its definition wherever it is used.
-    pub fn is_always_expanded(&self, id: ConstId) -> bool {
+    pub(crate) fn is_always_expanded(&self, id: ConstId) -> bool {
         let constant = self.constant(id);
         constant.definition.is_some_and(|definition| {
             definition.is_abbreviation
@@ -210,7 +210,7 @@ impl Signature {
         })
     }
 
-    pub fn is_shadowed(&self, id: ConstId, moment: Moment) -> bool {
+    pub(crate) fn is_shadowed(&self, id: ConstId, moment: Moment) -> bool {
         self.shadowed.get(&id).is_some_and(|&since| since < moment)
     }
 
@@ -233,7 +233,7 @@ impl Signature {
     }
 
     /// Makes a lasting copy of a term that a [`Store`](super::Store) over this signature built.
-    pub fn adopt(&mut self, scratch: &Arena, term: Term) -> Term {
+    pub(crate) fn adopt(&mut self, scratch: &Arena, term: Term) -> Term {
         self.copy(scratch, term, &mut Map::default())
     }
 

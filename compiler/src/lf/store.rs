@@ -27,7 +27,7 @@ impl<'s> Store<'s> {
     }
 
     /// Releases the signature and keeps the scratch terms, for [`Store::resume`] or
-    /// [`Signature::adopt`]. Names from [`Store::name`] are not kept.
+    /// `Signature::adopt`. Names from [`Store::name`] are not kept.
     pub fn into_scratch(self) -> Arena {
         self.scratch
     }
@@ -54,7 +54,7 @@ impl<'s> Store<'s> {
     }
 
     #[inline]
-    pub fn spine(&self, spine: Spine) -> &[Term] {
+    pub(crate) fn spine(&self, spine: Spine) -> &[Term] {
         self.arena(spine.start).spine(spine)
     }
 
@@ -75,36 +75,36 @@ impl<'s> Store<'s> {
 
     /// One more than the greatest loose de Bruijn index; 0 if there is none.
     #[inline]
-    pub fn loose(&self, term: Term) -> u32 {
+    pub(crate) fn loose(&self, term: Term) -> u32 {
         self.reach(term).loose()
     }
 
     /// Whether a [`Head::Free`] occurs.
-    pub fn has_free(&self, term: Term) -> bool {
+    pub(crate) fn has_free(&self, term: Term) -> bool {
         self.reach(term).has_free()
     }
 
-    pub fn type_kind(&mut self) -> Term {
+    pub(crate) fn type_kind(&mut self) -> Term {
         self.scratch.type_kind()
     }
 
-    pub fn pi(&mut self, binder: Binder, body: Term) -> Term {
+    pub(crate) fn pi(&mut self, binder: Binder, body: Term) -> Term {
         let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
         self.scratch.intern(Node::Pi(binder, body), reach)
     }
 
-    pub fn lam(&mut self, binder: Binder, body: Term) -> Term {
+    pub(crate) fn lam(&mut self, binder: Binder, body: Term) -> Term {
         let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
         self.scratch.intern(Node::Lam(binder, body), reach)
     }
 
-    pub fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
+    pub(crate) fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
         let reach = Reach::of_application(head, arguments.iter().map(|&term| self.reach(term)));
         self.scratch.intern_app(head, arguments, reach)
     }
 
     /// The binders of a type or kind, outermost first, and what is left under them.
-    pub fn telescope(&self, mut classifier: Term) -> (Vec<Binder>, Term) {
+    pub(crate) fn telescope(&self, mut classifier: Term) -> (Vec<Binder>, Term) {
         let mut binders = Vec::new();
         while let Node::Pi(binder, body) = self.node(classifier) {
             binders.push(binder);
@@ -122,7 +122,7 @@ impl<'s> Store<'s> {
     }
 
     /// What is left under the λs of a term.
-    pub fn body(&self, mut function: Term) -> Term {
+    pub(crate) fn body(&self, mut function: Term) -> Term {
         while let Node::Lam(_, body) = self.node(function) {
             function = body;
         }
@@ -130,7 +130,7 @@ impl<'s> Store<'s> {
     }
 
     /// The family that a type ends in, which may be a defined one; `None` for a kind.
-    pub fn head_family(&self, classifier: Term) -> Option<ConstId> {
+    pub(crate) fn head_family(&self, classifier: Term) -> Option<ConstId> {
         match self.node(self.target(classifier)) {
             Node::App(Head::Const(family), _) => Some(family),
             _ => None,
@@ -138,7 +138,7 @@ impl<'s> Store<'s> {
     }
 
     /// The declared family that a type ends in, through definitions; `None` for a kind.
-    pub fn target_family(&self, classifier: Term) -> Option<ConstId> {
+    pub(crate) fn target_family(&self, classifier: Term) -> Option<ConstId> {
         self.head_family(classifier).map(|family| self.signature.declared_family(family))
     }
 
@@ -168,7 +168,7 @@ impl<'s> Store<'s> {
     }
 
     /// The head that `term` is the η-expansion of, seen from outside its λs.
-    pub fn eta_head(&self, mut term: Term) -> Option<Head> {
+    pub(crate) fn eta_head(&self, mut term: Term) -> Option<Head> {
         let mut binders = 0;
         while let Node::Lam(_, body) = self.node(term) {
             binders += 1;

@@ -118,19 +118,25 @@ impl<'v> Substitution<'v> {
 
 impl Store<'_> {
     /// Moves `term` under `amount` more binders.
-    pub fn shift(&mut self, term: Term, amount: u32) -> Term {
+    pub(crate) fn shift(&mut self, term: Term, amount: u32) -> Term {
         if amount == 0 { term } else { self.substitute(term, 0, &[], amount) }
     }
 
     /// Removes the innermost `values.len()` binders around `body`; the last value replaces index 0.
-    pub fn instantiate(&mut self, body: Term, values: &[Term]) -> Term {
+    pub(crate) fn instantiate(&mut self, body: Term, values: &[Term]) -> Term {
         if values.is_empty() { body } else { self.substitute(body, 0, values, 0) }
     }
 
     /// Leaves the first `depth` indices alone, replaces the next ones by `values`, last first, and
     /// renumbers the rest to start `amount` above `depth`.
     #[inline]
-    pub fn substitute(&mut self, term: Term, depth: u32, values: &[Term], amount: u32) -> Term {
+    pub(crate) fn substitute(
+        &mut self,
+        term: Term,
+        depth: u32,
+        values: &[Term],
+        amount: u32,
+    ) -> Term {
         if self.loose(term) <= depth {
             return term;
         }
@@ -138,7 +144,7 @@ impl Store<'_> {
     }
 
     /// Replaces each [`Head::Free`] by the closed term at its index in `values`.
-    pub fn instantiate_free(&mut self, term: Term, values: &[Term]) -> Term {
+    pub(crate) fn instantiate_free(&mut self, term: Term, values: &[Term]) -> Term {
         self.replace_free(term, values, &mut Memo::default())
     }
 
@@ -159,7 +165,7 @@ impl Store<'_> {
 
     /// Rebuilds one node: `inside` maps each child at its binder depth, and `application` makes an
     /// application of the mapped arguments.
-    pub fn map_node(
+    pub(crate) fn map_node(
         &mut self,
         term: Term,
         depth: u32,
@@ -220,7 +226,7 @@ impl Store<'_> {
     }
 
     /// The canonical form of `head` applied to `arguments`, which has the type `classifier`.
-    pub fn eta_expand(&mut self, head: Head, arguments: &[Term], classifier: Term) -> Term {
+    pub(crate) fn eta_expand(&mut self, head: Head, arguments: &[Term], classifier: Term) -> Term {
         let (binders, _) = self.telescope(classifier);
         let count = binders.len() as u32;
         let mut spine: Arguments = arguments.iter().map(|&term| self.shift(term, count)).collect();
@@ -241,7 +247,7 @@ impl Store<'_> {
     }
 
     /// Expands definitions at the head of `term` until none is left there.
-    pub fn unfold_head(&mut self, mut term: Term) -> Term {
+    pub(crate) fn unfold_head(&mut self, mut term: Term) -> Term {
         for _ in 0..MOST_UNFOLDINGS {
             let Some(unfolded) = self.unfold(term) else { break };
             term = unfolded;

@@ -21,7 +21,7 @@ pub struct Term(pub u32);
 pub(super) const SCRATCH: u32 = 1 << 31;
 
 impl Term {
-    pub fn is_lasting(self) -> bool {
+    pub(crate) fn is_lasting(self) -> bool {
         self.0 & SCRATCH == 0
     }
 }

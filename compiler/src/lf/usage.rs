@@ -51,7 +51,7 @@ impl Store<'_> {
 
     /// For each binder of a telescope, outermost first, whether the rest mentions it. This is
     /// [`Store::mentions`] for all of them in one walk.
-    pub fn used_binders(&self, mut classifier: Term) -> Vec<bool> {
+    pub(crate) fn used_binders(&self, mut classifier: Term) -> Vec<bool> {
         let mut used = Vec::new();
         // A term, the binders of the telescope around it, and the other binders inside those.
         let mut pending = Vec::new();
@@ -85,7 +85,7 @@ impl Store<'_> {
     }
 
     /// The indices of the [`Head::Free`]s in some terms, each once, in the order first met.
-    pub fn free_variables(&self, terms: impl IntoIterator<Item = Term>) -> Vec<u32> {
+    pub(crate) fn free_variables(&self, terms: impl IntoIterator<Item = Term>) -> Vec<u32> {
         let mut pending: Vec<Term> = terms.into_iter().collect();
         pending.reverse();
         let (mut seen, mut found, mut indices) = (Set::default(), Set::default(), Vec::new());

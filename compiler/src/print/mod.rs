@@ -94,7 +94,7 @@ impl<'p, 's> Printer<'p, 's> {
     }
 
     /// Keeps `name` from being given to any variable.
-    pub fn reserve(&mut self, name: &str) {
+    pub(crate) fn reserve(&mut self, name: &str) {
         self.naming.reserve(name);
     }
 
@@ -134,7 +134,7 @@ impl<'p, 's> Printer<'p, 's> {
     }
 
     /// `left = right`, under the λs that the two sides share as `{x:A}`.
-    pub fn equation(&mut self, mut left: Term, mut right: Term) -> Result<String, TooLarge> {
+    pub(crate) fn equation(&mut self, mut left: Term, mut right: Term) -> Result<String, TooLarge> {
         self.capture(|printer| {
             while let (Node::Lam(binder, left_body), Node::Lam(_, right_body)) =
                 (printer.store.node(left), printer.store.node(right))

@@ -45,7 +45,7 @@ impl std::error::Error for Misfit {}
 const MOST_PASSES: usize = 8;
 
 /// Types an answer to `goal`. If `erased`, its constants lack the arguments that
-/// [`Store::erasable_arguments`] marks.
+/// `Store::erasable_arguments` marks.
 pub fn solution(
     store: &mut Store,
     goal: &Goal,

@@ -24,7 +24,7 @@ const ELLIPSIS: &str = "...";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Style {
-    /// Whether constants lack the arguments that [`Store::erasable_arguments`] marks.
+    /// Whether constants lack the arguments that `Store::erasable_arguments` marks.
     pub erased: bool,
     /// Expand every definition, if the text stays short.
     pub unfold: bool,
