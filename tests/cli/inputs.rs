@@ -67,7 +67,7 @@ fn a_very_deep_term_goes_from_source_to_answer() {
 
 #[test]
 fn no_output_replaces_a_source_that_a_configuration_names() {
-    let sandbox = Sandbox::with_plus("");
+    let sandbox = Sandbox::with_plus("%query 1 * plus z z N.");
     sandbox.write("sources.cfg", "a.elf");
     let source = std::fs::read(sandbox.path("a.elf")).unwrap();
     for command in ["compile -o", "export --to lambda-prolog -o", "profile --html"] {
