@@ -2,7 +2,9 @@
 
 use lfvm_bytecode_format::{Map, Set};
 
-use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Term, Verdict};
+use super::{
+    Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Store, Term, Verdict,
+};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -140,14 +142,7 @@ impl Signature {
 
     /// The family whose goals try the constant.
     fn searched_family(&self, constant: &Constant) -> Option<ConstId> {
-        let mut target = constant.classifier;
-        while let Node::Pi(_, body) = self.terms.node(target) {
-            target = body;
-        }
-        match self.terms.node(target) {
-            Node::App(Head::Const(family), _) if constant.role == Role::Clause => Some(family),
-            _ => None,
-        }
+        Store::new(self).head_family(constant.classifier).filter(|_| constant.role == Role::Clause)
     }
 
     #[inline]
@@ -232,7 +227,7 @@ impl Signature {
         &all[..all.partition_point(|&clause| self.constant(clause).moment < moment)]
     }
 
-    /// Makes a lasting copy of a term that a [`Store`](super::Store) over this signature built.
+    /// Makes a lasting copy of a term that a [`Store`] over this signature built.
     pub(crate) fn adopt(&mut self, scratch: &Arena, term: Term) -> Term {
         self.copy(scratch, term, &mut Map::default())
     }
