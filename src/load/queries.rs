@@ -75,7 +75,13 @@ impl Loader<'_> {
         let statistics = search.finish(self.watcher);
         self.conclude(statistics)?;
         drop(search);
-        outcome?.ok_or_else(|| {
+        let mut found = outcome?;
+        if found.as_ref().is_some_and(|it| pending.needs_types(&it.store, &it.solution)) {
+            let problem = Problem::declared(program, goal, None);
+            let mut again = Search::start(problem, &self.options.search, true, &mut ())?;
+            found = again.advance(&mut ())?.then(|| again.read()).transpose()?;
+        }
+        found.ok_or_else(|| {
             let problem = Problem::declared(program, goal, None);
             let notes = explain::notes(&problem, &self.options.search, statistics);
             let error = Diagnostic::error(span, "this `%solve` has no solution");

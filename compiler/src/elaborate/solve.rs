@@ -28,6 +28,15 @@ impl PendingSolve {
     pub fn needs_proof(&self) -> bool {
         self.name.is_some()
     }
+
+    /// Whether a solution that came without its proof is not enough. Only the proof tells the type
+    /// of a function that is still unknown, and a definition has to state it.
+    pub fn needs_types(&self, store: &Store, solution: &Solution) -> bool {
+        let is_function = |it: &Variable| matches!(store.node(it.classifier), Node::Pi(..));
+        !self.defines.is_empty()
+            && solution.proof.is_none()
+            && solution.variables.iter().any(is_function)
+    }
 }
 
 pub(super) fn begin(
