@@ -5,9 +5,8 @@ use std::path::Path;
 use std::{fs, panic, thread};
 
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
-use lfvm_bytecode_format::{Code, object};
+use lfvm_bytecode_format::object;
 use lfvm_compiler::archive;
-use lfvm_compiler::lf::Signature;
 
 use crate::lowering::Lowering;
 use crate::{Error, ErrorKind, Optimizations, Program};
@@ -31,9 +30,10 @@ fn decode(bytes: &[u8]) -> Result<Program, Malformed> {
     };
     let (declarations, code) = side_by_side(read_declarations, || object::read_code(object.code));
     let ((signature, sources), code) = (declarations?, code?);
-    let fits = code.as_ref().is_none_or(|code| belongs_to(code, &signature));
+    let fits = code.as_ref().is_none_or(|(code, arities)| archive::fits(code, arities, &signature));
     ensure(fits, "its code does not match its signature")?;
-    Ok(Program { signature, sources, lowering: Lowering::new(code), ..Program::default() })
+    let lowering = Lowering::new(code.map(|(code, _)| code));
+    Ok(Program { signature, sources, lowering, ..Program::default() })
 }
 
 /// Does two jobs at once, or in turn if the system has no thread to give.
@@ -46,18 +46,6 @@ fn side_by_side<A, B: Send>(here: impl FnOnce() -> A, there: impl Fn() -> B + Sy
             Err(_) => (first, there()),
         }
     })
-}
-
-/// Whether the tables of the code refer only to what the signature has.
-fn belongs_to(code: &Code, signature: &Signature) -> bool {
-    let families = code.families.iter().map(|family| family.constant);
-    let clauses = code.clauses.iter().map(|clause| clause.constant);
-    let owners = code.assumptions.iter().filter_map(|assumption| assumption.owner);
-    code.queries.len() == signature.queries.len()
-        && families
-            .chain(clauses)
-            .chain(owners)
-            .all(|id| (id as usize) < signature.constants().len())
 }
 
 impl Program {
@@ -82,10 +70,13 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn write(&self, path: impl AsRef<Path>, optimizations: Optimizations) -> Result<(), Error> {
+        write_file(path.as_ref(), &self.encode(optimizations)?)
+    }
+
+    pub(crate) fn encode(&self, optimizations: Optimizations) -> Result<Vec<u8>, Error> {
         let code = self.whole_code(optimizations)?;
         let signature = archive::write_signature(&self.signature);
-        let bytes = object::write(&signature, &archive::write_sources(&self.sources), &code);
-        write_file(path.as_ref(), &bytes)
+        Ok(object::write(&signature, &archive::write_sources(&self.sources), &code))
     }
 }
 

@@ -2,13 +2,13 @@
 
 use crate::Code;
 use crate::bytes::{Codec, Malformed, ensure, take};
-use crate::verify::verify;
+use crate::verify::{Arities, verify};
 
 const MAGIC: &[u8; 8] = b"\x89LFO\r\n\x1a\n";
 /// The version of the container and of every section but the code.
 pub const FORMAT_VERSION: u32 = 1;
 /// The version of the instruction set, the cell layout and the code section's encoding.
-pub const CODE_VERSION: u32 = 4;
+pub const CODE_VERSION: u32 = 5;
 
 const SIGNATURE: &[u8; 4] = b"SIGN";
 const SOURCES: &[u8; 4] = b"SRCS";
@@ -54,14 +54,14 @@ pub fn read(bytes: &[u8]) -> Result<Object<'_>, Malformed> {
 }
 
 /// Decodes and verifies the code; `None` if it is of another version and must be compiled afresh.
-pub fn read_code(mut encoded: &[u8]) -> Result<Option<Code>, Malformed> {
+pub fn read_code(mut encoded: &[u8]) -> Result<Option<(Code, Arities)>, Malformed> {
     if u32::from_le_bytes(fixed(&mut encoded)?) != CODE_VERSION {
         return Ok(None);
     }
     let code = Code::read(&mut encoded)?;
     ensure(encoded.is_empty(), "the code section has bytes left over")?;
-    verify(&code)?;
-    Ok(Some(code))
+    let arities = verify(&code)?;
+    Ok(Some((code, arities)))
 }
 
 /// What follows the header, if it is whole.
@@ -118,7 +118,7 @@ mod tests {
         let bytes = sample();
         let object = read(&bytes).unwrap();
         assert_eq!((object.signature, object.sources), (&b"signature"[..], &b"sources"[..]));
-        assert_eq!(read_code(object.code), Ok(Some(Code::new(Optimizations::ALL))));
+        assert_eq!(read_code(object.code).unwrap().unwrap().0, Code::new(Optimizations::ALL));
     }
 
     #[test]

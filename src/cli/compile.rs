@@ -3,9 +3,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter, Summary};
+use super::{Inputs, interrupt};
 use crate::{Queries, object};
 
 /// Check, run each %solve, and write bytecode; queries are compiled, not run
@@ -32,7 +32,8 @@ impl Compile {
         if fs::canonicalize(&output).is_ok_and(|target| !object::is_object(&target)) {
             self.inputs.check_output(&program, &output)?;
         }
-        program.write(&output, options.search.optimizations)?;
+        let bytes = program.encode(options.search.optimizations)?;
+        interrupt::deferred(|| object::write_file(&output, &bytes))?;
         Ok(out.summary(&Summary::new(&program, Some(&output)))?)
     }
 

@@ -1,10 +1,10 @@
-//! Ctrl-C as a request to stop the search at hand.
+//! Ctrl-C as a request to stop the search at hand, and signals that must wait for a write.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use signal_hook::consts::SIGINT;
-use signal_hook::flag;
+use signal_hook::consts::{self, SIGINT};
+use signal_hook::{flag, low_level};
 
 /// The exit code that shells give a process that Ctrl-C ended.
 pub const EXIT_CODE: u8 = 130;
@@ -18,4 +18,30 @@ pub fn catch() -> Arc<AtomicBool> {
         flag::register_conditional_shutdown(SIGINT, EXIT_CODE.into(), Arc::clone(&is_requested))
             .and_then(|_| flag::register(SIGINT, Arc::clone(&is_requested)));
     is_requested
+}
+
+/// The signals that commonly end a process while it writes.
+const FATAL: &[std::ffi::c_int] = &[
+    SIGINT,
+    consts::SIGTERM,
+    #[cfg(unix)]
+    consts::SIGHUP,
+    #[cfg(unix)]
+    consts::SIGXFSZ,
+];
+
+/// Lets `job` finish, or clean up, before a signal ends the process. A second one does not wait.
+pub fn deferred<T>(job: impl FnOnce() -> T) -> T {
+    let (is_urgent, caught) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicUsize::new(0)));
+    for &signal in FATAL {
+        // Where no handler can be installed, the signal keeps its usual meaning.
+        let _ = flag::register_conditional_default(signal, Arc::clone(&is_urgent))
+            .and_then(|_| flag::register(signal, Arc::clone(&is_urgent)))
+            .and_then(|_| flag::register_usize(signal, Arc::clone(&caught), signal as usize));
+    }
+    let outcome = job();
+    if is_urgent.swap(true, Ordering::SeqCst) {
+        let _ = low_level::emulate_default_handler(caught.load(Ordering::SeqCst) as _);
+    }
+    outcome
 }

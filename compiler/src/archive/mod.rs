@@ -1,10 +1,12 @@
 //! The signature and sources sections of a `.lfo`, as `docs/format-signature.md` lays them out.
 //!
 //! The encoding is stable: later releases add parts and change none. Reading checks that all is
-//! well scoped, so that every handle, id and span that comes out of it is safe to follow.
+//! well scoped and simply typed, so that whatever comes out of it is safe to follow and to reduce.
 
 mod codecs;
+mod fit;
 mod parts;
+mod shapes;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -17,6 +19,7 @@ use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure};
 
 use crate::lf::{Constant, Name, Names, Signature};
 use crate::source::Sources;
+pub use fit::fits;
 use parts::{Parts, write_part};
 use validate::Validator;
 
@@ -81,6 +84,7 @@ pub fn read_signature(section: &[u8], sources: &Sources) -> Result<Signature, Ma
         signature.declare(constant);
     }
     validator.check_rest(&signature)?;
+    shapes::check(&signature)?;
     Ok(signature)
 }
 

@@ -83,6 +83,33 @@ fn terms_out_of_scope_are_refused() {
 }
 
 #[test]
+fn terms_that_break_simple_types_are_refused() {
+    let sources = sample().1;
+    let fault =
+        |it: &Signature| read_signature(&write_signature(it), &sources).err().map(|it| it.0);
+    let fine = "c : {f:nat -> nat} {g:(nat -> nat) -> nat} eq (f (g ([x:nat] f x))) (f z).";
+    assert_eq!(fault(&Signature::fixture(fine)), None);
+    let ill_typed = Some("a term is ill typed".to_owned());
+    for declaration in [
+        "c : eq z.",
+        "c : eq z (s z z).",
+        "c : eq z nat.",
+        "c : z -> nat.",
+        "c : eq z ([x:nat] x).",
+        "c : {f:nat -> nat} eq (f z) (f z z).",
+        "c : {f:nat -> nat} {n:nat} eq (f z) (n z).",
+        "c : nat -> nat = [x:nat] x x.",
+        "c : nat -> nat = z.",
+        "c : type = nat -> nat.  d : c.",
+    ] {
+        assert_eq!(fault(&Signature::fixture(declaration)), ill_typed, "{declaration}");
+    }
+    let mut signature = sample().0;
+    signature.queries[0].goal.formula = signature.parse("eq (?0 z) z");
+    assert_eq!(fault(&signature), ill_typed);
+}
+
+#[test]
 fn damaged_bytes_are_refused_or_safe_to_use() {
     let (signature, sources) = sample();
     let bytes = write_signature(&signature);

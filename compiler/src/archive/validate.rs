@@ -1,4 +1,4 @@
-//! The checks that make a decoded signature safe to use. They are about scope, not types.
+//! The checks that a decoded signature is well scoped.
 
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 

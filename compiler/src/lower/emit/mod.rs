@@ -112,6 +112,8 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             |positions: &[usize]| positions.iter().map(|&position| arguments[position]).collect();
         self.head(at(&order.implied));
         let implied = self.operations.len() as u32;
+        // The index may skip those matches, and then they leave no atom in a register.
+        self.atoms.clear();
         self.head(at(&order.others));
         if self.unit.cache.with_proofs {
             // No goal can reach the record, so it exposes nothing.

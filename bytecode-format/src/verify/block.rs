@@ -1,0 +1,174 @@
+//! Following the registers and the scopes through a block.
+
+use super::names::{self, Names};
+use super::registers::Content;
+use super::{Checked, Verifier, entry_of};
+use crate::bytes::{Malformed, ensure};
+use crate::{FamilyId, Instruction, Operand, Register, Transfer};
+
+/// The registers of one instruction, and the saves of one call. Kept for their capacity.
+#[derive(Default)]
+pub(super) struct Operands {
+    reads: Vec<Register>,
+    writes: Vec<Register>,
+    saved: Vec<Content>,
+}
+
+impl Verifier<'_> {
+    /// Checks a block, from the registers as they are.
+    pub(super) fn block(&mut self, entry: u32, is_query: bool) -> Checked {
+        let (code, mut assumed) = (self.code, 0_u32);
+        let block = code.block(entry);
+        let ends_well = block.last().map(|last| matches!(last, Instruction::Succeed { .. }));
+        ensure(ends_well == Some(is_query), "a block has the wrong end")?;
+        self.charge(block.len())?;
+        let close = |open: u32, count| {
+            open.checked_sub(count).ok_or_else(|| Malformed::new("a scope is left twice"))
+        };
+        let mut binders = names::binders(block);
+        for &instruction in block {
+            self.gather(instruction)?;
+            match instruction {
+                Instruction::Enter { name } => {
+                    let depth = self.registers.depth;
+                    let names = match binders.pop() {
+                        Some(true) => Names::variables(depth..depth + 1),
+                        _ => Names::below(depth + 1),
+                    };
+                    self.registers.depth += 1;
+                    self.registers.create(name.0, false, names)?;
+                }
+                Instruction::Abstract { to, .. } => {
+                    let names = self.expose(0)?;
+                    self.registers.depth = close(self.registers.depth, 1)?;
+                    self.registers.create(to.0, false, names.under(self.registers.depth))?;
+                }
+                Instruction::Assume { assumption, captured } => {
+                    let wanted = entry_of(&code.assumptions, assumption.0 as usize)?.captured.len();
+                    let fits = wanted == usize::from(captured.0.length);
+                    ensure(fits, "an assumption captures too much or too little")?;
+                    self.expose(0)?;
+                    assumed += 1;
+                }
+                Instruction::Leave { names, assumptions } => {
+                    self.registers.depth = close(self.registers.depth, names)?;
+                    assumed = close(assumed, assumptions)?;
+                }
+                Instruction::Call { family, saves, transfers } => {
+                    let transfers = entry_of(&code.transfers, transfers.0.range())?;
+                    let saves = entry_of(transfers, ..saves as usize)?;
+                    self.call(family, saves, &transfers[saves.len()..])?;
+                }
+                Instruction::Execute { family, moves } => {
+                    self.call(family, &[], entry_of(&code.transfers, moves.0.range())?)?;
+                }
+                _ => self.compute(instruction)?,
+            }
+        }
+        ensure((self.registers.depth, assumed) == (0, 0), "a scope is left open")
+    }
+
+    /// Follows an instruction that matches or builds terms.
+    fn compute(&mut self, instruction: Instruction) -> Checked {
+        use Instruction::*;
+        let in_scope = Names::below(self.registers.depth);
+        match instruction {
+            Get0 { term, .. } => {
+                self.registers.believe([term.0].into_iter())?;
+                self.registers.create(term.0, false, Names::NONE)
+            }
+            Get1 { term, .. }
+            | Get2 { term, .. }
+            | Get3 { term, .. }
+            | GetMany { term, .. }
+            | Get1Known { term, .. }
+            | Get2KnownFirst { term, .. }
+            | Get2KnownSecond { term, .. }
+            | Get2Known { term, .. }
+            | GetGround { term, .. } => self.take_apart(term.0, in_scope),
+            Apply { function, .. } => self.take_apart(function.0, Names::NONE),
+            Unify { left, right } => self.registers.believe([left.0, right.0].into_iter()),
+            PutVariable { to } => self.registers.create(to.0, true, in_scope),
+            Put1 { to, .. }
+            | Put2 { to, .. }
+            | PutMany { to, .. }
+            | PutGround { to, .. }
+            | Share { to, .. } => {
+                let names = self.expose(0)?;
+                self.registers.create(to.0, false, names)
+            }
+            Record { .. } | RecordAssumption { .. } => {
+                Err(Malformed::new("the code records proofs"))
+            }
+            _ => self.expose(0).map(drop),
+        }
+    }
+
+    /// The instruction reads `source` first, and what it writes is fresh whenever that was.
+    fn take_apart(&mut self, source: Register, names: Names) -> Checked {
+        let whole = self.registers.read(source)?;
+        let names = self.expose(1)?.join(whole.names).join(names);
+        self.registers.believe([source].into_iter())?;
+        let parts = &self.operands.writes;
+        self.registers.expect_parts(whole, parts.len());
+        parts.iter().try_for_each(|&part| self.registers.create(part, whole.may_be_marked, names))
+    }
+
+    /// Exposes what the instruction reads, less the first few, and gives the names in that.
+    fn expose(&mut self, skipped: usize) -> Checked<Names> {
+        self.operands.reads[skipped..].iter().try_fold(Names::NONE, |names, &register| {
+            let content = self.registers.read(register)?;
+            self.registers.expose(content);
+            Ok(content.names.join(names))
+        })
+    }
+
+    fn call(&mut self, family: FamilyId, saves: &[Transfer], moves: &[Transfer]) -> Checked {
+        let arity = self.family(family)?.arity;
+        self.charge(saves.len() + moves.len())?;
+        let (registers, saved) = (&mut self.registers, &mut self.operands.saved);
+        saved.clear();
+        for save in saves {
+            saved.push(registers.read(save.from)?.copied(save.mark));
+        }
+        for transfer in moves {
+            registers.write(transfer.to, registers.read(transfer.from)?.copied(transfer.mark))?;
+        }
+        registers.believe(0..arity)?;
+        registers.forget();
+        saves.iter().zip(saved).try_for_each(|(save, content)| registers.write(save.to, *content))
+    }
+
+    /// Lists the registers of an instruction, and checks the constant that it matches or builds.
+    fn gather(&mut self, instruction: Instruction) -> Checked {
+        let (code, Operands { reads, writes, .. }) = (self.code, &mut self.operands);
+        let (mut key, mut node, mut list) = (None, None, None);
+        reads.clear();
+        writes.clear();
+        instruction.operands(|operand| match operand {
+            Operand::In(register) => reads.push(register),
+            Operand::Out(register) => writes.push(register),
+            Operand::Reads(found) => list = Some((found, true)),
+            Operand::Writes(found) => list = Some((found, false)),
+            Operand::Key(found) => key = Some(found),
+            Operand::Ground(address) => node = Some(address),
+            _ => {}
+        });
+        let mut count = reads.len() + writes.len();
+        if let Some((list, is_read)) = list {
+            let listed = entry_of(&code.registers, list.range())?;
+            if is_read { reads } else { writes }.extend(listed);
+            count += listed.len();
+            self.charge(listed.len())?;
+        }
+        match (key, node) {
+            (Some(key), Some(address)) => {
+                self.term(key.at(address))?;
+                ensure(code.summary(key.at(address)).bound() == 0, "a ground term has a free name")
+            }
+            // One register holds the whole term, and the others its arguments.
+            (Some(key), None) => self.constant(key, count - 1),
+            _ => Ok(()),
+        }
+    }
+}
