@@ -13,6 +13,7 @@ mod term;
 mod unify;
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::ops::{ControlFlow, Range};
 
 use lfvm::{ErrorKind, LoadOptions, Program, SearchOptions};
@@ -141,6 +142,29 @@ fn seeds() -> Range<u64> {
         range.split_once("..").and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
     let (from, to) = bounds.expect("LFVM_SEEDS is a range such as 0..1000");
     from..to
+}
+
+#[test]
+fn a_program_that_is_written_and_read_back_gives_the_same_answers_and_bytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second] = ["first.lfo", "second.lfo"].map(|name| folder.path().join(name));
+    let (options, ignore) = (LoadOptions::default(), |_| ControlFlow::Continue(()));
+    let mut configurations = configurations::configurations().into_iter().collect::<Vec<_>>();
+    for seed in seeds() {
+        configurations.rotate_left(1);
+        let (case, (flags, search)) = (generate::case(seed), &configurations[0]);
+        let mut program = Program::default();
+        program.extend("case.elf", &case.signature(), &options, ignore).unwrap();
+        program.write(&first, search.optimizations).unwrap();
+        let copy = Program::load(&[&first], &options, ignore)
+            .unwrap_or_else(|error| panic!("seed {seed}, {flags}: {error}"));
+        copy.write(&second, search.optimizations).unwrap();
+        assert!(fs::read(&first).unwrap() == fs::read(&second).unwrap(), "seed {seed}");
+        for question in case.goals.iter().map(|goal| Question::new(&case, goal)) {
+            let [expected, found] = [&program, &copy].map(|it| question.ask(it, search).unwrap());
+            assert!(found.agrees_with(&expected), "seed {seed}, {flags}: {}", question.text);
+        }
+    }
 }
 
 #[test]

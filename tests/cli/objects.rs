@@ -50,6 +50,29 @@ fn a_failed_compilation_leaves_the_output_as_it_was() {
     assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 2);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_write_that_a_signal_cuts_short_leaves_the_output_as_it_was() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.lfo", "before");
+    let script = r#"ulimit -c 0; ulimit -f 1; exec "$0" compile "$1" -o a.lfo"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_lfvm"), MINI_ML]).current_dir(sandbox.path(""));
+    assert_eq!(shell.output().unwrap().status.code(), None);
+    assert_eq!(fs::read_to_string(sandbox.path("a.lfo")).unwrap(), "before");
+    assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 1);
+}
+
+#[test]
+fn a_definition_states_the_type_of_a_function_that_is_left_unknown() {
+    let sandbox = Sandbox::with_plus(
+        "p : nat -> type.  c : {F:((nat -> nat) -> nat) -> nat} p (F [g] g (g z)).
+         %define d = X %solve _ : p X.",
+    );
+    sandbox.run(&["compile", "a.elf"]).exits(0);
+    sandbox.run(&["query", "plus z d Y", "a.lfo", "--verify"]).exits(0);
+}
+
 #[test]
 fn a_damaged_object_file_exits_with_2() {
     let sandbox = Sandbox::with_plus("");

@@ -1,0 +1,58 @@
+//! A quick, seeded sample of what the targets in `fuzz/` do at length.
+
+use std::fs;
+use std::process::Command;
+
+use fastrand::Rng;
+use lfvm::{ErrorKind, Optimizations};
+use tempfile::TempDir;
+
+use crate::container::Container;
+use crate::exercise;
+
+const SOURCE: &str = include_str!("fixtures/format-1.elf");
+
+/// The commands that the library does not offer.
+const TOOLS: [&[&str]; 3] = [
+    &["trace", "--max-steps", "50"],
+    &["profile", "--max-steps", "50"],
+    &["export", "--to", "lambda-prolog"],
+];
+
+#[test]
+fn a_changed_object_file_is_refused_or_runs() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("changed.lfo");
+    exercise::source(SOURCE).unwrap().write(&path, Optimizations::default()).unwrap();
+    let original = Container::open(&fs::read(&path).unwrap()).unwrap();
+    let mut accepted = 0;
+    for seed in 0..400 {
+        let (mut rng, mut container) = (Rng::with_seed(seed), original.clone());
+        let piece = container.piece(rng.u32(..));
+        let byte = rng.choice(piece.iter_mut()).unwrap();
+        *byte = byte.wrapping_add_signed(rng.choice([-32, -8, -1, 1, 8, 32]).unwrap());
+        fs::write(&path, container.seal()).unwrap();
+        if let Err(error) = exercise::object(&path) {
+            assert_eq!(error.kind(), ErrorKind::Damaged, "seed {seed}");
+            continue;
+        }
+        accepted += 1;
+        let tool = TOOLS[accepted % TOOLS.len()];
+        let run = Command::new(env!("CARGO_BIN_EXE_lfvm")).args(tool).arg(&path).output().unwrap();
+        assert!(matches!(run.status.code(), Some(0..=3)), "seed {seed}: {run:?}");
+    }
+    assert!((20..300).contains(&accepted), "{accepted} files were accepted");
+}
+
+#[test]
+fn a_changed_source_is_accepted_or_gets_a_located_error() {
+    let words: Vec<_> = SOURCE.split_inclusive([' ', '\n']).collect();
+    for seed in 0..150 {
+        let (mut rng, mut changed) = (Rng::with_seed(seed), words.clone());
+        changed[rng.usize(..words.len())] = words[rng.usize(..words.len())];
+        if let Err(error) = exercise::source(&changed.concat()) {
+            let is_located = error.diagnostics().iter().all(|it| it.location().is_some());
+            assert!(is_located || error.kind() == ErrorKind::Interrupted, "seed {seed}: {error}");
+        }
+    }
+}
