@@ -7,7 +7,7 @@ use lfvm_bytecode_format::Code;
 use lfvm_bytecode_format::disassemble::Disassembler;
 use lfvm_compiler::lf::{ConstId, Fixity, Role, Signature, Standing};
 use lfvm_compiler::meta::Theory;
-use lfvm_compiler::source::{FileId, MAX_SOURCE_BYTES, Sources};
+use lfvm_compiler::source::{FileId, MAX_SOURCE_BYTES, Sources, normalize};
 
 use crate::lowering::Lowering;
 use crate::{Error, ErrorKind, Optimizations};
@@ -111,5 +111,5 @@ pub(crate) fn add_text(sources: &mut Sources, name: &str, text: &str) -> Result<
     if text.len() > MAX_SOURCE_BYTES {
         return Err(Error::new(ErrorKind::Usage, format!("`{name}` is larger than 1 GiB")));
     }
-    Ok(sources.add(name.into(), text.into()))
+    Ok(sources.add(name.into(), normalize(text.into())))
 }

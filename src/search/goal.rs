@@ -27,7 +27,8 @@ impl Program {
     ) -> Result<Problem<'_>, Error> {
         let mut sources = self.sources.clone();
         let file = add_text(&mut sources, GOAL_FILE, goal)?;
-        let mut parser = Parser::new(file, goal);
+        let source = sources.file(file).clone();
+        let mut parser = Parser::new(file, &source.text);
         let tree = parser.goal(&|name| self.fixity(name));
         let tree = tree.map_err(|error| Error::rejected(error, &sources))?;
         let mut store = Store::new(&self.signature);

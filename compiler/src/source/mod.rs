@@ -1,9 +1,11 @@
 //! Source files, positions in them, and messages about those positions.
 
+mod decode;
 mod diagnostic;
 mod files;
 mod read;
 
+pub use decode::{decode, normalize};
 pub use diagnostic::{Diagnostic, Severity};
 pub use files::{FileId, Position, SourceFile, Sources, Span};
-pub use read::{MAX_SOURCE_BYTES, ReadError, decode};
+pub use read::{MAX_SOURCE_BYTES, ReadError};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use lfvm_bytecode_format::Set;
 
-use super::{Diagnostic, FileId, Sources, Span};
+use super::{Diagnostic, FileId, Sources, Span, decode};
 use crate::stack::deeper;
 
 /// Spans are 32-bit offsets, and decoding may double the length of a file.
@@ -70,7 +70,7 @@ impl Reader<'_> {
         let folder = path.parent().unwrap_or(Path::new(""));
         self.open.insert(identity.clone());
         for (entry, span) in entries(id, &file.text) {
-            deeper(|| self.visit(&folder.join(entry), Some(span)))?;
+            deeper(|| self.visit(&locate(folder, entry), Some(span)))?;
         }
         self.open.remove(&identity);
         Ok(())
@@ -90,7 +90,13 @@ impl Reader<'_> {
 }
 
 fn is_configuration(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "cfg")
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cfg"))
+}
+
+/// A backslash separates folders, unless a file has one in its name.
+fn locate(folder: &Path, entry: &str) -> PathBuf {
+    let literal = folder.join(entry);
+    if literal.exists() { literal } else { folder.join(entry.replace('\\', "/")) }
 }
 
 fn unreadable(path: &Path, listed_at: Option<Span>) -> impl FnOnce(io::Error) -> ReadError {
@@ -123,22 +129,6 @@ fn read_text(input: impl Read, expected_length: u64) -> io::Result<String> {
     Ok(decode(bytes))
 }
 
-/// Twelf reads bytes, and older files are in Latin-1: a byte that is not UTF-8 is taken as that.
-pub fn decode(mut bytes: Vec<u8>) -> String {
-    const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-    if bytes.starts_with(BYTE_ORDER_MARK) {
-        bytes.drain(..BYTE_ORDER_MARK.len());
-    }
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        let mut text = String::new();
-        for chunk in error.as_bytes().utf8_chunks() {
-            text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
-        }
-        text
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -150,10 +140,5 @@ mod tests {
             |(entry, span): (_, Span)| (entry, &text[span.start as usize..span.end as usize]);
         let found: Vec<_> = entries(FileId(0), text).map(marked).collect();
         assert_eq!(found, ["a.elf", "b%c.elf", "e.cfg"].map(|name| (name, name)));
-    }
-
-    #[test]
-    fn stray_bytes_are_latin_1() {
-        assert_eq!(decode(b"\xef\xbb\xbfSch\xfcrmann \xce\xbb".to_vec()), "Schürmann λ");
     }
 }

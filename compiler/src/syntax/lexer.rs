@@ -29,6 +29,7 @@ pub(super) enum TokenKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Flaw {
     ControlCharacter,
+    Nul,
     LonePercent,
     OpenComment,
     String,
@@ -39,6 +40,7 @@ impl Flaw {
     pub(super) fn message(self) -> &'static str {
         match self {
             Self::ControlCharacter => "illegal control character",
+            Self::Nul => "this is not text: the file is binary, cut short, or mixes encodings",
             Self::LonePercent => "`%` must be followed by a space, `%`, `{`, `.` or a keyword",
             Self::OpenComment => "this comment has no `}%` before the input ends or a `%.` ends it",
             Self::String => "string literals are not supported",
@@ -159,6 +161,7 @@ fn scan(bytes: &[u8]) -> (TokenKind, usize) {
             let length = run(rest, |byte| !matches!(byte, b'"' | b'\n'));
             (Invalid(Flaw::String), 1 + length + usize::from(rest.get(length) == Some(&b'"')))
         }
+        [0, ..] => (Invalid(Flaw::Nul), 1),
         _ => (Invalid(Flaw::ControlCharacter), 1),
     }
 }
