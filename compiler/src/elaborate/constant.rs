@@ -1,6 +1,5 @@
 //! Declarations and definitions of constants.
 
-use bumpalo::Bump;
 use lfvm_bytecode_format::{Map, Set};
 
 use super::error::Error;
@@ -9,6 +8,7 @@ use super::export::{Exporter, Inventory};
 use super::expr::{Expr, Heap};
 use super::outline::Outliner;
 use super::strict::{self, Laxity};
+use super::workspace::Workspace;
 use crate::lf::{Binder, ConstId, Constant, Definition, Name, Node, Role, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
@@ -27,11 +27,6 @@ pub(super) struct Generalized {
     pub implicit: u32,
 }
 
-/// Room for the working terms of most declarations.
-pub(super) fn arena() -> Bump {
-    Bump::with_capacity(32 << 10)
-}
-
 /// `c : A.`
 pub(super) fn declare(
     signature: &mut Signature,
@@ -39,7 +34,7 @@ pub(super) fn declare(
     classifier: &ast::Term,
     span: Span,
 ) -> Result<ConstId, Diagnostic> {
-    let generalized = closed_classifier(signature, &arena(), classifier, span)?;
+    let generalized = closed_classifier(signature, &Workspace::new(span), classifier, span)?;
     Ok(generalized.install(signature, name, Role::Clause, false, span))
 }
 
@@ -86,12 +81,12 @@ fn classifier_over(
     body: ast::Term,
     span: Span,
 ) -> Result<Generalized, Diagnostic> {
-    let bump = &arena();
+    let workspace = &Workspace::new(span);
     let whole = context.iter().copied().flatten().rfold(body, |body, binder| ast::Term {
-        kind: ast::TermKind::Pi(binder, bump.alloc(body)),
+        kind: ast::TermKind::Pi(binder, workspace.alloc(body)),
         span,
     });
-    let closed = closed_classifier(signature, bump, &whole, span)?;
+    let closed = closed_classifier(signature, workspace, &whole, span)?;
     match signature.terms.node(closed.classifier) {
         Node::Pi(Binder { name: Some(name), .. }, _) if closed.implicit > 0 => {
             let message = format!("`{}` is free in this context", signature.names.spelling(name));
@@ -109,7 +104,7 @@ pub(super) fn define(
     kind: DefinitionKind,
     span: Span,
 ) -> Result<Option<ConstId>, Diagnostic> {
-    let heap = Heap(&arena());
+    let heap = Heap(&Workspace::new(span));
     let typed = reconstruct_definition(heap, signature, definition)
         .map_err(|error| error.report(heap, signature))?;
     let generalized = generalize(heap, signature, typed.classifier, Some(typed.value), span)?;
@@ -124,11 +119,11 @@ pub(super) fn define(
 
 fn closed_classifier<'a>(
     signature: &mut Signature,
-    bump: &'a Bump,
+    workspace: &'a Workspace,
     classifier: &'a ast::Term<'a>,
     span: Span,
 ) -> Result<Generalized, Diagnostic> {
-    let heap = Heap(bump);
+    let heap = Heap(workspace);
     let classifier = reconstruct_classifier(heap, signature, classifier)
         .map_err(|error| error.report(heap, signature))?;
     generalize(heap, signature, classifier, None, span)
@@ -184,7 +179,7 @@ fn generalize<'a>(
     let depth = variables.len() as u32;
     let classifier = exporter.term(classifier, depth);
     let value = value.map(|value| exporter.term(value, depth));
-    Ok(Generalized::new(signature, &variables, classifier, value))
+    heap.0.vouch(Ok(Generalized::new(signature, &variables, classifier, value)))
 }
 
 impl Generalized {

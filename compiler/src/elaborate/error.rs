@@ -38,6 +38,7 @@ impl<'a> Error<'a> {
 
     pub(super) fn report(self, heap: Heap<'a>, target: &mut impl Target) -> Diagnostic {
         match self {
+            _ if heap.0.gives_up() => heap.0.too_large(),
             Self::Plain(diagnostic) => *diagnostic,
             Self::Mismatch(mismatch) => mismatch.report(heap, target),
             Self::Unresolved(constraints) => {
@@ -80,7 +81,7 @@ fn print<'a>(
     context: &[Binder<'a>],
     terms: &[Expr<'a>],
 ) -> Vec<String> {
-    const LIMIT: usize = 4000;
+    const LIMIT: usize = 8000;
     let sides = equations.iter().flat_map(|equation| [equation.left, equation.right]);
     let domains = context.iter().map(|binder| binder.domain);
     let inventory = Inventory::of(heap, domains.chain(terms.iter().copied()).chain(sides.clone()));

@@ -166,6 +166,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
     ) -> Checked<'a, Typed<'a>> {
         let heap = self.heap;
         let (head, classifier, distance) = match function.form {
+            _ if heap.0.gives_up() => return Err(heap.0.too_large().into()),
             Form::Const(id) => return self.constant(id, arguments),
             Form::Bound(level) => {
                 let distance = self.unifier.context.len() as u32 - level;
@@ -224,8 +225,9 @@ impl<'a, 's> Reconstructor<'a, 's> {
         let heap = self.heap;
         let mut values = Exprs::new();
         for argument in arguments {
+            // An outline applies only functions, so only giving up leaves anything else here.
             let Shape::Pi(binder, body) = classifier.shape else {
-                unreachable!("an outline applies only functions")
+                return Err(heap.0.too_large().into());
             };
             values
                 .push(self.check(argument, heap.substitute(binder.domain, 0, &values, distance))?);
@@ -315,6 +317,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
     fn refine(&mut self, erasure: Simple<'a>) -> Result<Expr<'a>, Unfit> {
         let (heap, store) = (self.heap, self.store);
         match erasure.view(store.signature) {
+            _ if heap.0.gives_up() => Err(Unfit::Ambiguous),
             View::Type => Ok(heap.type_kind()),
             View::Unknown(_) | View::Nothing => Err(Unfit::Ambiguous),
             View::Arrow(domain, range) => {

@@ -166,6 +166,7 @@ impl<'a, 't, T: Target> Exporter<'a, 't, T> {
         }
         let term = match expr.shape {
             Shape::Lasting(term) => return term,
+            _ if self.heap.0.gives_up() => self.target.type_kind(),
             Shape::Type => self.target.type_kind(),
             Shape::Pi(binder, body) | Shape::Lam(binder, body) => deeper(|| {
                 let (binder, body) = (self.binder(binder, depth), self.term(body, depth + 1));

@@ -5,10 +5,10 @@
 
 use std::cell::Cell;
 
-use bumpalo::Bump;
 use smallvec::SmallVec;
 
 use super::variable::Variable;
+use super::workspace::Workspace;
 use crate::lf::{ConstId, Name, Term};
 
 pub(super) type Expr<'a> = &'a ExprNode<'a>;
@@ -19,6 +19,8 @@ pub(super) struct ExprNode<'a> {
     pub reach: Reach<'a>,
     /// An equal term that is further evaluated.
     pub reduct: Cell<Option<Expr<'a>>>,
+    /// Whether all variables in here are [published](Variable::is_published).
+    pub is_published: Cell<bool>,
     /// Whether all variables in here have been listed for export.
     pub is_collected: Cell<bool>,
     /// The last export of this node, and the number of binders that it was under.
@@ -84,8 +86,7 @@ impl<'a> Reach<'a> {
         domain.reach.join(Self { loose: body.reach.loose.saturating_sub(1), ..body.reach })
     }
 
-    /// Whether it is certain that no busy variable occurs. This keeps the occurs check from
-    /// walking the index of a long list again for each element.
+    /// Whether it is certain that no busy variable occurs.
     pub(super) fn avoids_busy_variables(self) -> bool {
         let is_idle = |sole: &Variable| sole.solution.get().is_none() && !sole.is_busy.get();
         !self.has_more_flexible && self.flexible.is_none_or(is_idle)
@@ -104,14 +105,16 @@ impl ExprNode<'_> {
 
 /// Builds working terms.
 #[derive(Clone, Copy)]
-pub(super) struct Heap<'a>(pub &'a Bump);
+pub(super) struct Heap<'a>(pub &'a Workspace);
 
 impl<'a> Heap<'a> {
     #[inline]
     fn node(self, shape: Shape<'a>, reach: Reach<'a>) -> Expr<'a> {
+        const STEPS: usize = 8;
+        self.0.spend(STEPS);
         self.0.alloc_with(|| {
-            let (reduct, is_collected, exported) = Default::default();
-            ExprNode { shape, reach, reduct, is_collected, exported }
+            let (reduct, is_published, is_collected, exported) = Default::default();
+            ExprNode { shape, reach, reduct, is_published, is_collected, exported }
         })
     }
 
@@ -157,6 +160,7 @@ impl<'a> Heap<'a> {
         self,
         arguments: impl ExactSizeIterator<Item = Expr<'a>>,
     ) -> &'a [Expr<'a>] {
+        self.0.spend(arguments.len());
         if arguments.len() == 0 { &[] } else { self.0.alloc_slice_fill_iter(arguments) }
     }
 }

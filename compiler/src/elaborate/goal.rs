@@ -2,13 +2,13 @@
 
 use lfvm_bytecode_format::Set;
 
-use super::constant::arena;
 use super::error::Error;
 use super::exact::{Quantifier, Reconstructor, Typed};
 use super::export::{Exporter, Inventory, Target};
 use super::expr::{Expr, Head, Heap};
 use super::outline::Outliner;
 use super::variable::Variable;
+use super::workspace::Workspace;
 use crate::lf::{self, Goal, Query, QueryKind, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
@@ -50,7 +50,7 @@ pub(super) fn pose(
     goal: &ast::Goal,
     defines: &[ast::Definition],
 ) -> Result<(Goal, Vec<OpenDefinition>), Diagnostic> {
-    let heap = Heap(&arena());
+    let heap = Heap(&Workspace::new(goal.span));
     let (moment, draft) =
         target.with_store(|store| (store.signature.now, reconstruct(heap, store, goal, defines)));
     let draft = draft.map_err(|error| error.report(heap, target))?;
@@ -82,7 +82,7 @@ pub(super) fn pose(
         classifier: export(typed.classifier),
         value: export(typed.value),
     });
-    Ok((goal, defines.collect()))
+    heap.0.vouch(Ok((goal, defines.collect())))
 }
 
 /// An answer lists the variables of `sigma`s with the free ones, so their names must differ.

@@ -23,6 +23,7 @@ mod substitute;
 mod tests;
 mod unify;
 mod variable;
+mod workspace;
 
 pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;

@@ -71,9 +71,31 @@ pub(super) struct Solver<'a> {
     pub heap: Heap<'a>,
     /// How many variables have been solved.
     pub progress: u64,
+    /// Whether a busy variable is published. If none is, none occurs in a published term, and the
+    /// occurs check need not walk the index of a long list again for each element.
+    seeks_published: bool,
 }
 
 impl<'a> Solver<'a> {
+    pub(super) fn new(heap: Heap<'a>) -> Self {
+        Self { heap, progress: 0, seeks_published: false }
+    }
+
+    /// Runs `work` with an occurs check for `variable`.
+    fn avoiding<R>(&mut self, variable: &Variable, work: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = self.seeks_published;
+        self.seeks_published |= variable.is_published.get();
+        let result = variable.while_busy(|| work(self));
+        self.seeks_published = outer;
+        result
+    }
+
+    fn assign(&mut self, variable: &Variable<'a>, body: Expr<'a>) {
+        publish(body);
+        variable.solution.set(Some(body));
+        self.progress += 1;
+    }
+
     /// Solves `variable pattern = value`.
     pub(super) fn solve(
         &mut self,
@@ -81,9 +103,9 @@ impl<'a> Solver<'a> {
         pattern: &Pattern,
         value: Expr<'a>,
     ) -> Result<(), Obstacle> {
-        let body = variable.while_busy(|| self.invert(value, pattern, 0, Position::Rigid))?;
-        variable.solution.set(Some(body));
-        self.progress += 1;
+        let body =
+            self.avoiding(variable, |this| this.invert(value, pattern, 0, Position::Rigid))?;
+        self.assign(variable, body);
         Ok(())
     }
 
@@ -95,15 +117,14 @@ impl<'a> Solver<'a> {
     ) -> Result<(), Obstacle> {
         let heap = self.heap;
         let classifier = variable.classifier(heap);
-        let narrower = variable.while_busy(|| self.strengthen(classifier, kept, 0))?;
+        let narrower = self.avoiding(variable, |this| this.strengthen(classifier, kept, 0))?;
         let head = Head::Variable(heap.0.alloc(Variable::unknown(Scope::default(), narrower)));
         let parameters = binders(classifier).zip((0..kept.len() as u32).rev()).zip(kept);
         let arguments: Exprs = parameters
             .filter(|(_, is_kept)| **is_kept)
             .map(|((binder, index), _)| heap.bound(index, binder.domain))
             .collect();
-        variable.solution.set(Some(heap.app(head, heap.spine(arguments.into_iter()))));
-        self.progress += 1;
+        self.assign(variable, heap.app(head, heap.spine(arguments.into_iter())));
         Ok(())
     }
 
@@ -139,8 +160,14 @@ impl<'a> Solver<'a> {
         position: Position,
     ) -> Result<Expr<'a>, Obstacle> {
         let expr = self.heap.resolve(expr);
-        if expr.reach.loose <= depth + pattern.unchanged && expr.reach.avoids_busy_variables() {
+        if expr.reach.loose <= depth + pattern.unchanged
+            && (expr.is_published.get() && !self.seeks_published
+                || expr.reach.avoids_busy_variables())
+        {
             return Ok(expr);
+        }
+        if self.heap.0.gives_up() {
+            return Err(Obstacle::Clash);
         }
         deeper(|| self.invert_node(expr, pattern, depth, position))
     }
@@ -217,4 +244,24 @@ impl<'a> Solver<'a> {
         }
         (kept.contains(&false) && Pattern::of(self.heap, arguments).is_some()).then_some(kept)
     }
+}
+
+/// Records that `expr` is part of a solution.
+fn publish(expr: Expr) {
+    if !expr.reach.has_variable || expr.is_published.replace(true) {
+        return;
+    }
+    deeper(|| match expr.shape {
+        Shape::Type | Shape::Lasting(_) => {}
+        Shape::Pi(binder, body) | Shape::Lam(binder, body) => {
+            publish(binder.domain);
+            publish(body);
+        }
+        Shape::App(head, arguments) => {
+            if let Head::Variable(variable) = head {
+                variable.is_published.set(true);
+            }
+            arguments.iter().copied().for_each(publish);
+        }
+    });
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use bumpalo::Bump;
 
-use crate::lf::{ConstId, Head, Node, Signature, Term};
+use crate::lf::{ConstId, Head, Node, Signature, Term, Visited};
 use crate::stack::deeper;
 
 #[derive(Clone, Copy)]
@@ -19,6 +19,9 @@ pub(super) enum Simple<'a> {
     /// What an object stands for when it is read as a type.
     Nothing,
 }
+
+/// The identity of a [`Simple::Arrow`].
+type Arrow<'a> = *const (Simple<'a>, Simple<'a>);
 
 /// The outermost layer of a [`Simple`].
 #[derive(Clone, Copy)]
@@ -95,10 +98,24 @@ impl<'a> Simple<'a> {
     }
 
     pub(super) fn unify(self, other: Self, signature: &Signature) -> Result<(), Mismatch> {
+        self.unify_unseen(other, signature, &mut Visited::default())
+    }
+
+    /// Types share their parts, so a pair of arrows may be met many times.
+    fn unify_unseen(
+        self,
+        other: Self,
+        signature: &Signature,
+        seen: &mut Visited<[Arrow<'a>; 2]>,
+    ) -> Result<(), Mismatch> {
         let (left, right) = (self.representative(), other.representative());
         match (left, right) {
             (Self::Erased(left), Self::Erased(right)) if left == right => return Ok(()),
-            (Self::Arrow(left), Self::Arrow(right)) if std::ptr::eq(left, right) => return Ok(()),
+            (Self::Arrow(left), Self::Arrow(right))
+                if std::ptr::eq(left, right) || !seen.insert([left, right]) =>
+            {
+                return Ok(());
+            }
             _ => {}
         }
         match (left.view(signature), right.view(signature)) {
@@ -108,26 +125,26 @@ impl<'a> Simple<'a> {
             (View::Type, View::Type) | (View::Nothing, View::Nothing) => Ok(()),
             (View::Family(left), View::Family(right)) if left == right => Ok(()),
             (View::Arrow(domain, range), View::Arrow(other_domain, other_range)) => deeper(|| {
-                domain.unify(other_domain, signature)?;
-                range.unify(other_range, signature)
+                domain.unify_unseen(other_domain, signature, seen)?;
+                range.unify_unseen(other_range, signature, seen)
             }),
             _ => Err(Mismatch::Clash),
         }
     }
 
     fn assign_to(self, cell: &'a Cell<Option<Self>>) -> Result<(), Mismatch> {
-        if self.contains(cell) {
+        if self.contains(cell, &mut Visited::default()) {
             return Err(Mismatch::Circular);
         }
         cell.set(Some(self));
         Ok(())
     }
 
-    fn contains(self, cell: &'a Cell<Option<Self>>) -> bool {
+    fn contains(self, cell: &'a Cell<Option<Self>>, seen: &mut Visited<Arrow<'a>>) -> bool {
         match self.representative() {
             Self::Unknown(other) => std::ptr::eq(cell, other),
-            Self::Arrow((domain, range)) => {
-                deeper(|| domain.contains(cell) || range.contains(cell))
+            Self::Arrow(arrow @ (domain, range)) if seen.insert(arrow) => {
+                deeper(|| domain.contains(cell, seen) || range.contains(cell, seen))
             }
             _ => false,
         }

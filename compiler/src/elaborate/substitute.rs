@@ -61,6 +61,7 @@ impl<'a> Heap<'a> {
         loose: impl FnOnce(u32, &'a [Expr<'a>]) -> Expr<'a>,
     ) -> Expr<'a> {
         match expr.shape {
+            _ if self.0.gives_up() => self.type_kind(),
             Shape::Type | Shape::Lasting(_) => expr,
             Shape::Pi(binder, body) | Shape::Lam(binder, body) => deeper(|| {
                 let binder = Binder { domain: inside(binder.domain, depth), ..binder };
@@ -140,6 +141,7 @@ impl<'a> Heap<'a> {
 
     fn import_under(self, store: &Store, term: Term, depth: u32, values: &[Expr<'a>]) -> Expr<'a> {
         match store.node(term) {
+            _ if self.0.gives_up() => self.type_kind(),
             Node::Type => self.type_kind(),
             Node::App(..) if store.loose(term) == 0 => self.lasting(term),
             Node::App(head, spine) => self.import_app(store, head, spine, depth, values),
@@ -202,7 +204,7 @@ impl<'a> Heap<'a> {
         arguments: &'a [Expr<'a>],
         classifier: Expr<'a>,
     ) -> Expr<'a> {
-        if !matches!(classifier.shape, Shape::Pi(..)) {
+        if !matches!(classifier.shape, Shape::Pi(..)) || self.0.gives_up() {
             return self.app(head, arguments);
         }
         let binders: smallvec::SmallVec<[Binder; 4]> = binders(classifier).collect();
@@ -229,6 +231,7 @@ impl<'a> Heap<'a> {
     pub(super) fn mentions(self, expr: Expr<'a>, index: u32) -> bool {
         let expr = self.resolve(expr);
         expr.reach.loose > index
+            && !self.0.gives_up()
             && deeper(|| match expr.shape {
                 Shape::Type | Shape::Lasting(_) => false,
                 Shape::Pi(binder, body) | Shape::Lam(binder, body) => {

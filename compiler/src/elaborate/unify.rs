@@ -43,7 +43,7 @@ type Flexible<'a> = (&'a Variable<'a>, &'a [Expr<'a>]);
 impl<'a, 's> Unifier<'a, 's> {
     pub(super) fn new(heap: Heap<'a>, store: &'s Store<'s>) -> Self {
         let (context, constraints, equal, span) = Default::default();
-        Self { store, solver: Solver { heap, progress: 0 }, context, constraints, equal, span }
+        Self { store, solver: Solver::new(heap), context, constraints, equal, span }
     }
 
     /// Makes two terms of the same simple type equal, and retries what was postponed.
@@ -89,6 +89,9 @@ impl<'a, 's> Unifier<'a, 's> {
     }
 
     fn equate_nodes(&mut self, left: Expr<'a>, right: Expr<'a>) -> Result<(), Obstacle> {
+        if self.solver.heap.0.gives_up() {
+            return Err(Obstacle::Clash);
+        }
         let solved = match (flexible(left), flexible(right)) {
             (None, None) => return self.equate_rigid(left, right),
             (Some(one), None) => self.assign(one, right),
@@ -207,7 +210,7 @@ impl<'a, 's> Unifier<'a, 's> {
         let (heap, store) = (self.solver.heap, self.store);
         let (left, right) = (heap.resolve(left), heap.resolve(right));
         match (left.shape, right.shape) {
-            _ if std::ptr::eq(left, right) => return true,
+            _ if std::ptr::eq(left, right) || heap.0.gives_up() => return true,
             (Shape::Lasting(one), Shape::Lasting(other)) if one == other => return true,
             _ => {}
         }

@@ -13,6 +13,8 @@ pub(super) struct Variable<'a> {
     pub solution: Cell<Option<Expr<'a>>>,
     /// Set while a walk is at work on this variable, so that meeting it again means a cycle.
     pub is_busy: Cell<bool>,
+    /// Whether the solution of any variable mentions this one.
+    pub is_published: Cell<bool>,
     /// Its place among the variables that are exported.
     pub position: Cell<Option<u32>>,
     /// Most variables are solved without their type being asked for, so it is closed on demand.
@@ -85,9 +87,17 @@ impl<'a> Variable<'a> {
 
     /// A variable that has the type `classifier` when applied to the [`Scope::spine`].
     pub(super) fn unknown(scope: Scope<'a>, classifier: Expr<'a>) -> Self {
-        let (solution, is_busy, position) = Default::default();
+        let (solution, is_busy, is_published, position) = Default::default();
         let classifier = Cell::new((scope, classifier));
-        Self { name: None, is_flexible: true, solution, is_busy, position, classifier }
+        Self {
+            name: None,
+            is_flexible: true,
+            solution,
+            is_busy,
+            is_published,
+            position,
+            classifier,
+        }
     }
 
     pub(super) fn classifier(&self, heap: Heap<'a>) -> Expr<'a> {
