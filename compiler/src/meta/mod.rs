@@ -6,6 +6,7 @@
 
 mod coverage;
 mod excerpt;
+mod families;
 mod fault;
 #[cfg(test)]
 mod fixture;

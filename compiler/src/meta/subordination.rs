@@ -9,30 +9,11 @@ use std::borrow::Cow;
 use lfvm_bytecode_format::{Map, Set};
 
 use super::Directive;
+use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::theory::{Scene, Theory};
 use crate::lf::{ConstId, Moment, Node, Role, Signature, Standing, Store, Term};
 use crate::syntax::ast::Identifier;
-
-/// A set of families.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Families(Vec<u64>);
-
-impl Families {
-    pub(super) fn contains(&self, family: ConstId) -> bool {
-        self.0.get(family.0 as usize / 64).is_some_and(|word| word >> (family.0 % 64) & 1 == 1)
-    }
-
-    fn insert(&mut self, family: ConstId) {
-        self.0.resize(self.0.len().max(family.0 as usize / 64 + 1), 0);
-        self.0[family.0 as usize / 64] |= 1 << (family.0 % 64);
-    }
-
-    fn absorb(&mut self, other: &Self) {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word |= other);
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Subordination {
@@ -57,30 +38,34 @@ impl Subordination {
         edges.take_while(move |edge| edge.0 <= moment).map(|edge| edge.1)
     }
 
-    /// All that is below `top`, itself included, and those of them that are not frozen.
-    fn explore(&self, top: ConstId, moment: Moment) -> (Families, Vec<ConstId>) {
-        let (mut below, mut open, mut pending) = (Families::default(), Vec::new(), vec![top]);
+    /// All that is below `top`, itself included.
+    fn explore(&self, top: ConstId, moment: Moment) -> Families {
+        let (mut below, mut pending) = (Families::default(), vec![top]);
         while let Some(family) = pending.pop() {
-            match self.frozen_at(family, moment) {
-                _ if below.contains(family) => {}
-                Some(settled) => below.absorb(settled),
-                None => {
-                    below.insert(family);
-                    open.push(family);
-                    pending.extend(self.directly_below(family, moment));
+            if below.contains(family) {
+                continue;
+            }
+            below.insert(family);
+            for lower in self.directly_below(family, moment) {
+                match self.frozen_at(lower, moment) {
+                    Some(settled) => below.absorb(settled),
+                    None => pending.push(lower),
                 }
             }
         }
-        (below, open)
+        below
     }
 
+    /// Freezes from the bottom up, so that each set is made of those just below it.
     pub(super) fn freeze(&mut self, top: ConstId, moment: Moment) {
-        // The older a family, the less tends to be below it, and its set shortens later walks.
-        let mut open = self.explore(top, moment).1;
-        open.sort_unstable();
-        for family in open {
-            let below = self.explore(family, moment).0;
-            self.frozen.insert(family, (moment, below));
+        let (mut pending, mut entered) = (vec![(top, false)], Set::default());
+        while let Some((family, is_ready)) = pending.pop() {
+            if is_ready {
+                self.frozen.insert(family, (moment, self.explore(family, moment)));
+            } else if self.frozen_at(family, moment).is_none() && entered.insert(family) {
+                pending.push((family, true));
+                pending.extend(self.directly_below(family, moment).map(|lower| (lower, false)));
+            }
         }
     }
 
@@ -165,7 +150,7 @@ impl<'t> Scene<'t> {
         let subordination = &self.theory.subordination;
         match subordination.frozen_at(family, self.moment) {
             Some(below) => Cow::Borrowed(below),
-            None => Cow::Owned(subordination.explore(family, self.moment).0),
+            None => Cow::Owned(subordination.explore(family, self.moment)),
         }
     }
 

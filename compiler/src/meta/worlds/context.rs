@@ -2,7 +2,7 @@
 
 use super::matching::{Instance, RIGID};
 use crate::lf::{Arguments, Binder, Head, Store, Term};
-use crate::meta::subordination::Families;
+use crate::meta::families::Families;
 use crate::meta::theory::{Block, World};
 
 /// The contexts that one family may be called in.
