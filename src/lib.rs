@@ -43,6 +43,7 @@ mod event;
 mod explain;
 mod load;
 mod lowering;
+mod memory;
 mod object;
 mod options;
 mod profile;

@@ -90,10 +90,17 @@ pub struct Limits {
     pub steps: Option<u64>,
     /// How long it may search. The time between two requests for an answer does not count.
     pub time: Option<Duration>,
-    /// In bytes.
+    /// In bytes. `None` is the default: 2 GiB, or half the memory of the machine or the container
+    /// if that is less.
     pub memory: Option<u64>,
     /// Stops a search, or a load, soon after it is set.
     pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Limits {
+    pub(crate) fn memory_in_force(&self) -> u64 {
+        self.memory.unwrap_or_else(crate::memory::default_limit)
+    }
 }
 
 /// A set of optimizations, by default all of them. None changes an answer or the order of answers.

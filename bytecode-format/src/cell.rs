@@ -54,6 +54,8 @@ impl Key {
     pub const ANY: Self = Self(0);
     /// One more than the greatest symbol.
     pub const SYMBOLS: u32 = 1 << (32 - SYMBOL_SHIFT);
+    /// The key of a node that holds a run of a query's variables, so that they take one register.
+    pub const BUNDLE: Self = Self::constant(Self::SYMBOLS - 1);
 
     #[inline]
     pub const fn new(tag: Tag, symbol: u32) -> Self {

@@ -138,6 +138,7 @@ impl Disassembler<'_> {
 
     fn head(&self, key: Key) -> String {
         match key.at(0).tag() {
+            _ if key == Key::BUNDLE => "%bundle".into(),
             Tag::Lambda => format!("[x{}]", key.symbol()),
             Tag::Name => format!("x{}", key.symbol()),
             _ => (self.name_of)(key.symbol()),

@@ -37,7 +37,8 @@ pub struct Flags {
     /// Bound the time of each search
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// Bound the memory of each search: bytes, or a size such as 64M or 2GiB
+    /// Bound the memory of each search: bytes, or a size such as 64M or 2GiB [default: 2GiB, or
+    /// half the machine's memory if that is less]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     max_memory: Option<u64>,
     /// Collect garbage before every call, to test the collector

@@ -46,7 +46,8 @@ pub(crate) fn notes(
 ) -> Vec<String> {
     let mut options = SearchOptions { verify: false, ..options.clone() };
     options.limits.steps = Some(LEAST_STEPS.max(statistics.steps / SLOWDOWN));
-    options.limits.memory = Some(options.limits.memory.unwrap_or(MOST_BYTES));
+    options.limits.memory =
+        Some(options.limits.memory.unwrap_or(MOST_BYTES.min(options.limits.memory_in_force())));
 
     let mut judge = Judge::new(statistics.solutions > 0);
     let Some((examined, outcome)) = exhaust(problem, &options, &mut judge) else {

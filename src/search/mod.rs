@@ -96,7 +96,12 @@ impl<'p> Problem<'p> {
 }
 
 fn print_options(options: &SearchOptions) -> print::Options {
-    print::Options { unfold: options.unfold, ..options.print }
+    let memory = usize::try_from(options.limits.memory_in_force()).unwrap_or(usize::MAX);
+    print::Options {
+        unfold: options.unfold,
+        limit: options.print.limit.min(memory),
+        ..options.print
+    }
 }
 
 /// A solution, and the store that holds its terms.

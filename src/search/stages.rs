@@ -5,12 +5,16 @@ use std::time::Instant;
 
 use lfvm_bytecode_format::Optimization;
 use lfvm_compiler::lf::{Solution, Store};
-use lfvm_compiler::readback::{self, Stage};
-use lfvm_vm::{Machine, Spent};
+use lfvm_compiler::readback::{self, Stage, Unreadable};
+use lfvm_vm::{Machine, Spent, Stop};
 
 use super::{Problem, Watcher, recurring};
 use crate::lowering::{Compiled, Flavor};
-use crate::{Error, ErrorKind, SearchOptions};
+use crate::{Error, ErrorKind, SearchOptions, memory};
+
+/// A typed answer is far larger than the heap that it is read from, so a small limit on a search
+/// does not bind its answers.
+const LEAST_READING_BYTES: u64 = 256 << 20;
 
 /// One stage being searched.
 struct Run<'p> {
@@ -30,7 +34,8 @@ impl<'p> Run<'p> {
         options: &SearchOptions,
         bytes_below: u64,
     ) -> Self {
-        let crate::Limits { steps, time, memory, interrupt } = options.limits.clone();
+        let crate::Limits { steps, time, interrupt, .. } = options.limits.clone();
+        let memory = Some(options.limits.memory_in_force());
         let progress = options.progress.as_ref().map(|it| it.steps.clone());
         let limits = lfvm_vm::Limits { steps, time, memory, interrupt, progress };
         let mut machine = Machine::new(compiled.code, &compiled.entry, problem.strategy, limits);
@@ -47,6 +52,8 @@ pub(super) struct Stages<'p> {
     current: Run<'p>,
     /// Of the last stage. The others always record proofs.
     flavor: Flavor,
+    /// The memory limit, in bytes.
+    memory: u64,
     spent: Spent,
     is_cut_short: bool,
 }
@@ -76,7 +83,8 @@ impl<'p> Stages<'p> {
         let current = Run::new(Stage::default(), problem, compiled, options, 0);
         watcher.begin(&current.problem, &current.machine);
         let (waiting, spent) = Default::default();
-        Ok(Self { waiting, current, flavor, spent, is_cut_short: false })
+        let memory = options.limits.memory_in_force();
+        Ok(Self { waiting, current, flavor, memory, spent, is_cut_short: false })
     }
 
     pub fn spent(&self) -> Spent {
@@ -129,7 +137,11 @@ impl<'p> Stages<'p> {
         let outcome = watcher.advance(problem, machine);
         self.spent.steps = machine.steps();
         let is_found = outcome.map_err(|stop| {
-            whole.stopped(stop, recurring::notes(whole.program, &machine.recurring()))
+            let mut notes = recurring::notes(whole.program, &machine.recurring());
+            if stop == Stop::Memory {
+                notes.push(memory::advice(options.limits.memory_in_force()));
+            }
+            whole.stopped(stop, notes)
         })?;
         if !is_found {
             self.is_cut_short |= machine.ran_out_of_stages();
@@ -166,8 +178,20 @@ impl<'p> Stages<'p> {
         // Each solution gets a store of its own, so that a long run of them takes no more space.
         let mut store = problem.store.clone();
         let erased = self.flavor.optimizations.has(Optimization::Erasure);
-        let solution = readback::solution(&mut store, &problem.goal, &answer, erased)
-            .map_err(|misfit| problem.error(ErrorKind::Rejected, misfit))?;
+        let solution = readback::solution(
+            &mut store,
+            &problem.goal,
+            &answer,
+            erased,
+            self.memory.max(LEAST_READING_BYTES),
+        )
+        .map_err(|cause| match cause {
+            Unreadable::Misfit(misfit) => problem.error(ErrorKind::Rejected, misfit),
+            Unreadable::TooLarge => {
+                let cause = "the answer is too large to read back from the machine".into();
+                problem.stopped(Stop::Memory, vec![cause, memory::advice(self.memory)])
+            }
+        })?;
         let solution = stage.widen(&mut store, solution);
         Ok((store, solution))
     }

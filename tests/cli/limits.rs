@@ -47,3 +47,43 @@ fn a_limit_names_the_clauses_that_recur() {
         assert!(!message.contains("warm"), "{message}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_default_memory_limit_fits_what_the_system_allows() {
+    let sandbox = Sandbox::with_plus(&format!("%query 1 * plus z z X.\n{GROW}"));
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", r#"ulimit -v 262144 && exec "$0" run --json "$1""#]);
+    command.arg(env!("CARGO_BIN_EXE_lfvm")).arg(sandbox.path("a.elf"));
+    let run = crate::sandbox::Outcome::of(&mut command).exits(3);
+    assert_eq!(run.values("X"), ["z"]);
+    assert!(run.stdout.contains("the limit is 64 MiB; `--max-memory SIZE` sets it"), "{run:?}");
+}
+
+#[test]
+fn an_answer_that_is_exponential_in_print_stops_with_3() {
+    let sandbox = Sandbox::with_plus(&format!(
+        "fork : nat -> nat -> nat.  tree : nat -> nat -> type.
+         - : tree z z.  - : tree (s N) (fork T T) <- tree N T.
+         %query 1 * tree ({}z{}) T.",
+        "s (".repeat(60),
+        ")".repeat(60)
+    ));
+    for flag in ["--json", "--unfold", "--proofs", "--verify"] {
+        let run = sandbox.run(&["run", "a.elf", "--max-memory", "1M", flag]).exits(3);
+        assert!((run.stdout + &run.stderr).contains("too large to print"), "{flag}");
+    }
+}
+
+#[test]
+fn an_answer_that_is_exponential_once_typed_stops_with_3() {
+    let sandbox = Sandbox::with_plus(&format!(
+        "fork : nat -> (nat -> nat) -> (nat -> nat) -> nat.  tree : nat -> nat -> nat -> type.
+         - : tree z X X.  - : tree (s N) X (fork T ([left] T) ([right] T)) <- tree N X T.
+         %query 1 * {{x}} tree ({}z{}) x (T x).",
+        "s (".repeat(60),
+        ")".repeat(60)
+    ));
+    let run = sandbox.run(&["run", "a.elf", "--max-memory", "1M"]).exits(3);
+    assert!(run.stderr.contains("too large to"), "{run:?}");
+}

@@ -2,6 +2,7 @@
 
 mod checks;
 mod diagnostics;
+mod encodings;
 mod explanations;
 mod export;
 mod growth;
@@ -14,6 +15,7 @@ mod queries;
 mod repl;
 mod sandbox;
 mod server;
+mod sizes;
 mod stages;
 mod tabled_tools;
 mod tracing;

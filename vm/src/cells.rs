@@ -53,11 +53,21 @@ impl Cells {
         }
     }
 
+    /// Gives the old array back piece by piece as it is copied, so that the two together take
+    /// little more memory than one.
     #[cold]
     fn grow(&mut self, used: usize, end: usize) {
-        let mut larger = Self::with_room(2 * end);
-        larger.words[..used].copy_from_slice(&self.words[..used]);
-        *self = larger;
+        const PIECE: usize = 1 << 22;
+        /// A system may refuse to reserve much more than it has, so large arrays only double.
+        const LARGE: usize = 1 << 24;
+        let larger = Self::with_room(if end < LARGE { 2 * end } else { end + 1 });
+        let mut old = std::mem::replace(self, larger).words.into_vec();
+        old.truncate(used);
+        for start in (0..old.len()).step_by(PIECE).rev() {
+            self.words[start..old.len()].copy_from_slice(&old[start..]);
+            old.truncate(start);
+            old.shrink_to_fit();
+        }
     }
 }
 

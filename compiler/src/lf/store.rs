@@ -63,6 +63,11 @@ impl<'s> Store<'s> {
         ((term.0 & !SCRATCH) as usize) < self.arena(term.0).count()
     }
 
+    /// How many terms this store has built.
+    pub(crate) fn scratch_count(&self) -> usize {
+        self.scratch.count()
+    }
+
     /// A copy of the spine, which leaves the store free to grow.
     pub fn arguments(&self, spine: Spine) -> Arguments {
         Arguments::from_slice(self.spine(spine))
@@ -168,21 +173,27 @@ impl<'s> Store<'s> {
     }
 
     /// The head that `term` is the η-expansion of, seen from outside its λs.
-    pub(crate) fn eta_head(&self, mut term: Term) -> Option<Head> {
+    pub(crate) fn eta_head(&self, term: Term) -> Option<Head> {
+        self.eta_head_among(term, None)
+    }
+
+    /// Looks at the head before the arguments, so that nested λs are not walked to the bottom.
+    fn eta_head_among(&self, mut term: Term, wanted: Option<Head>) -> Option<Head> {
         let mut binders = 0;
         while let Node::Lam(_, body) = self.node(term) {
             binders += 1;
             term = body;
         }
         let Node::App(head, spine) = self.node(term) else { return None };
-        let is_expansion = spine.length == binders
+        let head = match head {
+            Head::Bound(index) => Head::Bound(index.checked_sub(binders)?),
+            _ => head,
+        };
+        let is_expansion = wanted.is_none_or(|wanted| wanted == head)
+            && spine.length == binders
             && (self.spine(spine).iter().zip((0..binders).rev())).all(|(&argument, index)| {
-                deeper(|| self.eta_head(argument)) == Some(Head::Bound(index))
+                deeper(|| self.eta_head_among(argument, Some(Head::Bound(index)))).is_some()
             });
-        match head {
-            _ if !is_expansion => None,
-            Head::Bound(index) => index.checked_sub(binders).map(Head::Bound),
-            _ => Some(head),
-        }
+        is_expansion.then_some(head)
     }
 }

@@ -31,14 +31,21 @@ pub struct Lowerer {
     cache: Cache,
 }
 
-/// A clause or goal needs more registers than there are.
+/// What a clause or goal needs too much of.
 #[derive(Clone, Copy, Debug)]
-struct TooLarge;
+enum TooLarge {
+    Registers,
+    Unfolding,
+}
 
 impl TooLarge {
     fn at(self, span: Span) -> Diagnostic {
-        Diagnostic::error(span, "this is too large to compile")
-            .with_note("a clause or goal may need at most 65,000 arguments and variables at once")
+        Diagnostic::error(span, "this is too large to compile").with_note(match self {
+            Self::Registers => {
+                "a clause or goal may need at most 65,000 arguments and variables at once"
+            }
+            Self::Unfolding => "its definitions unfold to more than a million new terms",
+        })
     }
 }
 
@@ -88,7 +95,8 @@ impl Lowerer {
 
 impl Unit<'_, '_> {
     fn entry(&mut self, goal: &Goal, keeps_scratch: bool) -> Result<Entry, Diagnostic> {
-        let translated = translate::query(self, goal, keeps_scratch);
+        let translated =
+            translate::query(self, goal, keeps_scratch).map_err(|error| error.at(goal.span))?;
         let (start, mut pending) =
             emit::query(self, &translated).map_err(|error| error.at(goal.span))?;
         let mut reached: Set<FamilyId> = pending.iter().copied().collect();
@@ -133,7 +141,7 @@ impl Unit<'_, '_> {
         if let Some(&known) = self.cache.clauses.get(&constant) {
             return Ok(self.code.clauses[known].entry);
         }
-        let translated = translate::clause(self, constant);
+        let translated = translate::clause(self, constant)?;
         let clause = emit::clause(self, constant, &translated)?;
         let entry = clause.entry;
         self.cache.clauses.insert(constant, self.code.clauses.len());

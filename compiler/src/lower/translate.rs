@@ -2,6 +2,7 @@
 
 use lfvm_bytecode_format::{Cell, Key, Map, Optimization};
 
+use super::TooLarge;
 use super::expression::{
     Atom, Children, Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
     Variable,
@@ -10,17 +11,23 @@ use super::unit::Unit;
 use crate::lf::{ConstId, Goal, Head, Node, Term};
 use crate::stack::deeper;
 
+/// How many new terms the definitions in one clause or goal may unfold to.
+const MOST_UNFOLDED: usize = 1 << 20;
+
 pub(super) struct Translated<T> {
     pub(super) expressions: Expressions,
     pub(super) item: T,
 }
 
-pub(super) fn clause(unit: &mut Unit<'_, '_>, constant: ConstId) -> Translated<Clause> {
+pub(super) fn clause(
+    unit: &mut Unit<'_, '_>,
+    constant: ConstId,
+) -> Result<Translated<Clause>, TooLarge> {
     let classifier = unit.store.signature.constant(constant).classifier;
     let mut translator = Translator::new(unit);
     let erased = translator.unit.erased_arguments(constant).to_vec();
     let item = translator.clause(classifier, &erased);
-    Translated { expressions: translator.expressions, item }
+    translator.finish(item)
 }
 
 /// If the caller `keeps_scratch` for as long as the answers, scratch terms can be labels too.
@@ -28,7 +35,7 @@ pub(super) fn query(
     unit: &mut Unit<'_, '_>,
     goal: &Goal,
     keeps_scratch: bool,
-) -> Translated<Query> {
+) -> Result<Translated<Query>, TooLarge> {
     let local_count = goal.variables.len() as u32;
     let mut translator = Translator {
         local_count,
@@ -47,7 +54,7 @@ pub(super) fn query(
         equations,
         goal: translator.premise(goal.formula),
     };
-    Translated { expressions: translator.expressions, item }
+    translator.finish(item)
 }
 
 struct Translator<'t, 'u, 's> {
@@ -62,12 +69,15 @@ struct Translator<'t, 'u, 's> {
     translated: Map<(Term, Option<Local>, u32), Expression>,
     is_query: bool,
     keeps_scratch: bool,
+    /// The size of the store at which translation gives up.
+    most_terms: usize,
 }
 
 impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     fn new(unit: &'t mut Unit<'u, 's>) -> Self {
         let (expressions, scope, translated) = Default::default();
         Self {
+            most_terms: unit.store.scratch_count() + MOST_UNFOLDED,
             unit,
             expressions,
             scope,
@@ -77,6 +87,17 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             is_query: false,
             keeps_scratch: false,
         }
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.unit.store.scratch_count() > self.most_terms
+    }
+
+    fn finish<T>(self, item: T) -> Result<Translated<T>, TooLarge> {
+        if self.has_given_up() {
+            return Err(TooLarge::Unfolding);
+        }
+        Ok(Translated { expressions: self.expressions, item })
     }
 
     /// A proof does not record the variables that are `erased`, by position: the goal shows them.
@@ -201,6 +222,12 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     }
 
     fn compound(&mut self, term: Term, lambdas: u32) -> Expression {
+        if self.has_given_up() {
+            // Nothing around a local is closed, so nothing around this outlasts the translation.
+            return self
+                .expressions
+                .add(Shape::Variable(Variable::Local(Local(0))), Children::new());
+        }
         if let Some(unfolded) = self.unit.store.unfold(term) {
             return self.defined(term, unfolded, lambdas);
         }
@@ -235,7 +262,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         let keeps_scratch = std::mem::take(&mut self.keeps_scratch);
         let expression = self.term(unfolded, lambdas);
         self.keeps_scratch = keeps_scratch;
-        if !is_closed || !(term.is_lasting() || keeps_scratch) {
+        if !is_closed || self.has_given_up() || !(term.is_lasting() || keeps_scratch) {
             return expression;
         }
         let value = self.unit.freeze(&self.expressions, expression);

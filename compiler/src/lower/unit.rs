@@ -68,7 +68,7 @@ impl Unit<'_, '_> {
         let declared = self.store.signature.constant(constant);
         let arity = self.store.telescope(declared.classifier).0.len();
         if arity > MOST_REGISTERS {
-            return Err(TooLarge);
+            return Err(TooLarge::Registers);
         }
         let id = FamilyId(self.code.families.len() as u32);
         self.code.families.push(Family {

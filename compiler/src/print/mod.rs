@@ -26,7 +26,7 @@ pub struct Options {
     pub implicit: bool,
     /// Expand every definition.
     pub unfold: bool,
-    /// The most bytes to print for one term. A small DAG can stand for an enormous text.
+    /// The most bytes for one printer to print. A small DAG can stand for an enormous text.
     pub limit: usize,
     /// Print `%%` for what is nested this deep.
     pub depth: Option<usize>,
@@ -65,6 +65,8 @@ pub struct Printer<'p, 's> {
     /// How many arguments and domains enclose what is being written.
     nesting: usize,
     out: String,
+    /// The bytes of the texts already given out.
+    printed: usize,
 }
 
 impl<'p, 's> Printer<'p, 's> {
@@ -79,6 +81,7 @@ impl<'p, 's> Printer<'p, 's> {
             keeps_named_binders: false,
             nesting: 0,
             out: String::new(),
+            printed: 0,
         }
     }
 
@@ -162,6 +165,8 @@ impl<'p, 's> Printer<'p, 's> {
         let outcome = write(self);
         self.naming.truncate(depth);
         let text = std::mem::take(&mut self.out);
-        outcome.map(|()| text)
+        outcome?;
+        self.printed += text.len();
+        Ok(text)
     }
 }

@@ -13,7 +13,7 @@ impl Printer<'_, '_> {
         if self.options.depth.is_some_and(|depth| self.nesting >= depth) {
             return self.write_text("%%");
         }
-        let term = if self.options.unfold { self.store.unfold_head(term) } else { term };
+        let term = if self.options.unfold { self.unfold(term)? } else { term };
         deeper(|| match self.store.node(term) {
             Node::Type => self.write_text("type"),
             Node::Pi(..) => self.write_telescope(term, position),
@@ -27,6 +27,15 @@ impl Printer<'_, '_> {
                 self.write_application(head, &self.store.arguments(spine), position)
             }
         })
+    }
+
+    /// Unfolding builds terms, which count as printed.
+    fn unfold(&mut self, term: Term) -> Result<Term, TooLarge> {
+        const TERM_BYTES: usize = 128;
+        let before = self.store.scratch_count();
+        let unfolded = self.store.unfold_head(term);
+        self.printed += (self.store.scratch_count() - before) * TERM_BYTES;
+        self.check_length().map(|()| unfolded)
     }
 
     pub(super) fn write_nested(&mut self, term: Term, position: Level) -> Written {
@@ -168,7 +177,7 @@ impl Printer<'_, '_> {
 
     fn check_length(&self) -> Written {
         let limit = self.options.limit;
-        if self.out.len() > limit { Err(TooLarge { limit }) } else { Ok(()) }
+        if self.printed + self.out.len() > limit { Err(TooLarge { limit }) } else { Ok(()) }
     }
 
     /// Writes a construct of the given level, in parentheses if its position needs them.

@@ -41,19 +41,31 @@ impl fmt::Display for Misfit {
 
 impl std::error::Error for Misfit {}
 
+/// Why an answer was not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unreadable {
+    Misfit(Misfit),
+    /// Its typed form would take more memory than it was given.
+    TooLarge,
+}
+
 /// How often to read an answer again with what the last pass learnt about its variables.
 const MOST_PASSES: usize = 8;
+/// About what a node takes in the store and in the readings, and what a level takes on the stack.
+const NODE_BYTES: u64 = 128;
+const FRAME_BYTES: u64 = 640;
 
 /// Types an answer to `goal`. If `erased`, its constants lack the arguments that
-/// `Store::erasable_arguments` marks.
+/// `Store::erasable_arguments` marks. Reading takes about `most_bytes` at most.
 pub fn solution(
     store: &mut Store,
     goal: &Goal,
     answer: &Answer,
     erased: bool,
-) -> Result<Solution, Misfit> {
+    most_bytes: u64,
+) -> Result<Solution, Unreadable> {
     if answer.bindings.len() != goal.variables.len() {
-        return Err(Misfit("the number of bindings is wrong"));
+        return Err(Unreadable::Misfit(Misfit("the number of bindings is wrong")));
     }
     let mut reader = Reader {
         unknown: store.type_kind(),
@@ -64,16 +76,11 @@ pub fn solution(
         constructors: Map::default(),
         readings: Readings::default(),
         unbound: Unbound::default(),
+        room: None,
     };
-    let mut solution = reader.pass(goal)?;
-    for _ in 1..MOST_PASSES {
-        if !reader.unbound.reconsider() {
-            break;
-        }
-        solution = reader.pass(goal)?;
-    }
-    reader.declare_variables(goal, &mut solution)?;
-    Ok(solution)
+    let outcome = reader.solution(goal, most_bytes);
+    outcome
+        .map_err(|misfit| reader.room.map_or(Unreadable::TooLarge, |_| Unreadable::Misfit(misfit)))
 }
 
 struct Reader<'r, 's> {
@@ -86,9 +93,33 @@ struct Reader<'r, 's> {
     constructors: Map<ConstId, Rc<Constructor>>,
     readings: Readings,
     unbound: Unbound,
+    /// The bytes that this pass may still take; `None` once it has asked for more.
+    room: Option<u64>,
 }
 
 impl Reader<'_, '_> {
+    fn solution(&mut self, goal: &Goal, most_bytes: u64) -> Result<Solution, Misfit> {
+        let mut passes = 1;
+        loop {
+            self.room = Some(most_bytes);
+            let mut solution = self.pass(goal)?;
+            if passes == MOST_PASSES || !self.unbound.reconsider() {
+                return self.declare_variables(goal, &mut solution).map(|()| solution);
+            }
+            passes += 1;
+        }
+    }
+
+    /// Pays for one more node, and for its share of the stack until [`Reader::ascend`].
+    fn descend(&mut self) -> Result<(), Misfit> {
+        self.room = self.room.and_then(|room| room.checked_sub(NODE_BYTES + FRAME_BYTES));
+        self.room.map(drop).ok_or(Misfit("it is too large"))
+    }
+
+    fn ascend(&mut self) {
+        self.room = self.room.map(|room| room + FRAME_BYTES);
+    }
+
     /// Reads the whole answer once, and leaves its variables undeclared.
     fn pass(&mut self, goal: &Goal) -> Result<Solution, Misfit> {
         let answer = self.answer;

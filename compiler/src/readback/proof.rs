@@ -87,6 +87,7 @@ impl Prover<'_, '_, '_> {
 
     /// Proves an atomic goal by the next inference.
     fn infer(&mut self, goal: Term) -> Result<Term, Misfit> {
+        self.reader.descend()?;
         let inference = self.inferences.next().ok_or(Misfit("the proof ends too early"))?;
         let (head, declared, mut clause) = self.clause(inference.rule)?;
         self.reader.check_family(clause, goal)?;
@@ -121,6 +122,7 @@ impl Prover<'_, '_, '_> {
         while let Some((position, premise, subgoal)) = subgoals.pop() {
             arguments[position] = self.prove(premise, subgoal)?;
         }
+        self.reader.ascend();
         Ok(self.reader.store.app(head, &arguments))
     }
 

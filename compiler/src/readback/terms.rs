@@ -67,7 +67,9 @@ impl<'r> Reader<'r, '_> {
         if let Some(term) = self.readings.get(id, expected, stamp) {
             return Ok(term);
         }
+        self.descend()?;
         let term = deeper(|| self.read_node(head, arguments, expected))?;
+        self.ascend();
         let stamp = if self.store.loose(term) == 0 { Stamp::default() } else { stamp };
         self.readings.insert(id, expected, stamp, term);
         Ok(term)

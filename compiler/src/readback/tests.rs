@@ -68,13 +68,16 @@ impl Case {
     }
 
     fn misfit(&self) -> &'static str {
-        solution(&mut Store::new(&self.signature), &self.goal, &self.answer, true).unwrap_err().0
+        match solution(&mut Store::new(&self.signature), &self.goal, &self.answer, true, u64::MAX) {
+            Err(super::Unreadable::Misfit(misfit)) => misfit.0,
+            other => panic!("{other:?}"),
+        }
     }
 
     /// The values, constraints and proof with their implicit arguments, once the kernel agrees.
     fn read(&self, verdict: Verdict) -> String {
         let mut store = Store::new(&self.signature);
-        let solution = solution(&mut store, &self.goal, &self.answer, true).unwrap();
+        let solution = solution(&mut store, &self.goal, &self.answer, true, u64::MAX).unwrap();
         assert_eq!(check_solution(&mut store, &self.goal, &solution), Ok(verdict));
         let options = Options { implicit: true, ..Options::default() };
         let printed = solution.print(&mut store, &self.goal, options).unwrap();
@@ -181,6 +184,6 @@ fn reading_is_linear_in_a_deep_dag() {
     let tree = (0..20_000).fold(leaf, |half, _| case.answer.add(pair, &[half, half]));
     case.answer.bindings = vec![case.answer.add(Head::Lambda(0), &[tree])];
     let mut store = Store::new(&case.signature);
-    let solution = solution(&mut store, &case.goal, &case.answer, true).unwrap();
+    let solution = solution(&mut store, &case.goal, &case.answer, true, u64::MAX).unwrap();
     assert_eq!(check_solution(&mut store, &case.goal, &solution), Ok(Verdict::Valid));
 }

@@ -1,7 +1,7 @@
 //! Reading a solution off the heap.
 
 use lfvm_bytecode_format::answer::{Answer, Head, Inference, TermId};
-use lfvm_bytecode_format::{Cell, Code, Map, Tag};
+use lfvm_bytecode_format::{Cell, Code, Key, Map, Tag};
 use smallvec::SmallVec;
 
 use super::proof::Proof;
@@ -14,8 +14,15 @@ impl Machine {
     pub fn answer(&mut self) -> Result<Answer, Stop> {
         let State::Solved { variables } = self.state else { return Ok(Answer::default()) };
         let code = &*self.program.code;
-        let bindings: Vec<_> =
-            code.register_list(variables).iter().map(|&it| self.registers.get(it)).collect();
+        let mut bindings = Vec::new();
+        for &register in code.register_list(variables) {
+            match self.registers.get(register) {
+                bundle if bundle.key() == Key::BUNDLE => {
+                    bindings.extend(self.terms.children(bundle, 0))
+                }
+                variable => bindings.push(variable),
+            }
+        }
         self.terms.meter.resume();
         settled(code, &mut self.terms, |reader| reader.solution(&bindings, &self.proof))
     }

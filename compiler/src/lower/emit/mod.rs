@@ -39,15 +39,23 @@ pub(super) fn query(
     query: &Translated<Query>,
 ) -> Result<(u32, Vec<FamilyId>), TooLarge> {
     let mut emitter = Emitter::new(unit, &query.expressions, None);
-    let variables = emitter.locals(&query.item.variables);
+    let (bundled, single) = query.item.variables.as_chunks::<BUNDLE>();
+    emitter.bundles = vec![None; bundled.len()];
+    let single = emitter.locals(single);
     for &(left, right) in &query.item.equations {
         let left = emitter.build(left);
         emitter.equate(left, right);
     }
     emitter.premise(&query.item.goal, false)?;
+    // A bundle that the goal does not mention is made only now.
+    let variables = (0..bundled.len()).map(|index| emitter.bundle(index)).chain(single).collect();
     emitter.push(Kind::Succeed, variables, Values::new());
     emitter.finish()
 }
+
+/// How many of a query's variables share a node. They are made when the first is needed, and leave
+/// their registers once they are used, so a query can have more variables than there are registers.
+const BUNDLE: usize = 256;
 
 /// Emits one block.
 struct Emitter<'e, 'u, 's> {
@@ -61,6 +69,8 @@ struct Emitter<'e, 'u, 's> {
     stretch_start: usize,
     freshness: Freshness,
     locals: Map<Local, Value>,
+    /// For each bundle of a query's variables, its node if it has been made.
+    bundles: Vec<Option<Value>>,
     /// The subterms at hand: first those without loose indices, then those of each open λ.
     built: Vec<Map<Expression, Value>>,
     /// The atoms that the head's matches left in registers, until the first call.
@@ -86,6 +96,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             stretch_start: 0,
             freshness,
             locals,
+            bundles: Vec::new(),
             built,
             atoms,
             inputs: 0,
@@ -204,6 +215,25 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         if let Some(&value) = self.locals.get(&local) {
             return value;
         }
+        let bundle = local.0 as usize / BUNDLE;
+        if bundle >= self.bundles.len() {
+            return self.variable(local);
+        }
+        self.bundle(bundle);
+        self.locals[&local]
+    }
+
+    fn bundle(&mut self, index: usize) -> Value {
+        if let Some(value) = self.bundles[index] {
+            return value;
+        }
+        let members =
+            (index * BUNDLE..).take(BUNDLE).map(|it| self.variable(Local(it as u32))).collect();
+        let value = self.produce(Kind::Put(Key::BUNDLE), members);
+        *self.bundles[index].insert(value)
+    }
+
+    fn variable(&mut self, local: Local) -> Value {
         let value = self.freshness.new_value(true);
         if !self.unit.has(Optimization::Freshness) {
             self.expose(value);

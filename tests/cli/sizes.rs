@@ -1,0 +1,78 @@
+//! Generated files. Each is large enough that quadratic work would never finish.
+
+use crate::sandbox::Sandbox;
+
+const LISTS: &str = "list : type.  nil : list.  , : nat -> list -> list.  %infix right 5 ,.
+    same : list -> list -> type.  - : same L L.\n";
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (1..=count).map(|number| line(number) + "\n").collect()
+}
+
+#[test]
+fn a_query_may_have_more_variables_than_there_are_registers() {
+    let list = lines(70_000, |n| format!("X{n} ,")).replace('\n', " ") + "nil";
+    let sandbox = Sandbox::with_plus(&format!("{LISTS}%query 1 * same ({list}) M."));
+    sandbox.run(&["compile", "a.elf"]).exits(0);
+    let run = sandbox.json(&["run", "a.lfo"]).exits(0);
+    assert!(run.values("M") == [list]);
+}
+
+#[test]
+fn each_of_many_variables_gets_its_own_value() {
+    let variables = lines(600, |n| format!("X{n} ,"));
+    let values = lines(600, |n| if n % 7 == 0 { "s z ," } else { "z ," }.into());
+    let sandbox =
+        Sandbox::with_plus(&format!("{LISTS}%query 1 * same ({variables} nil) ({values} nil)."));
+    let bindings =
+        &sandbox.json(&["run", "--verify", "a.elf"]).exits(0).fields("solution", "bindings")[0];
+    for n in 1..=600 {
+        assert_eq!(bindings[format!("X{n}")], if n % 7 == 0 { "s z" } else { "z" });
+    }
+    assert!(sandbox.run(&["disasm", "a.elf"]).exits(0).stdout.contains("%bundle"));
+}
+
+#[test]
+fn a_list_may_be_indexed_by_its_unknown_elements() {
+    let sandbox = Sandbox::with_plus(&format!(
+        "{LISTS}each : list -> type.  none : each nil.  one : nat -> type.  any : one N.
+         & : one N -> each L -> each (N , L).  %infix right 5 &.
+         holds : each L -> type.  - : holds ({} none).",
+        "any & ".repeat(30_000)
+    ));
+    assert_eq!(sandbox.run(&["check", "a.elf"]).exits(0).stdout, "ok: 18 constants, 0 queries\n");
+}
+
+#[test]
+fn a_long_chain_of_families_is_frozen_to_its_end() {
+    let chain = lines(50_000, |n| format!("a{n} : type.  - : a{n} <- a{}.", n - 1));
+    let sandbox = Sandbox::with_plus(&format!("a0 : type.\n{chain}%freeze a50000.\nlate : a0."));
+    assert!(sandbox.run(&["check", "a.elf"]).exits(1).stderr.contains("`a0` is frozen"));
+}
+
+#[test]
+fn abbreviations_that_explode_are_refused_once() {
+    let tower = lines(40, |n| format!("%abbrev t{n} = t{0} -> t{0}.", n - 1));
+    let check =
+        Sandbox::with_plus(&format!("t0 : type.\n{tower}")).json(&["check", "a.elf"]).exits(1);
+    let [error] = &check.events("error")[..] else { panic!("{check:?}") };
+    assert!(error["message"].as_str().unwrap().contains("too large to reconstruct"));
+    assert!(error["line"].as_u64().unwrap() > 20);
+}
+
+#[test]
+fn definitions_that_explode_are_refused_where_a_search_needs_them() {
+    let tower = lines(40, |n| format!("t{n} = [x] t{0} (t{0} x).", n - 1));
+    let sandbox = Sandbox::with_plus(&format!("t0 = [x] s x.\n{tower}"));
+    sandbox.run(&["check", "a.elf"]).exits(0);
+    let query = sandbox.run(&["query", "plus (t40 z) z X", "a.elf"]).exits(1);
+    assert!(query.stderr.contains("too large to compile"), "{query:?}");
+    sandbox.run(&["query", "plus (t40 z) z X", "a.elf", "--unfold", "--max-memory", "1M"]).exits(3);
+}
+
+#[test]
+fn an_inferred_type_that_explodes_is_refused() {
+    let uses = lines(60, |n| format!("<- plus (F{n} F{0} F{0}) z z", n - 1));
+    let sandbox = Sandbox::with_plus(&format!("- : plus F0 z z {uses}."));
+    assert!(sandbox.run(&["check", "a.elf"]).exits(1).stderr.contains("too large to reconstruct"));
+}
