@@ -6,15 +6,11 @@ use std::time::Instant;
 use lfvm_bytecode_format::Optimization;
 use lfvm_compiler::lf::{Solution, Store};
 use lfvm_compiler::readback::{self, Stage, Unreadable};
-use lfvm_vm::{Machine, Spent, Stop};
+use lfvm_vm::{LEAST_ANSWER_BYTES, Machine, Spent, Stop};
 
 use super::{Problem, Watcher, recurring};
 use crate::lowering::{Compiled, Flavor};
 use crate::{Error, ErrorKind, SearchOptions, memory};
-
-/// A typed answer is far larger than the heap that it is read from, so a small limit on a search
-/// does not bind its answers.
-const LEAST_READING_BYTES: u64 = 256 << 20;
 
 /// One stage being searched.
 struct Run<'p> {
@@ -174,7 +170,13 @@ impl<'p> Stages<'p> {
     /// The solution that the current stage is at, for the variables of the whole goal.
     pub fn read(&mut self) -> Result<(Store<'p>, Solution), Error> {
         let Run { stage, problem, machine, .. } = &mut self.current;
-        let answer = machine.answer().map_err(|stop| problem.stopped(stop, Vec::new()))?;
+        let stopped = |stop| {
+            let mut notes =
+                vec!["this happened while reading an answer back from the machine".into()];
+            notes.extend((stop == Stop::Memory).then(|| memory::advice(self.memory)));
+            problem.stopped(stop, notes)
+        };
+        let answer = machine.answer().map_err(stopped)?;
         // Each solution gets a store of its own, so that a long run of them takes no more space.
         let mut store = problem.store.clone();
         let erased = self.flavor.optimizations.has(Optimization::Erasure);
@@ -183,14 +185,11 @@ impl<'p> Stages<'p> {
             &problem.goal,
             &answer,
             erased,
-            self.memory.max(LEAST_READING_BYTES),
+            self.memory.max(LEAST_ANSWER_BYTES),
         )
         .map_err(|cause| match cause {
             Unreadable::Misfit(misfit) => problem.error(ErrorKind::Rejected, misfit),
-            Unreadable::TooLarge => {
-                let cause = "the answer is too large to read back from the machine".into();
-                problem.stopped(Stop::Memory, vec![cause, memory::advice(self.memory)])
-            }
+            Unreadable::TooLarge => stopped(Stop::Memory),
         })?;
         let solution = stage.widen(&mut store, solution);
         Ok((store, solution))

@@ -76,14 +76,14 @@ fn an_answer_that_is_exponential_in_print_stops_with_3() {
 }
 
 #[test]
-fn an_answer_that_is_exponential_once_typed_stops_with_3() {
+fn an_answer_that_is_too_deep_to_read_back_stops_with_3() {
     let sandbox = Sandbox::with_plus(&format!(
-        "fork : nat -> (nat -> nat) -> (nat -> nat) -> nat.  tree : nat -> nat -> nat -> type.
-         - : tree z X X.  - : tree (s N) X (fork T ([left] T) ([right] T)) <- tree N X T.
-         %query 1 * {{x}} tree ({}z{}) x (T x).",
-        "s (".repeat(60),
-        ")".repeat(60)
+        "power : nat -> nat -> type.
+         - : power z (s z).  - : power (s N) P <- power N H <- plus H H P.
+         %query 1 * power ({}z{}) P.",
+        "s (".repeat(19),
+        ")".repeat(19)
     ));
-    let run = sandbox.run(&["run", "a.elf", "--max-memory", "1M"]).exits(3);
-    assert!(run.stderr.contains("too large to"), "{run:?}");
+    let run = sandbox.run(&["run", "a.elf", "--max-memory", "64M"]).exits(3);
+    assert!(run.stderr.contains("while reading an answer back"), "{run:?}");
 }

@@ -12,6 +12,6 @@ mod machine;
 mod observer;
 mod terms;
 
-pub use limits::{Limits, Spent, Stop};
+pub use limits::{LEAST_ANSWER_BYTES, Limits, Spent, Stop};
 pub use machine::{Machine, Recurring, Shares, Strategy, TableCounts, View};
 pub use observer::{Candidate, Counts, Fingerprint, Goal, Observer, Port, Selection};

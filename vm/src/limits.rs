@@ -74,6 +74,10 @@ pub(crate) fn require(condition: bool) -> Attempt {
     if condition { Ok(()) } else { Err(Abort::Fail) }
 }
 
+/// An answer is far larger than the heap that it is read from, so it may take this much however
+/// small the limit on its search.
+pub const LEAST_ANSWER_BYTES: u64 = 256 << 20;
+
 /// What 32-bit addresses leave room for.
 const MOST_BYTES: u64 = 16 << 30;
 

@@ -6,8 +6,11 @@ use smallvec::SmallVec;
 
 use super::proof::Proof;
 use super::{Machine, State};
-use crate::limits::Stop;
+use crate::limits::{LEAST_ANSWER_BYTES, Stop};
 use crate::terms::{Spine, Terms};
+
+/// About what reading takes for each term, done or pending.
+const TERM_BYTES: u64 = 128;
 
 impl Machine {
     /// The solution just found; empty if the machine is not at one.
@@ -89,6 +92,7 @@ impl Reader<'_> {
         }
         let mut tasks: SmallVec<[Task; 8]> =
             roots.iter().rev().map(|&root| Task::Visit(root)).collect();
+        let most_terms = self.terms.meter.memory_limit().max(LEAST_ANSWER_BYTES) / TERM_BYTES;
         let mut results = SmallVec::<[TermId; 8]>::new();
         while let Some(task) = tasks.pop() {
             match task {
@@ -99,7 +103,8 @@ impl Reader<'_> {
                         continue;
                     }
                     // The pending tasks lie along one path, which only a cycle makes longer than the heap.
-                    if tasks.len() > 2 * self.terms.top as usize + roots.len() {
+                    let is_cyclic = tasks.len() > 2 * self.terms.top as usize + roots.len();
+                    if is_cyclic || (self.answer.term_count() + tasks.len()) as u64 > most_terms {
                         return Err(Stop::Memory);
                     }
                     let (head, arguments) = self.parts(term);
