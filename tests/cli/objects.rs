@@ -74,6 +74,15 @@ fn a_definition_states_the_type_of_a_function_that_is_left_unknown() {
 }
 
 #[test]
+fn code_is_verified_without_the_matches_that_types_imply() {
+    let sandbox = Sandbox::with_plus(
+        "vec : nat -> type.  nil : vec z.  p : vec N -> type.  c : p nil <- plus z z z.",
+    );
+    sandbox.run(&["compile", "a.elf"]).exits(0);
+    sandbox.run(&["query", "p nil", "a.lfo"]).exits(0);
+}
+
+#[test]
 fn a_damaged_object_file_exits_with_2() {
     let sandbox = Sandbox::with_plus("");
     sandbox.run(&["compile", "a.elf"]).exits(0);

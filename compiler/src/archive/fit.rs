@@ -3,7 +3,7 @@
 use lfvm_bytecode_format::verify::Arities;
 use lfvm_bytecode_format::{Clause, Code, Family, Key, Optimization, Procedure};
 
-use crate::lf::{ConstId, Role, Signature, Store};
+use crate::lf::{ConstId, Head, Node, Role, Signature, Store, Term};
 
 /// Whether the code refers only to what the signature has, and gives it the right arities.
 pub fn fits(code: &Code, arities: &Arities, signature: &Signature) -> bool {
@@ -26,12 +26,21 @@ pub fn fits(code: &Code, arities: &Arities, signature: &Signature) -> bool {
             erasable.iter().filter(|&&is_erasable| !(erases && is_erasable)).count() == arity
         }
     };
+    let is_label = |&(_, label): &(u32, u32)| {
+        let term = Term(label);
+        store.contains(term)
+            && store.loose(term) == 0
+            && !store.has_free(term)
+            && matches!(store.node(term), Node::App(Head::Const(id), _)
+                if signature.constant(id).role != Role::Family)
+    };
     let owners = code.assumptions.iter().filter_map(|assumption| assumption.owner);
     let cases = code.cases.iter().map(|case| case.key.symbol());
     code.queries.len() == signature.queries.len()
         && code.families.iter().all(is_family)
         && code.clauses.iter().all(is_clause)
         && code.procedures.iter().all(is_procedure)
+        && code.labels.iter().all(is_label)
         && arities.iter().all(is_constructor)
         && owners.chain(cases).all(|id| constant(id).is_some())
 }

@@ -1,3 +1,5 @@
+use lfvm_bytecode_format::{Code, Optimizations};
+
 use super::*;
 use crate::kernel::check_constant;
 use crate::lf::{ConstId, Fixity, NamePreference, Query, QueryKind, Store};
@@ -107,6 +109,16 @@ fn terms_that_break_simple_types_are_refused() {
     let mut signature = sample().0;
     signature.queries[0].goal.formula = signature.parse("eq (?0 z) z");
     assert_eq!(fault(&signature), ill_typed);
+}
+
+#[test]
+fn a_label_must_be_a_closed_object() {
+    let mut signature = Signature::fixture("");
+    for (text, is_label) in [("double two", true), ("nat", false), ("s ?0", false)] {
+        let mut code = Code::new(Optimizations::ALL);
+        code.labels.push((0, signature.parse(text).0));
+        assert_eq!(fits(&code, &Map::default(), &signature), is_label, "{text}");
+    }
 }
 
 #[test]
