@@ -1,5 +1,6 @@
-//! No change to a source or an object file makes lfvm panic.
+//! Object files from earlier releases run, and no change to a file makes lfvm panic.
 
 mod container;
 mod exercise;
 mod mutations;
+mod releases;

@@ -1,0 +1,84 @@
+//! `format-1.lfo` was written by the first release. It must never be written again.
+
+use std::fs;
+use std::ops::ControlFlow;
+
+use lfvm::{Error, ErrorKind, Event, LoadOptions, Program, SearchOptions};
+use tempfile::TempDir;
+
+use crate::container::Container;
+
+const FORMAT_1: &[u8] = include_bytes!("fixtures/format-1.lfo");
+
+const ANSWERS: [&str; 8] = [
+    "X = z; Y = s z; plus_z",
+    "X = s z; Y = z; plus_s plus_z",
+    "T = o => o",
+    "N = two",
+    "K = s s z",
+    "Y = s z",
+    "Y = z",
+    "P = s z; K = s z",
+];
+
+/// The program, and the answers to its own queries.
+fn open(file: &[u8]) -> Result<(Program, Vec<String>), Error> {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("old.lfo");
+    fs::write(&path, file).unwrap();
+    let mut answers = Vec::new();
+    let program = Program::load(&[path], &LoadOptions::default(), |event| {
+        if let Event::Solution(answer) = event {
+            let bindings = answer.bindings.iter().map(|(name, value)| format!("{name} = {value}"));
+            answers.push(bindings.chain(answer.proof).collect::<Vec<_>>().join("; "));
+        }
+        ControlFlow::Continue(())
+    })?;
+    Ok((program, answers))
+}
+
+#[track_caller]
+fn assert_runs(file: &[u8]) {
+    let (program, answers) = open(file).unwrap();
+    assert_eq!(answers, ANSWERS);
+    assert_eq!(program.theorems().checked, 1);
+    let mut options = SearchOptions::default();
+    options.unfold = true;
+    let answer = program.query("plus (s z) four P", &options).unwrap().next().unwrap().unwrap();
+    assert_eq!(answer.binding("P"), Some("s s s s s z"));
+}
+
+#[test]
+fn a_file_of_format_1_runs() {
+    assert_runs(FORMAT_1);
+}
+
+#[test]
+fn code_of_another_version_is_compiled_afresh() {
+    let mut container = Container::open(FORMAT_1).unwrap();
+    for version in [1, u32::MAX] {
+        container.code = [&version.to_le_bytes()[..], b"no code that this release knows"].concat();
+        assert_runs(&container.seal());
+    }
+}
+
+#[test]
+fn code_for_another_signature_is_refused() {
+    let folder = TempDir::new().unwrap();
+    let compile = |text| {
+        let path = folder.path().join("new.lfo");
+        crate::exercise::source(text).unwrap().write(&path, Default::default()).unwrap();
+        Container::open(&fs::read(path).unwrap()).unwrap()
+    };
+    let code = compile("t : type.  p : t -> type.  a : t.  b : t.  c : p b.").code;
+    for other in [
+        "t : type.  p : t -> type.  a : t.  b : t -> t.  c : p a.",
+        "t : type.  p : t -> t -> type.  a : t.  b : t.  c : p b b.",
+        "t : type.  p : t -> type.  a : t.  b : t.  c : t.",
+        "t : type.  p : t -> type.  a : t.",
+    ] {
+        let error = open(&Container { code: code.clone(), ..compile(other) }.seal()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Damaged);
+        assert!(error.to_string().contains("does not match its signature"), "{other}: {error}");
+    }
+}
