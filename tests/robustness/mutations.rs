@@ -1,4 +1,4 @@
-//! A quick, seeded sample of what the targets in `fuzz/` do at length.
+//! A quick, seeded sample of what the targets in `.fuzz/` do at length.
 
 use std::fs;
 use std::process::Command;
