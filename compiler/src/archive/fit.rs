@@ -41,6 +41,6 @@ pub fn fits(code: &Code, arities: &Arities, signature: &Signature) -> bool {
         && code.clauses.iter().all(is_clause)
         && code.procedures.iter().all(is_procedure)
         && code.labels.iter().all(is_label)
-        && arities.iter().all(is_constructor)
+        && arities.iter().filter(|entry| *entry.0 != Key::BUNDLE).all(is_constructor)
         && owners.chain(cases).all(|id| constant(id).is_some())
 }
