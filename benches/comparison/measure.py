@@ -1,8 +1,7 @@
-"""Running contestants in turn, and taking medians."""
+"""Running contestants in turn, and summing up their times."""
 import dataclasses
 import json
 import pathlib
-import statistics
 import subprocess
 import time
 from typing import Any, Callable, Mapping, Sequence, TypeVar
@@ -34,6 +33,7 @@ class Bench:
     peers: list[str]
     signature: pathlib.Path | None
     runs: int
+    figure: Callable[[list[float]], float]
     timeout: float
     scratch: pathlib.Path
 
@@ -69,7 +69,7 @@ class Bench:
             return FAILED if code else float(sum(it['seconds'] for it in events(output, 'done')))
         return self.trial([self.lfvm, 'run', '--json', '--skip-meta', *flags, *inputs], judge)
 
-    def medians(self, trials: Mapping[Key, Trial]) -> dict[Key, Result]:
+    def measure(self, trials: Mapping[Key, Trial]) -> dict[Key, Result]:
         """Runs the trials in turn, so that a change in the machine's load falls on them all."""
         samples: dict[Key, list[float]] = {key: [] for key in trials}
         faults: dict[Key, str] = {}
@@ -81,7 +81,7 @@ class Bench:
                         faults[key] = result
                     else:
                         samples[key].append(result)
-        return {key: faults.get(key) or statistics.median(samples[key]) for key in trials}
+        return {key: faults.get(key) or self.figure(samples[key]) for key in trials}
 
     def workloads_with_main(self) -> dict[str, pathlib.Path]:
         """The `.cfg` of each chosen workload that is a depth-first search for `main`."""

@@ -95,7 +95,7 @@ def compare(bench: Bench) -> None:
     for workload in bench.workloads:
         trials = {'lfvm': bench.check([WORKLOADS / f'{workload}.cfg'])}
         trials |= {it.title: it.prepare(bench, workload) for it in peers if has_version(it, workload)}
-        results = bench.medians(trials)
+        results = bench.measure(trials)
         own = results.pop('lfvm')
         table.row([f'`{workload}`', table.seconds(own),
                    *(cell(results.get(title, ''), own) for title in ratios)])

@@ -51,7 +51,7 @@ def growth(bench: Bench) -> None:
     table.start('Growth', 'Seconds of search for ten rounds. Each algorithm is linear in n.',
                 ['Problem', 'n', 'At n', 'At 10n', 'Ratio'])
     for title, (generate, exponent) in problems.items():
-        small, large = bench.medians({
+        small, large = bench.measure({
             power: bench.search([NAT, write(bench.scratch / f'{power}.elf', generate(power))])
             for power in [exponent, exponent + 1]}).values()
         table.row([title, f'{10**exponent:,}', table.seconds(small), table.seconds(large),
@@ -72,13 +72,15 @@ def load(bench: Bench) -> None:
                            capture_output=True, text=True)
     if built.returncode:
         sys.exit(f'cannot compile `{signature}`: {events(built.stdout, "error")[0]["message"]}')
-    slow, quick = bench.medians({
-        'source': bench.process([bench.lfvm, 'query', '--skip-meta', 'trivial', *sources]),
+    checked, unchecked, quick = bench.measure({
+        'checked': bench.process([bench.lfvm, 'query', 'trivial', *sources]),
+        'unchecked': bench.process([bench.lfvm, 'query', '--skip-meta', 'trivial', *sources]),
         'compiled': bench.process([bench.lfvm, 'query', 'trivial', compiled])}).values()
     table.start('Loading', 'Seconds for `lfvm query` to answer a trivial goal.',
-                ['Signature', 'Constants', 'From source', 'Compiled', 'Ratio'])
+                ['Signature', 'Constants', 'Compiled', 'From source', 'With `--skip-meta`'])
+    slower = [f'{table.seconds(slow)} ({table.ratio(slow, quick)})' for slow in (checked, unchecked)]
     table.row([f'`{signature.name}`', f'{events(built.stdout, "summary")[0]["constants"]:,}',
-               table.seconds(slow), table.seconds(quick), table.ratio(slow, quick)])
+               table.seconds(quick), *slower])
     table.end()
 
 

@@ -21,7 +21,7 @@ def optimizations(bench: Bench) -> None:
                 ['Workload', 'All on', *(f'`{name}`' for name in names)])
     for workload, config in bench.workloads_with_main().items():
         trials = {name: bench.search([config], '--disable', name) for name in names}
-        results = bench.medians({'': bench.search([config]), **trials})
+        results = bench.measure({'': bench.search([config]), **trials})
         base = results.pop('')
         table.row([f'`{workload}`', table.seconds(base),
                    *(table.ratio(result, base) for result in results.values())])
@@ -43,7 +43,7 @@ def linearization(bench: Bench) -> None:
     inputs |= {name: [config] for name, config in bench.workloads_with_main().items()}
     for name, files in inputs.items():
         trials = {title: bench.search(files, '--disable', off) for title, off in columns.items()}
-        results = bench.medians({'': bench.search(files), **trials})
+        results = bench.measure({'': bench.search(files), **trials})
         base = results.pop('')
         table.row([f'`{name}`', table.seconds(base),
                    *(table.ratio(result, base) for result in results.values())])
@@ -53,7 +53,8 @@ def linearization(bench: Bench) -> None:
 def proofs(bench: Bench) -> None:
     def judge(code: int, output: str, _: float) -> Result:
         done = events(output, 'done')
-        is_exhausted = code == 1 and done and not events(output, 'error')
+        messages = [error['message'] for error in events(output, 'error')]
+        is_exhausted = code == 1 and done and all('has no solution' in it for it in messages)
         return float(done[0]['seconds']) if is_exhausted else FAILED
 
     table.start('Proof terms', 'Seconds to find every solution. Each is then rejected, so that no '
@@ -61,7 +62,7 @@ def proofs(bench: Bench) -> None:
     for workload, config in bench.workloads_with_main().items():
         command = [str(bench.lfvm), 'query', '--json', '--skip-meta', 'exhaust', str(config),
                    str(PROGRAMS / 'exhaust.elf')]
-        plain, recorded = bench.medians({False: bench.trial(command, judge),
+        plain, recorded = bench.measure({False: bench.trial(command, judge),
                                          True: bench.trial([*command, '--proofs'], judge)}).values()
         table.row([f'`{workload}`', table.seconds(plain), table.seconds(recorded),
                    table.ratio(recorded, plain)])
