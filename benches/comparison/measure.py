@@ -58,9 +58,9 @@ class Bench:
         return self.trial(command, judge, stdin)
 
     def check(self, inputs: Command, *flags: str) -> Trial:
-        """The wall time of `lfvm check`. A warning says that a query was not run."""
+        """The wall time of `lfvm check`. A wrong tabled count is only a warning there."""
         def judge(code: int, output: str, seconds: float) -> Result:
-            return FAILED if code else 'not run' if events(output, 'warning') else seconds
+            return FAILED if code or events(output, 'warning') else seconds
         return self.trial([self.lfvm, 'check', '--json', '--skip-meta', *flags, *inputs], judge)
 
     def search(self, inputs: Command, *flags: str) -> Trial:
