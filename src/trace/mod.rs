@@ -1,6 +1,7 @@
 //! A search, step by step, in the terms of the source.
 
 mod narrator;
+mod records;
 mod step;
 
 use std::io;
@@ -13,6 +14,7 @@ use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
 use crate::search::{Problem, Watcher};
 use crate::{Error, ErrorKind, Program, SearchOptions};
 pub(crate) use narrator::{Declaration, Narrator};
+use records::{Record, Records};
 pub(crate) use step::{Step, StepKind};
 
 /// What a trace shows. The default is every goal.
@@ -53,17 +55,6 @@ impl Default for Filter {
     }
 }
 
-/// What is remembered of a goal while the search can return to it.
-struct Record {
-    goal: Goal,
-    number: u64,
-    /// The last that was tried.
-    candidate: Option<Candidate>,
-    is_consumer: bool,
-    /// The goal as it was called, unless the filter hides it.
-    text: Option<String>,
-}
-
 /// A [`Watcher`] that reports the steps of every search as they happen.
 pub(crate) struct Tracer<'t> {
     filter: &'t Filter,
@@ -72,12 +63,11 @@ pub(crate) struct Tracer<'t> {
     failure: Option<io::Error>,
     /// Made at the first port of a search.
     narrator: Option<Narrator>,
-    /// By slot.
-    records: Vec<Record>,
+    records: Records,
     /// The slots from the query's goal down.
     path: Vec<usize>,
     /// Those three for each stage that waits for the current one.
-    outer: Vec<(Option<Narrator>, Vec<Record>, Vec<usize>)>,
+    outer: Vec<(Option<Narrator>, Records, Vec<usize>)>,
 }
 
 impl<'t> Tracer<'t> {
@@ -115,8 +105,7 @@ impl<'t> Tracer<'t> {
             _ => None,
         };
         if let Some((number, candidate, is_consumer)) = arrival {
-            self.records.truncate(slot);
-            self.records.push(Record { goal, number, candidate, is_consumer, text: None });
+            self.records.put(Record::new(goal, number, candidate, is_consumer));
         }
         match port {
             Port::Attempt { candidate, .. } => self.records[slot].candidate = Some(candidate),
@@ -158,14 +147,14 @@ impl<'t> Tracer<'t> {
             Port::Call(_) => {
                 let (names, assumed) =
                     parent.map_or((0, 0), |it| (it.goal.names, it.goal.assumptions));
-                let is_detached = parent.is_some_and(|it| it.text.is_none());
+                let is_detached = parent.is_some_and(|it| it.text().is_none());
                 let levels = names..goal.names;
                 let parameters =
                     levels.filter_map(|it| narrator.parameter(problem, view, it)).collect();
                 let assumptions = (assumed..goal.assumptions)
                     .filter_map(|it| narrator.assumption(problem, view, it).transpose())
                     .collect::<Result<_, _>>()?;
-                self.records[slot].text = Some(narrator.goal(problem, view, goal)?);
+                self.records.describe_last(narrator.goal(problem, view, goal)?);
                 StepKind::Call { parameters, assumptions, is_detached }
             }
             Port::Matched => {
@@ -187,7 +176,7 @@ impl<'t> Tracer<'t> {
                 StepKind::Repeat
             }
             Port::Resume { .. } => {
-                self.records[slot].text = Some(narrator.goal(problem, view, goal)?);
+                self.records.describe_last(narrator.goal(problem, view, goal)?);
                 StepKind::Resume
             }
             Port::Consume => StepKind::Table,
@@ -195,8 +184,8 @@ impl<'t> Tracer<'t> {
             Port::Redo => StepKind::Redo,
             Port::Fail => StepKind::Fail,
         };
-        let Record { number, ref text, .. } = self.records[slot];
-        let goal = instance.as_ref().or(text.as_ref()).map_or("", String::as_str);
+        let record = &self.records[slot];
+        let (number, goal) = (record.number, instance.as_deref().or(record.text()).unwrap_or(""));
         let source = Declaration::of(problem, view.code(), source);
         (self.on_step)(&Step { kind, depth, number, family, goal, source }).map_err(|cause| {
             self.failure = Some(cause);
@@ -231,6 +220,10 @@ struct Tracing<'o, 't, 'p> {
 impl Observer for Tracing<'_, '_, '_> {
     fn keeps_arguments(&self) -> bool {
         true
+    }
+
+    fn bytes(&self) -> usize {
+        self.tracer.records.bytes() + size_of_val(&*self.tracer.path)
     }
 
     fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()> {

@@ -127,6 +127,11 @@ pub trait Observer {
         false
     }
 
+    /// What it holds for this search, which counts against the memory limit.
+    fn bytes(&self) -> usize {
+        0
+    }
+
     /// Breaking stops the search as interrupted.
     fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()>;
 }

@@ -52,6 +52,10 @@ pub struct Path {
 }
 
 impl Path {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.frames) + size_of_val(&*self.chains) + size_of_val(&*self.slots)
+    }
+
     /// The goal being solved.
     pub fn last(&self) -> Option<&Frame> {
         Some(&self.frames[self.chains[*self.slots.last()? as usize].frames.end - 1])

@@ -43,6 +43,11 @@ impl Observer for Recorder<'_> {
         true
     }
 
+    /// The rest is bounded by a constant, or by the size of the program.
+    fn bytes(&self) -> usize {
+        self.search.path.bytes() + self.search.premises.bytes()
+    }
+
     fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()> {
         let nanoseconds = self.clock.sample();
         self.charge(nanoseconds, view.counts().cells_allocated);

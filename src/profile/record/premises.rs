@@ -23,6 +23,10 @@ struct Premise {
 pub struct Premises(Vec<Premise>);
 
 impl Premises {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.0)
+    }
+
     /// Forgets the goals from this slot up.
     pub fn forget(&mut self, slot: u32) {
         while self.0.pop_if(|premise| premise.owner >= slot).is_some() {}

@@ -32,11 +32,16 @@ pub(in crate::machine) struct Goals {
     /// The address of the call being made.
     pub(super) site: u32,
     pub(super) is_matching_head: bool,
+    /// What the observer held at the last call.
+    pub(super) observer_bytes: usize,
 }
 
 impl Goals {
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.arguments) + size_of_val(&*self.owners)
+        size_of_val(&*self.nodes)
+            + size_of_val(&*self.arguments)
+            + size_of_val(&*self.owners)
+            + self.observer_bytes
     }
 
     /// The goals of the path, last first, each with the arguments that are kept for it.

@@ -168,6 +168,7 @@ impl Hooks for Observed<'_> {
         let is_tabled = machine.program.procedures[family.0 as usize].is_tabled;
         let selection = Selection { clauses, assumptions, matching_assumptions, is_tabled };
         self.report(machine, Port::Call(selection), slot)?;
+        machine.goals.observer_bytes = self.observer.bytes();
         if !self.observer.keeps_arguments() {
             machine.goals.arguments.truncate(first_argument);
         }
