@@ -48,7 +48,8 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn located(diagnostic: source::Diagnostic, sources: &Sources) -> Self {
-        let source::Diagnostic { severity, span, message, notes } = diagnostic;
+        let notes = diagnostic.all_notes(sources);
+        let source::Diagnostic { severity, span, message, .. } = diagnostic;
         let severity = match severity {
             source::Severity::Error => Severity::Error,
             source::Severity::Warning => Severity::Warning,

@@ -103,3 +103,59 @@ fn every_help_page_has_an_example() {
         assert!(Sandbox::new().run(&arguments).exits(0).stdout.contains("Example"), "{command}");
     }
 }
+
+/// The standard error of checking a text that is rejected.
+#[track_caller]
+fn rejection(more: &str) -> String {
+    Sandbox::with_plus(more).run(&["check", "a.elf"]).exits(1).stderr
+}
+
+#[test]
+fn a_frozen_family_names_the_directive_that_froze_it() {
+    for directive in [
+        "%freeze plus.",
+        "%worlds() (plus _ _ _).",
+        "%terminates M (plus M _ _).",
+        "%reduces M <= M (plus M _ _).",
+    ] {
+        let keyword = directive.split([' ', '(']).next().unwrap();
+        for (addition, cause) in [
+            ("- : plus N z N.", "`plus` was frozen"),
+            ("%mode plus +M +N +P.", "`plus` was frozen"),
+            ("%worlds () (plus _ _ _).", "`plus` was frozen"),
+            ("omega : nat.", "`nat` can occur in `plus`, so it was frozen with it"),
+            (
+                "t : type.  c : (t -> nat) -> t.",
+                "`nat` can occur in `plus`, so it was frozen with it",
+            ),
+        ] {
+            let text = rejection(&format!("%mode plus +M +N -P.\n{directive}\n{addition}"));
+            assert!(text.contains(&format!("{cause} by the `{keyword}` at a.elf:8")), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_mode_error_marks_the_very_occurrence() {
+    let prelude = "p : nat -> nat -> nat -> type.  %mode p +A *B -C.  \
+        q : plus A B C -> type.  %mode +{A} +{B} +{C} +{D:plus A B C} q D.  \
+        %abbrev second = [x:nat] [y:nat] s y.  %abbrev flip = [c] [b] [a] p a b c.\n";
+    // `^` stands before what is to be marked.
+    for clause in [
+        "- : p _ _ ^_.",
+        "- : p z X ^X.",
+        "- : p z _ (s (^_ : nat)).",
+        "- : p z z (second _ ^_).",
+        "- : flip ^_ _ _.",
+        "- : {X} p z X (([X] X) ^X).",
+        "- : p z z z <- ({x:nat} p ^_ _ _).",
+        "- : p z z z <- q (D : plus z ^_ z).",
+    ] {
+        let text = format!("{prelude}{}", clause.replace('^', ""));
+        let check = Sandbox::with_plus(&text).json(&["check", "a.elf"]).exits(1);
+        assert_eq!(check.fields("error", "column"), [clause.find('^').unwrap() + 1], "{check:?}");
+    }
+    // Names mean what they did where the clause stands.
+    let text = rejection("t : nat -> nat -> type.\n- : t _ (s _).\ns : type.  %mode t +A -B.");
+    assert!(text.contains("- : t _ (s _).\n  |            ^\n"), "{text}");
+}

@@ -28,6 +28,14 @@ pub(super) struct Typed<'a> {
     pub classifier: Expr<'a>,
 }
 
+/// What stands for a `_`, or for the omitted type of a binder.
+pub(super) struct Hole<'a> {
+    pub span: Span,
+    pub value: Expr<'a>,
+    /// How many binders are around it.
+    pub depth: u32,
+}
+
 /// What new unknowns may depend on.
 #[derive(Clone, Copy, Default)]
 struct Frame<'a> {
@@ -52,6 +60,8 @@ pub(super) struct Reconstructor<'a, 's> {
     outlined: Vec<(&'a str, Simple<'a>)>,
     /// The variable for each entry of `outlined`, from its first occurrence on.
     free: Vec<Option<&'a Variable<'a>>>,
+    /// The holes so far, if they are wanted.
+    holes: Option<Vec<Hole<'a>>>,
 }
 
 type Checked<'a, T> = Result<T, Error<'a>>;
@@ -64,7 +74,23 @@ impl<'a, 's> Reconstructor<'a, 's> {
         quantifier: Quantifier,
     ) -> Self {
         let (unifier, free) = (Unifier::new(heap, store), vec![None; outlined.len()]);
-        Self { heap, store, unifier, frame: Frame::default(), quantifier, outlined, free }
+        let (frame, holes) = Default::default();
+        Self { heap, store, unifier, frame, quantifier, outlined, free, holes }
+    }
+
+    pub(super) fn recording(self) -> Self {
+        Self { holes: Some(Vec::new()), ..self }
+    }
+
+    pub(super) fn into_holes(self) -> Vec<Hole<'a>> {
+        self.holes.unwrap_or_default()
+    }
+
+    fn fill(&mut self, span: Span, value: Expr<'a>) -> Expr<'a> {
+        if let Some(holes) = &mut self.holes {
+            holes.push(Hole { span, value, depth: self.unifier.context.len() as u32 });
+        }
+        value
     }
 
     pub(super) fn free_variables(&self) -> impl Iterator<Item = &'a Variable<'a>> {
@@ -80,7 +106,8 @@ impl<'a, 's> Reconstructor<'a, 's> {
         deeper(|| match outline.form {
             Form::Type => Ok(self.heap.type_kind()),
             Form::Hole(typing) => {
-                self.refine(typing.erasure).map_err(|unfit| unfit.omitted(outline.span))
+                let refined = self.refine(typing.erasure).map_err(|it| it.omitted(outline.span))?;
+                Ok(self.fill(outline.span, refined))
             }
             Form::Pi(binding) => {
                 let binder = self.binder(binding)?;
@@ -125,7 +152,10 @@ impl<'a, 's> Reconstructor<'a, 's> {
     /// Reconstructs an object or family whose simple type is the erasure of `expected`.
     fn check(&mut self, outline: &Outline<'a>, expected: Expr<'a>) -> Checked<'a, Expr<'a>> {
         match (outline.form, expected.shape) {
-            (Form::Hole(_), _) if !expected.is_kind() => return Ok(self.unknown(expected)),
+            (Form::Hole(_), _) if !expected.is_kind() => {
+                let unknown = self.unknown(expected);
+                return Ok(self.fill(outline.span, unknown));
+            }
             (Form::Lam(binding), Shape::Pi(Binder { mut domain, .. }, range)) => {
                 if !matches!(binding.domain.form, Form::Hole(_)) {
                     let written = self.proper_type(&binding.domain)?;
@@ -190,7 +220,10 @@ impl<'a, 's> Reconstructor<'a, 's> {
     fn compound(&mut self, outline: &Outline<'a>) -> Checked<'a, Typed<'a>> {
         let heap = self.heap;
         match outline.form {
-            Form::Hole(typing) => self.hole(typing).map_err(|unfit| unfit.omitted(outline.span)),
+            Form::Hole(typing) => {
+                let typed = self.hole(typing).map_err(|unfit| unfit.omitted(outline.span))?;
+                Ok(Typed { value: self.fill(outline.span, typed.value), ..typed })
+            }
             Form::Type | Form::Pi(_) => {
                 Ok(Typed { value: self.proper_type(outline)?, classifier: heap.type_kind() })
             }

@@ -12,6 +12,7 @@ mod exact;
 mod export;
 mod expr;
 mod goal;
+mod omissions;
 mod outline;
 mod pattern;
 mod simple;
@@ -28,6 +29,7 @@ mod workspace;
 pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;
 pub use goal::goal;
+pub(crate) use omissions::{Omission, omissions};
 pub use solve::{PendingSolve, finish_solve};
 
 use crate::lf::{ConstId, QueryKind, Signature};

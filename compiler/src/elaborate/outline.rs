@@ -7,7 +7,7 @@ use super::error::Error;
 use super::expr::Label;
 use super::simple::{Mismatch, Simple, View};
 use super::spelling;
-use crate::lf::{ConstId, Role, Signature};
+use crate::lf::{ConstId, Moment, Role, Signature};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
 use crate::syntax::ast::{self, TermKind};
@@ -77,6 +77,8 @@ const SIGMA: &str = "sigma";
 pub(super) struct Outliner<'a, 's> {
     bump: &'a Bump,
     signature: &'s Signature,
+    /// Names mean what they did at this moment.
+    moment: Moment,
     /// Each free variable with its type, in the order met.
     pub free: Vec<(&'a str, Simple<'a>)>,
     free_positions: Map<&'a str, u32>,
@@ -91,7 +93,12 @@ type Outlined<'a, T> = Result<(Outline<'a>, T), Error<'a>>;
 impl<'a, 's> Outliner<'a, 's> {
     pub(super) fn new(bump: &'a Bump, signature: &'s Signature) -> Self {
         let (free, free_positions, witnesses, bound) = Default::default();
-        Self { bump, signature, free, free_positions, witnesses, bound, depth: 0 }
+        let moment = signature.now;
+        Self { bump, signature, moment, free, free_positions, witnesses, bound, depth: 0 }
+    }
+
+    pub(super) fn as_of(self, moment: Moment) -> Self {
+        Self { moment, ..self }
     }
 
     /// Outlines the stages that a goal starts with, and gives the rest of it. Their variables stay
@@ -270,7 +277,7 @@ impl<'a, 's> Outliner<'a, 's> {
         if let Some(position) = self.witness(name) {
             return Ok((Form::Free(position), Typing::object(self.free[position as usize].1)));
         }
-        if let Some(id) = self.signature.lookup(name) {
+        if let Some(id) = self.signature.lookup_before(name, self.moment) {
             let constant = self.signature.constant(id);
             let erasure = match (constant.role, constant.definition) {
                 (Role::Family, None) => Simple::Family(id),

@@ -1,8 +1,9 @@
 //! Why a claim is rejected, and where.
 
-use super::locate::{Site, locate};
+use super::locate::{Mark, Site, locate};
 use crate::lf::Signature;
 use crate::source::{Diagnostic, Sources, Span};
+use crate::syntax::leading_directive;
 
 pub(super) type Checked<T = ()> = Result<T, Box<Fault>>;
 
@@ -18,13 +19,15 @@ enum Place {
 pub(super) struct Fault {
     message: String,
     notes: Vec<String>,
+    references: Vec<(String, Span)>,
     place: Place,
 }
 
 impl Fault {
     /// A fault of the directive or declaration being checked.
     pub(super) fn new(message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { message: message.into(), notes: Vec::new(), place: Place::Claim })
+        let (notes, references) = Default::default();
+        Box::new(Self { message: message.into(), notes, references, place: Place::Claim })
     }
 
     pub(super) fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
@@ -42,6 +45,12 @@ impl Fault {
         self
     }
 
+    /// Adds a note that goes on with `at file:line`.
+    pub(super) fn with_reference(mut self: Box<Self>, note: String, span: Span) -> Box<Self> {
+        self.references.push((note, span));
+        self
+    }
+
     /// `claim` is what was being checked.
     pub(super) fn diagnostic(
         self,
@@ -49,28 +58,27 @@ impl Fault {
         sources: &Sources,
         claim: Span,
     ) -> Diagnostic {
-        let Self { message, mut notes, place } = self;
+        let Self { message, mut notes, mut references, place } = self;
         let span = match place {
             Place::Claim => claim,
             Place::Span(span) => span,
-            Place::Clause(site) => locate(signature, sources, &site),
+            Place::Clause(site) => {
+                let Mark { span, note } = locate(signature, sources, &site);
+                notes.extend(note);
+                span
+            }
         };
         if span.file != claim.file || span.to(claim) != claim {
-            let file = sources.file(claim.file);
-            let keyword =
-                file.text[claim.start as usize..].split_whitespace().next().unwrap_or_default();
-            notes.push(format!(
-                "found by `{keyword}` at {}:{}",
-                file.name,
-                file.position(claim.start).line
-            ));
+            let text = sources.file(claim.file).text.get(claim.start as usize..);
+            let keyword = text.and_then(leading_directive);
+            references.extend(keyword.map(|keyword| (format!("found by `{keyword}`"), claim)));
         }
-        Diagnostic { notes, ..Diagnostic::error(span, message) }
+        Diagnostic { notes, references, ..Diagnostic::error(span, message) }
     }
 }
 
 impl From<Diagnostic> for Box<Fault> {
-    fn from(Diagnostic { span, message, notes, .. }: Diagnostic) -> Self {
-        Box::new(Fault { message, notes, place: Place::Span(span) })
+    fn from(Diagnostic { span, message, notes, references, .. }: Diagnostic) -> Self {
+        Box::new(Fault { message, notes, references, place: Place::Span(span) })
     }
 }

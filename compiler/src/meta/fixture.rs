@@ -16,7 +16,8 @@ const PRELUDE: &str = "
 /// The first error after the prelude: the text that it marks, its message and its notes.
 pub(super) fn fault(text: &str) -> Option<Vec<String>> {
     let text = [PRELUDE, text].concat();
-    let Diagnostic { span, message, notes, .. } = check(&text).err()?;
+    let Diagnostic { span, message, mut notes, references, .. } = check(&text).err()?;
+    notes.extend(references.into_iter().map(|(note, _)| note));
     let marked = text[span.start as usize..span.end as usize].to_owned();
     Some([marked, message].into_iter().chain(notes).collect())
 }

@@ -1,7 +1,8 @@
-//! From a part of an elaborated clause back to its source, by parsing the clause again. Faults are
+//! From a part of an elaborated clause back to its source, by reading the clause again. Faults are
 //! rare, so nothing is kept for this.
 
-use crate::lf::{ConstId, Name, Signature};
+use crate::elaborate::{self, Omission};
+use crate::lf::{ConstId, Signature, Store};
 use crate::source::{Sources, Span};
 use crate::syntax::Parser;
 use crate::syntax::ast::{DeclarationKind, Term, TermKind};
@@ -16,42 +17,96 @@ pub(super) struct Site {
     /// Whether just the atom that the formula ends in is meant.
     pub(super) is_target: bool,
     /// A variable to mark there, rather than all of it.
-    pub(super) variable: Option<Name>,
+    pub(super) variable: Option<Culprit>,
 }
 
-/// The span of the site, or of the least part around it that the source shows.
-pub(super) fn locate(signature: &Signature, sources: &Sources, site: &Site) -> Span {
+/// A variable in one argument of an atom.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Culprit {
+    /// Its place among the binders around the atom, counting from the outermost.
+    pub(super) level: usize,
+    /// The position of the argument, the implicit ones included.
+    pub(super) argument: usize,
+}
+
+/// What to mark in the source.
+pub(super) struct Mark {
+    pub(super) span: Span,
+    /// How that bears on the variable, if it is not its name.
+    pub(super) note: Option<String>,
+}
+
+/// The site, or the least part around it that the source shows.
+pub(super) fn locate(signature: &Signature, sources: &Sources, site: &Site) -> Mark {
+    let plain = |span| Mark { span, note: None };
     let constant = signature.constant(site.clause);
     let file = sources.file(constant.span.file);
     let fixity = |name: &str| {
         signature.fixity(signature.lookup_before(name, constant.moment)?, constant.moment)
     };
     let mut parser = Parser::at(constant.span, &file.text);
-    let Some(Ok(declaration)) = parser.declaration(&fixity) else { return constant.span };
-    let Some(mut formula) = classifier(&declaration.kind) else { return constant.span };
-    for (depth, &position) in site.path.iter().enumerate() {
-        let written = position.checked_sub(if depth == 0 { constant.implicit } else { 0 });
-        match written.and_then(|position| binders(formula).nth(position as usize)?.0) {
-            Some(domain) => formula = domain,
-            None => return formula.span,
-        }
-    }
-    if site.is_target {
-        formula = binders(formula).last().map_or(formula, |(_, body)| body);
-    }
-    let variable = site.variable.map(|name| signature.names.spelling(name));
-    variable.and_then(|name| occurrence(formula, name)).unwrap_or(formula.span)
+    let Some(Ok(declaration)) = parser.declaration(&fixity) else { return plain(constant.span) };
+    let Some((classifier, value)) = parts(&declaration.kind) else { return plain(constant.span) };
+    let formula = descend(classifier, site, constant.implicit);
+    let Some(culprit) = site.variable else { return plain(formula.span) };
+
+    let store = Store::new(signature);
+    let (context, atom) = site.open(&store);
+    let name = context[culprit.level].name.map_or("_", |name| store.spelling(name));
+    let omissions = elaborate::omissions(signature, site.clause, classifier, value, culprit.level);
+    let omitted_in = |term: &Term<'_>| {
+        let inside = omissions.iter().filter(|it| it.span.to(term.span) == term.span);
+        let Omission { span, is_variable } = *inside.min_by_key(|it| it.span.start)?;
+        let what = if is_variable { "" } else { "a term with " };
+        Some(Mark { span, note: Some(format!("what is left out here is {what}`{name}`")) })
+    };
+    let within = |term: &Term<'_>| occurrence(term, name).map(plain).or_else(|| omitted_in(term));
+    let argument = store.head_family(atom).and_then(|family| {
+        let position =
+            culprit.argument.checked_sub(signature.constant(family).implicit as usize)?;
+        arguments(formula, signature.name_of(family))?.get(position).copied()
+    });
+    // A variable in an implicit argument may stem from a `_` anywhere in the clause.
+    let is_unnamed =
+        culprit.level < constant.implicit as usize && occurrence(classifier, name).is_none();
+    (argument.and_then(within).or_else(|| within(formula)))
+        .or_else(|| omitted_in(classifier).filter(|_| is_unnamed))
+        .unwrap_or_else(|| plain(argument.unwrap_or(formula).span))
 }
 
-fn classifier<'a>(mut kind: &'a DeclarationKind<'a>) -> Option<&'a Term<'a>> {
+/// Follows the site's path for as long as the source spells it out.
+fn descend<'a>(mut formula: &'a Term<'a>, site: &Site, implicit: u32) -> &'a Term<'a> {
+    for (depth, &position) in site.path.iter().enumerate() {
+        let written = position.checked_sub(if depth == 0 { implicit } else { 0 });
+        match written.and_then(|position| binders(formula).nth(position as usize)?.0) {
+            Some(domain) => formula = domain,
+            None => return formula,
+        }
+    }
+    binders(formula).last().filter(|_| site.is_target).map_or(formula, |(_, body)| body)
+}
+
+/// The arguments of an atom, unless an abbreviation stands for its family.
+fn arguments<'a>(mut atom: &'a Term<'a>, family: &str) -> Option<Vec<&'a Term<'a>>> {
+    let mut reversed = Vec::new();
+    while let TermKind::App(function, arguments) = atom.kind {
+        reversed.extend(arguments.iter().rev());
+        atom = function;
+    }
+    reversed.reverse();
+    matches!(atom.kind, TermKind::Name(name) if name == family).then_some(reversed)
+}
+
+/// The classifier of a constant, if it is written, and its value.
+fn parts<'a>(mut kind: &'a DeclarationKind<'a>) -> Option<(&'a Term<'a>, Option<&'a Term<'a>>)> {
     loop {
         match kind {
             DeclarationKind::TrustMe(inner) => kind = &inner.kind,
-            DeclarationKind::Constant { classifier, .. } => return Some(classifier),
+            DeclarationKind::Constant { classifier, .. } => return Some((classifier, None)),
             DeclarationKind::Definition(it)
             | DeclarationKind::Abbreviation(it)
             | DeclarationKind::Clause(it) => {
-                return it.classifier.as_ref();
+                return Some((it.classifier.as_ref()?, Some(&it.value)));
             }
             _ => return None,
         }
@@ -70,7 +125,7 @@ fn binders<'a>(
     std::iter::successors(split(formula), move |&(_, body)| split(body))
 }
 
-/// The leftmost occurrence of a name.
+/// The leftmost occurrence of a name that is not bound within `term`.
 fn occurrence(term: &Term<'_>, name: &str) -> Option<Span> {
     let (mut pending, mut found) = (vec![term], Vec::new());
     while let Some(term) = pending.pop() {
@@ -83,7 +138,8 @@ fn occurrence(term: &Term<'_>, name: &str) -> Option<Span> {
             TermKind::Arrow { domain: a, range: b }
             | TermKind::Ascription { term: a, classifier: b } => pending.extend([a, b]),
             TermKind::Pi(binder, body) | TermKind::Lam(binder, body) => {
-                pending.extend(binder.classifier.iter().chain([body]))
+                pending.extend(&binder.classifier);
+                pending.extend((binder.name != Some(name)).then_some(body));
             }
         }
     }

@@ -43,6 +43,7 @@ pub struct Checker<'c> {
 struct Directive<'d> {
     signature: &'d mut Signature,
     theory: &'d mut Theory,
+    keyword: &'static str,
     moment: Moment,
     span: Span,
 }
@@ -65,8 +66,11 @@ impl<'c> Checker<'c> {
         if unseen.start == 0 {
             let checked =
                 self.signature.verdicts.iter().filter(|it| it.standing == Standing::Checked);
-            for (family, moment) in checked.filter_map(|it| Some((it.family?, it.moment))) {
-                self.theory.subordination.freeze(family, moment);
+            for (subject, moment, span) in
+                checked.filter_map(|it| Some((it.family?, it.moment, it.span)))
+            {
+                let cause = subordination::Freezing { subject, keyword: "%total", moment, span };
+                self.theory.subordination.freeze(cause);
             }
         }
     }
@@ -155,8 +159,9 @@ impl<'c> Checker<'c> {
     fn take_in(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
         self.catch_up(self.signature.constants().len());
         let (moment, span) = (self.signature.advance(), declaration.span);
+        let keyword = declaration.kind.keyword().unwrap_or_default();
         let mut directive =
-            Directive { signature: self.signature, theory: self.theory, moment, span };
+            Directive { signature: self.signature, theory: self.theory, keyword, moment, span };
         let outcome = match &declaration.kind {
             DeclarationKind::Meta(meta) => directive.claim(meta),
             DeclarationKind::Theorem(theorem) => directive.state_theorem(theorem),

@@ -13,6 +13,7 @@ use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::theory::{Scene, Theory};
 use crate::lf::{ConstId, Moment, Node, Role, Signature, Standing, Store, Term};
+use crate::source::Span;
 use crate::syntax::ast::Identifier;
 
 #[derive(Clone, Debug, Default)]
@@ -20,17 +21,32 @@ pub(super) struct Subordination {
     /// What is directly below each family, and since when.
     edges: Map<ConstId, Vec<(Moment, ConstId)>>,
     known: Set<(ConstId, ConstId)>,
-    /// When each frozen family was frozen, and all that is below it, which can no longer change.
-    frozen: Map<ConstId, (Moment, Families)>,
+    frozen: Map<ConstId, Frozen>,
+}
+
+#[derive(Clone, Debug)]
+struct Frozen {
+    cause: Freezing,
+    /// All that is below the family, which can no longer change.
+    below: Families,
+}
+
+/// A directive that freezes `subject` and all below it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Freezing {
+    pub(super) subject: ConstId,
+    pub(super) keyword: &'static str,
+    pub(super) moment: Moment,
+    pub(super) span: Span,
 }
 
 impl Subordination {
     pub(super) fn retract_from(&mut self, moment: Moment) {
-        self.frozen.retain(|_, entry| entry.0 < moment);
+        self.frozen.retain(|_, frozen| frozen.cause.moment < moment);
     }
 
     fn frozen_at(&self, family: ConstId, moment: Moment) -> Option<&Families> {
-        self.frozen.get(&family).filter(|entry| entry.0 <= moment).map(|entry| &entry.1)
+        self.frozen.get(&family).filter(|it| it.cause.moment <= moment).map(|it| &it.below)
     }
 
     fn directly_below(&self, family: ConstId, moment: Moment) -> impl Iterator<Item = ConstId> {
@@ -57,11 +73,15 @@ impl Subordination {
     }
 
     /// Freezes from the bottom up, so that each set is made of those just below it.
-    pub(super) fn freeze(&mut self, top: ConstId, moment: Moment) {
-        let (mut pending, mut entered) = (vec![(top, false)], Set::default());
+    pub(super) fn freeze(&mut self, cause: Freezing) {
+        let Freezing { subject, moment, .. } = cause;
+        if let Some(frozen) = self.frozen.get_mut(&subject).filter(|it| it.cause.moment == moment) {
+            frozen.cause = cause;
+        }
+        let (mut pending, mut entered) = (vec![(subject, false)], Set::default());
         while let Some((family, is_ready)) = pending.pop() {
             if is_ready {
-                self.frozen.insert(family, (moment, self.explore(family, moment)));
+                self.frozen.insert(family, Frozen { cause, below: self.explore(family, moment) });
             } else if self.frozen_at(family, moment).is_none() && entered.insert(family) {
                 pending.push((family, true));
                 pending.extend(self.directly_below(family, moment).map(|lower| (lower, false)));
@@ -69,18 +89,36 @@ impl Subordination {
         }
     }
 
+    /// The fault of doing to a frozen family what `message` says, with where it was frozen.
+    pub(super) fn frozen_fault(
+        &self,
+        signature: &Signature,
+        family: ConstId,
+        message: String,
+    ) -> Box<Fault> {
+        let fault = Fault::new(message);
+        let Some(Frozen { cause, .. }) = self.frozen.get(&family) else { return fault };
+        let [name, subject] = [family, cause.subject].map(|it| signature.name_of(it));
+        let keyword = cause.keyword;
+        let note = if family == cause.subject {
+            format!("`{name}` was frozen by the `{keyword}`")
+        } else {
+            format!(
+                "`{name}` can occur in `{subject}`, so it was frozen with it by the `{keyword}`"
+            )
+        };
+        fault.with_reference(note, cause.span)
+    }
+
     /// Fails if the edge is new and `upper` is frozen.
     fn check_edge(&self, signature: &Signature, (lower, upper): (ConstId, ConstId)) -> Checked {
-        match self.frozen.get(&upper) {
-            Some((_, below)) if !below.contains(lower) => {
-                let [lower, upper] = [lower, upper].map(|family| signature.name_of(family));
-                let message = format!("this lets `{lower}` occur in `{upper}`, which is frozen");
-                Err(Fault::new(message)
-                    .with_note(WHY_FROZEN)
-                    .with_note(format!("`%subord ({lower} {upper}).` before that point allows it")))
-            }
-            _ => Ok(()),
+        if self.frozen.get(&upper).is_none_or(|frozen| frozen.below.contains(lower)) {
+            return Ok(());
         }
+        let [inner, outer] = [lower, upper].map(|family| signature.name_of(family));
+        let message = format!("this lets `{inner}` occur in `{outer}`, which is frozen");
+        let repair = format!("`%subord ({inner} {outer}).` before it is frozen allows this");
+        Err(self.frozen_fault(signature, upper, message).with_note(repair))
     }
 
     /// Adds all the edges, each a family and one above it, or none.
@@ -97,8 +135,6 @@ impl Subordination {
         Ok(())
     }
 }
-
-const WHY_FROZEN: &str = "a family is frozen by `%freeze`, or by a `%worlds`, `%terminates`, `%reduces` or `%total` about it or about a family that it can occur in";
 
 /// The edges that the binders of a type or kind add, where it ends in `target`.
 fn edges_of(
@@ -135,7 +171,8 @@ pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) -> 
             "`{}` is frozen, so it can get no further constructors",
             signature.name_of(target)
         );
-        return Err(Fault::new(message).with_note(WHY_FROZEN));
+        let repair = "move this declaration above the directive that froze the family";
+        return Err(subordination.frozen_fault(signature, target, message).with_note(repair));
     }
     subordination.extend(
         signature,
@@ -161,12 +198,19 @@ impl<'t> Scene<'t> {
     pub(super) fn is_frozen(self, family: ConstId) -> bool {
         self.theory.subordination.frozen_at(family, self.moment).is_some()
     }
+
+    /// See [`Subordination::frozen_fault`].
+    pub(super) fn frozen_fault(self, family: ConstId, message: String) -> Box<Fault> {
+        self.theory.subordination.frozen_fault(self.signature, family, message)
+    }
 }
 
 impl Directive<'_> {
     pub(super) fn freeze(&mut self, families: &[ConstId]) {
+        let Self { keyword, moment, span, .. } = *self;
         for &family in families {
-            self.theory.subordination.freeze(self.signature.declared_family(family), self.moment);
+            let subject = self.signature.declared_family(family);
+            self.theory.subordination.freeze(Freezing { subject, keyword, moment, span });
         }
     }
 
@@ -197,7 +241,7 @@ impl Directive<'_> {
             .theory
             .subordination
             .frozen
-            .extract_if(|_, entry| is_affected(&entry.1))
+            .extract_if(|_, frozen| is_affected(&frozen.below))
             .map(|it| it.0)
             .collect();
         for verdict in &mut self.signature.verdicts {

@@ -1,6 +1,6 @@
 //! Located errors and warnings.
 
-use super::Span;
+use super::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -17,11 +17,14 @@ pub struct Diagnostic {
     pub message: String,
     /// Further lines, such as `expected: nat` and `found: list`.
     pub notes: Vec<String>,
+    /// Notes about other places. Each is the start of a sentence that ends in `at file:line`.
+    pub references: Vec<(String, Span)>,
 }
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, span, message: message.into(), notes: Vec::new() }
+        let (notes, references) = Default::default();
+        Self { severity: Severity::Error, span, message: message.into(), notes, references }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
@@ -32,5 +35,20 @@ impl Diagnostic {
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
+    }
+
+    #[must_use]
+    pub fn with_reference(mut self, note: impl Into<String>, span: Span) -> Self {
+        self.references.push((note.into(), span));
+        self
+    }
+
+    /// The notes, and then the references with their places.
+    pub fn all_notes(&self, sources: &Sources) -> Vec<String> {
+        let references = self.references.iter().map(|(note, span)| {
+            let file = sources.file(span.file);
+            format!("{note} at {}:{}", file.name, file.position(span.start).line)
+        });
+        self.notes.iter().cloned().chain(references).collect()
     }
 }

@@ -110,6 +110,30 @@ pub enum DeclarationKind<'a> {
     Meta(Meta<'a>),
 }
 
+impl DeclarationKind<'_> {
+    /// The keyword of a directive that makes a claim.
+    pub fn keyword(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::Theorem(_) => "%theorem",
+            Self::Prove(_) => "%prove",
+            Self::Establish(_) => "%establish",
+            Self::Meta(Meta::Mode(_)) => "%mode",
+            Self::Meta(Meta::Covers(_)) => "%covers",
+            Self::Meta(Meta::Unique(_)) => "%unique",
+            Self::Meta(Meta::Block { .. } | Meta::BlockUnion { .. }) => "%block",
+            Self::Meta(Meta::Worlds { .. }) => "%worlds",
+            Self::Meta(Meta::Total(_)) => "%total",
+            Self::Meta(Meta::Terminates(_)) => "%terminates",
+            Self::Meta(Meta::Reduces { .. }) => "%reduces",
+            Self::Meta(Meta::Freeze(_)) => "%freeze",
+            Self::Meta(Meta::Thaw(_)) => "%thaw",
+            Self::Meta(Meta::Subord(_)) => "%subord",
+            Self::Meta(Meta::Assert(_)) => "%assert",
+            _ => return None,
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Definition<'a> {
     /// `None` for `_`.

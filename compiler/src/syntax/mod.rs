@@ -14,8 +14,8 @@ mod term;
 mod tests;
 
 pub use outline::{
-    Progress, declaration_end, declared_names, final_word, mentioned_names, progress,
-    starts_with_directive,
+    Progress, declaration_end, declared_names, final_word, leading_directive, mentioned_names,
+    progress, starts_with_directive,
 };
 
 pub use parser::Parser;

@@ -72,9 +72,14 @@ pub fn progress(text: &str) -> Progress {
     }
 }
 
-/// Whether the first token of `text` is a keyword such as `%solve`.
+/// The first token of `text`, if it is a keyword such as `%solve`.
+pub fn leading_directive(text: &str) -> Option<&str> {
+    tokens(text).next().and_then(|(kind, text)| (kind == TokenKind::Directive).then_some(text))
+}
+
+/// Whether `text` has a [`leading_directive`].
 pub fn starts_with_directive(text: &str) -> bool {
-    matches!(tokens(text).next(), Some((TokenKind::Directive, _)))
+    leading_directive(text).is_some()
 }
 
 /// The part of an identifier that `text` ends with.

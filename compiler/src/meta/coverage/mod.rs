@@ -5,6 +5,7 @@
 //! instance of a pattern, or if all the cases of one of its variables are.
 
 mod contraction;
+mod itemize;
 mod matching;
 mod outputs;
 mod search;
@@ -45,9 +46,12 @@ pub(super) fn inputs(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Check
     let clauses = scene.clauses(family).iter();
     let patterns: Vec<_> =
         clauses.filter_map(|&it| Pattern::head_of(&unifier.store, classifier(it))).collect();
-    let missing = Search::new(&mut unifier, world(scene, family)?, &goal)
-        .with_assumptions()
-        .run(&patterns)?;
+    let (world, start) = (world(scene, family)?, unifier.mark());
+    let mut missing = Search::new(&mut unifier, world, &goal).with_assumptions().run(&patterns)?;
+    if patterns.is_empty() && missing.count() > 0 {
+        unifier.undo(start);
+        missing = itemize::by_one_input(&mut unifier, world, &goal).unwrap_or(missing);
+    }
     missing.report(
         |cases| format!("`{}` does not cover its inputs: {cases} missing", scene.name(family)),
         |head| format!("- : {head}."),

@@ -37,8 +37,6 @@ pub(super) struct Search<'s, 't> {
     missing: Missing,
     /// How many goals have been found covered.
     covered: usize,
-    /// The variables split on the way to the current goal.
-    examined: Vec<u32>,
     refutations: u32,
 }
 
@@ -53,7 +51,6 @@ impl<'s, 't> Search<'s, 't> {
             matcher: Matcher::default(),
             missing: Missing::default(),
             covered: 0,
-            examined: Vec::new(),
             refutations: 0,
         }
     }
@@ -140,7 +137,7 @@ impl<'s, 't> Search<'s, 't> {
             let mark = self.unifier.mark();
             match split(self.unifier, self.world, variable, Purpose::Match) {
                 Ok(cases) => {
-                    return self.cover_each(variable, &cases, patterns);
+                    return self.cover_each(&cases, patterns);
                 }
                 Err(Refusal::Undecided(head)) => undecided = undecided.or(Some((variable, head))),
                 Err(Refusal::Unwanted) => {}
@@ -158,9 +155,9 @@ impl<'s, 't> Search<'s, 't> {
         undecided: Option<(u32, Head)>,
     ) -> Checked {
         let (covered, missing, mark) = (self.covered, self.missing.count(), self.unifier.mark());
-        if let Some((variable, cases)) = self.fewest_cases(variables) {
+        if let Some(cases) = self.fewest_cases(variables) {
             self.refutations += 1;
-            self.cover_each(variable, &cases, patterns)?;
+            self.cover_each(&cases, patterns)?;
             self.refutations -= 1;
             if self.covered > covered {
                 return Ok(());
@@ -169,40 +166,33 @@ impl<'s, 't> Search<'s, 't> {
             self.missing.truncate(missing);
         }
         self.unifier.undo(mark);
-        let examined = &self.examined;
-        self.missing.push(Skeleton { goal: self.goal, examined, undecided }.print(self.unifier));
+        self.missing.push(Skeleton { goal: self.goal, undecided }.print(self.unifier));
         Ok(())
     }
 
-    fn fewest_cases(&mut self, variables: &[u32]) -> Option<(u32, Vec<Assignments>)> {
+    fn fewest_cases(&mut self, variables: &[u32]) -> Option<Vec<Assignments>> {
         let matched: Vec<Term> =
             self.goal.matched.iter().map(|&it| self.goal.arguments[it]).collect();
         let mentioned = self.unifier.mentioned(&matched);
-        let mut best: Option<(u32, Vec<_>)> = None;
+        let mut best: Option<Vec<_>> = None;
         for &variable in variables.iter().rev().filter(|it| mentioned.contains(it)) {
             if self.unifier.instance(variable).is_some() {
                 continue;
             }
             // Of two with equally many cases, the earlier is taken.
-            let fewer_than = best.as_ref().map_or(usize::MAX, |best| best.1.len() + 1);
+            let fewer_than = best.as_ref().map_or(usize::MAX, |best| best.len() + 1);
             let mark = self.unifier.mark();
             match split(self.unifier, self.world, variable, Purpose::Refute { fewer_than }) {
-                Ok(cases) if cases.is_empty() => return Some((variable, cases)),
-                Ok(cases) => best = Some((variable, cases)),
+                Ok(cases) if cases.is_empty() => return Some(cases),
+                Ok(cases) => best = Some(cases),
                 Err(_) => self.unifier.undo(mark),
             }
         }
         best
     }
 
-    fn cover_each(
-        &mut self,
-        variable: u32,
-        cases: &[Assignments],
-        patterns: &[Pattern],
-    ) -> Checked {
+    fn cover_each(&mut self, cases: &[Assignments], patterns: &[Pattern]) -> Checked {
         self.covered += usize::from(cases.is_empty());
-        self.examined.push(variable);
         for case in cases {
             if self.missing.is_full() {
                 break;
@@ -212,7 +202,6 @@ impl<'s, 't> Search<'s, 't> {
             deeper(|| self.cover(patterns))?;
             self.unifier.undo(mark);
         }
-        self.examined.pop();
         Ok(())
     }
 }

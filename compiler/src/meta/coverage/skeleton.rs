@@ -26,7 +26,7 @@ pub(super) struct Missing {
 #[derive(PartialEq, Eq)]
 pub(super) struct Case {
     formula: String,
-    /// What the formula does not show, such as the blocks of its parameters.
+    /// What the formula does not show, such as the types of its variables.
     remarks: Vec<String>,
 }
 
@@ -46,6 +46,10 @@ impl Missing {
         if !self.cases.iter().any(|known| known.1 == case) {
             self.cases.push((self.found, case));
         }
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        other.cases.into_iter().for_each(|(_, case)| self.push(case));
     }
 
     pub(super) fn truncate(&mut self, count: usize) {
@@ -79,8 +83,6 @@ impl Missing {
 /// The current goal, about to be printed.
 pub(super) struct Skeleton<'s> {
     pub(super) goal: &'s Goal,
-    /// The variables whose cases tell this one from the others.
-    pub(super) examined: &'s [u32],
     /// A variable that could not be split, and the head that was in the way.
     pub(super) undecided: Option<(u32, Head)>,
 }
@@ -103,7 +105,9 @@ impl Skeleton<'_> {
         instances.sort_by_key(|instance| instance.first);
         instances.dedup_by_key(|instance| instance.first);
         name_parameters(&unifier.store, &instances, &mut table);
-        let typed = self.telling_variables(unifier, formula, &table);
+        name_variables(&unifier.store, formula, &mut table);
+        let mut typed = visible_variables(&unifier.store, formula);
+        typed.retain(|&variable| unifier.instance(variable).is_none());
         let mut term = |variable| unifier.store.app(Head::Free(variable), &[]);
         let atoms: Vec<_> = (0..table.len() as u32).map(&mut term).collect();
 
@@ -111,8 +115,9 @@ impl Skeleton<'_> {
         let options = Options { limit: LONGEST_TERM, ..Options::default() };
         let mut printer =
             Printer::new(&mut unifier.store, scene.moment, options).with_variables(&table);
-        let mut show = |term| printer.goal(term).unwrap_or_else(|_| "...".to_owned());
-        let formula = show(formula);
+        let or_dots = |text: Result<_, _>| text.unwrap_or_else(|_| "...".to_owned());
+        let formula = or_dots(printer.goal(formula));
+        let mut show = |term| or_dots(printer.term(term));
         let mut typing = |variable: u32| {
             format!(
                 "{}:{}",
@@ -120,8 +125,11 @@ impl Skeleton<'_> {
                 show(table[variable as usize].classifier)
             )
         };
-        let mut remarks: Vec<_> =
-            typed.into_iter().map(|it| format!("with {}", typing(it))).collect();
+        let mut remarks = Vec::new();
+        if !typed.is_empty() {
+            let typings: Vec<_> = typed.into_iter().map(&mut typing).collect();
+            remarks.push(format!("with {}", typings.join(", ")));
+        }
         for instance in instances {
             let name = scene.signature.names.spelling(instance.block.name);
             let parameters: Vec<_> =
@@ -140,70 +148,79 @@ impl Skeleton<'_> {
         }));
         Case { formula, remarks }
     }
-
-    /// If an examined variable is only an implicit argument, its case shows in the types of the
-    /// variables that are printed. These are the ones.
-    fn telling_variables(
-        &self,
-        unifier: &mut Unifier<'_>,
-        formula: Term,
-        table: &[Variable],
-    ) -> Vec<u32> {
-        let visible = visible_subterms(&unifier.store, formula);
-        let mut hidden = Vec::new();
-        for &variable in self.examined {
-            let term = unifier.term(variable);
-            let head = head_of(unifier, term);
-            if !visible.iter().any(|&term| head_of(unifier, term) == head) {
-                hidden.push(head);
-            }
-        }
-        let mut telling = Vec::new();
-        for term in visible {
-            if let Some(Head::Free(variable)) = head_of(unifier, term)
-                && unifier.instance(variable).is_none()
-                && !telling.contains(&variable)
-                && (visible_subterms(&unifier.store, table[variable as usize].classifier)
-                    .into_iter())
-                .any(|index| hidden.contains(&head_of(unifier, index)))
-            {
-                telling.push(variable);
-            }
-        }
-        telling
-    }
 }
 
-fn head_of(unifier: &mut Unifier<'_>, mut term: Term) -> Option<Head> {
-    loop {
-        term = unifier.head_normal(term);
-        match unifier.store.node(term) {
-            Node::Lam(_, body) => term = body,
-            Node::App(head, _) => return Some(head),
-            _ => return None,
-        }
-    }
-}
-
-/// The applications that are printed, from left to right.
-fn visible_subterms(store: &Store<'_>, term: Term) -> Vec<Term> {
-    let (mut pending, mut seen, mut visible) = (vec![term], Set::default(), Vec::new());
+/// The head and arguments of each application, from left to right, with or without those in
+/// implicit arguments.
+fn applications<'s>(store: &'s Store<'_>, term: Term, implicit: bool) -> Vec<(Head, &'s [Term])> {
+    let (mut pending, mut seen, mut found) = (vec![term], Set::default(), Vec::new());
     while let Some(term) = pending.pop() {
         match store.node(term) {
             _ if !seen.insert(term) => {}
             Node::Type => {}
-            Node::Pi(_, body) | Node::Lam(_, body) => pending.push(body),
+            Node::Pi(binder, body) | Node::Lam(binder, body) => {
+                pending.extend([body, binder.domain])
+            }
             Node::App(head, spine) => {
-                let implicit = match head {
-                    Head::Const(id) => store.signature.constant(id).implicit as usize,
+                let hidden = match head {
+                    Head::Const(id) if !implicit => store.signature.constant(id).implicit as usize,
                     _ => 0,
                 };
-                visible.push(term);
-                pending.extend(store.spine(spine).iter().skip(implicit).rev());
+                found.push((head, store.spine(spine)));
+                pending.extend(store.spine(spine).iter().skip(hidden).rev());
             }
         }
     }
-    visible
+    found
+}
+
+/// The variables that are printed, from left to right.
+fn visible_variables(store: &Store<'_>, term: Term) -> Vec<u32> {
+    let mut seen = Set::default();
+    let heads = applications(store, term, false).into_iter();
+    let variables = heads.filter_map(|(head, _)| match head {
+        Head::Free(variable) => seen.insert(variable).then_some(variable),
+        _ => None,
+    });
+    variables.collect()
+}
+
+/// Where no `%name` applies, names a variable as the constant that it is an argument of does.
+fn name_variables(store: &Store<'_>, formula: Term, table: &mut [Variable]) {
+    let signature = store.signature;
+    let mut taken: Set<_> = table.iter().filter_map(|it| it.name.clone()).collect();
+    for (head, arguments) in applications(store, formula, true) {
+        let Head::Const(id) = head else { continue };
+        let (binders, _) = store.telescope(signature.constant(id).classifier);
+        for (binder, &argument) in binders.iter().zip(arguments) {
+            let Node::App(Head::Free(variable), _) = store.node(store.body(argument)) else {
+                continue;
+            };
+            let Variable { name, classifier } = &mut table[variable as usize];
+            let family = store.target_family(*classifier);
+            if name.is_none()
+                && family.is_none_or(|it| !signature.name_preferences.contains_key(&it))
+                && let Some(wish) = binder.name.map(|it| store.spelling(it))
+                && wish.starts_with(|first: char| first.is_ascii_uppercase())
+                // Reconstruction makes up numbered names.
+                && !wish.ends_with(|last: char| last.is_ascii_digit())
+            {
+                *name = Some(primed(store, wish, &mut taken));
+            }
+        }
+    }
+}
+
+/// A name that is new, and no constant's.
+fn primed(store: &Store<'_>, wish: &str, taken: &mut Set<String>) -> String {
+    let mut name = wish.to_owned();
+    while store.signature.lookup(&name).is_some()
+        || store.signature.is_block(&name)
+        || !taken.insert(name.clone())
+    {
+        name.push('\'');
+    }
+    name
 }
 
 /// Gives parameters the names that they have in their blocks, with primes to keep them apart.
@@ -214,11 +231,8 @@ fn name_parameters(store: &Store<'_>, instances: &[Instance<'_>], table: &mut [V
         for parameter in instance.parameters() {
             let written = binders[(parameter - instance.first) as usize].name;
             let written = written.map(|name| store.spelling(name)).filter(|&name| name != "_");
-            let mut name = written.unwrap_or("u").to_owned();
-            while store.signature.lookup(&name).is_some() || !taken.insert(name.clone()) {
-                name.push('\'');
-            }
-            table[parameter as usize].name = Some(name);
+            table[parameter as usize].name =
+                Some(primed(store, written.unwrap_or("u"), &mut taken));
         }
     }
 }

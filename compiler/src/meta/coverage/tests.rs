@@ -29,8 +29,11 @@ fn missing_cases_are_clauses_that_complete_the_family() {
     let family = "%name nat N.  p : nat -> nat -> type.  - : p z z.  - : p (s (s M)) N.";
     let claim = "%worlds () (p _ _).  %covers p +M +N.";
     let cases = missing(&format!("{family} {claim}"));
-    assert_eq!(cases, ["- : p (s z) z.", "- : p z (s N1).", "- : p (s z) (s N1)."]);
-    assert_accepts(&format!("{family} {} {claim}", cases.join(" ")));
+    assert_eq!(
+        cases,
+        ["- : p (s z) z.", "- : p z (s N1).  % with N1:nat", "- : p (s z) (s N1).  % with N1:nat"]
+    );
+    assert_accepts(&format!("{family} {} {claim}", cases.join("\n") + "\n"));
 }
 
 #[test]
@@ -45,7 +48,7 @@ fn only_inputs_are_matched() {
 fn a_repeated_or_applied_variable_is_not_general() {
     assert_eq!(
         missing("p : nat -> nat -> type.  - : p N N.  %worlds () (p _ _).  %covers p +M +N."),
-        ["- : p X1 X2."]
+        ["- : p X1 X2.  % with X1:nat, X2:nat"]
     );
     let claim = "%worlds () (p _).  %covers p +F.";
     assert_eq!(
@@ -71,7 +74,7 @@ fn a_parameter_is_covered_by_its_block() {
     let other = "%block two : some {T:tp} block {x:exp} {y:exp} {u:of x T}.";
     assert_eq!(
         missing(&format!("{OF} {other} %worlds (bind | two) (of _ _).  %covers of +E *T.")),
-        ["- : of y T1.  % in block `two`: {x:exp} {y:exp} {u:of x T2}"]
+        ["- : of y T1.  % with T1:tp; in block `two`: {x:exp} {y:exp} {u:of x T2}"]
     );
 }
 
@@ -95,6 +98,33 @@ fn a_case_of_an_implicit_argument_shows_in_a_type() {
 }
 
 #[test]
+fn a_lemma_without_clauses_lists_the_ways_to_build_an_input() {
+    let lt = "lt : nat -> nat -> type.  lt/z : lt z (s N).  lt/s : lt (s M) (s N) <- lt M N.";
+    for (inputs, holes, modes, case) in [
+        ("lt N N", "_", "+D", "- : p (lt/s X1).  % with X1:lt M M"),
+        ("{N} lt N N", "_ _", "+N +D", "- : p (s M) (lt/s X1).  % with M:nat, X1:lt M M"),
+        ("lt A B -> lt N N", "_ _", "+C +D", "- : p X1 (lt/s X2).  % with X1:lt A B, X2:lt M M"),
+    ] {
+        let family = format!("{lt} p : {inputs} -> type.");
+        let claim = format!("%worlds () (p {holes}).  %covers p {modes}.");
+        assert_eq!(missing(&format!("{family} {claim}")), [case]);
+        assert_accepts(&format!("{family} {case}\n{claim}"));
+    }
+    assert_eq!(
+        missing(
+            "k : exp -> type.  %block a : block {x:exp} {u:k x}.
+             %block b : block {x:exp} {u:k x} {v:k x}.
+             p : k E -> type.  %worlds (a | b) (p _).  %covers p +D."
+        ),
+        [
+            "- : p u.  % in block `a`: {x:exp} {u:k x}",
+            "- : p u.  % in block `b`: {x:exp} {u:k x} {v:k x}",
+            "- : p v.  % in block `b`: {x:exp} {u:k x} {v:k x}"
+        ]
+    );
+}
+
+#[test]
 fn empty_types_need_no_clause() {
     let family = "void : type.  p : eq z (s N) -> void -> type.  %worlds () (p _ _).";
     assert_accepts(&format!("{PLUS} {family} %covers p +A -B."));
@@ -102,7 +132,7 @@ fn empty_types_need_no_clause() {
     // An output is not known to exist.
     assert_eq!(
         missing("void : type.  p : void -> type.  %worlds () (p _).  %covers p -V."),
-        ["- : p X1."]
+        ["- : p X1.  % with X1:void"]
     );
 }
 
@@ -149,7 +179,7 @@ fn fruitless_refutations_are_cut_off() {
     let text = format!(
         "b : type.  t : b.  f : b.  p : {arrows} type.  %worlds () (p {holes}).  %covers p {modes}."
     );
-    assert_eq!(missing(&text).len(), 1);
+    assert_eq!(missing(&text).len(), 2);
 }
 
 #[test]
@@ -165,7 +195,7 @@ fn a_premise_must_accept_every_output() {
         "plus N N (s P)",
         "does not cover the outputs",
     );
-    assert_eq!(missing(&total("- : p N <- plus N N (s P).")), ["<- plus X1 X1 z"]);
+    assert_eq!(missing(&total("- : p N <- plus N N (s P).")), ["<- plus X1 X1 z  % with X1:nat"]);
     assert_rejects(&total("- : p N <- plus N z N."), "N", "free");
     assert_rejects(&total("q : type.  %mode q.  %worlds () (q).  - : p N <- q."), "q", "total");
 }
@@ -194,7 +224,10 @@ fn an_output_may_depend_on_every_parameter() {
         )
     };
     assert_accepts(&text("F x"));
-    assert_eq!(missing(&text("F")), ["<- ({x:exp} cp x x -> cp (X1 x) (X2 x))"]);
+    assert_eq!(
+        missing(&text("F")),
+        ["<- ({x:exp} cp x x -> cp (X1 x) (X2 x))  % with X1:exp -> exp, X2:exp -> exp"]
+    );
 }
 
 #[test]

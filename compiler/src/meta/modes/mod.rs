@@ -9,7 +9,7 @@ mod violation;
 
 use self::flow::Demand;
 use super::Directive;
-use super::fault::{Checked, Fault};
+use super::fault::Checked;
 use super::theory::{Modes, Scene};
 use crate::lf::{ConstId, Store};
 use crate::syntax::ast::{CallPattern, Mode, ModeSpec, Theorem};
@@ -66,7 +66,7 @@ impl Directive<'_> {
             if scene.modes(family).is_some() && scene.is_frozen(family) {
                 let name = scene.name(family);
                 let message = format!("`{name}` is frozen, so its mode cannot be declared again");
-                return Err(Fault::new(message).at(spec.span()));
+                return Err(scene.frozen_fault(family, message).at(spec.span()));
             }
         }
         for (family, modes) in &declared {

@@ -3,7 +3,7 @@
 use super::flow::Atom;
 use crate::lf::{ConstId, Store};
 use crate::meta::fault::Fault;
-use crate::meta::locate::Site;
+use crate::meta::locate::{Culprit, Site};
 use crate::meta::theory::Scene;
 use crate::syntax::ast::Mode;
 
@@ -30,8 +30,8 @@ impl Violation<'_> {
     pub(super) fn fault(&self, scene: Scene<'_>, mut site: Site) -> Box<Fault> {
         let store = Store::new(scene.signature);
         let (context, formula) = site.open(&store);
-        site.variable = context[self.level].name;
-        let variable = site.variable.map_or("_", |name| store.spelling(name));
+        site.variable = Some(Culprit { level: self.level, argument: self.position });
+        let variable = context[self.level].name.map_or("_", |name| store.spelling(name));
         let implicit = scene.signature.constant(self.atom.family).implicit as usize;
         let argument = match self.position.checked_sub(implicit) {
             Some(written) => format!("argument {}", written + 1),

@@ -83,16 +83,15 @@ impl Directive<'_> {
     fn open_family(&self, pattern: &CallPattern<'_>) -> Checked<ConstId> {
         let family = self.family(&pattern.family)?;
         self.check_arity(family, pattern.arguments.len(), pattern.span)?;
-        let obstacle = if self.signature.constant(family).definition.is_some() {
-            "a definition"
-        } else if self.scene().is_frozen(family) {
-            "frozen"
-        } else {
-            return Ok(family);
-        };
         let name = pattern.family.text;
-        let message = format!("`{name}` is {obstacle}, so its worlds cannot be declared");
-        Err(Fault::new(message).at(pattern.family.span))
+        let refusal = |what| format!("`{name}` is {what}, so its worlds cannot be declared");
+        if self.signature.constant(family).definition.is_some() {
+            Err(Fault::new(refusal("a definition")).at(pattern.family.span))
+        } else if self.scene().is_frozen(family) {
+            Err(self.scene().frozen_fault(family, refusal("frozen")).at(pattern.family.span))
+        } else {
+            Ok(family)
+        }
     }
 
     /// The blocks that some names stand for, each once.

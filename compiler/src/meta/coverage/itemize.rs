@@ -1,0 +1,52 @@
+//! The missing cases of a family without clauses. No pattern asks for a split, but to repeat the
+//! whole goal would not tell why it can have an instance.
+
+use super::search::{Goal, Search};
+use super::skeleton::Missing;
+use super::splitting::{Purpose, split};
+use crate::lf::Node;
+use crate::meta::theory::World;
+use crate::meta::unifier::Unifier;
+
+/// The cases of the most telling input: one that can be built in only one way, or else a
+/// derivation, with as few cases as there are. The goal's arguments must be the first variables.
+pub(super) fn by_one_input<'t>(
+    unifier: &mut Unifier<'t>,
+    world: &'t World,
+    goal: &Goal,
+) -> Option<Missing> {
+    let inputs = goal.matched.iter().map(|&position| position as u32);
+    let types: Vec<_> = inputs.clone().map(|input| unifier.classifier(input)).collect();
+    let indices = unifier.dependencies(&types);
+    let implicit = unifier.scene.signature.constant(goal.family).implicit;
+    let ranked = inputs.filter(|it| *it >= implicit && !indices.contains(it)).filter_map(|input| {
+        let mark = unifier.mark();
+        let missing = cases(unifier, world, goal, input);
+        unifier.undo(mark);
+        let store = &unifier.store;
+        let target = store.node(store.target(unifier.classifier(input)));
+        let is_data = matches!(target, Node::App(_, spine) if store.spine(spine).is_empty());
+        let missing = missing.filter(|it| it.count() > 0)?;
+        Some(((missing.count() > 1, is_data, missing.count()), missing))
+    });
+    ranked.min_by_key(|(rank, _)| *rank).map(|(_, missing)| missing)
+}
+
+fn cases<'t>(
+    unifier: &mut Unifier<'t>,
+    world: &'t World,
+    goal: &Goal,
+    variable: u32,
+) -> Option<Missing> {
+    let mut missing = Missing::default();
+    for case in split(unifier, world, variable, Purpose::Match).ok()? {
+        if missing.is_full() {
+            break;
+        }
+        let mark = unifier.mark();
+        unifier.resume(&case);
+        missing.append(Search::new(unifier, world, goal).with_assumptions().run(&[]).ok()?);
+        unifier.undo(mark);
+    }
+    Some(missing)
+}
