@@ -20,7 +20,8 @@ impl Checker<'_, '_> {
         }
         let is_equal = deeper(|| {
             Ok(self.are_congruent(left, right, unfoldings)?
-                || self.are_equal_unfolded(left, right, unfoldings)?)
+                || !self.share_strict_head(left, right)
+                    && self.are_equal_unfolded(left, right, unfoldings)?)
         })?;
         self.comparisons.insert((left, right), is_equal);
         Ok(is_equal)
@@ -76,6 +77,12 @@ impl Checker<'_, '_> {
             }
             None => Ok(false),
         }
+    }
+
+    /// Such terms differ if their arguments do. Strictness is trusted only to tell terms apart.
+    fn share_strict_head(&self, left: Term, right: Term) -> bool {
+        let shared = self.defined_head(left).filter(|&id| self.defined_head(right) == Some(id));
+        shared.is_some_and(|id| self.store.signature.is_strict(id))
     }
 
     fn defined_head(&self, term: Term) -> Option<ConstId> {

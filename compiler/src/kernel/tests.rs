@@ -13,8 +13,8 @@ fn well_typed_declarations_pass() {
         "c : {n:nat} {v:vec n} ({m:nat} vec m -> eq m n) -> vec (s n).",
         "c : vec two = cons (s z) z (cons z z nil).",
         "c : eq (double two) (pair two (s (s z))) = refl (double (s (s z))).",
-        "first : nat -> nat -> nat = [a:nat] [b:nat] s a.
-         c : eq (first z z) (first z two) = refl (s z).",
+        "both : nat -> nat -> nat = [a:nat] [b:nat] pair b a.
+         c : eq (both z two) (both z (s (s z))) = refl (pair two z).",
         "c : nat -> type = [n:nat] vec n -> vec n.",
         "c : {f:nat -> nat} ({n:nat} vec (f n)) -> vec (f z) =
              [f:nat -> nat] [g:{n:nat} vec (f n)] g z.",
@@ -48,6 +48,16 @@ fn ill_typed_declarations_fail() {
     ] {
         assert_eq!(check_last(declarations), Err(error.to_owned()));
     }
+}
+
+#[test]
+fn uses_of_a_strict_definition_differ_by_their_arguments() {
+    let level = |n| format!("t{n} : nat -> nat = [x:nat] t{0} (t{0} x).", n - 1);
+    let tower: String = (1..=60).map(level).collect();
+    let check = |claim| check_last(&format!("t0 : nat -> nat = [x:nat] s x. {tower} {claim}"));
+    assert_eq!(check("c : eq (t60 two) (t59 (t59 (s (s z)))) = refl (t60 two)."), Ok(()));
+    let error = check("c : eq (t60 z) (t60 two) = refl (t60 z).").unwrap_err();
+    assert!(error.starts_with("a term has the wrong type"), "{error}");
 }
 
 #[test]

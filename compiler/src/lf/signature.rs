@@ -196,6 +196,13 @@ impl Signature {
         family
     }
 
+    /// Whether the constant is a definition that is strict in all its arguments. Two uses of one
+    /// are equal exactly if their arguments are, and whatever is rigid in an argument is rigid in
+    /// the unfolded term.
+    pub fn is_strict(&self, id: ConstId) -> bool {
+        self.constant(id).definition.is_some_and(|definition| !definition.is_abbreviation)
+    }
+
     /// Whether the constant is replaced by its definition wherever it is used.
     pub(crate) fn is_always_expanded(&self, id: ConstId) -> bool {
         let constant = self.constant(id);
