@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use lfvm_compiler::source::{self, SourceFile, Sources, Span};
+use lfvm_compiler::source::{self, SourceFile, Sources, Span, visible};
 
 /// How grave a [`Diagnostic`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +37,8 @@ impl Location {
 
 /// An error or a warning.
 ///
-/// It displays with its source lines and the span marked; `{:#}` adds terminal colours.
+/// It displays with its source lines and the span marked; `{:#}` adds terminal colours. Control
+/// and bidirectional characters display as escapes, such as `\u{202e}`.
 #[derive(Clone)]
 pub struct Diagnostic {
     severity: Severity,
@@ -90,15 +91,16 @@ impl Diagnostic {
 /// Adds the lines that the span touches, or only its position if the text is not at hand.
 fn with_excerpt<'a>(group: Group<'a>, file: &'a SourceFile, span: Span) -> Group<'a> {
     let (text, marked) = (file.text.as_str(), span.start as usize..span.end as usize);
-    let position = file.position(span.start);
+    let (name, position) = (visible::line(&file.name), file.position(span.start));
     if text.is_empty() || text.get(marked.clone()).is_none() {
-        let origin = Origin::path(&file.name).line(position.line as usize);
+        let origin = Origin::path(name).line(position.line as usize);
         return group.element(origin.char_column(position.column as usize));
     }
     let start = text[..marked.start].rfind('\n').map_or(0, |newline| newline + 1);
     let end = text[marked.end..].find('\n').map_or(text.len(), |newline| marked.end + newline);
-    let mark = AnnotationKind::Primary.span(marked.start - start..marked.end - start);
-    let snippet = Snippet::source(&text[start..end]).path(&file.name);
+    let shown = |end| visible::text(&text[start..end]);
+    let mark = AnnotationKind::Primary.span(shown(marked.start).len()..shown(marked.end).len());
+    let snippet = Snippet::source(shown(end)).path(name);
     group.element(snippet.line_start(position.line as usize).annotation(mark))
 }
 
@@ -108,11 +110,12 @@ impl fmt::Display for Diagnostic {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let mut group = Group::with_title(level.primary_title(&self.message));
+        let mut group = Group::with_title(level.primary_title(visible::line(&self.message)));
         if let Some((file, span)) = &self.subject {
             group = with_excerpt(group, file, *span);
         }
-        let notes = self.notes.iter().map(|note| Level::NOTE.no_name().message(note));
+        let notes =
+            self.notes.iter().map(|note| Level::NOTE.no_name().message(visible::text(note)));
         let renderer = if f.alternate() { Renderer::styled() } else { Renderer::plain() };
         f.write_str(&renderer.render(&[group.elements(notes)]))
     }

@@ -46,6 +46,7 @@ mod lowering;
 mod memory;
 mod object;
 mod options;
+mod output;
 mod profile;
 mod program;
 mod progress;
@@ -54,7 +55,7 @@ mod trace;
 
 /// The `lfvm` command. It lives here to reach what the library keeps private, and is not API.
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{Allocator as CommandLineAllocator, main as command_line};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::{Error, ErrorKind};
 pub use event::{Answer, Event, Query, QueryKind, Statistics};

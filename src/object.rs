@@ -1,25 +1,33 @@
 //! Programs as `.lfo` files.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
-use std::{fs, panic, thread};
+use std::{panic, thread};
 
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 use lfvm_bytecode_format::object;
 use lfvm_compiler::archive;
+use lfvm_compiler::source::has_object_name;
 
 use crate::lowering::Lowering;
+use crate::output::{self, Originals, Output};
 use crate::{Error, ErrorKind, Optimizations, Program};
 
+/// Whether the file would load as an object, as far as that can be told without using up a pipe.
 pub(crate) fn is_object(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "lfo")
+    let mut start = [0; object::MAGIC.len()];
+    has_object_name(path)
+        || path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && object::has_magic(&start)
 }
 
-pub(crate) fn read(path: &Path) -> Result<Program, Error> {
-    let failure =
-        |kind, reason| Error::new(kind, format!("cannot read `{}`: {reason}", path.display()));
-    let bytes = fs::read(path).map_err(|cause| failure(ErrorKind::Io, cause.to_string()))?;
-    decode(&bytes).map_err(|Malformed(reason)| failure(ErrorKind::Damaged, reason))
+/// `bytes` came from `path`.
+pub(crate) fn read(path: &Path, bytes: &[u8]) -> Result<Program, Error> {
+    decode(bytes).map_err(|Malformed(reason)| {
+        Error::new(ErrorKind::Damaged, format!("cannot read `{}`: {reason}", path.display()))
+    })
 }
 
 fn decode(bytes: &[u8]) -> Result<Program, Malformed> {
@@ -50,7 +58,7 @@ fn side_by_side<A, B: Send>(here: impl FnOnce() -> A, there: impl Fn() -> B + Sy
 
 impl Program {
     /// Writes a `.lfo` file. It is replaced whole or not at all, and the same sources under the
-    /// same names give the same bytes.
+    /// same names give the same bytes. A source file or a read-only one is never replaced.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -70,7 +78,8 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn write(&self, path: impl AsRef<Path>, optimizations: Optimizations) -> Result<(), Error> {
-        write_file(path.as_ref(), &self.encode(optimizations)?)
+        let output = Output::at(path.as_ref(), &Originals::new(self, []))?;
+        output::write(&[(&output, &self.encode(optimizations)?)])
     }
 
     pub(crate) fn encode(&self, optimizations: Optimizations) -> Result<Vec<u8>, Error> {
@@ -78,26 +87,4 @@ impl Program {
         let signature = archive::write_signature(&self.signature);
         Ok(object::write(&signature, &archive::write_sources(&self.sources), &code))
     }
-}
-
-pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    replace(path, bytes).map_err(|cause| {
-        Error::new(ErrorKind::Io, format!("cannot write `{}`: {cause}", path.display()))
-    })
-}
-
-/// Writes beside `path` and renames, so that no reader sees half a file.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // A rename would put a file in the place of a device, such as /dev/null, or of a link.
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    // Opened as any new file is, so that it gets the usual permissions and not a temporary's.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    file.as_file_mut().write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
 }

@@ -4,7 +4,7 @@ use crate::Code;
 use crate::bytes::{Codec, Malformed, ensure, take};
 use crate::verify::{Arities, verify};
 
-const MAGIC: &[u8; 8] = b"\x89LFO\r\n\x1a\n";
+pub const MAGIC: &[u8; 8] = b"\x89LFO\r\n\x1a\n";
 /// The version of the container and of every section but the code.
 pub const FORMAT_VERSION: u32 = 1;
 /// The version of the instruction set, the cell layout and the code section's encoding.

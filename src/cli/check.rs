@@ -2,7 +2,7 @@ use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
-use super::report::{Failure, Format, Reporter, Summary};
+use super::report::{Failure, Format, Reporter, Summary, unless_closed};
 use crate::Queries;
 
 /// Do the work of `run`, printing only diagnostics and a summary
@@ -20,6 +20,6 @@ pub struct Check {
 impl Check {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
         let program = self.inputs.load(&self.flags.options(Queries::Count), out)?;
-        Ok(out.summary(&Summary::new(&program, None))?)
+        unless_closed(out.summary(&Summary::new(&program, None)))
     }
 }

@@ -1,11 +1,12 @@
-use std::fs;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::flags::Flags;
-use super::report::{Failure, Format, Reporter, Summary};
-use super::{Inputs, interrupt};
+use super::report::{Failure, Format, Reporter, Summary, unless_closed};
+use super::{Inputs, outputs, streams, text};
+use crate::output::Originals;
 use crate::{Queries, object};
 
 /// Check, run each %solve, and write bytecode; queries are compiled, not run
@@ -14,7 +15,7 @@ use crate::{Queries, object};
 pub struct Compile {
     #[command(flatten)]
     inputs: Inputs,
-    /// The file to write [default: the last input, with the extension .lfo]
+    /// The file to write, or `-` for standard output [default: the last input, with the extension .lfo]
     #[arg(short, long, value_name = "OUT.lfo")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -26,15 +27,25 @@ pub struct Compile {
 impl Compile {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
         let output = self.output()?;
+        let is_piped = outputs::is_standard_output(&output);
+        if is_piped && self.format.json {
+            return Err(Failure::Usage("only one format can go to standard output".into()));
+        }
+        if is_piped && io::stdout().is_terminal() {
+            return Err(Failure::Usage("a .lfo is no text: redirect standard output".into()));
+        }
         let options = self.flags.options(Queries::Skip);
         let program = self.inputs.load(&options, out)?;
         // A `.lfo` may be compiled again in place.
-        if fs::canonicalize(&output).is_ok_and(|target| !object::is_object(&target)) {
-            self.inputs.check_output(&program, &output)?;
+        let inputs = self.inputs.paths.iter().map(PathBuf::as_path);
+        let originals =
+            Originals::new(&program, inputs.filter(|it| is_piped || !object::is_object(it)));
+        outputs::write(&[(&output, program.encode(options.search.optimizations)?)], &originals)?;
+        if is_piped {
+            streams::remark(&text::summary(&Summary::new(&program, None)));
+            return Ok(());
         }
-        let bytes = program.encode(options.search.optimizations)?;
-        interrupt::deferred(|| object::write_file(&output, &bytes))?;
-        Ok(out.summary(&Summary::new(&program, Some(&output)))?)
+        unless_closed(out.summary(&Summary::new(&program, Some(&output))))
     }
 
     fn output(&self) -> Result<PathBuf, Failure> {

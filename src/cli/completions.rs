@@ -1,7 +1,7 @@
 use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::report::{Failure, Reporter};
+use super::report::{Failure, Reporter, unless_closed};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +22,6 @@ impl Completions {
         // Into memory, because the generator panics if a write fails.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut grammar, "lfvm", &mut script);
-        Ok(out.print(&String::from_utf8_lossy(&script))?)
+        unless_closed(out.print(&String::from_utf8_lossy(&script)))
     }
 }

@@ -2,7 +2,7 @@ use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
-use super::report::{Failure, Reporter};
+use super::report::{Failure, Reporter, unless_closed};
 use crate::Queries;
 
 /// Print the bytecode and its indexes
@@ -23,6 +23,6 @@ impl Disasm {
         let options = self.flags.options(Queries::Skip);
         let program = self.inputs.load(&options, out)?;
         let listing = program.disassemble(self.family.as_deref(), options.search.optimizations)?;
-        Ok(out.print(&listing)?)
+        unless_closed(out.print(&listing))
     }
 }

@@ -3,10 +3,10 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use lfvm_compiler::export::{self, Translation};
 
-use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Reporter};
-use crate::{Error, Program, Queries, object};
+use super::{Inputs, outputs};
+use crate::{Error, Program, Queries};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -58,10 +58,12 @@ impl Export {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
         let Language::LambdaProlog = self.to;
         let program = self.inputs.load(&self.flags.options(Queries::Skip), out)?;
-        match (&self.output, self.dialect) {
-            (None, _) => Ok(out.print(&self.elpi(&program)?)?),
-            (Some(path), Dialect::Elpi) => self.write(&program, &[(path, &self.elpi(&program)?)]),
-            (Some(path), Dialect::Teyjus) => self.write_module(&program, path),
+        let path = self.output.as_deref().unwrap_or(Path::new(outputs::STANDARD_OUTPUT));
+        match self.dialect {
+            Dialect::Elpi => {
+                outputs::write(&[(path, self.elpi(&program)?)], &self.inputs.originals(&program))
+            }
+            Dialect::Teyjus => self.write_module(&program, path),
         }
     }
 
@@ -80,6 +82,10 @@ impl Export {
     }
 
     fn write_module(&self, program: &Program, path: &Path) -> Result<(), Failure> {
+        if outputs::is_standard_output(path) {
+            let message = "a Teyjus module is two files, so it cannot go to standard output";
+            return Err(Failure::Usage(message.into()));
+        }
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let name = file.strip_suffix(".mod").or(file.strip_suffix(".sig")).unwrap_or(&file);
         if !export::is_module_name(name) {
@@ -90,17 +96,12 @@ impl Export {
         }
         let module = export::teyjus(&program.signature, &program.sources, self.translation(), name)
             .map_err(|error| Error::rejected(error, &program.sources))?;
-        self.write(
-            program,
+        outputs::write(
             &[
                 (&path.with_extension("sig"), &module.signature),
                 (&path.with_extension("mod"), &module.clauses),
             ],
+            &self.inputs.originals(program),
         )
-    }
-
-    fn write(&self, program: &Program, files: &[(&Path, &str)]) -> Result<(), Failure> {
-        files.iter().try_for_each(|(path, _)| self.inputs.check_output(program, path))?;
-        Ok(files.iter().try_for_each(|(path, text)| object::write_file(path, text.as_bytes()))?)
     }
 }

@@ -131,7 +131,8 @@ pub fn diagnostic(diagnostic: &Diagnostic) -> String {
     }
 }
 
-pub fn usage_error(message: &str) -> String {
+/// One that is about no place in a source.
+pub fn error(message: &str) -> String {
     Line::Error(Message { place: None, message: message.into() }).render()
 }
 

@@ -4,10 +4,13 @@ mod check;
 mod compile;
 mod completions;
 mod disasm;
+mod exhaustion;
 mod export;
 mod flags;
 mod interrupt;
 mod json;
+mod lines;
+mod outputs;
 mod profile;
 mod query;
 mod repl;
@@ -15,19 +18,24 @@ mod report;
 mod run;
 mod server;
 mod status;
+mod streams;
+mod system;
 mod text;
 mod trace;
 
-use std::fs;
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::{env, io};
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
+use lfvm_compiler::source::visible;
 
+use crate::output::Originals;
 use crate::{LoadOptions, Program};
-use report::{Failure, Format, Reporter};
+use report::{Failure, Format, Reporter, USAGE_EXIT_CODE, unless_closed};
+pub use system::Allocator;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -66,7 +74,26 @@ enum Command {
 
 /// Runs the command that the arguments of the process name.
 pub fn main() -> ExitCode {
-    match Cli::parse().command {
+    exhaustion::guarded(|| Cli::try_parse().map_or_else(usage, |cli| execute(cli.command)))
+}
+
+/// Prints the help, the version, or what is wrong with the arguments.
+fn usage(error: clap::Error) -> ExitCode {
+    // The message quotes arguments among its colours, so they are escaped before it is made.
+    let shown = env::args_os().map(|it| visible::line(&it.to_string_lossy()).into_owned());
+    let error = Cli::try_parse_from(shown).err().unwrap_or(error);
+    let styled = error.render();
+    let text = |is_colored| if is_colored { styled.ansi().to_string() } else { styled.to_string() };
+    if error.use_stderr() {
+        let _ = streams::write(io::stderr(), text(streams::wants_color(&io::stderr())).as_bytes());
+        return ExitCode::from(USAGE_EXIT_CODE);
+    }
+    let text = text(streams::wants_color(&io::stdout()));
+    Reporter::scope(Format::TEXT, |_| unless_closed(streams::write(io::stdout(), text.as_bytes())))
+}
+
+fn execute(command: Command) -> ExitCode {
+    match command {
         Command::Run(run) => Reporter::scope(run.format, |out| run.execute(out)),
         Command::Check(check) => Reporter::scope(check.format, |out| check.execute(out)),
         Command::Compile(compile) => Reporter::scope(compile.format, |out| compile.execute(out)),
@@ -76,7 +103,9 @@ pub fn main() -> ExitCode {
         Command::Profile(profile) => Reporter::scope(profile.format, |out| profile.execute(out)),
         Command::Disasm(disasm) => Reporter::scope(Format::TEXT, |out| disasm.execute(out)),
         Command::Export(export) => Reporter::scope(Format::TEXT, |out| export.execute(out)),
-        Command::Server(server) => Reporter::scope(Format::TEXT, |_| server.execute()),
+        Command::Server(server) => {
+            Reporter::scope(Format::TEXT, |_| unless_closed(server.execute()))
+        }
         Command::Completions(completions) => {
             Reporter::scope(Format::TEXT, |out| completions.execute(Cli::command(), out))
         }
@@ -91,16 +120,8 @@ struct Inputs {
 }
 
 impl Inputs {
-    /// Refuses an output that would replace an input, or a source file that one names.
-    fn check_output(&self, program: &Program, output: &Path) -> Result<(), Failure> {
-        let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
-        let sources = program.sources.files().iter().map(|file| Path::new(&file.name));
-        let mut inputs = self.paths.iter().map(PathBuf::as_path).chain(sources);
-        if inputs.any(|input| fs::canonicalize(input).is_ok_and(|it| it == target)) {
-            let message = format!("the output `{}` is also an input", output.display());
-            return Err(Failure::Usage(message));
-        }
-        Ok(())
+    fn originals<'o>(&'o self, program: &'o Program) -> Originals<'o> {
+        Originals::new(program, self.paths.iter().map(PathBuf::as_path))
     }
 
     /// The program is never freed: the process ends soon after, which is quicker.

@@ -1,4 +1,3 @@
-use std::fs;
 use std::num::NonZeroU64;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -6,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::flags::Flags;
-use super::report::{Failure, Format, Reporter};
+use super::outputs::{self, is_standard_output};
+use super::report::{Failure, Format, Reporter, unless_closed};
 use super::{Inputs, interrupt};
 use crate::profile::{Profiler, Report, SortKey, Weight};
 use crate::{Error, Program, Queries, SearchOptions};
@@ -59,7 +59,7 @@ type Render = fn(&Report, Weight) -> String;
 
 impl Profile {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
-        let piped = self.outputs().filter(|(path, _)| is_piped(path)).count();
+        let piped = self.outputs().filter(|(path, _)| is_standard_output(path)).count();
         if piped + usize::from(self.format.json) > 1 {
             return Err(Failure::Usage("only one format can go to standard output".into()));
         }
@@ -91,16 +91,14 @@ impl Profile {
     /// A file that cannot be written does not cost the tables, nor a closed pipe the files.
     fn show(&self, mut report: Report, program: &Program, out: &Reporter) -> Result<(), Failure> {
         report.sort(self.sort);
-        let mut files = self.outputs().filter(|(path, _)| !is_piped(path));
-        let written = files.try_for_each(|(path, render)| {
-            self.write(program, path, &render(&report, self.weight))
-        });
-        let printed = out.print(&match self.outputs().find(|(path, _)| is_piped(path)) {
-            Some((_, render)) => render(&report, self.weight),
-            None if self.format.json => report.json(),
-            None => report.text(self.top),
-        });
-        written.and(printed.map_err(Failure::from))
+        let rendered: Vec<_> =
+            self.outputs().map(|(path, render)| (path, render(&report, self.weight))).collect();
+        let written = outputs::write(&rendered, &self.inputs.originals(program));
+        if self.outputs().any(|(path, _)| is_standard_output(path)) {
+            return written;
+        }
+        let tables = if self.format.json { report.json() } else { report.text(self.top) };
+        written.and(unless_closed(out.print(&tables)))
     }
 
     fn outputs(&self) -> impl Iterator<Item = (&Path, Render)> {
@@ -110,12 +108,6 @@ impl Profile {
             (&self.folded, |report, weight| report.folded(weight)),
         ];
         all.into_iter().filter_map(|(path, render)| Some((path.as_deref()?, render)))
-    }
-
-    fn write(&self, program: &Program, path: &Path, text: &str) -> Result<(), Failure> {
-        self.inputs.check_output(program, path)?;
-        fs::write(path, text)
-            .map_err(|cause| Failure::Usage(format!("cannot write `{}`: {cause}", path.display())))
     }
 }
 
@@ -132,8 +124,4 @@ pub fn goal(
         program.query_watched(goal, options, count, &mut profiler, |_| Ok::<_, Error>(()));
     profiler.report(program).map_or(Ok(()), show)?;
     Ok(program.require_solution(goal, options, searched?)?)
-}
-
-fn is_piped(path: &Path) -> bool {
-    path == Path::new("-")
 }

@@ -4,8 +4,8 @@ use clap::Args;
 
 use super::Inputs;
 use super::flags::Flags;
-use super::report::{Failure, Format, Reporter};
-use crate::Queries;
+use super::report::{Failure, Format, Reporter, unless_closed};
+use crate::{Event, Queries};
 
 /// Solve one goal; the input's own queries are not run
 #[derive(Args)]
@@ -32,9 +32,17 @@ impl Query {
         let options = self.flags.options(Queries::Skip);
         let program = self.inputs.load(&options, out)?;
         let count = if self.all { u64::MAX } else { self.count.get() };
-        let report = |event| Ok::<_, Failure>(out.event(&event)?);
-        let statistics =
-            program.query_watched(&self.goal, &options.search, count, &mut (), report)?;
-        Ok(program.require_solution(&self.goal, &options.search, statistics)?)
+        let mut is_solved = false;
+        let report = |event| {
+            is_solved |= matches!(event, Event::Solution(_));
+            Ok::<_, Failure>(out.event(&event)?)
+        };
+        match program.query_watched(&self.goal, &options.search, count, &mut (), report) {
+            Ok(statistics) => {
+                Ok(program.require_solution(&self.goal, &options.search, statistics)?)
+            }
+            Err(failure) if is_solved => unless_closed(Err(failure)),
+            Err(failure) => Err(failure),
+        }
     }
 }

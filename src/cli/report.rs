@@ -1,15 +1,21 @@
 //! Where output goes, and how a command's outcome becomes an exit code.
 
-use std::io::{self, IsTerminal, Write};
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Args;
+use lfvm_compiler::source::visible;
 use serde::Serialize;
 
-use super::{json, status, text};
+use super::{exhaustion, json, streams, text};
 use crate::trace::Step;
 use crate::{Diagnostic, ErrorKind, Event, Program, Theorems};
+
+pub const USAGE_EXIT_CODE: u8 = 2;
+pub const LIMIT_EXIT_CODE: u8 = 3;
+/// The exit code that shells give a process that a closed pipe ended.
+const CLOSED_PIPE_EXIT_CODE: u8 = 141;
 
 #[derive(Args, Clone, Copy)]
 pub struct Format {
@@ -43,12 +49,12 @@ impl From<io::Error> for Failure {
 impl Failure {
     fn exit_code(&self) -> u8 {
         match self {
-            // The reader has seen all that it wants, as with `lfvm run ... | head`.
-            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => 0,
-            Self::Usage(_) | Self::Output(_) => 2,
+            // What was still to come might have been rejected.
+            Self::Output(error) if streams::is_closed(error) => CLOSED_PIPE_EXIT_CODE,
+            Self::Usage(_) | Self::Output(_) => USAGE_EXIT_CODE,
             Self::Program(error) => match error.kind() {
-                ErrorKind::Usage | ErrorKind::Io | ErrorKind::Damaged => 2,
-                ErrorKind::Limit => 3,
+                ErrorKind::Usage | ErrorKind::Io | ErrorKind::Damaged => USAGE_EXIT_CODE,
+                ErrorKind::Limit => LIMIT_EXIT_CODE,
                 ErrorKind::Interrupted => super::interrupt::EXIT_CODE,
                 _ => 1,
             },
@@ -99,6 +105,7 @@ impl Reporter {
         format: Format,
         command: impl FnOnce(&mut Self) -> Result<(), Failure>,
     ) -> ExitCode {
+        exhaustion::report_in(format);
         let mut reporter = Self { format, transcript: text::Transcript::default() };
         let Err(failure) = command(&mut reporter) else { return ExitCode::SUCCESS };
         // If the explanation cannot be written either, the exit code is all that is left.
@@ -123,42 +130,41 @@ impl Reporter {
         self.print(&if self.format.json { json::summary(summary) } else { text::summary(summary) })
     }
 
+    /// The text must be in the format of the command.
     pub fn print(&self, text: &str) -> io::Result<()> {
-        let _screen = status::clear();
-        let mut stdout = io::stdout().lock();
-        stdout.write_all(text.as_bytes())?;
-        stdout.flush()
+        if self.format.json { streams::say_json(text) } else { streams::say(text) }
     }
 
     pub fn failure(&self, failure: &Failure) -> io::Result<()> {
         match failure {
             Failure::Program(error) => {
-                error.diagnostics().iter().try_for_each(|error| self.diagnostic(error))
+                return error.diagnostics().iter().try_for_each(|error| self.diagnostic(error));
             }
-            Failure::Usage(message) if self.format.json => self.print(&json::usage_error(message)),
-            Failure::Usage(message) => writeln!(io::stderr(), "error: {message}"),
-            Failure::Output(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                writeln!(io::stderr(), "error: cannot write to standard output: {error}")
+            Failure::Usage(message) if self.format.json => self.print(&json::error(message))?,
+            Failure::Usage(message) => {
+                streams::remark(&format!("error: {}\n", visible::line(message)))
             }
-            Failure::Output(_) => Ok(()),
+            Failure::Output(error) if streams::is_closed(error) => {}
+            Failure::Output(error) => {
+                streams::remark(&format!("error: cannot write to standard output: {error}\n"));
+            }
         }
+        Ok(())
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> io::Result<()> {
         if self.format.json {
             return self.print(&json::diagnostic(diagnostic));
         }
-        let rendered =
-            if wants_color() { format!("{diagnostic:#}\n\n") } else { format!("{diagnostic}\n\n") };
-        let _screen = status::clear();
-        // Answers still matter to a user who has closed standard error.
-        let _ = io::stderr().write_all(rendered.as_bytes());
+        streams::complain(diagnostic);
         Ok(())
     }
 }
 
-fn wants_color() -> bool {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let is_dumb = std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
-    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || io::stderr().is_terminal() && !is_dumb)
+/// For output that comes once the verdict is known, which a reader that leaves cannot change.
+pub fn unless_closed(written: Result<(), impl Into<Failure>>) -> Result<(), Failure> {
+    match written.map_err(Into::into) {
+        Err(Failure::Output(error)) if streams::is_closed(&error) => Ok(()),
+        outcome => outcome,
+    }
 }

@@ -2,9 +2,13 @@
 //! command has been busy for a while without writing anything else.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use lfvm_compiler::source::visible;
+
+use super::streams;
 use crate::progress::Progress;
 
 const PATIENCE: Duration = Duration::from_millis(700);
@@ -14,6 +18,7 @@ const ERASE: &str = "\r\x1b[K";
 
 /// A process has one terminal, and so one of these.
 static LINE: LazyLock<Option<Arc<StatusLine>>> = LazyLock::new(StatusLine::start);
+static IS_DRAWN: AtomicBool = AtomicBool::new(false);
 
 struct StatusLine {
     progress: Arc<Progress>,
@@ -21,7 +26,6 @@ struct StatusLine {
 }
 
 pub struct Screen {
-    is_drawn: bool,
     quiet_since: Instant,
 }
 
@@ -37,23 +41,27 @@ pub fn clear() -> Option<MutexGuard<'static, Screen>> {
     Some(screen)
 }
 
+/// Takes the line off the terminal, without allocating or waiting for whoever draws it.
+pub fn erase() {
+    if IS_DRAWN.swap(false, Ordering::Relaxed) {
+        let _ = io::stderr().write_all(ERASE.as_bytes());
+    }
+}
+
 impl Screen {
     fn erase(&mut self) {
-        if std::mem::take(&mut self.is_drawn) {
-            let _ = io::stderr().write_all(ERASE.as_bytes());
-        }
+        erase();
         self.quiet_since = Instant::now();
     }
 }
 
 impl StatusLine {
     fn start() -> Option<Arc<Self>> {
-        let is_dumb = std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
         // In a pipeline the terminal is shared with whatever reads the output.
-        if is_dumb || !io::stderr().is_terminal() || !io::stdout().is_terminal() {
+        if streams::is_dumb() || !io::stderr().is_terminal() || !io::stdout().is_terminal() {
             return None;
         }
-        let screen = Mutex::new(Screen { is_drawn: false, quiet_since: Instant::now() });
+        let screen = Mutex::new(Screen { quiet_since: Instant::now() });
         let line = Arc::new(Self { progress: Arc::default(), screen });
         let shared = Arc::clone(&line);
         std::thread::Builder::new().spawn(move || shared.keep_drawing()).ok().map(|_| line)
@@ -66,9 +74,10 @@ impl StatusLine {
             match self.progress.describe() {
                 None => screen.erase(),
                 Some(text) if screen.quiet_since.elapsed() > PATIENCE => {
+                    let text = visible::line(&text);
                     // With wrapping off, a long path cannot spill onto a line that is not erased.
                     let _ = write!(io::stderr(), "{ERASE}\x1b[?7l{text}\x1b[?7h");
-                    screen.is_drawn = true;
+                    IS_DRAWN.store(true, Ordering::Relaxed);
                 }
                 Some(_) => {}
             }

@@ -1,5 +1,7 @@
 //! Events as text for people.
 
+use lfvm_compiler::source::visible;
+
 use super::report::Summary;
 use crate::{Answer, Event, Query, Statistics, Theorems};
 
@@ -60,6 +62,9 @@ pub fn summary(summary: &Summary) -> String {
             others.iter().filter(|it| it.0 > 0).map(|(number, word)| format!("{number} {word}")),
         );
     }
-    let start = summary.output.as_ref().map_or("ok".into(), |output| format!("wrote {output}"));
+    let start = summary
+        .output
+        .as_ref()
+        .map_or("ok".into(), |output| format!("wrote {}", visible::line(output)));
     format!("{start}: {}\n", parts.join(", "))
 }

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::lf::ConstId;
-use lfvm_compiler::source::{Diagnostic, FileId, ReadError, Sources};
+use lfvm_compiler::source::{Diagnostic, FileId, Input, ReadError, Sources};
 use lfvm_compiler::syntax::ast::Declaration;
 use lfvm_compiler::syntax::{Parser, starts_with_directive};
 
@@ -94,21 +94,24 @@ impl<'l> Loader<'l> {
     /// Adds sources to a program, or replaces it by one `.lfo` file. Every file is read before any
     /// is loaded, so that a missing one is reported at once.
     pub fn load(mut self, program: &mut Program, paths: &[&Path]) -> Result<(), Error> {
-        if let [path] = paths
-            && object::is_object(path)
-        {
-            *program = object::read(path)?;
-            return (0..program.query_count()).try_for_each(|index| self.run_query(program, index));
-        }
-        if let Some(path) = paths.iter().find(|path| object::is_object(path)) {
-            let message =
-                format!("`{}` is a .lfo file, so it must be the only input", path.display());
-            return Err(Error::new(ErrorKind::Usage, message));
-        }
         let mut files = Vec::new();
         for path in paths {
-            let read = program.sources.read(path);
-            files.extend(read.map_err(|error| read_error(error, &program.sources))?);
+            match program.sources.read(path).map_err(|it| read_error(it, &program.sources))? {
+                Input::Sources(read) => files.extend(read),
+                Input::Object(bytes) if paths.len() == 1 && program.constant_count() == 0 => {
+                    *program = object::read(path, &bytes)?;
+                    drop(bytes);
+                    return (0..program.query_count())
+                        .try_for_each(|it| self.run_query(program, it));
+                }
+                Input::Object(_) => {
+                    let message = format!(
+                        "`{}` is a .lfo file, so it must be the only input",
+                        path.display()
+                    );
+                    return Err(Error::new(ErrorKind::Usage, message));
+                }
+            }
         }
         self.load_files(program, &files)
     }

@@ -4,6 +4,7 @@ use lfvm_bytecode_format::answer::Rule;
 use lfvm_bytecode_format::{Code, Optimization};
 use lfvm_compiler::lf::ConstId;
 use lfvm_compiler::readback::sketch::{GoalContext, Sketcher, Style};
+use lfvm_compiler::source::visible;
 use lfvm_vm::{Candidate, Goal, Stop, View};
 
 use crate::Location;
@@ -35,7 +36,7 @@ impl Declaration {
 
 impl std::fmt::Display for Declaration {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Location { file, line, .. } = &self.location;
+        let (file, line) = (visible::line(&self.location.file), self.location.line);
         write!(f, "{} at {file}:{line}", self.name.as_deref().unwrap_or("the query"))
     }
 }

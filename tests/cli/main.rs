@@ -3,6 +3,9 @@
 mod checks;
 mod diagnostics;
 mod encodings;
+mod escapes;
+#[cfg(target_os = "linux")]
+mod exhaustion;
 mod explanations;
 mod export;
 mod growth;
@@ -10,6 +13,9 @@ mod help;
 mod inputs;
 mod limits;
 mod objects;
+#[cfg(unix)]
+mod outputs;
+mod pipes;
 mod profile;
 mod queries;
 mod repl;
@@ -18,4 +24,6 @@ mod server;
 mod sizes;
 mod stages;
 mod tabled_tools;
+#[cfg(unix)]
+mod terminal;
 mod tracing;

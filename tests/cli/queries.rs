@@ -99,13 +99,14 @@ fn query_gives_one_some_or_all_answers() {
 #[test]
 fn answers_stream_and_a_closed_pipe_ends_the_run_quietly() {
     let sandbox = Sandbox::with_plus("%query * * plus X Y Z.");
-    for arguments in [&["run", "a.elf"][..], &["query", "--all", "plus X Y Z", "a.elf"]] {
+    let query = ["query", "--all", "plus X Y Z", "a.elf"];
+    for (arguments, code) in [(&["run", "a.elf"][..], 141), (&query, 0)] {
         let mut command = sandbox.command(arguments);
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let second = BufReader::new(child.stdout.take().unwrap()).lines().nth(1);
         assert_eq!(second.unwrap().unwrap(), "Solution 1:");
         let output = child.wait_with_output().unwrap();
-        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+        assert_eq!((output.status.code(), output.stderr), (Some(code), Vec::new()));
     }
 }
 

@@ -3,8 +3,10 @@
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::{Arc, Once};
 
 use serde_json::Value;
+use signal_hook::consts::SIGINT;
 use tempfile::TempDir;
 
 /// Unary addition, in six lines.
@@ -23,6 +25,12 @@ pub struct Sandbox(TempDir);
 
 impl Sandbox {
     pub fn new() -> Self {
+        // Tests may run in the background, where SIGINT is ignored. Children inherit that, but
+        // not a handler, which for them is the default again.
+        static HEEDS_CTRL_C: Once = Once::new();
+        HEEDS_CTRL_C.call_once(|| {
+            signal_hook::flag::register_conditional_default(SIGINT, Arc::new(true.into())).unwrap();
+        });
         Self(TempDir::new().unwrap())
     }
 
@@ -43,11 +51,22 @@ impl Sandbox {
         fs::write(path, content).unwrap();
     }
 
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lfvm"));
         command.args(arguments).current_dir(self.0.path());
-        command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+        command.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
         command
+    }
+
+    /// A shell script, in which `$0` is the binary.
+    pub fn shell(&self, script: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_lfvm")]).current_dir(self.0.path());
+        shell
     }
 
     pub fn run(&self, arguments: &[&str]) -> Outcome {

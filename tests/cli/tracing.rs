@@ -135,5 +135,5 @@ fn an_endless_search_streams_and_ends_with_its_reader() {
     let line = BufReader::new(child.stdout.take().unwrap()).lines().nth(2).unwrap().unwrap();
     assert_eq!(line, "  1 clause again at a.elf:8");
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &[][..]));
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(141), &[][..]));
 }

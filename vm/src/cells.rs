@@ -1,4 +1,4 @@
-//! A growable array of cells without bounds checks: the only `unsafe` code of the project.
+//! A growable array of cells without bounds checks: the only `unsafe` code of the machine.
 //!
 //! The room is a power of two and every index is reduced modulo the room, so no index, however
 //! wrong, reads or writes outside the array. Safety owes nothing to the code being run.

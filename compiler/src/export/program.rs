@@ -8,7 +8,7 @@ use super::naming::Constants;
 use super::roles::Reading;
 use super::terms::{Draft, Written};
 use crate::lf::{ConstId, Moment, Node, Role, Signature, Store, Term};
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Diagnostic, Sources, Span, visible};
 use crate::stack::deeper;
 
 const SIMPLIFIED_TYPES: &str = "\
@@ -106,7 +106,7 @@ impl<'s> Translator<'s> {
         } else if constant.role == Role::Family {
             self.draft.write("lf_type");
         }
-        let original = signature.name_of(id);
+        let original = visible::line(signature.name_of(id));
         self.draft.write(&match constant.implicit {
             0 if original == name => ".\n".to_owned(),
             0 => format!(".  % {original}\n"),

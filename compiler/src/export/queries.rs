@@ -5,7 +5,7 @@ use super::program::Translator;
 use super::terms::{Binding, Local, Written};
 use crate::lf::{Goal, Query, QueryKind, Term};
 use crate::print::{self, Printer};
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, visible};
 
 /// A query that tries for more solutions than this asks for all: Teyjus counts them in a string.
 const MOST_TRIES: u64 = 1 << 24;
@@ -133,5 +133,5 @@ impl Translator<'_> {
 }
 
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+    format!("\"{}\"", visible::line(text).replace('\\', "\\\\").replace('"', "\\\""))
 }

@@ -4,8 +4,9 @@ mod decode;
 mod diagnostic;
 mod files;
 mod read;
+pub mod visible;
 
 pub use decode::{decode, normalize};
 pub use diagnostic::{Diagnostic, Severity};
 pub use files::{FileId, Position, SourceFile, Sources, Span};
-pub use read::{MAX_SOURCE_BYTES, ReadError};
+pub use read::{Input, MAX_SOURCE_BYTES, ReadError, has_object_name};

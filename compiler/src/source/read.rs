@@ -1,10 +1,11 @@
-//! Reading inputs: source files, standard input and Twelf's `.cfg` lists.
+//! Reading inputs: source files, object files, standard input and Twelf's `.cfg` lists.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use lfvm_bytecode_format::Set;
+use lfvm_bytecode_format::object::{MAGIC, has_magic};
 
 use super::{Diagnostic, FileId, Sources, Span, decode};
 use crate::stack::deeper;
@@ -20,23 +21,39 @@ pub enum ReadError {
     Cycle(Diagnostic),
 }
 
+#[derive(Debug)]
+pub enum Input {
+    /// The source files that it stands for, in loading order.
+    Sources(Vec<FileId>),
+    /// The bytes of a `.lfo`, which is known by its start or by its name.
+    Object(Vec<u8>),
+}
+
 impl Sources {
-    /// Reads one input, and returns the source files that it stands for in loading order.
+    /// Reads one input, once, since it may be a pipe.
     ///
     /// `-` is standard input. A `.cfg` names one file a line, relative to itself; `%` starts a
     /// comment, and a file named more than once is loaded where it is named first.
-    pub fn read(&mut self, path: &Path) -> Result<Vec<FileId>, ReadError> {
-        if path == Path::new("-") {
-            let text = read_text(io::stdin().lock(), 0).map_err(unreadable(path, None))?;
-            return Ok(vec![self.add("<stdin>".into(), text)]);
+    pub fn read(&mut self, path: &Path) -> Result<Input, ReadError> {
+        if is_configuration(path) {
+            return self.read_configuration(path).map(Input::Sources);
         }
+        let (name, bytes) = match path.to_str() {
+            Some("-") => ("<stdin>".into(), read_bytes(io::stdin().lock(), 0)),
+            _ => (path.display().to_string(), read_file(path)),
+        };
+        let bytes = bytes.map_err(unreadable(path, None))?;
+        Ok(match is_object(path, &bytes) {
+            true => Input::Object(bytes),
+            false => Input::Sources(vec![self.add(name, decode(bytes))]),
+        })
+    }
+
+    /// The source files that a `.cfg` stands for, in loading order.
+    pub fn read_configuration(&mut self, path: &Path) -> Result<Vec<FileId>, ReadError> {
         let mut reader =
             Reader { sources: self, files: Vec::new(), seen: Set::default(), open: Set::default() };
-        if is_configuration(path) {
-            reader.visit(path, None)?
-        } else {
-            reader.source(path, None)?
-        }
+        reader.visit(path, None)?;
         Ok(reader.files)
     }
 }
@@ -62,10 +79,11 @@ impl Reader<'_> {
         if !self.seen.insert(identity.clone()) {
             return Ok(());
         }
-        if !is_configuration(path) {
-            return self.source(path, listed_at);
-        }
         let id = self.add(path, listed_at)?;
+        if !is_configuration(path) {
+            self.files.push(id);
+            return Ok(());
+        }
         let file = self.sources.file(id).clone();
         let folder = path.parent().unwrap_or(Path::new(""));
         self.open.insert(identity.clone());
@@ -76,17 +94,24 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn source(&mut self, path: &Path, listed_at: Option<Span>) -> Result<(), ReadError> {
-        let id = self.add(path, listed_at)?;
-        self.files.push(id);
-        Ok(())
-    }
-
     fn add(&mut self, path: &Path, listed_at: Option<Span>) -> Result<FileId, ReadError> {
-        let text = File::open(path).and_then(|file| read_text(&file, file.metadata()?.len()));
-        let text = text.map_err(unreadable(path, listed_at))?;
-        Ok(self.sources.add(path.display().to_string(), text))
+        let bytes = read_file(path).map_err(unreadable(path, listed_at))?;
+        if is_object(path, &bytes) {
+            let cause =
+                io::Error::other("it is a .lfo file, which cannot be part of a configuration");
+            return Err(unreadable(path, listed_at)(cause));
+        }
+        Ok(self.sources.add(path.display().to_string(), decode(bytes)))
     }
+}
+
+/// A file with such a name and another content is a damaged object, not a source.
+pub fn has_object_name(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "lfo")
+}
+
+fn is_object(path: &Path, bytes: &[u8]) -> bool {
+    has_magic(bytes) || has_object_name(path)
 }
 
 fn is_configuration(path: &Path) -> bool {
@@ -119,14 +144,23 @@ fn entries(file: FileId, text: &str) -> impl Iterator<Item = (&str, Span)> {
     })
 }
 
-fn read_text(input: impl Read, expected_length: u64) -> io::Result<String> {
-    let limit = MAX_SOURCE_BYTES as u64;
-    let mut bytes = Vec::with_capacity(expected_length.min(limit) as usize);
-    if expected_length > limit || input.take(limit + 1).read_to_end(&mut bytes)? > MAX_SOURCE_BYTES
-    {
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    File::open(path).and_then(|file| read_bytes(&file, file.metadata()?.len()))
+}
+
+/// Only an object may be longer than a source.
+fn read_bytes(mut input: impl Read, expected_length: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.by_ref().take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
+    let limit = if has_magic(&bytes) { u64::MAX } else { MAX_SOURCE_BYTES as u64 };
+    if expected_length <= limit {
+        bytes.try_reserve_exact((expected_length as usize).saturating_sub(bytes.len()))?;
+        input.take(limit).read_to_end(&mut bytes)?;
+    }
+    if expected_length.max(bytes.len() as u64) > limit {
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, "it is larger than 1 GiB"));
     }
-    Ok(decode(bytes))
+    Ok(bytes)
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Bound;
 
+use lfvm_compiler::source::visible::is_invisible;
 use lfvm_compiler::syntax::final_word;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::{Context, Helper, Highlighter, Hinter, Validator};
@@ -47,7 +48,10 @@ impl Completer for Completion {
         cursor: usize,
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        self.candidates(&line[..cursor])
+        let (start, mut pairs) = self.candidates(&line[..cursor])?;
+        // The editor would show these as they are.
+        pairs.retain(|pair| !pair.replacement.contains(is_invisible));
+        Ok((start, pairs))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use lfvm_compiler::lf::{ConstId, Role, Store};
 use lfvm_compiler::print::{Options, Printer};
+use lfvm_compiler::source::visible;
 
 use crate::{Error, ErrorKind, Location, Program};
 
@@ -40,5 +41,5 @@ fn declaration(program: &Program, id: ConstId) -> Result<String, Error> {
         .map_err(|cause| Error::new(ErrorKind::Limit, cause.to_string()))?;
     let span = signature.constant(id).span;
     let Location { file, line, .. } = Location::new(program.sources.file(span.file), span.start);
-    Ok(format!("{text}  % {file}:{line}\n"))
+    Ok(format!("{text}  % {}:{line}\n", visible::line(&file)))
 }

@@ -1,23 +1,20 @@
 //! Entries and replies, from a terminal or from a pipe.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use lfvm_compiler::syntax::Progress;
 
 use super::entry::{Reply, progress_of};
 use super::terminal::{Response, Terminal};
 use crate::Program;
+use crate::cli::lines::Line;
+use crate::cli::report::Failure;
 
 const PROMPT: &str = "?- ";
 const CONTINUATION: &str = "|  ";
-
-pub enum Line {
-    Text(String),
-    /// Ctrl-C at the prompt.
-    Cancelled,
-    End,
-}
 
 pub struct Input {
     terminal: Option<Terminal>,
@@ -26,10 +23,10 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn open() -> io::Result<Self> {
+    pub fn open(is_interrupted: Arc<AtomicBool>) -> Result<Self, Failure> {
         let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
         Ok(Self {
-            terminal: is_interactive.then(Terminal::open).transpose()?,
+            terminal: is_interactive.then(|| Terminal::open(is_interrupted)).transpose()?,
             pending: VecDeque::new(),
         })
     }
@@ -96,7 +93,7 @@ impl Input {
 
     fn line(&mut self, prompt: &str) -> io::Result<Line> {
         if self.pending.is_empty() {
-            match self.terminal.as_mut().map_or_else(piped_line, |it| it.line(prompt))? {
+            match self.terminal.as_mut().map_or_else(Line::read, |it| it.line(prompt))? {
                 Line::Text(text) => self.queue(&text),
                 other => return Ok(other),
             }
@@ -107,10 +104,4 @@ impl Input {
     fn queue(&mut self, text: &str) {
         self.pending.extend(text.lines().map(str::to_owned));
     }
-}
-
-fn piped_line() -> io::Result<Line> {
-    let mut bytes = Vec::new();
-    let length = io::stdin().lock().read_until(b'\n', &mut bytes)?;
-    Ok(if length == 0 { Line::End } else { Line::Text(lfvm_compiler::source::decode(bytes)) })
 }

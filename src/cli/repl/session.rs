@@ -7,7 +7,7 @@ use super::entry::{self, Action};
 use super::input::Input;
 use super::workspace::Workspace;
 use super::{answers, describe, tools};
-use crate::cli::report::{Failure, Reporter, Summary};
+use crate::cli::report::{Failure, Reporter, Summary, unless_closed};
 use crate::{ErrorKind, LoadOptions};
 
 const GREETING: &str = concat!(
@@ -29,16 +29,16 @@ impl<'o> Session<'o> {
         options: LoadOptions,
         out: &'o mut Reporter,
     ) -> Result<Self, Failure> {
-        Ok(Self {
-            workspace: Workspace::new(paths, options),
-            input: Input::open()?,
-            out,
-            is_over: false,
-        })
+        let input = Input::open(options.search.limits.interrupt.clone().unwrap_or_default())?;
+        Ok(Self { workspace: Workspace::new(paths, options), input, out, is_over: false })
     }
 
     pub fn run(mut self) -> Result<(), Failure> {
         self.start()?;
+        unless_closed(self.converse())
+    }
+
+    fn converse(&mut self) -> Result<(), Failure> {
         while !self.is_over {
             self.forget_interrupt();
             let Some(text) = self.input.entry()? else { break };
@@ -133,9 +133,7 @@ impl<'o> Session<'o> {
             // The terminal has echoed `^C`.
             self.out.print("\n")?;
         }
-        // Answers still matter to a user who has closed standard error.
-        let _ = self.out.failure(&failure);
-        Ok(())
+        Ok(self.out.failure(&failure)?)
     }
 
     fn forget_interrupt(&self) {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::{env, fs};
 
@@ -14,8 +15,10 @@ use rustyline::{
 
 use super::complete::Completion;
 use super::entry::Reply;
-use super::input::Line;
 use crate::Program;
+use crate::cli::lines::{Line, Lines};
+use crate::cli::report::Failure;
+use crate::cli::streams;
 
 const HISTORY_LENGTH: usize = 1000;
 const ASK_FOR_MORE: &str = "More? (; next, * all, Enter stop) ";
@@ -30,13 +33,15 @@ pub enum Response {
 
 pub struct Terminal {
     editor: Editor<Completion, FileHistory>,
+    /// On a dumb terminal these take the place of the editor, which would not notice Ctrl-C there.
+    plain_lines: Option<Lines>,
     history: Option<PathBuf>,
     /// The start of the next line, typed in place of a reply.
     typed_ahead: String,
 }
 
 impl Terminal {
-    pub fn open() -> io::Result<Self> {
+    pub fn open(is_interrupted: Arc<AtomicBool>) -> Result<Self, Failure> {
         let config = Config::builder().completion_type(CompletionType::List);
         let config = config.max_history_size(HISTORY_LENGTH).map_err(io::Error::other)?;
         let mut editor = Editor::with_config(config.build()).map_err(io::Error::other)?;
@@ -46,7 +51,8 @@ impl Terminal {
             // There is none the first time, and a session needs none.
             let _ = editor.load_history(path);
         }
-        Ok(Self { editor, history, typed_ahead: String::new() })
+        let plain_lines = streams::is_dumb().then(|| Lines::open(is_interrupted)).transpose()?;
+        Ok(Self { editor, plain_lines, history, typed_ahead: String::new() })
     }
 
     /// Offers the names of the program's constants, all but the first `known` of which are new.
@@ -61,6 +67,9 @@ impl Terminal {
     }
 
     pub fn line(&mut self, prompt: &str) -> io::Result<Line> {
+        if let Some(lines) = &self.plain_lines {
+            return plain_line(lines, prompt);
+        }
         let start = std::mem::take(&mut self.typed_ahead);
         match self.editor.readline_with_initial(prompt, (&start, "")) {
             Ok(text) => Ok(Line::Text(text)),
@@ -102,6 +111,17 @@ impl Terminal {
             }
             _ => Reply::Stop,
         }))
+    }
+}
+
+fn plain_line(lines: &Lines, prompt: &str) -> io::Result<Line> {
+    streams::say(prompt)?;
+    match lines.next() {
+        Line::Text(text) => Ok(Line::Text(text.trim_end_matches('\n').to_owned())),
+        key => {
+            lines.forget_interrupt();
+            streams::say("\n").map(|()| key)
+        }
     }
 }
 

@@ -27,7 +27,7 @@ impl Configuration {
             return Err(Halt::refusal(format!("`{}' is not a .cfg file", path.display())));
         }
         let mut sources = Sources::default();
-        let ids = sources.read(path).map_err(|error| read_error(error, &sources))?;
+        let ids = sources.read_configuration(path).map_err(|error| read_error(error, &sources))?;
         let file = |id| File { path: sources.file(id).name.as_str().into(), loaded: None };
         Ok(Self {
             directory: env::current_dir().map_err(Halt::refusal)?,

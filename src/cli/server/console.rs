@@ -1,55 +1,31 @@
-//! The server's standard input and output.
+//! The server's standard input.
 
-use std::io::{self, BufRead, Write};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
+use std::sync::atomic::AtomicBool;
 
-use lfvm_compiler::source::decode;
 use lfvm_compiler::syntax::declaration_end;
 
 use super::Halt;
+use crate::Error;
+use crate::cli::lines::{Line, Lines};
 
-/// How long an interrupt can go unnoticed while the server waits for input.
-const PATIENCE: Duration = Duration::from_millis(50);
-
-pub fn say(text: &str) -> io::Result<()> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_bytes())?;
-    stdout.flush()
-}
-
-pub struct Console {
-    lines: Receiver<String>,
-    is_interrupted: Arc<AtomicBool>,
-}
+pub struct Console(Lines);
 
 impl Console {
-    /// A signal does not end a read, so another thread does the reading.
-    pub fn open(is_interrupted: Arc<AtomicBool>) -> Self {
-        let (sender, lines) = mpsc::sync_channel(0);
-        thread::spawn(move || {
-            let mut lines = io::stdin().lock().split(b'\n').map_while(Result::ok);
-            lines.try_for_each(|line| sender.send(decode(line)))
-        });
-        Self { lines, is_interrupted }
+    pub fn open(is_interrupted: Arc<AtomicBool>) -> Result<Self, Error> {
+        Lines::open(is_interrupted).map(Self)
     }
 
     pub fn forget_interrupt(&self) {
-        self.is_interrupted.store(false, Ordering::Relaxed);
+        self.0.forget_interrupt();
     }
 
     pub fn line(&self) -> Result<String, Halt> {
-        while !self.is_interrupted.load(Ordering::Relaxed) {
-            match self.lines.recv_timeout(PATIENCE) {
-                Ok(line) => return Ok(line),
-                Err(RecvTimeoutError::Disconnected) => return Err(Halt::Exit),
-                Err(RecvTimeoutError::Timeout) => {}
-            }
+        match self.0.next() {
+            Line::Text(line) => Ok(line.strip_suffix('\n').unwrap_or(&line).to_owned()),
+            Line::Cancelled => Err(Halt::Interrupt),
+            Line::End => Err(Halt::Exit),
         }
-        Err(Halt::Interrupt)
     }
 
     /// The next line that is not blank.

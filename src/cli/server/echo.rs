@@ -4,8 +4,8 @@ use lfvm_compiler::lf::{ConstId, Moment, QueryKind, Signature, Store};
 use lfvm_compiler::print::{self, Form, Printer};
 use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind};
 
-use super::console::say;
 use crate::Program;
+use crate::cli::streams::say;
 use crate::search::{Milestone, Watcher};
 
 const END_OF_QUERY: &str = "____________________________________________\n\n";

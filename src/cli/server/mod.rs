@@ -14,8 +14,9 @@ use clap::Args;
 use super::flags::Flags;
 use super::interrupt;
 use super::report::Failure;
+use super::streams::say;
 use crate::{ErrorKind, Queries};
-use console::{Console, say};
+use console::Console;
 use session::Session;
 
 /// Speak Twelf's server protocol on standard input and output
@@ -34,7 +35,7 @@ impl Server {
         let is_interrupted = interrupt::catch();
         options.search.limits.interrupt = Some(is_interrupted.clone());
         options.stops_at_first_error = true;
-        let mut session = Session::new(options, Console::open(is_interrupted));
+        let mut session = Session::new(options, Console::open(is_interrupted)?);
         let mut outcome = session.execute("version");
         loop {
             session.console.forget_interrupt();

@@ -6,13 +6,15 @@ use std::path::Path;
 
 use lfvm_compiler::lf::ConstId;
 use lfvm_compiler::print::Form;
+use lfvm_compiler::source::visible;
 
 use super::configuration::Configuration;
-use super::console::{Console, say};
+use super::console::Console;
 use super::echo::{self, Echo};
 use super::parameters::Parameters;
 use super::transcript::{self, STANDARD_INPUT, Transcript};
 use super::{Halt, no_more, only_word, required, split_word};
+use crate::cli::streams::say;
 use crate::load::Loader;
 use crate::program::add_text;
 use crate::search::Watcher;
@@ -151,7 +153,8 @@ impl Session {
 
     /// Says which file `read` reads.
     fn with_open(&mut self, path: &Path, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        let (name, chatter) = (path.display(), self.parameters.chatter());
+        let name = path.to_string_lossy();
+        let (name, chatter) = (visible::line(&name), self.parameters.chatter());
         match chatter {
             0 => {}
             1 => say_line(format!("[Loading file {name} ...]"))?,

@@ -1,5 +1,7 @@
 //! Diagnostics and answers in Twelf's shape.
 
+use lfvm_compiler::source::visible;
+
 use crate::search::GOAL_FILE;
 use crate::{Answer, Diagnostic, Event, Query, QueryKind, Severity};
 
@@ -16,7 +18,7 @@ pub fn diagnostic(diagnostic: &Diagnostic) -> String {
         Some((start, end)) => {
             let file = if start.file == GOAL_FILE { STANDARD_INPUT } else { &start.file };
             let region = format!("{}.{}-{}.{}", start.line, start.column, end.line, end.column);
-            format!("{file}:{region} {severity}: \n")
+            format!("{}:{region} {severity}: \n", visible::line(file))
         }
         None => format!("{severity}: "),
     };

@@ -1,6 +1,8 @@
 //! Text that no reader takes for anything else.
 
-/// For a terminal: control characters are spelled out.
+use lfvm_compiler::source::visible::is_invisible;
+
+/// For a cell of a table, whose width must count the escapes.
 pub fn plain(text: &str) -> String {
     escaped(text, |_| None)
 }
@@ -32,7 +34,7 @@ fn escaped(text: &str, replacement: impl Fn(char) -> Option<&'static str>) -> St
         match replacement(character) {
             Some(replacement) => out.push_str(replacement),
             // XML forbids the two noncharacters.
-            None if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') => {
+            None if is_invisible(character) || matches!(character, '\u{fffe}' | '\u{ffff}') => {
                 out.extend(character.escape_unicode());
             }
             None => out.push(character),
