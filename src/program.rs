@@ -69,7 +69,7 @@ impl Program {
 
     /// How many constants are declared or defined, shadowed ones included.
     pub fn constant_count(&self) -> usize {
-        self.signature.constants().len()
+        self.signature.written_count()
     }
 
     /// How many `%query` and `%querytabled` declarations there are.

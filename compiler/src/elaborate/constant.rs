@@ -217,7 +217,7 @@ impl Generalized {
         }
         let (name, moment) = (signature.names.intern(name), signature.advance());
         let definition = value.map(|value| Definition { value, is_abbreviation });
-        signature.declare(Constant { name, role, classifier, implicit, definition, moment, span })
+        signature.introduce(Constant { name, role, classifier, implicit, definition, moment, span })
     }
 }
 

@@ -163,6 +163,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
                     domain = written;
                 }
                 let binder = Binder { label: binding.label, domain };
+                let range = self.heap.past_binder(self.store, range);
                 let body = self.under(binder, |this| this.check(&binding.body, range))?;
                 return Ok(self.heap.lam(binder, body));
             }
@@ -266,7 +267,8 @@ impl<'a, 's> Reconstructor<'a, 's> {
                 .push(self.check(argument, heap.substitute(binder.domain, 0, &values, distance))?);
             classifier = body;
         }
-        Ok((heap.spine(values.iter().copied()), heap.substitute(classifier, 0, &values, distance)))
+        let classifier = heap.substitute(classifier, 0, &values, distance);
+        Ok((heap.spine(values.iter().copied()), heap.past_binder(self.store, classifier)))
     }
 
     /// Applies a constant to unknowns for its implicit arguments, then to `arguments`.
@@ -287,7 +289,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
             });
             rest = body;
         }
-        let classifier = heap.import(store, rest, &values);
+        let classifier = heap.past_binder(store, heap.import(store, rest, &values));
         let value = match constant.definition {
             Some(definition) if store.signature.is_always_expanded(id) => {
                 heap.unfold(store, definition.value, &values)

@@ -197,6 +197,37 @@ impl<'a> Heap<'a> {
         self.import(store, body, arguments)
     }
 
+    /// A type that was under a Π. If that was one of the Πs that a defined family stands for, what
+    /// is left is no instance of the family, and gives up its conclusion.
+    #[inline]
+    pub(super) fn past_binder(self, store: &Store, classifier: Expr<'a>) -> Expr<'a> {
+        let (mut target, mut count) = (classifier, 0);
+        while let Shape::Pi(_, body) = target.shape {
+            (target, count) = (body, count + 1);
+        }
+        let family = match target.shape {
+            Shape::App(Head::Const(family), _) => Some(family),
+            Shape::Lasting(term) => store.head_family(term),
+            _ => None,
+        };
+        let hidden = family.and_then(|family| store.signature.concluded_binders(family));
+        if hidden.is_none_or(|hidden| hidden <= count) {
+            return classifier;
+        }
+        self.past_binder(store, self.unfold_target(store, classifier))
+    }
+
+    fn unfold_target(self, store: &Store, classifier: Expr<'a>) -> Expr<'a> {
+        match self.open(store, classifier).shape {
+            Shape::Pi(binder, body) => self.pi(binder, deeper(|| self.unfold_target(store, body))),
+            Shape::App(Head::Const(family), arguments) => {
+                let definition = store.signature.constant(family).definition;
+                definition.map_or(self.type_kind(), |it| self.unfold(store, it.value, arguments))
+            }
+            _ => self.type_kind(),
+        }
+    }
+
     /// The canonical form of `head` applied to `arguments`, which has the type `classifier`.
     pub(super) fn eta_expand(
         self,

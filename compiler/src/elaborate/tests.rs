@@ -87,7 +87,7 @@ fn results_are_canonical() {
         ("c : p (([x] s x) Y).", "c : {Y:nat} p (s Y)."),
         ("c : ([x] p x) z.", "c : p z."),
         ("%abbrev k = [x:nat] z. c : p (k Y).", "c : p z."),
-        ("t = [x] p x -> p x. c : t z.", "c : p z -> p z."),
+        ("t = [x] p x -> p x. c : t z.", "c : t z."),
         ("c : _ = ps pz.", "c : p (s z) = ps z pz."),
     ]);
 }

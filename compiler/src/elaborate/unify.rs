@@ -133,8 +133,9 @@ impl<'a, 's> Unifier<'a, 's> {
             (Shape::Lam(binder, body), Shape::Lam(_, other_body)) => {
                 self.equate_under(binder, body, other_body)
             }
-            // A definition that stays folded is strict, and therefore injective.
-            (Shape::App(head, spine), Shape::App(other, other_spine)) if head == other => {
+            (Shape::App(head, spine), Shape::App(other, other_spine))
+                if head == other && self.is_injective(head) =>
+            {
                 spine.iter().zip(other_spine).try_for_each(|(left, right)| self.equate(left, right))
             }
             // The later definition may be made of the earlier one.
@@ -163,6 +164,10 @@ impl<'a, 's> Unifier<'a, 's> {
         let result = self.equate(left, right);
         self.context.pop();
         result
+    }
+
+    fn is_injective(&self, head: Head) -> bool {
+        self.definition(head).is_none_or(|(id, _)| self.store.signature.is_strict(id))
     }
 
     fn definition(&self, head: Head) -> Option<(ConstId, Term)> {

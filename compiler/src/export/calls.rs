@@ -4,6 +4,7 @@
 use lfvm_bytecode_format::{Map, Set};
 
 use super::Translation;
+use super::formulas::Purpose;
 use super::queries::stages;
 use super::roles::{Polarity, Reading, Role};
 use crate::lf::{self, ConstId, Store, Term};
@@ -68,7 +69,8 @@ impl Graph {
             if !seen.insert((formula, polarity)) {
                 continue;
             }
-            let telescope = reading.telescope(store, formula, polarity);
+            // As a type, a formula shows the most binders.
+            let telescope = reading.telescope(store, formula, polarity, Purpose::Typing);
             let caller = store.target_family(telescope.target);
             for (binder, role) in telescope.binders {
                 if role == Role::Variable {

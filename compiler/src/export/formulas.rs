@@ -27,7 +27,8 @@ impl Translator<'_> {
     /// The clause of a constant. `guard` is how many queries it must be hidden from.
     pub(super) fn rule(&mut self, id: ConstId, guard: Option<usize>) -> Written {
         let formula = self.store.signature.constant(id).classifier;
-        let telescope = self.reading.telescope(&self.store, formula, Polarity::Clause);
+        let telescope =
+            self.reading.telescope(&self.store, formula, Polarity::Clause, Purpose::Search);
         let locals = self.quantify(&telescope, Binding::Implicit);
         self.draft.deferred = Some(Vec::new());
         self.atom(telescope.target, Proof::Constant(id), &locals, Purpose::Search)?;
@@ -47,7 +48,7 @@ impl Translator<'_> {
     }
 
     fn assumption(&mut self, formula: Term, proof: Local, purpose: Purpose) -> Written {
-        let telescope = self.reading.telescope(&self.store, formula, Polarity::Clause);
+        let telescope = self.reading.telescope(&self.store, formula, Polarity::Clause, purpose);
         let (open, close) = if telescope.binders.is_empty() { ("", "") } else { ("(", ")") };
         self.draft.write(open);
         let locals = self.quantify(&telescope, Binding::Explicit);
@@ -104,7 +105,7 @@ impl Translator<'_> {
 
     /// A goal that can stand in a conjunction.
     pub(super) fn goal(&mut self, formula: Term, proof: Local, purpose: Purpose) -> Written {
-        let telescope = self.reading.telescope(&self.store, formula, Polarity::Goal);
+        let telescope = self.reading.telescope(&self.store, formula, Polarity::Goal, purpose);
         let (open, close) = if telescope.binders.is_empty() { ("", "") } else { ("(", ")") };
         self.draft.write(open);
         let (outer, mut locals) = (self.draft.scope.len(), Vec::new());
@@ -133,8 +134,8 @@ impl Translator<'_> {
     }
 
     /// If the goal's family is `%deterministic`, how many queries come before it is declared so.
-    fn commitment(&self, goal: Term) -> Option<usize> {
-        let Node::App(Head::Const(family), _) = self.store.node(goal) else { return None };
+    fn commitment(&mut self, goal: Term) -> Option<usize> {
+        let (family, _) = self.store.atom(goal);
         self.store.signature.deterministic.get(&family).map(|&since| self.queries_before(since))
     }
 
@@ -151,11 +152,9 @@ impl Translator<'_> {
             Purpose::Search => target,
             Purpose::Typing => self.store.unfold_head(target),
         };
-        let Node::App(family, spine) = self.store.node(target) else {
-            unreachable!("a type ends in a family")
-        };
-        self.head(family);
-        self.store.arguments(spine).into_iter().try_for_each(|term| self.argument(term))?;
+        let (family, arguments) = self.store.atom(target);
+        self.head(Head::Const(family));
+        arguments.into_iter().try_for_each(|term| self.argument(term))?;
         if self.has_proofs() { self.proof(proof, locals) } else { Ok(()) }
     }
 
@@ -163,8 +162,12 @@ impl Translator<'_> {
         if let Proof::Constant(id) = proof
             && let Some(definition) = self.store.signature.constant(id).definition
         {
-            // The value is η-long, so its λs are the clause's binders.
-            return self.argument(self.store.body(definition.value));
+            // The value is η-long, so its first λs are the clause's binders.
+            let inside = |value, _| match self.store.node(value) {
+                Node::Lam(_, body) => body,
+                _ => value,
+            };
+            return self.argument(locals.iter().fold(definition.value, inside));
         }
         let (open, close) = if locals.is_empty() { (" ", "") } else { (" (", ")") };
         self.draft.write(open);

@@ -87,9 +87,8 @@ impl<'s> Translator<'s> {
     fn declaration(&mut self, id: ConstId) -> Written {
         let signature = self.store.signature;
         let (constant, name) = (signature.constant(id), self.constants.name(id).to_owned());
-        let is_predicate = constant.role == Role::Family
-            && self.reading.translation != Translation::Simplified
-            && !signature.is_always_expanded(id);
+        let is_predicate =
+            signature.is_predicate(id) && self.reading.translation != Translation::Simplified;
         match constant.definition {
             Some(_) if !is_predicate => return Ok(()),
             None if is_predicate => self.draft.write(&format!("\nkind {name} type.\n")),
@@ -98,9 +97,10 @@ impl<'s> Translator<'s> {
         self.draft.write(&format!("type {name} "));
         self.simple_type(constant.classifier)?;
         if is_predicate {
-            if self.has_proofs() {
-                self.draft.write(self.constants.name(signature.declared_family(id)));
-                self.draft.write(" -> ");
+            match constant.definition {
+                _ if !self.has_proofs() => {}
+                Some(definition) => self.argument_type(self.store.body(definition.value))?,
+                None => self.draft.write(&format!("{name} -> ")),
             }
             self.draft.write("o");
         } else if constant.role == Role::Family {

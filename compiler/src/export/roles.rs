@@ -3,6 +3,7 @@
 use lfvm_bytecode_format::Set;
 
 use super::Translation;
+use super::formulas::Purpose;
 use crate::lf::{Binder, Context, Head, Node, Spine, Stamp, Store, Term, Visited};
 use crate::stack::deeper;
 
@@ -44,8 +45,17 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    pub(super) fn telescope(self, store: &Store, formula: Term, polarity: Polarity) -> Telescope {
-        let (binders, target) = store.telescope(formula);
+    pub(super) fn telescope(
+        self,
+        store: &Store,
+        formula: Term,
+        polarity: Polarity,
+        purpose: Purpose,
+    ) -> Telescope {
+        // `hastype` has no predicates to tell apart.
+        let is_searched = purpose == Purpose::Search && self.translation != Translation::Simplified;
+        let (binders, target) =
+            if is_searched { store.formula(formula) } else { store.telescope(formula) };
         let is_untyped = match (self.translation, polarity) {
             (Translation::Optimized, Polarity::Clause) => rigid_binders(store, &binders, target),
             (Translation::Optimized | Translation::Simplified, _) => vec![false; binders.len()],

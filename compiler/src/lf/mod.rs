@@ -1,6 +1,7 @@
 //! Canonical LF: the terms and declarations that elaboration yields and every later stage reads.
 
 mod arena;
+mod conclusion;
 mod context;
 mod erasure;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use lfvm_bytecode_format::{Map, Set};
 
+use super::conclusion::Conclusion;
 use super::{
     Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Store, Term, Verdict,
 };
@@ -91,6 +92,8 @@ pub struct Signature {
     /// The constant that each one shadows, if it does.
     hidden: Map<ConstId, ConstId>,
     clauses: Map<ConstId, Vec<ConstId>>,
+    /// In the order declared.
+    pub(super) conclusions: Vec<Conclusion>,
 }
 
 impl Signature {
@@ -110,6 +113,7 @@ impl Signature {
         if let Some(family) = self.searched_family(&constant) {
             self.clauses.entry(family).or_default().push(id);
         }
+        self.conclusions.extend(self.conclusion_for(&constant));
         self.constants.push(constant);
         id
     }
@@ -138,11 +142,18 @@ impl Signature {
         if let Some(family) = self.searched_family(&constant) {
             self.clauses.entry(family).or_default().pop();
         }
+        if self.conclusions.pop_if(|it| it.id.0 as usize + 1 == self.constants.len()).is_some() {
+            self.retract_last();
+        }
     }
 
     /// The family whose goals try the constant.
     fn searched_family(&self, constant: &Constant) -> Option<ConstId> {
-        Store::new(self).head_family(constant.classifier).filter(|_| constant.role == Role::Clause)
+        let store = Store::new(self);
+        let family = store.head_family(constant.classifier)?;
+        let is_whole = |hidden| hidden <= store.telescope(constant.classifier).0.len();
+        (constant.role == Role::Clause && self.concluded_binders(family).is_none_or(is_whole))
+            .then_some(family)
     }
 
     #[inline]
@@ -201,6 +212,7 @@ impl Signature {
     /// the unfolded term.
     pub fn is_strict(&self, id: ConstId) -> bool {
         self.constant(id).definition.is_some_and(|definition| !definition.is_abbreviation)
+            && !self.is_conclusion(id)
     }
 
     /// Whether the constant is replaced by its definition wherever it is used.
@@ -210,6 +222,13 @@ impl Signature {
             definition.is_abbreviation
                 || constant.role == Role::Family && self.aliased_family(id).is_none()
         })
+    }
+
+    /// Whether search can pose a goal of this constant.
+    pub(crate) fn is_predicate(&self, id: ConstId) -> bool {
+        self.constant(id).role == Role::Family
+            && !self.is_conclusion(id)
+            && (!self.is_always_expanded(id) || self.conclusion_of(id).is_some())
     }
 
     pub(crate) fn is_shadowed(&self, id: ConstId, moment: Moment) -> bool {
@@ -230,6 +249,7 @@ impl Signature {
 
     /// The clauses of a family that were declared before `moment`, in order.
     pub fn clauses(&self, family: ConstId, moment: Moment) -> &[ConstId] {
+        let family = self.conclusion_of(family).unwrap_or(family);
         let all = self.clauses.get(&family).map_or(&[][..], Vec::as_slice);
         &all[..all.partition_point(|&clause| self.constant(clause).moment < moment)]
     }

@@ -1,8 +1,9 @@
 //! The shape of kinds, types and objects.
 //!
 //! A term is β-normal and η-long, with de Bruijn indices. Abbreviations, and defined families that
-//! stand for a Π, are expanded. Other definitions stay folded: to search, a defined family is a
-//! predicate of its own, with only the clauses whose heads name it.
+//! stand for a Π, are expanded; such a family leaves its [conclusion](super::conclusion) behind.
+//! Other definitions stay folded: to search, a defined family is a predicate of its own, with only
+//! the clauses whose heads name it.
 
 use smallvec::SmallVec;
 

@@ -54,7 +54,8 @@ fn application(store: &Store<'_>, term: Term) -> Option<(ConstId, Arguments)> {
 /// The implicit positions of the clause's head that match whenever its first explicit argument has
 /// the right constant.
 fn determined(store: &mut Store<'_>, clause: ConstId) -> Option<Vec<usize>> {
-    let (family, arguments) = target(store, clause)?;
+    let (family, arguments) =
+        store.atom(store.formula(store.signature.constant(clause).classifier).1);
     let family = store.signature.constant(family);
     let subject = family.implicit as usize;
     let term = store.unfold_head(*arguments.get(subject).filter(|_| subject > 0)?);

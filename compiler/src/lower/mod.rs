@@ -21,7 +21,7 @@ use lfvm_bytecode_format::{Code, Entry, FamilyId, Link, Procedure, Set};
 pub use lfvm_bytecode_format::{Optimization, Optimizations};
 
 use self::unit::{Cache, Unit};
-use crate::lf::{ConstId, Goal, Moment, Role, Signature, Store};
+use crate::lf::{ConstId, Goal, Moment, Signature, Store};
 use crate::source::{Diagnostic, Span};
 
 /// Compiles goals over one growing signature into one growing [`Code`].
@@ -74,7 +74,7 @@ impl Lowerer {
     /// Compiles every family, and every query of the signature.
     pub fn whole_program(&mut self, signature: &Signature) -> Result<(), Diagnostic> {
         for (id, constant) in (0..).map(ConstId).zip(signature.constants()) {
-            if constant.role == Role::Family && !signature.is_always_expanded(id) {
+            if signature.is_predicate(id) {
                 let mut store = Store::new(signature);
                 let mut unit = self.unit(&mut store);
                 let family = unit.family(id).map_err(|error| error.at(constant.span))?;

@@ -165,7 +165,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         formula: Term,
         mut visit: impl FnMut(&mut Self, Local, Option<Term>),
     ) -> Atom {
-        let (binders, target) = self.unit.store.telescope(formula);
+        let (binders, atom) = self.unit.store.formula(formula);
         let outer = self.scope.len();
         for (binder, is_used) in binders.iter().zip(self.unit.store.used_binders(formula)) {
             let is_used = is_used || self.is_query && binder.name.is_some();
@@ -174,11 +174,8 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             deeper(|| visit(self, local, (!is_used).then_some(binder.domain)));
             self.scope.push(local);
         }
-        let Node::App(Head::Const(family), spine) = self.unit.store.node(target) else {
-            unreachable!("a type ends in a family")
-        };
-        let arguments =
-            self.unit.store.arguments(spine).into_iter().map(|term| self.term(term, 0)).collect();
+        let (family, arguments) = self.unit.store.atom(atom);
+        let arguments = arguments.into_iter().map(|term| self.term(term, 0)).collect();
         self.scope.truncate(outer);
         Atom { family, arguments }
     }

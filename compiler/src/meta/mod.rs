@@ -57,7 +57,7 @@ impl<'c> Checker<'c> {
     /// object file, or with the checks off. What was proved of them stays frozen.
     fn catch_up(&mut self, count: usize) {
         let unseen = self.theory.constants_seen..count;
-        for id in unseen.clone() {
+        for id in unseen.clone().filter(|&id| !self.signature.is_conclusion(ConstId(id as u32))) {
             // What is already in the signature cannot be refused.
             let _ = subordination::admit(self.signature, self.theory, ConstId(id as u32));
             totality::admit(self.signature, self.theory, ConstId(id as u32));

@@ -35,7 +35,10 @@ impl Printer<'_, '_> {
             printer.write_closure(constant.classifier, constant.implicit, form)?;
             if let Some(definition) = constant.definition {
                 printer.out.push_str(" = ");
-                printer.write_closure(definition.value, constant.implicit, form)?;
+                printer.defining = Some(id);
+                let written = printer.write_closure(definition.value, constant.implicit, form);
+                printer.defining = None;
+                written?;
             }
             printer.out.push('.');
             Ok(())
@@ -65,7 +68,7 @@ impl Printer<'_, '_> {
 
     /// Writes the variables, the head, and the premises in the order that search takes them.
     fn write_clause(&mut self, classifier: Term) -> Result<(), TooLarge> {
-        let (binders, head) = self.store.telescope(classifier);
+        let (binders, head) = self.shown_binders(classifier);
         // `None` closes the scope of the variables that come after a premise.
         let mut premises = Vec::new();
         for (binder, is_used) in binders.into_iter().zip(self.store.used_binders(classifier)) {

@@ -13,7 +13,7 @@ mod tests;
 
 use std::fmt;
 
-use crate::lf::{Binder, Goal, Moment, Node, Store, Term, Variable};
+use crate::lf::{Binder, ConstId, Goal, Moment, Node, Store, Term, Variable};
 pub use declarations::Form;
 use naming::{Naming, Quantifier};
 use precedence::Level;
@@ -62,6 +62,8 @@ pub struct Printer<'p, 's> {
     naming: Naming<'s>,
     /// Whether `{x:A} B` stays so although `B` does not mention `x`, as a goal needs.
     keeps_named_binders: bool,
+    /// The constant whose definition is being written, which must not be folded there.
+    defining: Option<ConstId>,
     /// How many arguments and domains enclose what is being written.
     nesting: usize,
     out: String,
@@ -79,6 +81,7 @@ impl<'p, 's> Printer<'p, 's> {
             options,
             naming,
             keeps_named_binders: false,
+            defining: None,
             nesting: 0,
             out: String::new(),
             printed: 0,

@@ -13,7 +13,7 @@ impl Printer<'_, '_> {
         if self.options.depth.is_some_and(|depth| self.nesting >= depth) {
             return self.write_text("%%");
         }
-        let term = if self.options.unfold { self.unfold(term)? } else { term };
+        let term = if self.options.unfold { self.unfold(term)? } else { self.as_written(term) };
         deeper(|| match self.store.node(term) {
             Node::Type => self.write_text("type"),
             Node::Pi(..) => self.write_telescope(term, position),
@@ -27,6 +27,32 @@ impl Printer<'_, '_> {
                 self.write_application(head, &self.store.arguments(spine), position)
             }
         })
+    }
+
+    /// Folds the Πs that a defined family stands for, and unfolds a conclusion that lacks them.
+    fn as_written(&mut self, mut term: Term) -> Term {
+        let signature = self.store.signature;
+        while let Node::App(Head::Const(id), _) = self.store.node(term)
+            && signature.is_conclusion(id)
+            && let Some(unfolded) = self.store.unfold(term)
+        {
+            term = unfolded;
+        }
+        if matches!(self.store.node(term), Node::Pi(..)) && self.shown_binders(term).0.is_empty() {
+            let (family, arguments) = self.store.atom(term);
+            return self.store.app(Head::Const(family), &arguments);
+        }
+        term
+    }
+
+    /// The binders of a type or kind that no defined family hides, and what is left under them.
+    pub(super) fn shown_binders(&self, classifier: Term) -> (Vec<Binder>, Term) {
+        let own = self.defining.and_then(|family| self.store.signature.conclusion_of(family));
+        if self.options.unfold || own.is_some() && own == self.store.head_family(classifier) {
+            self.store.telescope(classifier)
+        } else {
+            self.store.formula(classifier)
+        }
     }
 
     /// Unfolding builds terms, which count as printed.
@@ -71,7 +97,7 @@ impl Printer<'_, '_> {
     }
 
     fn write_telescope(&mut self, classifier: Term, mut position: Level) -> Written {
-        let (binders, target) = self.store.telescope(classifier);
+        let (binders, target) = self.shown_binders(classifier);
         let depth = self.naming.depth();
         let mut open = 0;
         for (binder, is_used) in binders.into_iter().zip(self.store.used_binders(classifier)) {

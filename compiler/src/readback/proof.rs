@@ -51,7 +51,7 @@ impl Prover<'_, '_, '_> {
     fn shape(&mut self, declared: Declared) -> Shape {
         let store = &*self.reader.store;
         let shape = self.shapes.entry(declared).or_insert_with(|| {
-            let (binders, _) = store.telescope(declared.formula);
+            let (binders, _) = store.formula(declared.formula);
             let premise = |(binder, is_used): (Binder, bool)| {
                 let is_variable = is_used || declared.is_in_query && binder.name.is_some();
                 (!is_variable).then_some(Declared { formula: binder.domain, ..declared })
@@ -123,7 +123,8 @@ impl Prover<'_, '_, '_> {
             arguments[position] = self.prove(premise, subgoal)?;
         }
         self.reader.ascend();
-        Ok(self.reader.store.app(head, &arguments))
+        // The goal is a Π if its family is defined as one.
+        Ok(self.reader.store.eta_expand(head, &arguments, goal))
     }
 
     /// The head of an inference, with its type as declared and as it is here.

@@ -12,7 +12,7 @@ pub fn constant(program: &Program, name: &str) -> Result<String, Error> {
 
 /// Every constant but the first `known`.
 pub fn constants_after(program: &Program, known: usize) -> Result<String, Error> {
-    (known..program.constant_count()).map(|id| declaration(program, ConstId(id as u32))).collect()
+    program.signature.written_after(known).map(|id| declaration(program, id)).collect()
 }
 
 /// The clauses that a goal of the family would try, in order.

@@ -58,7 +58,7 @@ impl Echo {
             constant(signature, id, signature.constant(id).moment, Form::Quantified, self.options)
         };
         let first = std::mem::replace(&mut self.shown, count);
-        (first as u32..count as u32).map(ConstId).map(show).collect()
+        signature.written_after(first).map(show).collect()
     }
 }
 

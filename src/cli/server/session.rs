@@ -173,7 +173,7 @@ impl Session {
     }
 
     fn show_signature(&self, form: Form) -> Outcome {
-        (0..self.program.constant_count() as u32).try_for_each(|id| self.show(ConstId(id), form))
+        self.program.signature.written_after(0).try_for_each(|id| self.show(id, form))
     }
 
     fn show(&self, id: ConstId, form: Form) -> Outcome {

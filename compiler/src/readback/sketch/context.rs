@@ -37,7 +37,7 @@ impl Formula {
     /// The domain of each binder, and whether the binder is a variable. The variables become the
     /// parameters from `first_parameter` on, if that is given.
     fn parts(&self, store: &Store, mut first_parameter: Option<u32>) -> Vec<(Binder, Self, bool)> {
-        let (binders, _) = store.telescope(self.term);
+        let (binders, _) = store.formula(self.term);
         let mut telescope = self.enclosing().to_vec();
         let mut are_variables = store.used_binders(self.term);
         for (&binder, is_variable) in binders.iter().zip(&mut are_variables) {
