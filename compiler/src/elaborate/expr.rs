@@ -14,6 +14,10 @@ use crate::lf::{ConstId, Name, Term};
 pub(super) type Expr<'a> = &'a ExprNode<'a>;
 pub(super) type Exprs<'a> = SmallVec<[Expr<'a>; 8]>;
 
+/// Tells nodes apart, so that a walk can be linear in a term that shares its parts, as an
+/// expanded abbreviation does.
+pub(super) type Address<'a> = *const ExprNode<'a>;
+
 pub(super) struct ExprNode<'a> {
     pub shape: Shape<'a>,
     pub reach: Reach<'a>,

@@ -2,9 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::expr::{Binder, Expr, Exprs, Head, Heap, Shape};
+use super::expr::{Address, Binder, Expr, Exprs, Head, Heap, Shape};
 use super::substitute::binders;
 use super::variable::{Scope, Variable};
+use crate::lf::Memo;
 use crate::stack::deeper;
 
 /// Why an equation is not solved.
@@ -60,12 +61,15 @@ impl Pattern {
 }
 
 /// Where a subterm stands.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Position {
     Rigid,
     /// In an argument of an unsolved variable, whose solution may drop it.
     Flexible,
 }
+
+/// What the subterms of one term came to under one pattern.
+type Inverses<'a> = Memo<(Address<'a>, Position), Result<Expr<'a>, Obstacle>>;
 
 pub(super) struct Solver<'a> {
     pub heap: Heap<'a>,
@@ -103,8 +107,9 @@ impl<'a> Solver<'a> {
         pattern: &Pattern,
         value: Expr<'a>,
     ) -> Result<(), Obstacle> {
-        let body =
-            self.avoiding(variable, |this| this.invert(value, pattern, 0, Position::Rigid))?;
+        let body = self.avoiding(variable, |this| {
+            this.invert(value, pattern, 0, Position::Rigid, &mut Memo::default())
+        })?;
         self.assign(variable, body);
         Ok(())
     }
@@ -137,7 +142,7 @@ impl<'a> Solver<'a> {
     ) -> Result<Expr<'a>, Obstacle> {
         let narrow = |this: &mut Self, expr: Expr<'a>| {
             let outer = &kept[passed.saturating_sub(expr.reach.loose as usize)..passed];
-            this.invert(expr, &Pattern::keeping(outer), 0, Position::Rigid)
+            this.invert(expr, &Pattern::keeping(outer), 0, Position::Rigid, &mut Memo::default())
         };
         deeper(|| match rest.shape {
             Shape::Pi(binder, body) if kept[passed] => {
@@ -158,6 +163,7 @@ impl<'a> Solver<'a> {
         pattern: &Pattern,
         depth: u32,
         position: Position,
+        memo: &mut Inverses<'a>,
     ) -> Result<Expr<'a>, Obstacle> {
         let expr = self.heap.resolve(expr);
         if expr.reach.loose <= depth + pattern.unchanged
@@ -169,7 +175,9 @@ impl<'a> Solver<'a> {
         if self.heap.0.gives_up() {
             return Err(Obstacle::Clash);
         }
-        deeper(|| self.invert_node(expr, pattern, depth, position))
+        memo.cached((expr, position), depth, |memo| {
+            deeper(|| self.invert_node(expr, pattern, depth, position, memo))
+        })
     }
 
     fn invert_node(
@@ -178,12 +186,13 @@ impl<'a> Solver<'a> {
         pattern: &Pattern,
         depth: u32,
         mut position: Position,
+        memo: &mut Inverses<'a>,
     ) -> Result<Expr<'a>, Obstacle> {
         let (head, arguments) = match expr.shape {
             Shape::Type | Shape::Lasting(_) => return Ok(expr),
             Shape::Pi(binder, body) | Shape::Lam(binder, body) => {
-                let domain = self.invert(binder.domain, pattern, depth, position)?;
-                let inverted = self.invert(body, pattern, depth + 1, position)?;
+                let domain = self.invert(binder.domain, pattern, depth, position, memo)?;
+                let inverted = self.invert(body, pattern, depth + 1, position, memo)?;
                 if std::ptr::eq(domain, binder.domain) && std::ptr::eq(inverted, body) {
                     return Ok(expr);
                 }
@@ -203,7 +212,7 @@ impl<'a> Solver<'a> {
             Head::Variable(variable) if variable.is_flexible => {
                 if is_rigid && let Some(kept) = self.to_keep(arguments, pattern, depth) {
                     self.prune(variable, &kept)?;
-                    return self.invert(expr, pattern, depth, position);
+                    return self.invert(expr, pattern, depth, position, memo);
                 }
                 position = Position::Flexible;
                 head
@@ -214,7 +223,7 @@ impl<'a> Solver<'a> {
         let mut is_undecided = false;
         let mut inverted = Exprs::new();
         for argument in arguments {
-            match self.invert(argument, pattern, depth, position) {
+            match self.invert(argument, pattern, depth, position, memo) {
                 Ok(argument) => inverted.push(argument),
                 Err(Obstacle::Undecided) => is_undecided = true,
                 Err(obstacle) => return Err(obstacle),

@@ -1,7 +1,7 @@
 //! Hereditary substitution and η-expansion on working terms.
 
-use super::expr::{Binder, Expr, Exprs, Head, Heap, Label, Shape};
-use crate::lf::{self, Node, Store, Term};
+use super::expr::{Address, Binder, Expr, Exprs, Head, Heap, Label, Shape};
+use crate::lf::{self, Memo, Node, Store, Term};
 use crate::stack::deeper;
 
 impl<'a> Heap<'a> {
@@ -24,14 +24,27 @@ impl<'a> Heap<'a> {
         if expr.reach.loose <= depth {
             return expr;
         }
-        let inside = |child, depth| self.substitute(child, depth, values, amount);
-        self.map_node(expr, depth, inside, |index, arguments| {
-            match values.iter().rev().nth(index as usize) {
-                Some(value) => self.apply_shifted(value, depth, arguments),
-                None => {
-                    self.app(Head::Bound(index - values.len() as u32 + amount + depth), arguments)
-                }
-            }
+        self.substitute_shared(expr, depth, values, amount, &mut Memo::default())
+    }
+
+    fn substitute_shared(
+        self,
+        expr: Expr<'a>,
+        depth: u32,
+        values: &[Expr<'a>],
+        amount: u32,
+        memo: &mut Memo<Address<'a>, Expr<'a>>,
+    ) -> Expr<'a> {
+        if expr.reach.loose <= depth {
+            return expr;
+        }
+        let replace = |index: u32, arguments| match values.iter().rev().nth(index as usize) {
+            Some(value) => self.apply_shifted(value, depth, arguments),
+            None => self.app(Head::Bound(index - values.len() as u32 + amount + depth), arguments),
+        };
+        memo.cached(expr, depth, |memo| {
+            let inside = |child, depth| self.substitute_shared(child, depth, values, amount, memo);
+            self.map_node(expr, depth, inside, replace)
         })
     }
 
@@ -57,7 +70,7 @@ impl<'a> Heap<'a> {
         self,
         expr: Expr<'a>,
         depth: u32,
-        inside: impl Fn(Expr<'a>, u32) -> Expr<'a>,
+        mut inside: impl FnMut(Expr<'a>, u32) -> Expr<'a>,
         loose: impl FnOnce(u32, &'a [Expr<'a>]) -> Expr<'a>,
     ) -> Expr<'a> {
         match expr.shape {
@@ -136,19 +149,28 @@ impl<'a> Heap<'a> {
 
     /// The working form of a lasting term, with `values` for all its loose indices.
     pub(super) fn import(self, store: &Store, term: Term, values: &[Expr<'a>]) -> Expr<'a> {
-        self.import_under(store, term, 0, values)
+        self.import_under(store, term, 0, values, &mut Memo::default())
     }
 
-    fn import_under(self, store: &Store, term: Term, depth: u32, values: &[Expr<'a>]) -> Expr<'a> {
+    fn import_under(
+        self,
+        store: &Store,
+        term: Term,
+        depth: u32,
+        values: &[Expr<'a>],
+        memo: &mut Memo<Term, Expr<'a>>,
+    ) -> Expr<'a> {
         match store.node(term) {
             _ if self.0.gives_up() => self.type_kind(),
             Node::Type => self.type_kind(),
             Node::App(..) if store.loose(term) == 0 => self.lasting(term),
-            Node::App(head, spine) => self.import_app(store, head, spine, depth, values),
+            Node::App(head, spine) => memo.cached(term, depth, |memo| {
+                self.import_app(store, head, spine, depth, values, memo)
+            }),
             node @ (Node::Pi(binder, body) | Node::Lam(binder, body)) => deeper(|| {
-                let domain = self.import_under(store, binder.domain, depth, values);
+                let domain = self.import_under(store, binder.domain, depth, values, memo);
                 let binder = Binder { label: binder.name.into(), domain };
-                let body = self.import_under(store, body, depth + 1, values);
+                let body = self.import_under(store, body, depth + 1, values, memo);
                 match node {
                     Node::Pi(..) => self.pi(binder, body),
                     _ => self.lam(binder, body),
@@ -164,9 +186,11 @@ impl<'a> Heap<'a> {
         spine: lf::Spine,
         depth: u32,
         values: &[Expr<'a>],
+        memo: &mut Memo<Term, Expr<'a>>,
     ) -> Expr<'a> {
         let terms = store.spine(spine);
-        let imported = terms.iter().map(|&term| self.import_under(store, term, depth, values));
+        let imported =
+            terms.iter().map(|&term| self.import_under(store, term, depth, values, memo));
         let arguments = if terms.is_empty() { &[] } else { deeper(|| self.spine(imported)) };
         match head {
             lf::Head::Const(constant) => self.app(Head::Const(constant), arguments),
@@ -183,7 +207,14 @@ impl<'a> Heap<'a> {
     pub(super) fn open(self, store: &Store, expr: Expr<'a>) -> Expr<'a> {
         let Shape::Lasting(term) = expr.shape else { return expr };
         if let (None, Node::App(head, spine)) = (expr.reduct.get(), store.node(term)) {
-            expr.reduct.set(Some(self.import_app(store, head, spine, 0, &[])));
+            expr.reduct.set(Some(self.import_app(
+                store,
+                head,
+                spine,
+                0,
+                &[],
+                &mut Memo::default(),
+            )));
         }
         expr.reduct.get().unwrap_or(expr)
     }

@@ -113,6 +113,23 @@ fn shared_definitions_unfold_once() {
 }
 
 #[test]
+fn nested_functions_are_compared_in_linear_time() {
+    for keyword in ["", "%abbrev"] {
+        let mut source = "f : nat -> nat -> nat. a0 = [x] [y] f x y. b0 = a0.".to_owned();
+        for (n, m) in (1..=64).zip(0..) {
+            for name in ["a", "b"] {
+                source +=
+                    &format!(" {keyword} {name}{n} = [x] [y] f ({name}{m} x y) ({name}{m} x y).");
+            }
+        }
+        source += " %abbrev c : {x} {y} eq (a64 x y) (b64 x y) = [x] [y] refl.";
+        assert!(load(&mut prelude(), &source).is_ok());
+        let wrong = source.replace("(b64 x y) =", "(b64 y x) =");
+        assert!(load(&mut prelude(), &wrong).unwrap_err().message.contains("mismatch"));
+    }
+}
+
+#[test]
 fn postponed_equations_are_retried() {
     assert_reconstructs(&[
         (

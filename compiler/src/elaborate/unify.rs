@@ -1,12 +1,12 @@
 //! Higher-order pattern unification, modulo definitions. Other equations are postponed.
 
-use lfvm_bytecode_format::Set;
+use lfvm_bytecode_format::{Map, Set};
 use smallvec::SmallVec;
 
-use super::expr::{Binder, Expr, Head, Heap, Shape};
+use super::expr::{Address, Binder, Expr, Head, Heap, Shape};
 use super::pattern::{Obstacle, Pattern, Solver};
 use super::variable::Variable;
-use crate::lf::{ConstId, Store, Term};
+use crate::lf::{ConstId, Store, Term, Visited};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -34,6 +34,10 @@ pub(super) struct Unifier<'a, 's> {
     pub constraints: Vec<Constraint<'a>>,
     /// Pairs of lasting terms that are equal, so that shared definitions unfold only once.
     equal: Set<(Term, Term)>,
+    /// Likewise the other pairs of rigid terms, within one equation.
+    decomposed: Visited<[Address<'a>; 2]>,
+    /// What each definition, with these arguments, has unfolded to.
+    unfolded: Map<(ConstId, SmallVec<[Address<'a>; 4]>), Expr<'a>>,
     span: Span,
 }
 
@@ -42,8 +46,17 @@ type Flexible<'a> = (&'a Variable<'a>, &'a [Expr<'a>]);
 
 impl<'a, 's> Unifier<'a, 's> {
     pub(super) fn new(heap: Heap<'a>, store: &'s Store<'s>) -> Self {
-        let (context, constraints, equal, span) = Default::default();
-        Self { store, solver: Solver::new(heap), context, constraints, equal, span }
+        let (context, constraints, equal, decomposed, unfolded, span) = Default::default();
+        Self {
+            store,
+            solver: Solver::new(heap),
+            context,
+            constraints,
+            equal,
+            decomposed,
+            unfolded,
+            span,
+        }
     }
 
     /// Makes two terms of the same simple type equal, and retries what was postponed.
@@ -54,7 +67,7 @@ impl<'a, 's> Unifier<'a, 's> {
         span: Span,
     ) -> Result<(), Failure<'a>> {
         let mut progress = self.solver.progress;
-        self.span = span;
+        (self.span, self.decomposed) = (span, Visited::default());
         self.equate(left, right).map_err(|obstacle| Failure { obstacle, constraint: None })?;
         while progress != self.solver.progress && !self.constraints.is_empty() {
             progress = self.solver.progress;
@@ -93,6 +106,7 @@ impl<'a, 's> Unifier<'a, 's> {
             return Err(Obstacle::Clash);
         }
         let solved = match (flexible(left), flexible(right)) {
+            (None, None) if !self.decomposed.insert([left, right]) => return Ok(()),
             (None, None) => return self.equate_rigid(left, right),
             (Some(one), None) => self.assign(one, right),
             (None, Some(other)) => self.assign(other, left),
@@ -138,17 +152,9 @@ impl<'a, 's> Unifier<'a, 's> {
             {
                 spine.iter().zip(other_spine).try_for_each(|(left, right)| self.equate(left, right))
             }
-            // The later definition may be made of the earlier one.
-            (Shape::App(head, spine), Shape::App(other, other_spine)) => {
-                match (self.definition(head), self.definition(other)) {
-                    (ours @ Some((_, value)), theirs) if ours > theirs => {
-                        self.equate(heap.unfold(store, value, spine), right)
-                    }
-                    (_, Some((_, value))) => {
-                        self.equate(left, heap.unfold(store, value, other_spine))
-                    }
-                    _ => Err(Obstacle::Clash),
-                }
+            (Shape::App(..), Shape::App(..)) => {
+                let (left, right) = self.unfold_either(left, right).ok_or(Obstacle::Clash)?;
+                self.equate(left, right)
             }
             _ => Err(Obstacle::Clash),
         }
@@ -164,6 +170,22 @@ impl<'a, 's> Unifier<'a, 's> {
         let result = self.equate(left, right);
         self.context.pop();
         result
+    }
+
+    /// Unfolds the later definition at the head of two applications, which may be made of the
+    /// earlier one.
+    fn unfold_either(&mut self, left: Expr<'a>, right: Expr<'a>) -> Option<(Expr<'a>, Expr<'a>)> {
+        let (heap, store) = (self.solver.heap, self.store);
+        let [ours, theirs] = [left, right].map(|side| match heap.open(store, side).shape {
+            Shape::App(head, spine) => self.definition(head).map(|(id, value)| (id, value, spine)),
+            _ => None,
+        });
+        let is_left_later = ours.map(|it| it.0) > theirs.map(|it| it.0);
+        let (id, value, spine) = if is_left_later { ours } else { theirs }?;
+        let key = (id, spine.iter().map(|&argument| argument as Address).collect());
+        let unfolded =
+            *self.unfolded.entry(key).or_insert_with(|| heap.unfold(store, value, spine));
+        Some(if is_left_later { (unfolded, right) } else { (left, unfolded) })
     }
 
     fn is_injective(&self, head: Head) -> bool {
@@ -211,7 +233,7 @@ impl<'a, 's> Unifier<'a, 's> {
     }
 
     /// Whether two objects are equal as they stand.
-    fn are_equal(&self, left: Expr<'a>, right: Expr<'a>) -> bool {
+    fn are_equal(&mut self, left: Expr<'a>, right: Expr<'a>) -> bool {
         let (heap, store) = (self.solver.heap, self.store);
         let (left, right) = (heap.resolve(left), heap.resolve(right));
         match (left.shape, right.shape) {
@@ -224,17 +246,9 @@ impl<'a, 's> Unifier<'a, 's> {
             (Shape::App(head, spine), Shape::App(other, other_spine)) if head == other => {
                 spine.iter().zip(other_spine).all(|(left, right)| self.are_equal(left, right))
             }
-            (Shape::App(head, spine), Shape::App(other, other_spine)) => {
-                match (self.definition(head), self.definition(other)) {
-                    (ours @ Some((_, value)), theirs) if ours > theirs => {
-                        self.are_equal(heap.unfold(store, value, spine), right)
-                    }
-                    (_, Some((_, value))) => {
-                        self.are_equal(left, heap.unfold(store, value, other_spine))
-                    }
-                    _ => false,
-                }
-            }
+            (Shape::App(..), Shape::App(..)) => self
+                .unfold_either(left, right)
+                .is_some_and(|(left, right)| self.are_equal(left, right)),
             _ => false,
         })
     }

@@ -1,5 +1,7 @@
 //! Hereditary substitution and what is built on it: application, η-expansion and unfolding.
 
+use std::hash::Hash;
+
 use lfvm_bytecode_format::Map;
 
 use super::{Arguments, Binder, Head, Node, Store, Term};
@@ -10,22 +12,27 @@ pub(crate) const MOST_UNFOLDINGS: u32 = 1 << 21;
 
 /// The results of a walk by term and binder depth, which make it linear in a DAG. Most walks are
 /// short, so the first steps are not recorded.
-#[derive(Default)]
-pub(crate) struct Memo {
+pub(crate) struct Memo<K = Term, R = Term> {
     steps: u32,
-    results: Map<(Term, u32), Term>,
+    results: Map<(K, u32), R>,
 }
 
-impl Memo {
+impl<K, R> Default for Memo<K, R> {
+    fn default() -> Self {
+        Self { steps: 0, results: Map::default() }
+    }
+}
+
+impl<K: Copy + Eq + Hash, R: Copy> Memo<K, R> {
     const UNRECORDED_STEPS: u32 = 64;
 
     #[inline]
     pub(crate) fn cached(
         &mut self,
-        term: Term,
+        term: K,
         depth: u32,
-        compute: impl FnOnce(&mut Self) -> Term,
-    ) -> Term {
+        compute: impl FnOnce(&mut Self) -> R,
+    ) -> R {
         if self.steps < Self::UNRECORDED_STEPS {
             self.steps += 1;
             return compute(self);
