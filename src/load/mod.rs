@@ -2,6 +2,7 @@
 
 mod faults;
 mod meta;
+mod period;
 mod queries;
 
 use std::ops::ControlFlow;
@@ -10,9 +11,9 @@ use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::lf::ConstId;
-use lfvm_compiler::source::{Diagnostic, FileId, Input, ReadError, Sources};
+use lfvm_compiler::source::{Diagnostic, FileId, Input, ReadError, Sources, Span};
 use lfvm_compiler::syntax::ast::Declaration;
-use lfvm_compiler::syntax::{Parser, starts_with_directive};
+use lfvm_compiler::syntax::{Parser, misleading_comments, starts_with_directive};
 
 use crate::program::add_text;
 use crate::search::{Found, Milestone, Watcher};
@@ -135,6 +136,7 @@ impl<'l> Loader<'l> {
         let progress = self.options.search.progress.as_deref();
         let interrupt = self.options.search.limits.interrupt.as_deref();
         let _busy = progress.map(|progress| progress.loading(&file.name));
+        misleading_comments(id, &file.text).try_for_each(|it| self.warn(it, &program.sources))?;
         while !self.faults.is_full() {
             if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
                 return Err(stopped());
@@ -153,6 +155,10 @@ impl<'l> Loader<'l> {
             let text = &file.text[start..parser.offset()];
             match outcome {
                 Err(errors) => {
+                    let span = Span { file: id, start: start as u32, end: parser.offset() as u32 };
+                    let period =
+                        errors.first().and_then(|it| period::missing_period(program, span, it));
+                    let errors = period.map_or(errors, |error| vec![error]);
                     self.settle_claims(program);
                     self.is_theory_broken |= starts_with_directive(text);
                     self.faults.report(text, errors);

@@ -159,3 +159,99 @@ fn a_mode_error_marks_the_very_occurrence() {
     let text = rejection("t : nat -> nat -> type.\n- : t _ (s _).\ns : type.  %mode t +A -B.");
     assert!(text.contains("- : t _ (s _).\n  |            ^\n"), "{text}");
 }
+
+#[test]
+fn a_missing_period_is_marked_where_it_belongs() {
+    // `^` stands for the period.
+    for text in [
+        "t : type^\nc : t.",
+        "c : nat^ % why\n\nd : nat -> nat.",
+        "c : nat^ d : nat.",
+        "one = s z^\ntwo = s one.",
+        "one : nat = s z^\nz : nat.",
+        "- : plus z z z\n  <- plus z z z^\n- : plus z z z.",
+        "c : nat^\n%name nat N.",
+        "c : nat^ %name nat N.",
+        "%name nat N^\nc : nat.",
+        "%mode plus +M +N -P^\n%worlds () (plus _ _ _).",
+        "%freeze plus^\nt : type.",
+        "%query 1 * plus z z X^\nc : nat.",
+        "%solve d : plus z z X^\nc : nat.",
+        "c : nat^\nd : nat\ne : nat.",
+        "c : nat^\n",
+    ] {
+        let (before, after) = text.split_once('^').unwrap();
+        let sandbox = Sandbox::with_plus(&[before, after].concat());
+        let check = sandbox.json(&["check", "a.elf"]).exits(1);
+        let last = before.lines().last().unwrap();
+        assert_eq!(check.fields("error", "line"), [6 + before.lines().count()], "{text}");
+        assert_eq!(check.fields("error", "column"), [last.len() + 1], "{text}");
+        assert!(check.stdout.contains("a period is probably missing after"), "{check:?}");
+    }
+    for text in [
+        "d : plus z z\nz = s z.",
+        "d : nat = s\nz : plus z z z.",
+        "d = [x:nat] s x : plus z z z.",
+        "c : plus z z z %why\n <- plus z z z.",
+        "c : (nat\nd : nat.",
+    ] {
+        assert!(!rejection(text).contains("period"), "{text}");
+    }
+}
+
+#[test]
+fn a_mismatch_names_the_heads_that_clash() {
+    let prelude = "le : nat -> nat -> type.  p : plus M z N -> le M N -> type.  \
+        q : plus M N P -> type.  any : {D:plus M N P} q D.  all : plus M N P.  one = s z.\n";
+    for (clause, parts) in [
+        (
+            "- : p plus_z plus_z.",
+            ["expected: le z z", "found: plus z X1 X1", "`plus` clashes with `le`"],
+        ),
+        (
+            "- : p (plus_z : plus one z z) L.",
+            ["plus one z z", "found: plus z", "`z` clashes with `s`"],
+        ),
+        (
+            "- : {x} q (plus_z : plus z x z).",
+            ["plus z x z", "found: plus z x x", "`x` clashes with `z`"],
+        ),
+        (
+            "r : q (all : plus z z z) -> type.  - : r (any (all : plus z one z)).",
+            [
+                "q z z z (all z z z)",
+                "q z one z",
+                "`s` clashes with `z`, in an implicit argument of `all`",
+            ],
+        ),
+    ] {
+        let text = rejection(&format!("{prelude}{clause}"));
+        assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+    }
+}
+
+#[test]
+fn constants_of_one_name_are_told_apart() {
+    for (text, parts) in [
+        ("nat : type.\np : nat -> type.  - : p z.", ["found: %nat%", "`nat` declared at a.elf:1"]),
+        ("z : nat.\nd : plus z z z = plus_z : plus %z% _ _.", ["%z%", "`z` declared at a.elf:2"]),
+        ("nat : type.  c : nat.\nnat : type.  d = s c.", ["expected: %nat%2", "found: %nat%\n"]),
+    ] {
+        let text = rejection(text);
+        assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+        assert!(text.contains("declared at a.elf:7"), "{text}");
+    }
+}
+
+#[test]
+fn a_comment_that_would_end_twelfs_reading_gets_a_warning() {
+    for (text, columns) in [
+        ("% in 90%. Or so\nc : nat.", &[8][..]),
+        ("%%.\nc : nat.", &[2]),
+        ("% in 90%.\n% Nothing follows.", &[]),
+        ("%{ %{ }%. }% c : nat. %.\n% 1%.\nd", &[]),
+    ] {
+        let check = Sandbox::with_plus(text).json(&["check", "a.elf"]).exits(0);
+        assert_eq!(check.fields("warning", "column"), columns, "{text}");
+    }
+}

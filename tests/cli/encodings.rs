@@ -80,3 +80,28 @@ fn mixed_encodings_are_named_as_the_cause() {
     let check = sandbox.run(&["check", "a.elf"]).exits(1);
     assert!(check.stderr.contains("mixes encodings"), "{check:?}");
 }
+
+#[test]
+fn only_a_line_feed_ends_a_comment() {
+    let sandbox = Sandbox::new();
+    for gap in ["\u{2028}", "\u{2029}", "\r", "\x0b", "\x0c", "\u{85}"] {
+        sandbox.write("a.elf", format!("p : type.\n% pasted{gap}c : p.\n%query 0 * p.\n"));
+        let run = sandbox.json(&["run", "a.elf"]).exits(0);
+        assert_eq!(run.fields("query", "line"), [3], "{gap:?}");
+        let looks_like_a_break = !matches!(gap, "\x0c" | "\u{85}");
+        assert_eq!(run.events("warning").len(), usize::from(looks_like_a_break), "{gap:?}");
+    }
+    sandbox.write("a.elf", "p : type.\n%{ }\u{200b}% c : p. }%\n%query 0 * p.\n");
+    sandbox.run(&["check", "a.elf"]).exits(0);
+}
+
+#[test]
+fn a_name_that_is_declared_with_an_unseen_character_keeps_it() {
+    let sandbox = Sandbox::new();
+    for name in ["p\u{a0}q", "p\u{2028}q", "p\u{200b}"] {
+        let text =
+            format!("p : type.  {name} : type.  c : {name}.\n%query 0 * p.  %query 1 * {name}.");
+        sandbox.write("a.elf", format!("\u{feff}{text}"));
+        sandbox.run(&["check", "a.elf"]).exits(0);
+    }
+}

@@ -123,3 +123,30 @@ fn mini_ml_gives_the_same_verified_answers_under_every_optimization() {
         assert_eq!(verified.events("solution"), plain.events("solution"), "{name}");
     }
 }
+
+#[test]
+fn an_answer_with_shadowed_constants_reads_back() {
+    let program = "+ : nat -> nat -> nat.  %infix left 5 +.  p : nat -> type.  - : p (z + s z).
+        z : nat.  - : p z.  z : nat.  - : p z.  + : type.  %block s : block {x:nat}.\n";
+    let sandbox = Sandbox::with_plus(program);
+    let answers = sandbox.json(&["query", "--all", "D : p X", "a.elf"]).exits(0);
+    assert_eq!(answers.values("X"), ["%z%2 %+% %s% %z%2", "%z%", "z"]);
+    for (value, proof) in answers.values("X").iter().zip(answers.fields("solution", "proof")) {
+        let goal = format!("p ({})", value.as_str().unwrap());
+        let again = sandbox.json(&["query", "--all", "--proofs", &goal, "a.elf"]).exits(0);
+        assert_eq!(again.fields("solution", "proof"), std::slice::from_ref(&proof));
+        sandbox.write("b.elf", format!("_ : {goal} = {}.", proof.as_str().unwrap()));
+        sandbox.run(&["check", "a.elf", "b.elf"]).exits(0);
+    }
+    for text in ["c : p %z%3.", "c : p %z%0.", "c : {%z%:nat} p z.", "%abbrev %z% = z."] {
+        sandbox.write("b.elf", text);
+        sandbox.run(&["check", "a.elf", "b.elf"]).exits(1);
+    }
+}
+
+#[test]
+fn an_fquery_gives_the_first_solution() {
+    let run = Sandbox::with_plus("%fquery plus X z Y.").json(&["run", "a.elf"]).exits(0);
+    assert_eq!(run.values("Y"), ["z"]);
+    Sandbox::with_plus("%fquery plus z z (s z).").run(&["run", "a.elf"]).exits(1);
+}

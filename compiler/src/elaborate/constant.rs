@@ -129,35 +129,38 @@ fn closed_classifier<'a>(
     generalize(heap, signature, classifier, None, span)
 }
 
-fn reconstruct_classifier<'a>(
+pub(super) fn reconstruct_classifier<'a>(
     heap: Heap<'a>,
     signature: &Signature,
     classifier: &'a ast::Term<'a>,
 ) -> Result<Expr<'a>, Error<'a>> {
-    let mut outliner = Outliner::new(heap.0, signature);
-    let (outline, _) = outliner.classifier(classifier)?;
-    unambiguously(heap, signature, outliner, |exact| exact.classifier(&outline))
+    Outliner::new(heap.0, signature).run(|outliner| {
+        let (outline, _) = outliner.classifier(classifier)?;
+        unambiguously(heap, signature, outliner, |exact| exact.classifier(&outline))
+    })
 }
 
-fn reconstruct_definition<'a>(
+pub(super) fn reconstruct_definition<'a>(
     heap: Heap<'a>,
     signature: &Signature,
     definition: &'a ast::Definition<'a>,
 ) -> Result<Typed<'a>, Error<'a>> {
-    let mut outliner = Outliner::new(heap.0, signature);
-    let definiens = outliner.definiens(definition)?;
-    unambiguously(heap, signature, outliner, |exact| exact.definiens(&definiens))
+    Outliner::new(heap.0, signature).run(|outliner| {
+        let definiens = outliner.definiens(definition)?;
+        unambiguously(heap, signature, outliner, |exact| exact.definiens(&definiens))
+    })
 }
 
 /// Runs the second pass, which must leave no equation postponed.
 fn unambiguously<'a, T>(
     heap: Heap<'a>,
     signature: &Signature,
-    outliner: Outliner<'a, '_>,
+    outliner: &mut Outliner<'a, '_>,
     pass: impl FnOnce(&mut Reconstructor<'a, '_>) -> Result<T, Error<'a>>,
 ) -> Result<T, Error<'a>> {
     let store = Store::new(signature);
-    let mut exact = Reconstructor::new(heap, &store, outliner.free, Quantifier::Universal);
+    let mut exact =
+        Reconstructor::new(heap, &store, std::mem::take(&mut outliner.free), Quantifier::Universal);
     let result = pass(&mut exact)?;
     let constraints = exact.into_constraints();
     if constraints.is_empty() { Ok(result) } else { Err(Error::Unresolved(constraints)) }

@@ -1,9 +1,11 @@
 //! What goes wrong in reconstruction, and how it is told.
 
+use super::clash::{self, Clash};
 use super::export::{Exporter, Inventory, Target};
 use super::expr::{Binder, Expr, Heap};
 use super::pattern::Obstacle;
 use super::unify::{Constraint, Failure};
+use crate::lf::{self, ConstId, Signature, Store, Term};
 use crate::print::{Options, Printer, TooLarge};
 use crate::source::{Diagnostic, Span};
 
@@ -45,7 +47,8 @@ impl<'a> Error<'a> {
                 const MOST_SHOWN: usize = 5;
                 let shown = &constraints[..constraints.len().min(MOST_SHOWN)];
                 let message = "typing is ambiguous: unresolved constraints remain";
-                let equations = print(heap, target, shown, &[], &[]);
+                let exhibit = Exhibit::new(heap, target, shown, &[], &[]);
+                let equations = target.with_store(|store| exhibit.print(store, false));
                 let notes = equations.iter().map(|text| format!("unresolved: {text}")).collect();
                 Diagnostic { notes, ..Diagnostic::error(shown[0].span, message) }
                     .with_note("a type ascription may determine the omitted terms")
@@ -57,58 +60,121 @@ impl<'a> Error<'a> {
 impl<'a> TypeMismatch<'a> {
     fn report(&self, heap: Heap<'a>, target: &mut impl Target) -> Diagnostic {
         let constraint = self.failure.constraint.as_slice();
-        let texts = print(heap, target, constraint, &self.context, &[self.expected, self.found]);
-        let labels = ["expected", "found", "this contradicts an earlier constraint"];
-        let mut notes: Vec<_> =
-            labels.iter().zip(texts).map(|(label, text)| format!("{label}: {text}")).collect();
-        match self.failure.obstacle {
-            Obstacle::Occurs => notes.push("an omitted term would have to contain itself".into()),
-            Obstacle::Escapes => notes.push(
-                "a free variable or omitted term would depend on a variable that is not in its scope"
-                    .into(),
-            ),
-            Obstacle::Clash | Obstacle::Undecided => {}
-        }
-        Diagnostic { notes, ..Diagnostic::error(self.span, "type mismatch") }
+        let exhibit =
+            Exhibit::new(heap, target, constraint, &self.context, &[self.expected, self.found]);
+        target.with_store(|store| {
+            let types = [exhibit.terms[0], exhibit.terms[1]];
+            let clash = clash::find(store, types, |it| exhibit.is_flexible[it as usize]);
+            let mut texts = exhibit.print(store, false);
+            // Types that look alike differ in their implicit arguments.
+            if texts[0] == texts[1] || clash.as_ref().is_some_and(|it| it.hidden_in.is_some()) {
+                texts = exhibit.print(store, true);
+            }
+            let labels = ["expected", "found", "this contradicts an earlier constraint"];
+            let mut notes: Vec<_> =
+                labels.iter().zip(&texts).map(|(label, text)| format!("{label}: {text}")).collect();
+            notes.extend(match self.failure.obstacle {
+                Obstacle::Occurs => Some("an omitted term would have to contain itself".into()),
+                Obstacle::Escapes => Some("a free variable or omitted term would depend on a variable that is not in its scope".into()),
+                Obstacle::Clash | Obstacle::Undecided => clash.and_then(|it| exhibit.describe(store, &it)),
+            });
+            let signature = store.signature;
+            let is_shown = |&id: &ConstId| {
+                notes.iter().any(|note| note.contains(&*signature.spelling_at(id, signature.now)))
+            };
+            let shown: Vec<_> = clash::constants(store, &types).into_iter().filter(is_shown).collect();
+            let diagnostic = Diagnostic { notes, ..Diagnostic::error(self.span, "type mismatch") };
+            tell_namesakes_apart(diagnostic, signature, shown)
+        })
     }
 }
 
-/// The text of each of the `terms`, which are in `context`, then that of each equation.
-fn print<'a>(
-    heap: Heap<'a>,
-    target: &mut impl Target,
-    equations: &[Constraint<'a>],
-    context: &[Binder<'a>],
-    terms: &[Expr<'a>],
-) -> Vec<String> {
-    const LIMIT: usize = 8000;
-    let sides = equations.iter().flat_map(|equation| [equation.left, equation.right]);
-    let domains = context.iter().map(|binder| binder.domain);
-    let inventory = Inventory::of(heap, domains.chain(terms.iter().copied()).chain(sides.clone()));
-    let mut exporter = Exporter::with_free_variables(heap, target);
-    let variables = exporter.variables(&inventory);
-    let context: Vec<_> = context.iter().map(|&binder| exporter.binder(binder, 0)).collect();
-    let terms: Vec<_> = terms.iter().map(|term| exporter.term(term, 0)).collect();
-    let sides: Vec<_> = sides.map(|side| exporter.term(side, 0)).collect();
-    target.with_store(|store| {
-        let now = store.signature.now;
-        let mut print = |implicit| {
-            let options = Options { implicit, limit: LIMIT, ..Options::default() };
-            let mut printer = Printer::new(store, now, options).with_variables(&variables);
-            for &binder in &context {
-                printer.enter(binder);
-            }
-            let mut texts: Vec<_> = terms.iter().map(|&term| printer.term(term)).collect();
-            context.iter().for_each(|_| printer.leave());
-            texts.extend(sides.chunks(2).map(|pair| printer.equation(pair[0], pair[1])));
-            texts
+/// Says where each of the `constants` that is shadowed is declared, and what has its name now.
+pub(super) fn tell_namesakes_apart(
+    diagnostic: Diagnostic,
+    signature: &Signature,
+    constants: impl IntoIterator<Item = ConstId>,
+) -> Diagnostic {
+    const MOST_SHOWN: usize = 8;
+    let spelling = |id| signature.spelling_at(id, signature.now);
+    let shadowed = constants.into_iter().filter(|&id| spelling(id) != signature.name_of(id));
+    let mut namesakes: Vec<_> = (shadowed.take(MOST_SHOWN))
+        .flat_map(|id| signature.lookup(signature.name_of(id)).into_iter().chain([id]))
+        .collect();
+    namesakes.sort_unstable();
+    namesakes.dedup();
+    namesakes.into_iter().fold(diagnostic, |diagnostic, id| {
+        let (name, spelling) = (signature.name_of(id), spelling(id));
+        let note = if spelling == name {
+            format!("`{name}` is the one declared")
+        } else {
+            format!("`{spelling}` is the shadowed `{name}` declared")
         };
-        let mut texts = print(false);
-        // Types that look alike differ in their implicit arguments.
-        if terms.len() == 2 && texts[0] == texts[1] {
-            texts = print(true);
+        diagnostic.with_reference(note, signature.constant(id).span)
+    })
+}
+
+/// Terms in a context, and equations, exported to be printed.
+struct Exhibit {
+    variables: Vec<lf::Variable>,
+    is_flexible: Vec<bool>,
+    context: Vec<lf::Binder>,
+    terms: Vec<Term>,
+    /// The left and the right side of each equation.
+    sides: Vec<Term>,
+}
+
+impl Exhibit {
+    fn new<'a>(
+        heap: Heap<'a>,
+        target: &mut impl Target,
+        equations: &[Constraint<'a>],
+        context: &[Binder<'a>],
+        terms: &[Expr<'a>],
+    ) -> Self {
+        let sides = equations.iter().flat_map(|equation| [equation.left, equation.right]);
+        let domains = context.iter().map(|binder| binder.domain);
+        let inventory =
+            Inventory::of(heap, domains.chain(terms.iter().copied()).chain(sides.clone()));
+        let mut exporter = Exporter::with_free_variables(heap, target);
+        Self {
+            variables: exporter.variables(&inventory),
+            is_flexible: inventory.variables.iter().map(|it| it.is_flexible).collect(),
+            context: context.iter().map(|&binder| exporter.binder(binder, 0)).collect(),
+            terms: terms.iter().map(|term| exporter.term(term, 0)).collect(),
+            sides: sides.map(|side| exporter.term(side, 0)).collect(),
         }
+    }
+
+    /// A printer that has entered the context.
+    fn printer<'p, 's>(&self, store: &'p mut Store<'s>, implicit: bool) -> Printer<'p, 's> {
+        const LIMIT: usize = 8000;
+        let (now, options) =
+            (store.signature.now, Options { implicit, limit: LIMIT, ..Options::default() });
+        let mut printer = Printer::new(store, now, options).with_variables(&self.variables);
+        self.context.iter().for_each(|&binder| _ = printer.enter(binder));
+        printer
+    }
+
+    /// The text of each term, then that of each equation.
+    fn print(&self, store: &mut Store, implicit: bool) -> Vec<String> {
+        let mut printer = self.printer(store, implicit);
+        let mut texts: Vec<_> = self.terms.iter().map(|&term| printer.term(term)).collect();
+        self.context.iter().for_each(|_| printer.leave());
+        texts.extend(self.sides.chunks(2).map(|pair| printer.equation(pair[0], pair[1])));
         let or_excuse = |_: TooLarge| "(too large to show)".to_owned();
         texts.into_iter().map(|text| text.unwrap_or_else(or_excuse)).collect()
-    })
+    }
+
+    fn describe(&self, store: &mut Store, clash: &Clash) -> Option<String> {
+        let signature = store.signature;
+        let heads = clash.heads.map(|head| store.app(head, &[]));
+        let mut printer = self.printer(store, false);
+        clash.context.iter().for_each(|&binder| _ = printer.enter(binder));
+        let [expected, found] = heads.map(|head| printer.term(head).ok());
+        let place = clash.hidden_in.map_or(String::new(), |id| {
+            format!(", in an implicit argument of `{}`", signature.spelling_at(id, signature.now))
+        });
+        Some(format!("`{}` clashes with `{}`{place}", found?, expected?))
+    }
 }

@@ -3,10 +3,11 @@
 use super::error::{Error, TypeMismatch};
 use super::expr::{Binder, Expr, Exprs, Head, Heap, Label, Shape};
 use super::outline::{Binding, Definiens, Form, Outline, Typing};
+use super::pattern::Obstacle;
 use super::simple::{Simple, View};
 use super::spelling::spacing_hint;
 use super::substitute::binders;
-use super::unify::{Constraint, Unifier};
+use super::unify::{Constraint, Failure, Unifier};
 use super::variable::{Scope, Variable};
 use crate::lf::{ConstId, Node, Store};
 use crate::source::{Diagnostic, Span};
@@ -167,6 +168,11 @@ impl<'a, 's> Reconstructor<'a, 's> {
                 let body = self.under(binder, |this| this.check(&binding.body, range))?;
                 return Ok(self.heap.lam(binder, body));
             }
+            (Form::Misfit(term), _) => {
+                let found = self.infer(term)?.classifier;
+                let failure = Failure { obstacle: Obstacle::Clash, constraint: None };
+                return Err(self.mismatch(expected, found, failure, outline.span));
+            }
             // A closed type is what the unknowns in a refined one would be solved to.
             (Form::Free(position), _)
                 if self.free[position as usize].is_none()
@@ -236,6 +242,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
             }
             Form::Ascription { term, classifier } => self.ascription(term, classifier),
             Form::App(..) | Form::Const(_) | Form::Bound(_) | Form::Free(_) => self.infer(outline),
+            Form::Misfit(_) => unreachable!("a misfit stands only where a type is expected of it"),
         }
     }
 
@@ -378,10 +385,19 @@ impl<'a, 's> Reconstructor<'a, 's> {
     }
 
     fn unify(&mut self, expected: Expr<'a>, found: Expr<'a>, span: Span) -> Checked<'a, ()> {
-        self.unifier.unify(expected, found, span).map_err(|failure| {
-            let context = self.unifier.context.clone();
-            Error::Mismatch(Box::new(TypeMismatch { context, expected, found, failure, span }))
-        })
+        let outcome = self.unifier.unify(expected, found, span);
+        outcome.map_err(|failure| self.mismatch(expected, found, failure, span))
+    }
+
+    fn mismatch(
+        &self,
+        expected: Expr<'a>,
+        found: Expr<'a>,
+        failure: Failure<'a>,
+        span: Span,
+    ) -> Error<'a> {
+        let context = self.unifier.context.clone();
+        Error::Mismatch(Box::new(TypeMismatch { context, expected, found, failure, span }))
     }
 }
 

@@ -51,8 +51,10 @@ pub(super) fn pose(
     defines: &[ast::Definition],
 ) -> Result<(Goal, Vec<OpenDefinition>), Diagnostic> {
     let heap = Heap(&Workspace::new(goal.span));
-    let (moment, draft) =
-        target.with_store(|store| (store.signature.now, reconstruct(heap, store, goal, defines)));
+    let (moment, draft) = target.with_store(|store| {
+        let outliner = Outliner::new(heap.0, store.signature);
+        (store.signature.now, outliner.run(|it| reconstruct(heap, store, it, goal, defines)))
+    });
     let draft = draft.map_err(|error| error.report(heap, target))?;
     let sides = draft.constraints.iter().flat_map(|&(left, right)| [left, right]);
     let defined = draft.defines.iter().flat_map(|typed| [typed.classifier, typed.value]);
@@ -111,10 +113,10 @@ struct Draft<'a> {
 fn reconstruct<'a>(
     heap: Heap<'a>,
     store: &Store,
+    outliner: &mut Outliner<'a, '_>,
     goal: &'a ast::Goal<'a>,
     defines: &'a [ast::Definition<'a>],
 ) -> Result<Draft<'a>, Error<'a>> {
-    let mut outliner = Outliner::new(heap.0, store.signature);
     let mut stages = Vec::new();
     let formula = outliner.stages(&goal.formula, &mut stages)?;
     let defines: Vec<_> =
@@ -127,7 +129,8 @@ fn reconstruct<'a>(
         return Err(Diagnostic::error(proof.span, message).into());
     }
 
-    let mut exact = Reconstructor::new(heap, store, outliner.free, Quantifier::Existential);
+    let free = std::mem::take(&mut outliner.free);
+    let mut exact = Reconstructor::new(heap, store, free, Quantifier::Existential);
     let mut witnesses = Vec::new();
     for stage in &stages {
         let formula = exact.proper_type(&stage.formula)?;

@@ -5,6 +5,7 @@
 //! pattern unification over working terms. `export` turns the variables that are left into
 //! implicit arguments, or into the variables of a goal, and builds the lasting terms.
 
+mod clash;
 mod constant;
 mod directive;
 mod error;
@@ -32,10 +33,12 @@ pub use goal::goal;
 pub(crate) use omissions::{Omission, omissions};
 pub use solve::{PendingSolve, finish_solve};
 
-use crate::lf::{ConstId, QueryKind, Signature};
+use crate::lf::{ConstId, QueryKind, Signature, Store};
 use crate::source::Diagnostic;
-use crate::syntax::ast::{Declaration, DeclarationKind, Meta};
+use crate::syntax::ast::{Declaration, DeclarationKind, Goal, Meta, Solve};
 use constant::DefinitionKind;
+use expr::Heap;
+use workspace::Workspace;
 
 /// What a declaration came to.
 #[derive(Clone, Debug)]
@@ -58,6 +61,26 @@ pub fn declaration(
     declaration: &Declaration,
 ) -> Result<Outcome, Vec<Diagnostic>> {
     dispatch(signature, declaration).map_err(|diagnostic| vec![diagnostic])
+}
+
+/// Whether the terms of a constant or a goal can be reconstructed. Nothing is declared.
+pub fn is_well_typed(signature: &Signature, declaration: &Declaration) -> bool {
+    use DeclarationKind as Kind;
+    let heap = Heap(&Workspace::new(declaration.span));
+    let is_goal = |syntax| goal(&mut Store::new(signature), &syntax).is_ok();
+    match &declaration.kind {
+        Kind::Constant { classifier, .. } => {
+            constant::reconstruct_classifier(heap, signature, classifier).is_ok()
+        }
+        Kind::Definition(it) | Kind::Abbreviation(it) | Kind::Clause(it) => {
+            constant::reconstruct_definition(heap, signature, it).is_ok()
+        }
+        Kind::Query(query) | Kind::QueryTabled(query) => is_goal(query.goal),
+        &Kind::Solve(Solve { formula, span, .. }) => {
+            is_goal(Goal { proof_name: None, formula, span })
+        }
+        _ => true,
+    }
 }
 
 fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outcome, Diagnostic> {

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 use lfvm_bytecode_format::Map;
 
-use super::error::Error;
+use super::error::{Error, tell_namesakes_apart};
 use super::expr::Label;
 use super::simple::{Mismatch, Simple, View};
 use super::spelling;
@@ -35,6 +35,8 @@ pub(super) enum Form<'a> {
         term: &'a Outline<'a>,
         classifier: &'a Outline<'a>,
     },
+    /// A term of the wrong simple type. The second pass stops here, and can tell more of the types.
+    Misfit(&'a Outline<'a>),
 }
 
 pub(super) struct Binding<'a> {
@@ -86,6 +88,8 @@ pub(super) struct Outliner<'a, 's> {
     witnesses: Vec<u32>,
     bound: Map<&'a str, (u32, Simple<'a>)>,
     depth: u32,
+    /// The error for the first [`Form::Misfit`], as far as simple types tell it.
+    misfit: Option<Error<'a>>,
 }
 
 type Outlined<'a, T> = Result<(Outline<'a>, T), Error<'a>>;
@@ -94,7 +98,28 @@ impl<'a, 's> Outliner<'a, 's> {
     pub(super) fn new(bump: &'a Bump, signature: &'s Signature) -> Self {
         let (free, free_positions, witnesses, bound) = Default::default();
         let moment = signature.now;
-        Self { bump, signature, moment, free, free_positions, witnesses, bound, depth: 0 }
+        Self {
+            bump,
+            signature,
+            moment,
+            free,
+            free_positions,
+            witnesses,
+            bound,
+            depth: 0,
+            misfit: None,
+        }
+    }
+
+    /// Runs both passes. After a misfit they fail, and no error but a mismatch can be relied on.
+    pub(super) fn run<T>(
+        mut self,
+        passes: impl FnOnce(&mut Self) -> Result<T, Error<'a>>,
+    ) -> Result<T, Error<'a>> {
+        match (passes(&mut self), self.misfit) {
+            (outcome @ Err(Error::Mismatch(_)), _) | (outcome, None) => outcome,
+            (_, Some(misfit)) => Err(misfit),
+        }
     }
 
     pub(super) fn as_of(self, moment: Moment) -> Self {
@@ -182,7 +207,16 @@ impl<'a, 's> Outliner<'a, 's> {
         let (outline, typing) = self.infer(term)?;
         match typing.classifier.unify(expected, self.signature) {
             Ok(()) => Ok((outline, typing.erasure)),
-            Err(mismatch) => Err(self.mismatch(mismatch, expected, typing.classifier, term.span)),
+            Err(why @ Mismatch::Circular) => {
+                Err(self.mismatch(why, expected, typing.classifier, term.span))
+            }
+            Err(why) => {
+                if self.misfit.is_none() {
+                    self.misfit = Some(self.mismatch(why, expected, typing.classifier, term.span));
+                }
+                let form = Form::Misfit(self.bump.alloc(outline));
+                Ok((Outline { form, ..outline }, typing.erasure))
+            }
         }
     }
 
@@ -302,10 +336,18 @@ impl<'a, 's> Outliner<'a, 's> {
         Ok((Form::Free(position), Typing::object(self.free[position as usize].1)))
     }
 
-    fn mismatch(&self, why: Mismatch, expected: Simple, found: Simple, span: Span) -> Error<'a> {
+    fn mismatch(
+        &self,
+        why: Mismatch,
+        expected: Simple<'a>,
+        found: Simple<'a>,
+        span: Span,
+    ) -> Error<'a> {
         let diagnostic = Diagnostic::error(span, "type mismatch")
             .with_note(format!("expected: {}", expected.show(self.signature)))
             .with_note(format!("found: {}", found.show(self.signature)));
+        let families = [expected, found].into_iter().flat_map(|it| it.families(self.signature));
+        let diagnostic = tell_namesakes_apart(diagnostic, self.signature, families);
         match why {
             Mismatch::Clash => diagnostic.into(),
             Mismatch::Circular => {

@@ -150,6 +150,20 @@ impl<'a> Simple<'a> {
         }
     }
 
+    /// The first families in this type.
+    pub(super) fn families(self, signature: &Signature) -> Vec<ConstId> {
+        const MOST_STEPS: usize = 100;
+        let (mut pending, mut families) = (vec![self], Vec::new());
+        for _ in 0..MOST_STEPS {
+            match pending.pop().map(|it| it.view(signature)) {
+                Some(View::Family(family)) => families.push(family),
+                Some(View::Arrow(domain, range)) => pending.extend([range, domain]),
+                _ => {}
+            }
+        }
+        families
+    }
+
     /// The text of this type, with `_` for each index and for whatever is unknown.
     pub(super) fn show(self, signature: &Signature) -> String {
         let mut text = String::new();
@@ -164,7 +178,7 @@ impl<'a> Simple<'a> {
             View::Type => text.push_str("type"),
             View::Unknown(_) | View::Nothing => text.push('_'),
             View::Family(family) => {
-                text.push_str(signature.name_of(family));
+                text.push_str(&signature.spelling_at(family, signature.now));
                 let mut kind = Self::of_constant(signature, family);
                 while let View::Arrow(_, range) = kind.view(signature) {
                     text.push_str(" _");

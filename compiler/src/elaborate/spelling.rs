@@ -14,6 +14,11 @@ pub(super) fn undeclared<'a>(
         return Diagnostic::error(span, format!("`{name}` is a block, not a constant"));
     }
     let diagnostic = Diagnostic::error(span, format!("undeclared identifier `{name}`"));
+    if name.starts_with('%') {
+        return diagnostic.with_note(
+            "`%c%` is the last constant to lose the name `c`, and `%c%2` the one before it",
+        );
+    }
     let constants = signature.constants().iter().map(|c| signature.names.spelling(c.name));
     let suggestion = closest(name, bound.chain(constants));
     let hint = spacing_hint(name).or(suggestion.map(|other| format!("did you mean `{other}`?")));

@@ -1,5 +1,7 @@
 //! The declarations of a program, and what was in force at each point of it.
 
+use std::borrow::Cow;
+
 use lfvm_bytecode_format::{Map, Set};
 
 use super::conclusion::Conclusion;
@@ -88,9 +90,8 @@ pub struct Signature {
     scope: Map<Name, ConstId>,
     /// The names that have been given to blocks. One that is in `scope` is a constant's again.
     block_names: Set<Name>,
-    shadowed: Map<ConstId, Moment>,
-    /// The constant that each one shadows, if it does.
-    hidden: Map<ConstId, ConstId>,
+    /// The constants that have lost each name, oldest first, and when they did.
+    shadowed: Map<Name, Vec<(ConstId, Moment)>>,
     clauses: Map<ConstId, Vec<ConstId>>,
     /// In the order declared.
     pub(super) conclusions: Vec<Conclusion>,
@@ -107,8 +108,7 @@ impl Signature {
     pub fn declare(&mut self, constant: Constant) -> ConstId {
         let id = ConstId(self.constants.len() as u32);
         if let Some(older) = self.scope.insert(constant.name, id) {
-            self.shadowed.insert(older, constant.moment);
-            self.hidden.insert(id, older);
+            self.shadowed.entry(constant.name).or_default().push((older, constant.moment));
         }
         if let Some(family) = self.searched_family(&constant) {
             self.clauses.entry(family).or_default().push(id);
@@ -122,7 +122,8 @@ impl Signature {
     pub(crate) fn give_to_block(&mut self, name: Name) {
         self.block_names.insert(name);
         if let Some(older) = self.scope.remove(&name) {
-            self.shadowed.insert(older, Moment(self.now.0.saturating_sub(1)));
+            let since = Moment(self.now.0.saturating_sub(1));
+            self.shadowed.entry(name).or_default().push((older, since));
         }
     }
 
@@ -135,8 +136,9 @@ impl Signature {
     pub(crate) fn retract_last(&mut self) {
         let Some(constant) = self.constants.pop() else { return };
         self.scope.remove(&constant.name);
-        if let Some(older) = self.hidden.remove(&ConstId(self.constants.len() as u32)) {
-            self.shadowed.remove(&older);
+        let shadowed = self.shadowed.get_mut(&constant.name);
+        if let Some((older, _)) = shadowed.and_then(|all| all.pop_if(|it| it.1 == constant.moment))
+        {
             self.scope.insert(constant.name, older);
         }
         if let Some(family) = self.searched_family(&constant) {
@@ -175,16 +177,50 @@ impl Signature {
         self.names.spelling(self.constant(id).name)
     }
 
-    /// The newest constant of that name.
-    pub fn lookup(&self, spelling: &str) -> Option<ConstId> {
-        self.scope.get(&self.names.find(spelling)?).copied()
+    /// How a constant is written at `moment`: by its name, or if that is shadowed as `%name%`.
+    /// Those that lost the name before it did are `%name%2`, `%name%3` and so on.
+    pub(crate) fn spelling_at(&self, id: ConstId, moment: Moment) -> Cow<'_, str> {
+        let (name, shadowed) = (self.name_of(id), self.shadowed(self.constant(id).name, moment));
+        match shadowed.binary_search_by_key(&id, |it| it.0).map(|index| shadowed.len() - index) {
+            Err(_) => name.into(),
+            Ok(1) => format!("%{name}%").into(),
+            Ok(age) => format!("%{name}%{age}").into(),
+        }
     }
 
-    /// The constant that the name stood for at `moment`.
+    /// The constant that is now [written](Self::spelling_at) so.
+    pub fn lookup(&self, spelling: &str) -> Option<ConstId> {
+        match spelling.strip_prefix('%') {
+            Some(rest) => self.lookup_shadowed(rest, self.now),
+            None => self.scope.get(&self.names.find(spelling)?).copied(),
+        }
+    }
+
+    /// The constant that was written so at `moment`.
     pub(crate) fn lookup_before(&self, spelling: &str, moment: Moment) -> Option<ConstId> {
-        let mut holders =
-            std::iter::successors(self.lookup(spelling), |id| self.hidden.get(id).copied());
-        holders.find(|&id| self.constant(id).moment < moment)
+        if let Some(rest) = spelling.strip_prefix('%') {
+            return self.lookup_shadowed(rest, moment);
+        }
+        let name = self.names.find(spelling)?;
+        let is_older = |&id: &ConstId| self.constant(id).moment < moment;
+        self.scope.get(&name).copied().filter(is_older).or_else(|| {
+            let next_to_go = self.shadowed.get(&name)?.get(self.shadowed(name, moment).len())?;
+            Some(next_to_go.0).filter(is_older)
+        })
+    }
+
+    /// `rest` is what follows the first `%`.
+    fn lookup_shadowed(&self, rest: &str, moment: Moment) -> Option<ConstId> {
+        let (name, age) = rest.split_once('%')?;
+        let age: usize = if age.is_empty() { 1 } else { age.parse().ok()? };
+        let shadowed = self.shadowed(self.names.find(name)?, moment);
+        shadowed.iter().rev().nth(age.checked_sub(1)?).map(|it| it.0)
+    }
+
+    /// The constants that lost a name before `moment`.
+    fn shadowed(&self, name: Name, moment: Moment) -> &[(ConstId, Moment)] {
+        let all = self.shadowed.get(&name).map_or(&[][..], Vec::as_slice);
+        &all[..all.partition_point(|it| it.1 < moment)]
     }
 
     /// What a defined family is an instance of, if it stands for an atomic type.
@@ -229,10 +265,6 @@ impl Signature {
         self.constant(id).role == Role::Family
             && !self.is_conclusion(id)
             && (!self.is_always_expanded(id) || self.conclusion_of(id).is_some())
-    }
-
-    pub(crate) fn is_shadowed(&self, id: ConstId, moment: Moment) -> bool {
-        self.shadowed.get(&id).is_some_and(|&since| since < moment)
     }
 
     pub fn fixity(&self, id: ConstId, moment: Moment) -> Option<Fixity> {

@@ -143,6 +143,9 @@ impl<'s> Naming<'s> {
 
     fn is_available(&self, name: &str) -> bool {
         let is_reserved = matches!(name, "type" | "->" | "<-" | "=");
-        !is_reserved && !self.taken.contains(name) && self.signature.lookup(name).is_none()
+        !is_reserved
+            && !self.taken.contains(name)
+            && self.signature.lookup(name).is_none()
+            && !self.signature.is_block(name)
     }
 }

@@ -1,4 +1,4 @@
-//! Random terms over every kind of operator are printed, and must elaborate to themselves.
+//! Random terms over every kind of operator, shadowed ones included, are printed, and must elaborate to themselves.
 
 use super::{Options, Printer};
 use crate::elaborate;
@@ -14,7 +14,8 @@ const SIGNATURE: &str = "
     pre1 : t -> t.  %prefix 1 pre1.         pre2 : t -> t.  %prefix 2 pre2.
     post1 : t -> t.  %postfix 1 post1.      post2 : t -> t.  %postfix 2 post2.
     mu : (t -> t) -> t.  %prefix 1 mu.
-    around : (t -> t) -> (t -> t) -> t -> t.  %infix left 2 around.";
+    around : (t -> t) -> (t -> t) -> t -> t.  %infix left 2 around.
+    f : t -> t.  f : t -> t -> t.  %infix right 1 f.  f : t -> t.  post1 : t.  mode : t.  mode : t.";
 
 /// The objects of the signature start at this constant.
 const FIRST_OBJECT: u32 = 2;

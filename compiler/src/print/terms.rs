@@ -186,10 +186,7 @@ impl Printer<'_, '_> {
     fn write_head(&mut self, head: Head) -> Written {
         let signature = self.store.signature;
         match head {
-            Head::Const(id) if signature.is_shadowed(id, self.moment) => {
-                self.out.extend(["%", signature.name_of(id), "%"]);
-            }
-            Head::Const(id) => self.out.push_str(signature.name_of(id)),
+            Head::Const(id) => self.out.push_str(&signature.spelling_at(id, self.moment)),
             Head::Bound(index) => self.out.push_str(self.naming.bound(index)),
             Head::Free(index) => self.out.push_str(self.naming.free(index)),
         }

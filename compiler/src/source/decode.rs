@@ -1,5 +1,7 @@
 //! From the bytes of a file, however it was saved, to the text that its author saw.
 
+use crate::syntax::declares_name_with;
+
 /// A wide encoding: the bytes in a code unit, and their order.
 #[derive(Clone, Copy)]
 struct Wide {
@@ -74,22 +76,53 @@ pub fn decode(bytes: Vec<u8>) -> String {
 
 /// Ends every line with LF and makes every space an ASCII one. Drops what has no width, such as a
 /// byte-order mark, and the Ctrl-Z that ends a DOS file.
+///
+/// No comment may end sooner than in Twelf, so only LF ends a line, or CR in a text without LF.
 pub fn normalize(mut text: String) -> String {
     text.truncate(text.trim_end_matches('\x1a').len());
     if text.contains('\r') {
-        let lines: Vec<_> = text.split('\n').map(|line| line.trim_end_matches('\r')).collect();
-        text = lines.join("\n").replace('\r', "\n");
+        text = if text.contains('\n') {
+            text.split('\n').map(|line| line.trim_end_matches('\r')).collect::<Vec<_>>().join("\n")
+        } else {
+            text.replace('\r', "\n")
+        };
     }
-    if text.is_ascii() { text } else { text.chars().filter_map(as_seen).collect() }
+    if text.is_ascii() || !text.contains(is_unseen) {
+        return text;
+    }
+    // To Twelf these are letters, and a text that builds a name of them means them so.
+    let text = text.trim_start_matches(has_no_width);
+    let is_deliberate = |name: &str| {
+        name.trim_start_matches(is_unseen).trim_end_matches(char::is_whitespace).contains(is_unseen)
+    };
+    if declares_name_with(text, is_deliberate) { text.to_owned() } else { as_seen(text) }
 }
 
-fn as_seen(character: char) -> Option<char> {
-    match character {
-        '\u{feff}' | '\u{200b}' | '\u{2060}' => None,
-        '\u{2028}' | '\u{2029}' => Some('\n'),
-        '\u{a0}'.. if character.is_whitespace() => Some(' '),
-        _ => Some(character),
+fn has_no_width(character: char) -> bool {
+    matches!(character, '\u{feff}' | '\u{200b}' | '\u{2060}')
+}
+
+fn is_unseen(character: char) -> bool {
+    has_no_width(character) || character >= '\u{a0}' && character.is_whitespace()
+}
+
+fn as_seen(text: &str) -> String {
+    let (mut seen, mut follows_gap) = (String::with_capacity(text.len()), false);
+    for character in text.chars() {
+        let pair = (seen.as_bytes().last(), character);
+        // What is dropped must not join the halves of a comment's delimiter.
+        if follows_gap && matches!(pair, (Some(b'}'), '%') | (Some(b'%'), '{' | '.')) {
+            seen.push(' ');
+        }
+        follows_gap = has_no_width(character);
+        match character {
+            _ if follows_gap => {}
+            '\u{2028}' | '\u{2029}' => seen.push('\x0b'),
+            _ if is_unseen(character) => seen.push(' '),
+            _ => seen.push(character),
+        }
     }
+    seen
 }
 
 #[cfg(test)]
@@ -103,7 +136,8 @@ mod tests {
 
     #[test]
     fn each_line_end_counts_once() {
-        assert_eq!(normalize("a\r\nb\rc\r\r\nd\r\re\n\x1a".into()), "a\nb\nc\nd\n\ne\n");
+        assert_eq!(normalize("a\r\nb\rc\r\r\nd\n\x1a".into()), "a\nb\rc\nd\n");
+        assert_eq!(normalize("a\rb\r\rc".into()), "a\nb\n\nc");
     }
 
     #[test]

@@ -131,7 +131,7 @@ fn unreadable(path: &Path, listed_at: Option<Span>) -> impl FnOnce(io::Error) ->
 /// The file names in a configuration.
 fn entries(file: FileId, text: &str) -> impl Iterator<Item = (&str, Span)> {
     let mut offset = 0;
-    text.split_inclusive('\n').filter_map(move |line| {
+    text.split_inclusive(['\n', '\r']).filter_map(move |line| {
         let indented = line.trim_start();
         let start = (offset + line.len() - indented.len()) as u32;
         offset += line.len();

@@ -85,7 +85,7 @@ pub enum DeclarationKind<'a> {
         existential: &'a [Identifier<'a>],
         universal: &'a [Identifier<'a>],
     },
-    /// `%query expected tries goal.`
+    /// `%query expected tries goal.` An `%fquery goal.` asks for one solution.
     Query(Query<'a>),
     /// `%querytabled expected stages goal.`
     QueryTabled(Query<'a>),
@@ -95,7 +95,7 @@ pub enum DeclarationKind<'a> {
     Deterministic(&'a [Identifier<'a>]),
     /// `%tabled a.`
     Tabled(Identifier<'a>),
-    /// `%keeptable a.`
+    /// `%keepTable a.`, also spelled `%keeptable`.
     KeepTable(Identifier<'a>),
     /// `%compile a b.`
     Compile(&'a [Identifier<'a>]),

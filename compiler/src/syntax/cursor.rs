@@ -36,6 +36,13 @@ impl<'a, 'f> Cursor<'a, 'f> {
         self.previous
     }
 
+    /// See [`Lexer::reread_as_directive`].
+    pub fn prefer_directive(&mut self) {
+        if self.at(TokenKind::Identifier) {
+            self.token = self.lexer.reread_as_directive(self.token);
+        }
+    }
+
     /// The text of the next token.
     pub fn text(&self) -> &'a str {
         self.lexer.text(self.token.span)
@@ -112,6 +119,16 @@ impl<'a, 'f> Cursor<'a, 'f> {
         Ok(Identifier { text, span: self.expect(TokenKind::Identifier, "a name")? })
     }
 
+    /// A name that is being declared or bound.
+    pub fn new_name(&mut self) -> Parsed<Identifier<'a>> {
+        match self.identifier()? {
+            Identifier { text, span } if text.starts_with('%') => {
+                error(span, format!("`{text}` refers to a shadowed constant, so it is no new name"))
+            }
+            name => Ok(name),
+        }
+    }
+
     pub fn uppercase_identifier(&mut self) -> Parsed<Identifier<'a>> {
         if self.at(TokenKind::Identifier) && is_uppercase(self.text()) {
             self.identifier()
@@ -120,9 +137,9 @@ impl<'a, 'f> Cursor<'a, 'f> {
         }
     }
 
-    /// A name, or `None` for `_`.
+    /// A new name, or `None` for `_`.
     pub fn optional_name(&mut self) -> Parsed<Option<Identifier<'a>>> {
-        if self.eat(TokenKind::Underscore) { Ok(None) } else { self.identifier().map(Some) }
+        if self.eat(TokenKind::Underscore) { Ok(None) } else { self.new_name().map(Some) }
     }
 
     pub fn identifiers(&mut self) -> Parsed<&'a [Identifier<'a>]> {

@@ -22,6 +22,7 @@ pub(super) fn unsupported_feature(directive: &str) -> Option<&'static str> {
 impl<'a> Cursor<'a, '_> {
     /// Stops at the final dot, without consuming it.
     pub(super) fn declaration(&mut self) -> Parsed<Declaration<'a>> {
+        self.prefer_directive();
         let start = self.token.span;
         let kind = match self.token.kind {
             TokenKind::Directive => self.directive()?,
@@ -60,10 +61,13 @@ impl<'a> Cursor<'a, '_> {
             "%postfix" => self.fixity(Fixity::Postfix)?,
             "%name" => self.name_preference()?,
             "%query" => Kind::Query(self.query()?),
+            "%fquery" => {
+                Kind::Query(Query { expected: Some(1), tries: Some(1), goal: self.goal()? })
+            }
             "%querytabled" => Kind::QueryTabled(self.query()?),
             "%deterministic" => Kind::Deterministic(self.identifiers()?),
             "%tabled" => Kind::Tabled(self.identifier()?),
-            "%keeptable" => Kind::KeepTable(self.identifier()?),
+            "%keepTable" | "%keeptable" => Kind::KeepTable(self.identifier()?),
             "%compile" => Kind::Compile(self.identifiers()?),
             "%theorem" => Kind::Theorem(self.theorem()?),
             "%prove" => Kind::Prove(self.prove()?),
@@ -119,7 +123,7 @@ impl<'a> Cursor<'a, '_> {
     fn name_preference(&mut self) -> Parsed<DeclarationKind<'a>> {
         let family = self.identifier()?;
         let existential = self.names(Self::uppercase_identifier)?;
-        let universal = if self.at(TokenKind::Dot) { &[] } else { self.names(Self::identifier)? };
+        let universal = if self.at(TokenKind::Dot) { &[] } else { self.names(Self::new_name)? };
         Ok(DeclarationKind::NamePreference { family, existential, universal })
     }
 

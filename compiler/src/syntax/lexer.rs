@@ -4,6 +4,7 @@ use crate::source::{FileId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum TokenKind {
+    /// A name, or `%name%` with or without a number for a shadowed one.
     Identifier,
     /// `%` and a word.
     Directive,
@@ -103,7 +104,7 @@ impl<'a> Lexer<'a> {
     }
 
     pub(super) fn next(&mut self) -> Token {
-        self.skip_layout();
+        while self.skip_comment().is_some() {}
         let (start, rest) = (self.offset, self.rest());
         let (kind, length) = scan(rest);
         // Nothing after an open comment is program text.
@@ -115,26 +116,44 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Where a declaration starts, `%name%` is a keyword with a comment right after it. `token` is
+    /// the one that was read last.
+    pub(super) fn reread_as_directive(&mut self, token: Token) -> Token {
+        let name = self.text(token.span).strip_prefix('%').and_then(|rest| rest.split_once('%'));
+        let Some((name, _)) = name else { return token };
+        let end = token.span.start + 1 + name.len() as u32;
+        self.offset = end as usize;
+        Token { kind: TokenKind::Directive, span: Span { end, ..token.span } }
+    }
+
+    /// The next comment that runs to the end of its line.
+    pub(super) fn next_line_comment(&mut self) -> Option<Span> {
+        loop {
+            match self.skip_comment() {
+                Some(span) if !self.text(span).starts_with("%{") => return Some(span),
+                None if self.next().kind == TokenKind::End => return None,
+                _ => {}
+            }
+        }
+    }
+
     fn rest(&self) -> &'a [u8] {
         &self.text.as_bytes()[self.offset..]
     }
 
-    /// Skips white space and complete comments.
-    fn skip_layout(&mut self) {
-        loop {
-            self.offset += run(self.rest(), is_space);
-            let rest = self.rest();
-            self.offset += match rest {
-                [b'%', b'{', ..] => match block_comment(rest) {
-                    Some(length) => length,
-                    None => return,
-                },
-                [b'%'] | [b'%', b'%' | b' ' | b'\t'..=b'\r', ..] => {
-                    self.text[self.offset..].find('\n').unwrap_or(rest.len())
-                }
-                _ => return,
-            };
-        }
+    /// Skips white space, and then one complete comment if there is one.
+    #[inline]
+    fn skip_comment(&mut self) -> Option<Span> {
+        self.offset += run(self.rest(), is_space);
+        let (start, rest) = (self.offset, self.rest());
+        self.offset += match rest {
+            [b'%', b'{', ..] => block_comment(rest)?,
+            [b'%'] | [b'%', b'%' | b' ' | b'\t'..=b'\r', ..] => {
+                self.text[start..].find('\n').unwrap_or(rest.len())
+            }
+            _ => return None,
+        };
+        Some(Span { file: self.file, start: start as u32, end: self.offset as u32 })
     }
 }
 
@@ -155,6 +174,9 @@ fn scan(bytes: &[u8]) -> (TokenKind, usize) {
         [b'%', b'{', ..] => (Invalid(Flaw::OpenComment), 2),
         [b'%', rest @ ..] => match run(rest, is_constituent) {
             0 => (Invalid(Flaw::LonePercent), 1),
+            length if rest.get(length) == Some(&b'%') => {
+                (Identifier, 2 + length + run(&rest[length + 1..], u8::is_ascii_digit))
+            }
             length => (Directive, 1 + length),
         },
         [b'"', rest @ ..] => {

@@ -90,7 +90,7 @@ impl<'a> Cursor<'a, '_> {
     }
 
     fn block_declaration(&mut self) -> Parsed<Meta<'a>> {
-        let name = self.identifier()?;
+        let name = self.new_name()?;
         if self.eat(TokenKind::Equals) {
             return Ok(Meta::BlockUnion { name, blocks: self.block_names()? });
         }
@@ -187,7 +187,7 @@ impl<'a> Cursor<'a, '_> {
     }
 
     pub(super) fn theorem(&mut self) -> Parsed<Theorem<'a>> {
-        let name = self.identifier()?;
+        let name = self.new_name()?;
         self.expect(TokenKind::Colon, "`:`")?;
         let contexts = if self.eat_word("forallG") {
             self.alternatives(|cursor| cursor.block("pi"))?

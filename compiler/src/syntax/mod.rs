@@ -2,6 +2,7 @@
 //! the next one parses.
 
 pub mod ast;
+mod comments;
 mod cursor;
 mod declaration;
 mod lexer;
@@ -9,6 +10,7 @@ mod meta;
 mod operators;
 mod outline;
 mod parser;
+mod periods;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -18,7 +20,10 @@ pub use outline::{
     progress, starts_with_directive,
 };
 
+pub use comments::misleading_comments;
+pub(crate) use outline::declares_name_with;
 pub use parser::Parser;
+pub use periods::likely_ends;
 
 use crate::lf::Fixity;
 use crate::source::Diagnostic;

@@ -86,3 +86,21 @@ pub fn starts_with_directive(text: &str) -> bool {
 pub fn final_word(text: &str) -> &str {
     &text[text.bytes().rposition(|byte| !is_constituent(&byte)).map_or(0, |index| index + 1)..]
 }
+
+/// Whether the tokens of `text` are sound, and a declaration starts with a name that `is_wanted`.
+pub(crate) fn declares_name_with(text: &str, is_wanted: impl Fn(&str) -> bool) -> bool {
+    use TokenKind::*;
+    let (mut is_found, mut last_two) = (false, [(Dot, ""); 2]);
+    for token in tokens(text) {
+        match (last_two, token) {
+            (_, (Invalid(_), _)) => return false,
+            (_, (Directive, keyword)) if !keyword.is_ascii() => return false,
+            ([(Dot | Directive, _), (Identifier, name)], (Colon | Equals, _)) => {
+                is_found |= is_wanted(name);
+            }
+            _ => {}
+        }
+        last_two = [last_two[1], token];
+    }
+    is_found
+}
