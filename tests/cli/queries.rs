@@ -145,6 +145,13 @@ fn an_answer_with_shadowed_constants_reads_back() {
 }
 
 #[test]
+fn a_family_that_is_defined_as_a_function_type_shadows_one_constant() {
+    let sandbox = Sandbox::with_plus("t : nat.  c : plus z t t.  t : type = nat -> nat.");
+    let answers = sandbox.json(&["query", "-n", "2", "plus z %t% X", "a.elf"]).exits(0);
+    assert_eq!(answers.values("X"), ["%t%", "%t%"]);
+}
+
+#[test]
 fn an_fquery_gives_the_first_solution() {
     let run = Sandbox::with_plus("%fquery plus X z Y.").json(&["run", "a.elf"]).exits(0);
     assert_eq!(run.values("Y"), ["z"]);

@@ -107,13 +107,16 @@ impl Signature {
     /// Adds a constant, which shadows any other of its name.
     pub fn declare(&mut self, constant: Constant) -> ConstId {
         let id = ConstId(self.constants.len() as u32);
-        if let Some(older) = self.scope.insert(constant.name, id) {
+        self.conclusions.extend(self.conclusion_for(&constant));
+        // A conclusion has the name of its family, and must not be reached as `%name%`.
+        if let Some(older) = self.scope.insert(constant.name, id)
+            && !self.is_conclusion(older)
+        {
             self.shadowed.entry(constant.name).or_default().push((older, constant.moment));
         }
         if let Some(family) = self.searched_family(&constant) {
             self.clauses.entry(family).or_default().push(id);
         }
-        self.conclusions.extend(self.conclusion_for(&constant));
         self.constants.push(constant);
         id
     }
@@ -135,18 +138,17 @@ impl Signature {
     /// Takes back the constant that was just declared.
     pub(crate) fn retract_last(&mut self) {
         let Some(constant) = self.constants.pop() else { return };
-        self.scope.remove(&constant.name);
-        let shadowed = self.shadowed.get_mut(&constant.name);
-        if let Some((older, _)) = shadowed.and_then(|all| all.pop_if(|it| it.1 == constant.moment))
-        {
-            self.scope.insert(constant.name, older);
-        }
         if let Some(family) = self.searched_family(&constant) {
             self.clauses.entry(family).or_default().pop();
         }
         if self.conclusions.pop_if(|it| it.id.0 as usize + 1 == self.constants.len()).is_some() {
-            self.retract_last();
+            return self.retract_last();
         }
+        let shadowed = self.shadowed.get_mut(&constant.name);
+        match shadowed.and_then(|all| all.pop_if(|it| it.1 == constant.moment)) {
+            Some((older, _)) => self.scope.insert(constant.name, older),
+            None => self.scope.remove(&constant.name),
+        };
     }
 
     /// The family whose goals try the constant.

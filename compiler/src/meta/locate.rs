@@ -64,7 +64,7 @@ pub(super) fn locate(signature: &Signature, sources: &Sources, site: &Site) -> M
     let argument = store.head_family(atom).and_then(|family| {
         let position =
             culprit.argument.checked_sub(signature.constant(family).implicit as usize)?;
-        arguments(formula, signature.name_of(family))?.get(position).copied()
+        arguments(formula, &signature.spelling_at(family, constant.moment))?.get(position).copied()
     });
     // A variable in an implicit argument may stem from a `_` anywhere in the clause.
     let is_unnamed =
