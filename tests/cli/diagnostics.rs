@@ -231,6 +231,18 @@ fn a_mismatch_names_the_heads_that_clash() {
 }
 
 #[test]
+fn a_misused_term_is_shown_with_its_whole_type() {
+    for (text, words, found) in [
+        ("d = (plus_z : plus z z z) z.", "too many arguments", "plus z z z"),
+        ("c : plus_s plus_z -> nat.", "an object stands", "plus (s z) X1 (s X1)"),
+        ("p : {n} plus n n n -> type.  c : p z.", "needs more arguments", "plus z z z -> type"),
+    ] {
+        let text = rejection(text);
+        assert!(text.contains(words) && text.contains(&format!("found: {found}\n")), "{text}");
+    }
+}
+
+#[test]
 fn constants_of_one_name_are_told_apart() {
     for (text, parts) in [
         ("nat : type.\np : nat -> type.  - : p z.", ["found: %nat%", "`nat` declared at a.elf:1"]),

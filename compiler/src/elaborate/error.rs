@@ -13,6 +13,7 @@ use crate::source::{Diagnostic, Span};
 pub(super) enum Error<'a> {
     Plain(Box<Diagnostic>),
     Mismatch(Box<TypeMismatch<'a>>),
+    Misused(Box<Misused<'a>>),
     /// Equations that are still postponed at the end of a declaration.
     Unresolved(Vec<Constraint<'a>>),
 }
@@ -23,6 +24,36 @@ pub(super) struct TypeMismatch<'a> {
     pub found: Expr<'a>,
     pub failure: Failure<'a>,
     pub span: Span,
+}
+
+pub(super) struct Misused<'a> {
+    pub misuse: Misuse,
+    pub context: Vec<Binder<'a>>,
+    pub found: Expr<'a>,
+    pub span: Span,
+}
+
+/// What a term is used as, which its classifier does not allow.
+#[derive(Clone, Copy)]
+pub(super) enum Misuse {
+    Applied,
+    FamilyAsType,
+    ObjectAsType,
+}
+
+impl Misuse {
+    pub(super) fn diagnostic(self, span: Span, found: &str) -> Diagnostic {
+        let (message, expected) = match self {
+            Self::Applied => {
+                ("too many arguments: what comes before this is not a function", "_ -> _")
+            }
+            Self::FamilyAsType => ("this type family needs more arguments", "type"),
+            Self::ObjectAsType => ("an object stands where a type is needed", "type"),
+        };
+        Diagnostic::error(span, message)
+            .with_note(format!("expected: {expected}"))
+            .with_note(format!("found: {found}"))
+    }
 }
 
 impl From<Diagnostic> for Error<'_> {
@@ -43,6 +74,11 @@ impl<'a> Error<'a> {
             _ if heap.0.gives_up() => heap.0.too_large(),
             Self::Plain(diagnostic) => *diagnostic,
             Self::Mismatch(mismatch) => mismatch.report(heap, target),
+            Self::Misused(misused) => {
+                let exhibit = Exhibit::new(heap, target, &[], &misused.context, &[misused.found]);
+                let found = target.with_store(|store| exhibit.print(store, false));
+                misused.misuse.diagnostic(misused.span, &found[0])
+            }
             Self::Unresolved(constraints) => {
                 const MOST_SHOWN: usize = 5;
                 let shown = &constraints[..constraints.len().min(MOST_SHOWN)];

@@ -1,6 +1,6 @@
 //! The second pass: infers dependent types, and with them all that the source leaves out.
 
-use super::error::{Error, TypeMismatch};
+use super::error::{Error, Misused, TypeMismatch};
 use super::expr::{Binder, Expr, Exprs, Head, Heap, Label, Shape};
 use super::outline::{Binding, Definiens, Form, Outline, Typing};
 use super::pattern::Obstacle;
@@ -242,6 +242,10 @@ impl<'a, 's> Reconstructor<'a, 's> {
             }
             Form::Ascription { term, classifier } => self.ascription(term, classifier),
             Form::App(..) | Form::Const(_) | Form::Bound(_) | Form::Free(_) => self.infer(outline),
+            Form::Misused(term, misuse) => {
+                let (found, context) = (self.infer(term)?.classifier, self.unifier.context.clone());
+                Err(Error::Misused(Box::new(Misused { misuse, context, found, span: term.span })))
+            }
             Form::Misfit(_) => unreachable!("a misfit stands only where a type is expected of it"),
         }
     }

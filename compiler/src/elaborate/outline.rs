@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 use lfvm_bytecode_format::Map;
 
-use super::error::{Error, tell_namesakes_apart};
+use super::error::{Error, Misuse, tell_namesakes_apart};
 use super::expr::Label;
 use super::simple::{Mismatch, Simple, View};
 use super::spelling;
@@ -37,6 +37,8 @@ pub(super) enum Form<'a> {
     },
     /// A term of the wrong simple type. The second pass stops here, and can tell more of the types.
     Misfit(&'a Outline<'a>),
+    /// Likewise, a term that is used as a function or as a type, and is none.
+    Misused(&'a Outline<'a>, Misuse),
 }
 
 pub(super) struct Binding<'a> {
@@ -54,6 +56,10 @@ pub(super) struct Typing<'a> {
 }
 
 impl<'a> Typing<'a> {
+    fn unknown(bump: &'a Bump) -> Self {
+        Self { erasure: Simple::unknown(bump), classifier: Simple::unknown(bump) }
+    }
+
     fn object(classifier: Simple<'a>) -> Self {
         Self { erasure: Simple::Nothing, classifier }
     }
@@ -88,7 +94,7 @@ pub(super) struct Outliner<'a, 's> {
     witnesses: Vec<u32>,
     bound: Map<&'a str, (u32, Simple<'a>)>,
     depth: u32,
-    /// The error for the first [`Form::Misfit`], as far as simple types tell it.
+    /// The error for the first misfit or misused term, as far as simple types tell it.
     misfit: Option<Error<'a>>,
 }
 
@@ -111,13 +117,13 @@ impl<'a, 's> Outliner<'a, 's> {
         }
     }
 
-    /// Runs both passes. After a misfit they fail, and no error but a mismatch can be relied on.
+    /// Runs both passes. After a misfit they fail, and no error but one that compares types can be relied on.
     pub(super) fn run<T>(
         mut self,
         passes: impl FnOnce(&mut Self) -> Result<T, Error<'a>>,
     ) -> Result<T, Error<'a>> {
         match (passes(&mut self), self.misfit) {
-            (outcome @ Err(Error::Mismatch(_)), _) | (outcome, None) => outcome,
+            (outcome @ Err(Error::Mismatch(_) | Error::Misused(_)), _) | (outcome, None) => outcome,
             (_, Some(misfit)) => Err(misfit),
         }
     }
@@ -184,7 +190,13 @@ impl<'a, 's> Outliner<'a, 's> {
                 let (outline, typing) = self.infer(term)?;
                 match typing.classifier.unify(Simple::Type, self.signature) {
                     Ok(()) => Ok((outline, typing.erasure)),
-                    Err(_) => Err(self.not_a_type(typing.classifier, term.span)),
+                    Err(_) => {
+                        let is_family = typing.classifier.is_kind(self.signature);
+                        let misuse =
+                            if is_family { Misuse::FamilyAsType } else { Misuse::ObjectAsType };
+                        let form = self.misused(outline, typing.classifier, misuse);
+                        Ok((Outline { form, ..outline }, Simple::unknown(self.bump)))
+                    }
                 }
             }
         })
@@ -226,8 +238,7 @@ impl<'a, 's> Outliner<'a, 's> {
         let (form, typing) = match term.kind {
             TermKind::Name(name) => self.resolve(name, term.span)?,
             TermKind::Hole => {
-                let typing =
-                    Typing { erasure: Simple::unknown(bump), classifier: Simple::unknown(bump) };
+                let typing = Typing::unknown(bump);
                 (Form::Hole(bump.alloc(typing)), typing)
             }
             TermKind::Type => return Err(Error::misplaced_kind(term.span)),
@@ -259,7 +270,7 @@ impl<'a, 's> Outliner<'a, 's> {
     ) -> Result<(Form<'a>, Typing<'a>), Error<'a>> {
         let (head, mut typing) = self.infer(function)?;
         let outlines = self.bump.alloc_slice_fill_copy(arguments.len(), head);
-        for (outline, argument) in outlines.iter_mut().zip(arguments) {
+        for (position, argument) in arguments.iter().enumerate() {
             let (domain, range) = match typing.classifier.view(self.signature) {
                 View::Arrow(domain, range) => (domain, range),
                 View::Unknown(cell) => {
@@ -267,9 +278,14 @@ impl<'a, 's> Outliner<'a, 's> {
                     cell.set(Some(Simple::arrow(self.bump, domain, range)));
                     (domain, range)
                 }
-                _ => return Err(self.extra_argument(typing.classifier, argument.span)),
+                _ => {
+                    let form = Form::App(self.bump.alloc(head), &outlines[..position]);
+                    let applied = Outline { form, span: argument.span };
+                    let form = self.misused(applied, typing.classifier, Misuse::Applied);
+                    return Ok((form, Typing::unknown(self.bump)));
+                }
             };
-            *outline = self.check(argument, domain)?.0;
+            outlines[position] = self.check(argument, domain)?.0;
             typing.classifier = range;
         }
         Ok((Form::App(self.bump.alloc(head), outlines), typing))
@@ -356,22 +372,10 @@ impl<'a, 's> Outliner<'a, 's> {
         }
     }
 
-    fn not_a_type(&self, found: Simple, span: Span) -> Error<'a> {
-        let message = if found.is_kind(self.signature) {
-            "this type family needs more arguments"
-        } else {
-            "an object stands where a type is needed"
-        };
-        Diagnostic::error(span, message)
-            .with_note("expected: type")
-            .with_note(format!("found: {}", found.show(self.signature)))
-            .into()
-    }
-
-    fn extra_argument(&self, found: Simple, span: Span) -> Error<'a> {
-        Diagnostic::error(span, "too many arguments: what comes before this is not a function")
-            .with_note("expected: _ -> _")
-            .with_note(format!("found: {}", found.show(self.signature)))
-            .into()
+    /// The error marks the span of `term`.
+    fn misused(&mut self, term: Outline<'a>, found: Simple, misuse: Misuse) -> Form<'a> {
+        let error = || misuse.diagnostic(term.span, &found.show(self.signature)).into();
+        self.misfit.get_or_insert_with(error);
+        Form::Misused(self.bump.alloc(term), misuse)
     }
 }
