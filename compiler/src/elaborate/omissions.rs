@@ -28,7 +28,7 @@ pub(crate) fn omissions(
 ) -> Vec<Omission> {
     let constant = signature.constant(id);
     let heap = Heap(&Workspace::new(constant.span));
-    let mut outliner = Outliner::new(heap.0, signature).as_of(constant.moment);
+    let mut outliner = Outliner::new(heap.0, signature).at(constant.moment);
     let (span, classifier) = (constant.span, *classifier);
     let definition = value.map(|&value| ast::Definition {
         name: None,

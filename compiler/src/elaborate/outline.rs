@@ -128,7 +128,7 @@ impl<'a, 's> Outliner<'a, 's> {
         }
     }
 
-    pub(super) fn as_of(self, moment: Moment) -> Self {
+    pub(super) fn at(self, moment: Moment) -> Self {
         Self { moment, ..self }
     }
 
