@@ -65,25 +65,3 @@ pub(super) fn find(
     }
     None
 }
-
-/// The constants in some terms, from left to right.
-pub(super) fn constants(store: &Store, terms: &[Term]) -> Vec<ConstId> {
-    let mut pending: Vec<_> = terms.iter().rev().copied().collect();
-    let (mut seen, mut constants) = (Set::default(), Vec::new());
-    while let Some(term) = pending.pop() {
-        match store.node(term) {
-            _ if !seen.insert(term) => {}
-            Node::Type => {}
-            Node::Pi(binder, body) | Node::Lam(binder, body) => {
-                pending.extend([body, binder.domain])
-            }
-            Node::App(head, spine) => {
-                if let Head::Const(id) = head {
-                    constants.push(id);
-                }
-                pending.extend(store.spine(spine).iter().rev());
-            }
-        }
-    }
-    constants
-}

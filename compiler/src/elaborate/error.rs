@@ -118,7 +118,9 @@ impl<'a> TypeMismatch<'a> {
             let is_shown = |&id: &ConstId| {
                 notes.iter().any(|note| note.contains(&*signature.spelling_at(id, signature.now)))
             };
-            let shown: Vec<_> = clash::constants(store, &types).into_iter().filter(is_shown).collect();
+            let applications = types.into_iter().flat_map(|it| store.applications(it, true));
+let constants = applications.filter_map(|(head, _)| match head { lf::Head::Const(id) => Some(id), _ => None });
+let shown: Vec<_> = constants.filter(is_shown).collect();
             let diagnostic = Diagnostic { notes, ..Diagnostic::error(self.span, "type mismatch") };
             tell_namesakes_apart(diagnostic, signature, shown)
         })

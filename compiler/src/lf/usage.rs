@@ -84,6 +84,32 @@ impl Store<'_> {
         used
     }
 
+    /// The head and arguments of each application, from left to right, with or without those in
+    /// implicit arguments.
+    pub(crate) fn applications(&self, term: Term, implicit: bool) -> Vec<(Head, &[Term])> {
+        let (mut pending, mut seen, mut found) = (vec![term], Set::default(), Vec::new());
+        while let Some(term) = pending.pop() {
+            match self.node(term) {
+                _ if !seen.insert(term) => {}
+                Node::Type => {}
+                Node::Pi(binder, body) | Node::Lam(binder, body) => {
+                    pending.extend([body, binder.domain])
+                }
+                Node::App(head, spine) => {
+                    let hidden = match head {
+                        Head::Const(id) if !implicit => {
+                            self.signature.constant(id).implicit as usize
+                        }
+                        _ => 0,
+                    };
+                    found.push((head, self.spine(spine)));
+                    pending.extend(self.spine(spine).iter().skip(hidden).rev());
+                }
+            }
+        }
+        found
+    }
+
     /// The indices of the [`Head::Free`]s in some terms, each once, in the order first met.
     pub(crate) fn free_variables(&self, terms: impl IntoIterator<Item = Term>) -> Vec<u32> {
         let mut pending: Vec<Term> = terms.into_iter().collect();

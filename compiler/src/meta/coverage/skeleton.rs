@@ -150,34 +150,10 @@ impl Skeleton<'_> {
     }
 }
 
-/// The head and arguments of each application, from left to right, with or without those in
-/// implicit arguments.
-fn applications<'s>(store: &'s Store<'_>, term: Term, implicit: bool) -> Vec<(Head, &'s [Term])> {
-    let (mut pending, mut seen, mut found) = (vec![term], Set::default(), Vec::new());
-    while let Some(term) = pending.pop() {
-        match store.node(term) {
-            _ if !seen.insert(term) => {}
-            Node::Type => {}
-            Node::Pi(binder, body) | Node::Lam(binder, body) => {
-                pending.extend([body, binder.domain])
-            }
-            Node::App(head, spine) => {
-                let hidden = match head {
-                    Head::Const(id) if !implicit => store.signature.constant(id).implicit as usize,
-                    _ => 0,
-                };
-                found.push((head, store.spine(spine)));
-                pending.extend(store.spine(spine).iter().skip(hidden).rev());
-            }
-        }
-    }
-    found
-}
-
 /// The variables that are printed, from left to right.
 fn visible_variables(store: &Store<'_>, term: Term) -> Vec<u32> {
     let mut seen = Set::default();
-    let heads = applications(store, term, false).into_iter();
+    let heads = store.applications(term, false).into_iter();
     let variables = heads.filter_map(|(head, _)| match head {
         Head::Free(variable) => seen.insert(variable).then_some(variable),
         _ => None,
@@ -189,7 +165,7 @@ fn visible_variables(store: &Store<'_>, term: Term) -> Vec<u32> {
 fn name_variables(store: &Store<'_>, formula: Term, table: &mut [Variable]) {
     let signature = store.signature;
     let mut taken: Set<_> = table.iter().filter_map(|it| it.name.clone()).collect();
-    for (head, arguments) in applications(store, formula, true) {
+    for (head, arguments) in store.applications(formula, true) {
         let Head::Const(id) = head else { continue };
         let (binders, _) = store.telescope(signature.constant(id).classifier);
         for (binder, &argument) in binders.iter().zip(arguments) {
