@@ -26,7 +26,7 @@ macro_rules! optimizations {
 optimizations! {
     Indexing "indexing" "Skip the clauses and assumptions that cannot match",
     FirstOccurrence "first-occurrence" "Take a variable's first value without unifying",
-    Linearize "linearize" "Match a head's rigid skeleton before its repeated variables",
+    Linearize "linearize" "Match a head's linear skeleton by assignment, without the unifier",
     LastCall "last-call" "Keep no frame for a clause's last premise",
     Freshness "freshness" "Skip the occurs check for outputs that nothing else can reach",
     GroundTerms "ground-terms" "Build the program's closed terms once",

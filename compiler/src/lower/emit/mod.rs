@@ -234,12 +234,17 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
     }
 
     fn variable(&mut self, local: Local) -> Value {
+        let value = self.new_variable();
+        self.locals.insert(local, value);
+        value
+    }
+
+    fn new_variable(&mut self) -> Value {
         let value = self.freshness.new_value(true);
         if !self.unit.has(Optimization::Freshness) {
             self.expose(value);
         }
         self.push(Kind::PutVariable, Values::new(), smallvec![value]);
-        self.locals.insert(local, value);
         value
     }
 
