@@ -30,11 +30,11 @@ fn base(target: Base) -> Type {
     Type { domains: Vec::new(), target }
 }
 
-fn individual() -> Type {
+pub fn individual() -> Type {
     base(Base::Individual)
 }
 
-fn function(domains: impl Into<Vec<Type>>) -> Type {
+pub fn function(domains: impl Into<Vec<Type>>) -> Type {
     Type { domains: domains.into(), target: Base::Individual }
 }
 

@@ -9,6 +9,7 @@ mod configurations;
 mod generate;
 mod reference;
 mod source;
+mod tangle;
 mod term;
 mod unify;
 
@@ -21,6 +22,8 @@ use lfvm::{ErrorKind, LoadOptions, Program, SearchOptions};
 use term::{Case, Formula, Statement};
 
 const SEEDS: Range<u64> = 0..12;
+/// Systems of equations are small, so each seed stands for several.
+const SYSTEMS: u64 = 8;
 const MAX_ANSWERS: usize = 6;
 const MAX_STEPS: u64 = 30;
 
@@ -113,6 +116,11 @@ impl<'c> Question<'c> {
         Ok(first.unwrap())
     }
 
+    fn report(&self, seed: u64, how: &str) {
+        let Self { case, text, .. } = self;
+        println!("% seed {seed}\n{}%query * {MAX_ANSWERS} {text}.\n%.\n{how}\n", case.signature());
+    }
+
     /// What the generator must keep producing: a kind of goal, its least share in percent, and
     /// whether this is one.
     fn kinds(&self, reference: &Outcome, outcome: &Outcome) -> [(&'static str, usize, bool); 8] {
@@ -134,6 +142,14 @@ impl<'c> Question<'c> {
             ("an answer is constrained", 2, outcome.answers.iter().any(|it| it == CONSTRAINED)),
         ]
     }
+}
+
+fn load(case: &Case, seed: u64) -> Program {
+    let (signature, mut program) = (case.signature(), Program::default());
+    program
+        .extend("case.elf", &signature, &LoadOptions::default(), |_| ControlFlow::Continue(()))
+        .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{signature}"));
+    program
 }
 
 fn seeds() -> Range<u64> {
@@ -172,10 +188,7 @@ fn every_configuration_agrees_with_the_reference_solver() {
     let (mut goals, mut disagreements, mut tally) = (0, 0, BTreeMap::new());
     for seed in seeds() {
         let case = generate::case(seed);
-        let (signature, mut program) = (case.signature(), Program::default());
-        program
-            .extend("case.elf", &signature, &LoadOptions::default(), |_| ControlFlow::Continue(()))
-            .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{signature}"));
+        let program = load(&case, seed);
         for goal in &case.goals {
             let question = Question::new(&case, goal);
             let reference = question.ask_reference();
@@ -188,10 +201,7 @@ fn every_configuration_agrees_with_the_reference_solver() {
                 }
                 Err(how) => {
                     disagreements += 1;
-                    println!(
-                        "% seed {seed}\n{signature}%query * {MAX_ANSWERS} {}.\n%.\n{how}\n",
-                        question.text
-                    );
+                    question.report(seed, &how);
                 }
             }
         }
@@ -201,4 +211,37 @@ fn every_configuration_agrees_with_the_reference_solver() {
     for ((kind, percent), count) in tally {
         assert!(100 * count >= percent * goals, "only {count} of {goals} goals where {kind}");
     }
+}
+
+/// Closed values for the functions leave only patterns, which the reference solver decides. Equations
+/// that wait for those values must come to the same, and must not be refuted if the values solve them.
+#[test]
+fn waiting_equations_keep_their_solutions_in_every_configuration() {
+    let (mut disagreements, mut solved, mut refuted_later, mut refuted) = (0, 0, 0, 0);
+    let seeds = SYSTEMS * seeds().start..SYSTEMS * seeds().end;
+    for seed in seeds.clone() {
+        let case = tangle::case(seed);
+        let program = load(&case, seed);
+        let [alone, before, after] = [0, 1, 2].map(|it| Question::new(&case, &case.goals[it]));
+        let truth = after.ask_reference();
+        let mut compare = |question: &Question, reference: &Outcome| {
+            let outcome = question.compare(&program, reference);
+            disagreements += usize::from(outcome.is_err());
+            outcome.inspect_err(|how| question.report(seed, how)).ok()
+        };
+        let Some(open) = compare(&alone, &alone.ask_reference()) else { continue };
+        // A search that is stopped among the open equations never gets to the values.
+        if open.is_complete {
+            compare(&before, &truth);
+            let is_constrained = open.answers == [CONSTRAINED];
+            solved += usize::from(is_constrained && !truth.answers.is_empty());
+            refuted_later += usize::from(is_constrained && truth.answers.is_empty());
+            refuted += usize::from(open.answers.is_empty());
+            assert!(open.answers.len() >= truth.answers.len(), "seed {seed} loses a solution");
+        }
+    }
+    let (count, kinds) = (seeds.count(), [solved, refuted_later, refuted]);
+    println!("of {count} systems, solved by the values, refuted by them and at once: {kinds:?}");
+    assert_eq!(disagreements, 0, "goals with differing answers, printed above");
+    assert!(kinds.iter().all(|&kind| 20 * kind >= count), "too few systems of some kind");
 }

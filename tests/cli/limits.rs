@@ -16,6 +16,41 @@ fn each_limit_stops_a_search_with_3() {
 }
 
 #[test]
+fn limits_stop_the_loops_that_call_no_goal() {
+    let sixty = format!("({}z{})", "s (".repeat(60), ")".repeat(60));
+    let waking = "- : test <- ({x} eq (F x) (G (F x))) <- ({y} eq (s (F (G y))) (G y)).".to_owned();
+    let comparison = format!("- : test <- over {sixty} z T <- over {sixty} z U <- eq T U.");
+    let occurs_check = format!("- : test <- over {sixty} V T <- eq X Y <- eq X (s T).");
+    let reduction = format!("- : test <- ({{x}} over {sixty} x (F x)) <- eq (F z) z.");
+    let tabling = "count : nat -> type.  %tabled count.  %tabled test.
+                   - : count z.  - : count (s N) <- count N.  - : test <- count N.";
+    let loops = [
+        (waking, true),
+        (comparison, false),
+        (occurs_check, false),
+        (reduction, true),
+        (tabling.to_owned(), true),
+    ];
+    for (clauses, grows) in loops {
+        let sandbox = Sandbox::with_plus(&format!(
+            "fork : nat -> nat -> nat.  eq : nat -> nat -> type.  - : eq N N.
+             over : nat -> nat -> nat -> type.
+             - : over z X X.  - : over (s N) X T <- over N (fork X X) T.
+             test : type.  {clauses}  %querytabled * * test."
+        ));
+        let limits = [
+            ("--max-steps", "500", "step"),
+            ("--timeout", "0.05", "time"),
+            ("--max-memory", "64K", "memory"),
+        ];
+        for (flag, value, name) in limits.into_iter().take(2 + usize::from(grows)) {
+            let run = sandbox.run(&["run", "a.elf", flag, value]).exits(3);
+            assert!(run.stderr.contains(&format!("the {name} limit")), "{clauses}: {run:?}");
+        }
+    }
+}
+
+#[test]
 fn a_limit_holds_for_each_search_separately() {
     let sandbox = Sandbox::with_plus(&"%query 1 * plus (s z) z X.\n".repeat(50));
     let run = sandbox.json(&["run", "a.elf", "--max-steps", "20"]).exits(0);

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 /// Bounds on one search; `None` sets no bound.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
-    /// The most atomic goals to call.
+    /// The most atomic goals to call. It also bounds the work between two calls.
     pub steps: Option<u64>,
     /// The most time to search for. The time between two solutions, which is the caller's, is free.
     pub time: Option<Duration>,
@@ -81,18 +81,25 @@ pub const LEAST_ANSWER_BYTES: u64 = 256 << 20;
 /// What 32-bit addresses leave room for.
 const MOST_BYTES: u64 = 16 << 30;
 
+/// Unification, reduction and tabling can go on for ever without a call. Under a limit on steps,
+/// they may visit this many nodes between two calls, and so many more for each step of the limit.
+const LEAST_WORK: u64 = 1 << 22;
+const WORK_PER_STEP: u64 = 1 << 6;
+
 #[derive(Debug)]
 pub(crate) struct Meter {
     pub(crate) limits: Limits,
     pub(crate) spent: Duration,
     /// What other machines under the same limits hold.
     pub(crate) bytes_elsewhere: u64,
+    /// The nodes visited since the machine last paused at a call.
+    pub(crate) work: u64,
     resumed: Instant,
 }
 
 impl Meter {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { limits, spent: Duration::ZERO, bytes_elsewhere: 0, resumed: Instant::now() }
+        Self { limits, spent: Duration::ZERO, bytes_elsewhere: 0, work: 0, resumed: Instant::now() }
     }
 
     pub(crate) fn resume(&mut self) {
@@ -116,15 +123,18 @@ impl Meter {
         left.map_or(MOST_BYTES, |left| left.min(MOST_BYTES))
     }
 
-    /// Checks every limit but that on steps.
+    /// Checks every limit but that on the number of calls.
     #[cold]
     pub(crate) fn check(&self, bytes: u64) -> Result<(), Stop> {
+        let most_work = |steps: u64| steps.saturating_mul(WORK_PER_STEP).saturating_add(LEAST_WORK);
         if bytes > self.memory_limit() {
             Err(Stop::Memory)
         } else if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             Err(Stop::Interrupted)
         } else if self.limits.time.is_some_and(|most| self.spent + self.resumed.elapsed() > most) {
             Err(Stop::Time)
+        } else if self.limits.steps.is_some_and(|steps| self.work > most_work(steps)) {
+            Err(Stop::Steps)
         } else {
             Ok(())
         }

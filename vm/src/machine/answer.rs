@@ -97,6 +97,7 @@ impl Reader<'_> {
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Visit(term) => {
+                    self.terms.tick()?;
                     let term = self.terms.resolve(term)?.shared();
                     if let Some(&id) = self.seen.get(&term) {
                         results.push(id);

@@ -8,6 +8,9 @@ use super::link::{Branch, Linked, Procedure, Root};
 use super::observe::Hooks;
 use crate::limits::{Abort, Attempt, Stop};
 
+/// Keeps the reviews of waiting equations between answers to a small share of the search.
+const STEPS_PER_REVIEWED_NODE: u64 = 32;
+
 /// Counts calls, in batches between two pauses.
 #[derive(Debug, Default)]
 pub(super) struct Fuel {
@@ -100,10 +103,16 @@ impl Machine {
         self.try_clauses(&program.code, branch.target, procedure.arity).ok_or(Abort::Fail)
     }
 
-    /// Collects if it is time to, and checks the limits.
+    /// Reviews the waiting equations and collects, if it is time to, and checks the limits.
     #[cold]
     #[inline(never)]
-    fn pause(&mut self, code: &Code, site: u32, arity: u16) -> Result<(), Stop> {
+    fn pause(&mut self, code: &Code, site: u32, arity: u16) -> Attempt {
+        // After a failure the next call pauses too, and so on until the equations are undone.
+        if self.terms.has_postponed() && self.steps() >= self.next_review {
+            self.next_review =
+                self.steps() + STEPS_PER_REVIEWED_NODE * self.terms.review_waiting()?;
+        }
+        self.terms.meter.work = 0;
         self.samples.add(site);
         self.terms.meter.publish(self.steps());
         if self.schedule.is_due(self.terms.top) || self.bytes() > self.terms.meter.memory_limit() {
@@ -112,7 +121,7 @@ impl Machine {
         self.terms.meter.check(self.bytes())?;
         let most = if self.schedule.is_due(self.terms.top) { 1 } else { Fuel::BATCH };
         let batch = self.samples.stride(self.steps(), most);
-        self.fuel.refill(batch, self.terms.meter.limits.steps)
+        Ok(self.fuel.refill(batch, self.terms.meter.limits.steps)?)
     }
 
     /// Walks an index down to a leaf.

@@ -103,7 +103,7 @@ impl Machine {
                     next = from(self.pop_frame(hooks, code)?);
                     hooks.returned(self)?;
                 }
-                Succeed { variables } => return Ok(variables.0),
+                Succeed { variables } => return self.require_consistency().map(|()| variables.0),
 
                 Record { constant, variables } => {
                     self.record_constant(constant, code.register_list(variables.0))

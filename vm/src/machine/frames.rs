@@ -87,10 +87,11 @@ impl Machine {
                 return Ok(link.call + 1);
             }
             let slot = self.stack.get(frame - 2);
-            if link.call == COMMIT {
-                self.keep_choices(slot.value() as usize);
-            } else {
+            if link.call == GENERATOR {
                 self.enter_answer(hooks, slot)?;
+            } else if self.choices.len() > slot.value() as usize {
+                self.require_consistency()?;
+                self.keep_choices(slot.value() as usize);
             }
         }
     }

@@ -32,7 +32,7 @@ pub use self::recurring::{Recurring, Shares};
 pub use self::tabling::TableCounts;
 use self::tabling::Tables;
 use crate::cells::Cells;
-use crate::limits::{Limits, Spent, Stop};
+use crate::limits::{Attempt, Limits, Spent, Stop};
 use crate::observer::{Counts, Observer};
 use crate::terms::Terms;
 
@@ -109,6 +109,8 @@ pub struct Machine {
     running_assumption: u32,
     tables: Tables,
     fuel: Fuel,
+    /// The step from which a pause reviews the waiting equations again.
+    next_review: u64,
     samples: Samples,
     schedule: Schedule,
     /// These two stay empty unless the search is observed.
@@ -137,6 +139,7 @@ impl Machine {
             running_assumption: 0,
             tables,
             fuel: Fuel::default(),
+            next_review: 0,
             samples: Samples::default(),
             schedule: Schedule::new(&terms),
             terms,
@@ -193,6 +196,13 @@ impl Machine {
             Err(stop) => State::Stopped(stop),
         };
         outcome.map(|variables| variables.is_some())
+    }
+
+    /// Fails if the waiting equations are found to have no solution. Whatever makes a solution
+    /// count asks this first, so it does not matter how soon a pause would have found out.
+    #[inline(always)]
+    fn require_consistency(&mut self) -> Attempt {
+        if self.terms.has_postponed() { self.terms.review_waiting().map(drop) } else { Ok(()) }
     }
 
     /// Whether a choice point is left, without which the last solution found is the last there is.

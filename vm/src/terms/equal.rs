@@ -10,7 +10,7 @@ impl Terms {
     pub(crate) fn are_equal(&mut self, left: Cell, right: Cell) -> Result<bool, Stop> {
         let (mut pending, mut seen) = (vec![(left, right)], Set::default());
         while let Some((left, right)) = pending.pop() {
-            self.tick()?;
+            self.tick_holding((pending.len() + seen.capacity()) * size_of::<(Cell, Cell)>())?;
             let raisings = self.raisings;
             let (left, right) = (self.resolve(left)?.shared(), self.resolve(right)?.shared());
             if self.raisings != raisings {
@@ -32,7 +32,7 @@ impl Terms {
         Ok(true)
     }
 
-    fn head_and_spine(&self, term: Cell) -> (Cell, Spine) {
+    pub(super) fn head_and_spine(&self, term: Cell) -> (Cell, Spine) {
         if term.is_indirect() {
             self.flexible_parts(term)
         } else {

@@ -13,8 +13,10 @@ mod equal;
 mod pattern;
 mod postpone;
 mod reduce;
+mod refute;
 mod restrict;
 mod scan;
+mod set_aside;
 mod shelf;
 mod substitute;
 mod tentative;
@@ -62,8 +64,8 @@ pub(crate) struct Terms {
     pub(crate) meter: Meter,
     /// `cells_allocated` has only those that were freed.
     pub(crate) counts: Counts,
-    /// Set while an observer looks, when even what stays true is to be undone.
-    pub(crate) is_aside: bool,
+    /// Set during [`Terms::aside`], when even what stays true is to be undone.
+    is_aside: bool,
     /// How many variables substitution has replaced by applications of new ones.
     pub(crate) raisings: u64,
     /// Whether [`Optimization::Binders`] is on.
@@ -110,14 +112,16 @@ impl Terms {
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        let lists =
-            size_of_val(&*self.trail) + size_of_val(&*self.equations) + size_of_val(&*self.visits);
+        let lists = size_of_val(&*self.trail)
+            + size_of_val(&*self.equations)
+            + size_of_val(&*self.holes)
+            + size_of_val(&*self.visits);
         u64::from(self.top) * size_of::<Cell>() as u64 + lists as u64
     }
 
     /// Counts one node of a traversal, which may be exponential in the size of the heap.
     #[inline(always)]
-    fn tick(&mut self) -> Result<(), Stop> {
+    pub(crate) fn tick(&mut self) -> Result<(), Stop> {
         self.tick_holding(0)
     }
 
@@ -125,11 +129,32 @@ impl Terms {
     #[inline(always)]
     fn tick_holding(&mut self, bytes: usize) -> Result<(), Stop> {
         self.ticks -= 1;
-        if self.ticks == 0 {
-            self.ticks = TICKS;
-            self.meter.check(self.bytes() + bytes as u64)?;
-        }
-        Ok(())
+        if self.ticks == 0 { self.check_limits(bytes) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check_limits(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.ticks = TICKS;
+        self.meter.work += u64::from(TICKS);
+        self.meter.check(self.bytes() + bytes as u64)
+    }
+
+    /// The nodes visited, counted from some time ago.
+    fn work(&self) -> u64 {
+        self.meter.work + u64::from(TICKS - self.ticks)
+    }
+
+    /// Runs `look`, which may reduce and unify terms, and then undoes what it did.
+    pub(crate) fn aside<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+        let Self { top, boundary, postponed, counts, ticks, .. } = *self;
+        let (trail, work) = (self.trail.len(), self.meter.work);
+        (self.boundary, self.is_aside) = (top, true);
+        let seen = look(self);
+        self.undo_to(trail as u32);
+        (self.top, self.boundary, self.postponed, self.is_aside) =
+            (top, boundary, postponed, false);
+        (self.counts, self.ticks, self.meter.work) = (counts, ticks, work);
+        seen
     }
 
     /// Takes `count` cells, which the caller fills.

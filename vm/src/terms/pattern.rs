@@ -6,17 +6,18 @@
 use lfvm_bytecode_format::{Cell, Summary, Tag};
 use smallvec::SmallVec;
 
-use super::restrict::Mode;
 use super::substitute::Substitution;
 use super::{FIRST_ARGUMENT, Spine, Terms};
-use crate::limits::{Abort, Attempt, Stop};
+use crate::limits::{Attempt, Stop};
+
+pub(super) type Names = SmallVec<[u32; 6]>;
 
 pub(super) struct Pattern {
     pub(super) variable: Cell,
-    pub(super) names: SmallVec<[u32; 6]>,
+    pub(super) names: Names,
 }
 
-pub(super) fn sorted(names: &[u32]) -> SmallVec<[u32; 6]> {
+pub(super) fn sorted(names: &[u32]) -> Names {
     let mut sorted = SmallVec::from_slice(names);
     sorted.sort_unstable();
     sorted
@@ -34,7 +35,7 @@ impl Terms {
 
     pub(super) fn pattern(&mut self, term: Cell) -> Result<Option<Pattern>, Stop> {
         let (variable, arguments) = self.flexible_parts(term);
-        let mut names = SmallVec::<[u32; 6]>::new();
+        let mut names = Names::new();
         for argument in arguments {
             match self.eta_name(argument)? {
                 Some(name) if name >= variable.symbol() => names.push(name),
@@ -53,13 +54,14 @@ impl Terms {
     }
 
     /// The name that `term` is, up to η.
-    fn eta_name(&mut self, term: Cell) -> Result<Option<u32>, Stop> {
+    pub(super) fn eta_name(&mut self, term: Cell) -> Result<Option<u32>, Stop> {
         if term == Cell::name(term.symbol()) {
             return Ok(Some(term.symbol()));
         }
         let mut pending = SmallVec::<[(Cell, u32); 4]>::new();
         let outermost = self.eta_layer(term, &mut pending)?;
         while let Some((term, name)) = pending.pop() {
+            self.tick()?;
             if self.eta_layer(term, &mut pending)? != Some(name) {
                 return Ok(None);
             }
@@ -89,11 +91,16 @@ impl Terms {
 
     /// Unifies a resolved flexible term with any other resolved term.
     pub(super) fn unify_flexible(&mut self, flexible: Cell, other: Cell) -> Attempt {
+        let raisings = self.raisings;
         let left = self.pattern(flexible)?;
         let right = if other.is_indirect() { self.pattern(other)? } else { None };
-        let heads =
-            [flexible, other].map(|side| side.is_indirect().then(|| self.flexible_parts(side).0));
-        if heads.iter().flatten().any(|&head| !head.is_variable() || !self.is_unbound(head)) {
+        let is_solvable = match (&left, &right) {
+            (Some(pattern), None) => !other.is_indirect() || self.fits(pattern, other)?,
+            (None, Some(pattern)) => self.fits(pattern, flexible)?,
+            (left, _) => left.is_some(),
+        };
+        // Looking reduces, which may have raised a variable at a head or hidden an occurrence of it.
+        if self.raisings != raisings {
             self.equations.push((flexible, other));
             return Ok(());
         }
@@ -104,15 +111,8 @@ impl Terms {
             (Some(left), Some(right)) if left.reach() < right.reach() => {
                 self.assign(&right, other, flexible)
             }
-            (Some(left), right) if right.is_some() || !other.is_indirect() => {
-                self.assign(&left, flexible, other)
-            }
-            (Some(pattern), _) if self.fits(&pattern, other)? => {
-                self.assign(&pattern, flexible, other)
-            }
-            (_, Some(pattern)) if self.fits(&pattern, flexible)? => {
-                self.assign(&pattern, other, flexible)
-            }
+            (Some(pattern), _) if is_solvable => self.assign(&pattern, flexible, other),
+            (_, Some(pattern)) if is_solvable => self.assign(&pattern, other, flexible),
             _ => {
                 self.postpone(flexible, other);
                 Ok(())
@@ -120,22 +120,20 @@ impl Terms {
         }
     }
 
-    /// Whether the pattern could take `term` as it stands, with nothing pruned.
-    fn fits(&mut self, pattern: &Pattern, term: Cell) -> Attempt<bool> {
-        match self.restrict(pattern, term, Mode::Probe) {
-            Err(Abort::Fail) => Ok(false),
-            outcome => outcome.map(|()| true),
-        }
-    }
-
     /// Solves `flexible = term`, where `flexible` is `pattern`.
-    fn assign(&mut self, pattern: &Pattern, flexible: Cell, term: Cell) -> Attempt {
+    fn assign(&mut self, pattern: &Pattern, flexible: Cell, mut term: Cell) -> Attempt {
         let Pattern { variable, ref names } = *pattern;
         let (level, end) = (variable.symbol(), variable.symbol() + names.len() as u32);
         let is_in_order = names.iter().copied().eq(level..end);
         let (summary, occurs) = self.scan(term, variable)?;
         if occurs || summary.bound() > if is_in_order { end } else { level } {
-            self.restrict(pattern, term, Mode::Prune)?;
+            if !self.restrict(pattern, term)? && self.is_unbound(variable) {
+                let Some(fitting) = self.set_aside(pattern, term)? else {
+                    self.postpone(flexible, term);
+                    return Ok(());
+                };
+                term = fitting;
+            }
             if !self.is_unbound(variable) {
                 self.equations.push((flexible, term));
                 return Ok(());
@@ -146,8 +144,11 @@ impl Terms {
     }
 
     /// Renames the pattern's arguments, in `term`, to the names from its variable's level up.
-    fn rename(&mut self, pattern: &Pattern, term: Cell) -> Result<Cell, Stop> {
+    pub(super) fn rename(&mut self, pattern: &Pattern, term: Cell) -> Result<Cell, Stop> {
         let (level, names) = (pattern.variable.symbol(), &pattern.names);
+        if names.is_empty() {
+            return Ok(term);
+        }
         let (start, last) =
             names.iter().fold((u32::MAX, 0), |(low, high), &n| (low.min(n), high.max(n)));
         let (mut values, mut summary) =

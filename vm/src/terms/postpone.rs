@@ -94,6 +94,12 @@ impl Terms {
         }
     }
 
+    /// Whether there may be an equation that still waits.
+    #[inline(always)]
+    pub(crate) fn has_postponed(&self) -> bool {
+        self.postponed != Cell::NIL
+    }
+
     /// The equations that still wait, newest first.
     pub(crate) fn waiting(&self) -> impl Iterator<Item = (Cell, Cell)> {
         self.list(self.postponed).filter_map(|equation| self.sides(equation))

@@ -21,7 +21,7 @@ impl Terms {
     fn reduce(&mut self, mut term: Cell) -> Result<Cell, Stop> {
         let mut awaiting_function = Spine::new();
         loop {
-            self.tick()?;
+            self.tick_holding(awaiting_function.len() * size_of::<Cell>())?;
             term = self.follow(term);
             if term.is(Tag::Application) && !self.function_of(term).is_variable() {
                 awaiting_function.push(term);

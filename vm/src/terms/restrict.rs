@@ -4,11 +4,11 @@ use lfvm_bytecode_format::{Cell, Tag};
 use smallvec::SmallVec;
 
 use super::pattern::{Pattern, sorted};
-use super::{REDUCT, Spine, Terms};
-use crate::limits::{Abort, Attempt, require};
+use super::{Spine, Terms};
+use crate::limits::{Abort, Attempt, Stop, require};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mode {
+enum Mode {
     /// Narrow the variables that could mention too much.
     Prune,
     /// Fail instead.
@@ -17,20 +17,30 @@ pub(super) enum Mode {
 
 /// A set of names: a run of them, above the runs that `lower` leads to.
 #[derive(Clone, Copy)]
-struct Scope {
+pub(super) struct Scope {
     start: u32,
     end: u32,
     /// An index into [`Scopes`]; unused in the lowest run, which starts at 0.
     lower: u32,
     /// Where the lowest run ends.
-    prefix: u32,
+    pub(super) prefix: u32,
 }
 
 /// The runs that scopes share.
 #[derive(Default)]
-struct Scopes(SmallVec<[Scope; 4]>);
+pub(super) struct Scopes(SmallVec<[Scope; 4]>);
 
 impl Scopes {
+    /// The names that the pattern's value can mention.
+    #[inline]
+    pub(super) fn of(pattern: &Pattern) -> (Self, Scope) {
+        let (mut scopes, level) = (Self::default(), pattern.variable.symbol());
+        let lowest = Scope { start: 0, end: level, lower: 0, prefix: level };
+        let scope =
+            sorted(&pattern.names).iter().fold(lowest, |scope, &name| scopes.enter(scope, name));
+        (scopes, scope)
+    }
+
     fn runs(&self, scope: Scope) -> impl Iterator<Item = Scope> {
         std::iter::successors(Some(scope), |run| {
             (run.start > 0).then(|| self.0[run.lower as usize])
@@ -42,7 +52,7 @@ impl Scopes {
     }
 
     /// The scope under a λ: its name joins, and no greater name can occur.
-    fn enter(&mut self, scope: Scope, name: u32) -> Scope {
+    pub(super) fn enter(&mut self, scope: Scope, name: u32) -> Scope {
         let run = self.runs(scope).find(|run| run.start <= name).unwrap_or(scope);
         let end = name + 1;
         if name <= run.end {
@@ -53,7 +63,7 @@ impl Scopes {
     }
 
     /// The names of the scope from `start` up to `end`, ascending.
-    fn names_between(&self, scope: Scope, start: u32, end: u32) -> Spine {
+    pub(super) fn names_between(&self, scope: Scope, start: u32, end: u32) -> Spine {
         let descending =
             self.runs(scope).flat_map(|run| (run.start.max(start)..run.end.min(end)).rev());
         let mut names: Spine = descending.map(Cell::name).collect();
@@ -63,14 +73,31 @@ impl Scopes {
 }
 
 impl Terms {
-    /// Sees to it that `term` mentions only what the pattern can, and not the pattern's variable.
-    pub(super) fn restrict(&mut self, pattern: &Pattern, term: Cell, mode: Mode) -> Attempt {
-        let (mut scopes, level) = (Scopes::default(), pattern.variable.symbol());
+    /// Prunes `term` to what the pattern can mention, and fails if it must mention more, or the
+    /// pattern's variable. Returns `false` if an application that is no pattern still does not fit.
+    pub(super) fn restrict(&mut self, pattern: &Pattern, term: Cell) -> Attempt<bool> {
+        let (mut scopes, scope) = Scopes::of(pattern);
+        self.restrict_to(&mut scopes, scope, pattern.variable, term, Mode::Prune)
+    }
 
-        let lowest = Scope { start: 0, end: level, lower: 0, prefix: level };
-        let scope =
-            sorted(&pattern.names).iter().fold(lowest, |scope, &name| scopes.enter(scope, name));
-        self.restrict_to(&mut scopes, scope, pattern.variable, term, mode)
+    /// Whether the pattern could take `term` as it stands, with nothing pruned.
+    pub(super) fn fits(&mut self, pattern: &Pattern, term: Cell) -> Result<bool, Stop> {
+        let (mut scopes, scope) = Scopes::of(pattern);
+        self.fits_in(&mut scopes, scope, pattern.variable, term)
+    }
+
+    pub(super) fn fits_in(
+        &mut self,
+        scopes: &mut Scopes,
+        scope: Scope,
+        variable: Cell,
+        term: Cell,
+    ) -> Result<bool, Stop> {
+        match self.restrict_to(scopes, scope, variable, term, Mode::Probe) {
+            Ok(fits) => Ok(fits),
+            Err(Abort::Fail) => Ok(false),
+            Err(Abort::Stop(stop)) => Err(stop),
+        }
     }
 
     /// Calls itself only to probe, and a probe goes no deeper.
@@ -81,10 +108,11 @@ impl Terms {
         variable: Cell,
         term: Cell,
         mode: Mode,
-    ) -> Attempt {
+    ) -> Attempt<bool> {
         let mut pending = SmallVec::<[(Cell, Scope); 8]>::from_elem((term, scope), 1);
+        let mut fits = true;
         while let Some((term, scope)) = pending.pop() {
-            self.tick()?;
+            self.tick_holding(size_of_val(&*pending) + size_of_val(&*scopes.0))?;
             let term = self.resolve(term)?;
             let summary = self.summary(term);
             if !summary.is_open() && summary.bound() <= scope.prefix {
@@ -98,22 +126,19 @@ impl Terms {
                 continue;
             }
             let (head, arguments) = self.flexible_parts(term);
-            require(head != variable)?;
             if mode == Mode::Probe {
-                require(head.symbol() <= scope.prefix)?;
+                require(head != variable && head.symbol() <= scope.prefix)?;
                 pending.extend(arguments.into_iter().map(|argument| (argument, scope)));
             } else if let Some(inner) = self.pattern(term)? {
+                require(head != variable)?;
                 self.prune(scopes, scope, &inner)?;
             } else if !self.is_unbound(head) {
                 pending.push((term, scope));
             } else {
-                match self.restrict_to(scopes, scope, variable, term, Mode::Probe) {
-                    Err(Abort::Fail) => self.set_aside(scopes, scope, term, head)?,
-                    outcome => outcome?,
-                }
+                fits = fits && self.fits_in(scopes, scope, variable, term)?;
             }
         }
-        Ok(())
+        Ok(fits)
     }
 
     /// Takes from a pattern the names, implicit or explicit, that are outside the scope.
@@ -126,27 +151,5 @@ impl Terms {
         kept.extend(allowed.map(|(position, _)| Cell::name(position)));
         let is_whole = level == old_level && kept.len() == pattern.names.len();
         if is_whole { Ok(()) } else { self.narrow(pattern, level, &kept) }
-    }
-
-    /// An application that is no pattern may yet discard what does not fit. A new variable that
-    /// does fit takes its place, and an equation between the two waits.
-    fn set_aside(
-        &mut self,
-        scopes: &Scopes,
-        scope: Scope,
-        application: Cell,
-        head: Cell,
-    ) -> Attempt {
-        let (summary, _) = self.scan(application, Cell::NIL)?;
-        let level = head.symbol().min(scope.prefix);
-        let mut names = scopes.names_between(scope, level, summary.bound());
-        names.retain(|name| summary.may_mention(name.symbol(), name.symbol() + 1));
-        let variable = self.new_variable(level);
-        let stand_in = self.apply(variable, &names)?;
-        let children: Spine = self.children(application, 0).collect();
-        let original = self.compose(application.key(), &children)?;
-        self.overwrite(application.child(REDUCT), stand_in);
-        self.postpone(original, stand_in);
-        Ok(())
     }
 }

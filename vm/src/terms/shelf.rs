@@ -164,6 +164,7 @@ impl Shelf {
         let (mut tasks, mut results) = (SmallVec::<[(Item, bool); 8]>::new(), Spine::new());
         tasks.push((item, false));
         while let Some((item, has_children)) = tasks.pop() {
+            terms.tick_holding(self.bytes())?;
             let (cell, children) = &self.nodes[item.0 as usize];
             let term = if has_children {
                 let first = results.len() - children.len();

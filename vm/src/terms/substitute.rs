@@ -157,7 +157,7 @@ impl Terms {
 
     /// Makes the names that a variable may mention, from `level` up, its explicit arguments.
     #[cold]
-    fn raise(&mut self, variable: Cell, level: u32) -> Result<Cell, Stop> {
+    pub(super) fn raise(&mut self, variable: Cell, level: u32) -> Result<Cell, Stop> {
         let names: Spine = (level..variable.symbol()).map(Cell::name).collect();
         let function = self.heir(variable, level);
         let application = self.apply(function, &names)?;

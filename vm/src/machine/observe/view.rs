@@ -108,12 +108,6 @@ impl<'m> View<'m> {
     /// Runs `look`, which may reduce terms, and then undoes what it did.
     fn aside<T>(&mut self, look: impl FnOnce(&Code, &mut Terms) -> T) -> T {
         let Machine { program, terms, .. } = self.machine;
-        let (top, boundary, trail, counts) =
-            (terms.top, terms.boundary, terms.trail.len(), terms.counts);
-        (terms.boundary, terms.is_aside) = (top, true);
-        let seen = look(&program.code, terms);
-        terms.undo_to(trail as u32);
-        (terms.top, terms.boundary, terms.counts, terms.is_aside) = (top, boundary, counts, false);
-        seen
+        terms.aside(|terms| look(&program.code, terms))
     }
 }

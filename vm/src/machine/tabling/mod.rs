@@ -215,6 +215,7 @@ impl Machine {
     /// Enters the answer that a generator has reached, or fails if it is not new.
     #[inline(never)]
     pub(super) fn enter_answer(&mut self, hooks: &mut impl Hooks, generator: Cell) -> Attempt {
+        self.require_consistency()?;
         let field = |index| self.terms.child(generator, index);
         let (index, rules) = (field(TABLE).value() as usize, field(PROOF_LENGTH).value() as usize);
         let mut records: Vec<_> = self
@@ -255,6 +256,7 @@ impl Machine {
         mut answers: std::ops::Range<u32>,
     ) -> Result<Option<u32>, Stop> {
         let Some(first) = answers.next() else { return Ok(None) };
+        self.terms.tick()?;
         if !answers.is_empty() {
             self.push_choice(
                 Alternative::Answers { table, next: answers.start, end: answers.end },

@@ -1,0 +1,177 @@
+//! Finding that the waiting equations have no solution, whatever their functions come to be.
+//!
+//! A *stuck* term is an application of a variable that is no pattern. Each is replaced by a new
+//! variable over its free names, the same one for terms that differ only in those names. That leaves
+//! patterns, whose unification is decidable. Solving them may tell more about the stuck terms, so
+//! the equations between those and their stand-ins are the next round.
+//!
+//! Every step keeps the set of solutions, and all are undone in the end: no answer shows them.
+
+use lfvm_bytecode_format::{Cell, Map, Set, Tag, hash_of};
+
+use super::pattern::{Names, Pattern};
+use super::{REDUCT, Spine, Terms};
+use crate::limits::{Attempt, Stop};
+
+/// The rounds need not end. They may do this much work, and so many times that of the first.
+const LEAST_WORK: u64 = 1 << 14;
+const MOST_ROUNDS: u64 = 64;
+
+/// What βη-equal terms have in common.
+#[derive(Clone, Default)]
+struct Outline {
+    /// The free names, in the order that they first occur.
+    names: Names,
+    /// Of the constants and variables. It is 0 for a name, so that η does not change it.
+    hash: u64,
+}
+
+/// The stuck terms of one round.
+#[derive(Default)]
+struct StandIns {
+    outlines: Map<Cell, Outline>,
+    /// By hash and number of names: each term with its names counted from 0, and its variable.
+    known: Map<(u64, usize), Vec<(Cell, Cell)>>,
+    /// Each term with its stand-in.
+    equations: Vec<(Cell, Cell)>,
+    /// Falls when two terms become one, or one loses a name.
+    weight: usize,
+}
+
+impl Terms {
+    /// Fails if the waiting equations are found to have no solution. Returns the work that it took.
+    #[cold]
+    pub(crate) fn review_waiting(&mut self) -> Attempt<u64> {
+        self.aside(|terms| {
+            let (start, equations) = (terms.work(), terms.waiting().collect());
+            terms.dismiss_waiting();
+            let mut last = terms.solve_flattened(equations)?;
+            let most_work = LEAST_WORK + MOST_ROUNDS * (terms.work() - start);
+            while terms.work() - start < most_work {
+                let mut is_changed = false;
+                for &(term, _) in &last.equations {
+                    is_changed |= !terms.is_still_stuck(term)?;
+                }
+                let next = terms.solve_flattened(last.equations)?;
+                if !is_changed && next.weight == last.weight {
+                    break;
+                }
+                last = next;
+            }
+            Ok(terms.work() - start)
+        })
+    }
+
+    fn is_still_stuck(&mut self, term: Cell) -> Result<bool, Stop> {
+        Ok(self.resolve(term)? == term && self.pattern(term)?.is_none())
+    }
+
+    fn solve_flattened(&mut self, equations: Vec<(Cell, Cell)>) -> Attempt<StandIns> {
+        let mut stand_ins = StandIns::default();
+        for side in equations.iter().flat_map(|&(left, right)| [left, right]) {
+            self.flatten(&mut stand_ins, side)?;
+        }
+        equations.into_iter().try_for_each(|(left, right)| self.unify(left, right))?;
+        Ok(stand_ins)
+    }
+
+    /// Makes each stuck term in `root` reduce to its stand-in.
+    fn flatten(&mut self, stand_ins: &mut StandIns, root: Cell) -> Result<(), Stop> {
+        let (mut pending, mut seen) = (vec![root], Set::default());
+        while let Some(term) = pending.pop() {
+            self.tick_holding(size_of_val(&*pending))?;
+            let term = self.resolve(term)?;
+            if term.is_indirect() {
+                self.flatten_flexible(stand_ins, term)?;
+            } else if self.summary(term).is_open() && seen.insert(term) {
+                pending.extend(self.children(term, 0));
+            }
+        }
+        Ok(())
+    }
+
+    /// Outlines every part of `root`, and replaces those that are stuck, innermost first.
+    fn flatten_flexible(&mut self, stand_ins: &mut StandIns, root: Cell) -> Result<(), Stop> {
+        let mut tasks = vec![(root, false)];
+        while let Some((term, has_parts)) = tasks.pop() {
+            let outlines = stand_ins.outlines.capacity() * size_of::<(Cell, Outline)>();
+            self.tick_holding(outlines + size_of_val(&*tasks))?;
+            let mut term = self.resolve_raised(term)?;
+            if stand_ins.outlines.contains_key(&term) {
+            } else if !has_parts {
+                tasks.push((term, true));
+                tasks.extend(self.head_and_spine(term).1.into_iter().map(|part| (part, false)));
+            } else {
+                let outline = self.outline(stand_ins, term);
+                if term.is(Tag::Application) && self.pattern(term)?.is_none() {
+                    term = self.replace_stuck(stand_ins, term, &outline)?;
+                }
+                stand_ins.outlines.insert(term, outline);
+            }
+        }
+        Ok(())
+    }
+
+    /// The weak head normal form, where a variable at the head has all its names as arguments.
+    fn resolve_raised(&mut self, term: Cell) -> Result<Cell, Stop> {
+        let term = self.resolve(term)?.shared();
+        match term.is_indirect().then(|| self.flexible_parts(term).0) {
+            Some(head) if head.symbol() > 0 => self.raise(head, 0).and_then(|_| self.resolve(term)),
+            _ => Ok(term),
+        }
+    }
+
+    /// The term's parts must have their outlines.
+    fn outline(&self, stand_ins: &StandIns, term: Cell) -> Outline {
+        let (head, parts) = self.head_and_spine(term);
+        let mut outline = Outline::default();
+        match head.tag() {
+            Tag::Name => outline.names.push(head.symbol()),
+            Tag::Lambda => {}
+            _ => outline.hash = hash_of(head),
+        }
+        let mut met: Set<u32> = outline.names.iter().copied().collect();
+        for (position, part) in parts.into_iter().enumerate() {
+            let Outline { names, hash } = &stand_ins.outlines[&self.follow(part).shared()];
+            let is_free = |&name: &u32| !head.is(Tag::Lambda) || name < head.symbol();
+            outline
+                .names
+                .extend(names.iter().copied().filter(is_free).filter(|&it| met.insert(it)));
+            outline.hash = match *hash {
+                0 => outline.hash,
+                hash if head.is(Tag::Lambda) => hash,
+                hash => hash_of((outline.hash, position, hash)),
+            };
+        }
+        outline
+    }
+
+    /// Returns the stand-in.
+    fn replace_stuck(
+        &mut self,
+        stand_ins: &mut StandIns,
+        stuck: Cell,
+        Outline { names, hash }: &Outline,
+    ) -> Result<Cell, Stop> {
+        let children: Spine = self.children(stuck, 0).collect();
+        let copy = self.compose(stuck.key(), &children)?;
+        let mut pattern = Pattern { variable: self.new_variable(0), names: names.clone() };
+        let renamed = self.rename(&pattern, copy)?;
+        let (alike, mut is_new) = (stand_ins.known.entry((*hash, names.len())).or_default(), true);
+        for &(other, variable) in &*alike {
+            if self.are_equal(renamed, other)? {
+                (pattern.variable, is_new) = (variable, false);
+                break;
+            }
+        }
+        let arguments: Spine = names.iter().copied().map(Cell::name).collect();
+        let stand_in = self.apply(pattern.variable, &arguments)?;
+        self.overwrite(stuck.child(REDUCT), stand_in);
+        if is_new {
+            alike.push((renamed, pattern.variable));
+            stand_ins.equations.push((copy, stand_in));
+            stand_ins.weight += 1 + names.len();
+        }
+        Ok(stand_in)
+    }
+}
