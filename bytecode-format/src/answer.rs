@@ -14,7 +14,7 @@ pub struct TermId(pub u32);
 /// The outermost construct of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Head {
-    /// A constant of the signature, applied to the arguments that are not erased.
+    /// A constant of the signature, declared or defined, applied to the arguments that are not erased.
     Constant(u32),
     /// A name, applied to any number of arguments.
     Name(u32),
@@ -22,9 +22,6 @@ pub enum Head {
     Variable { id: u32, level: u32 },
     /// Binds a name in the only argument.
     Lambda(u32),
-    /// A closed term of the program that the compiler labelled, because the source wrote it with a
-    /// definition at its head. It has no arguments.
-    Labelled(u32),
 }
 
 /// The clause that resolved a goal.

@@ -30,7 +30,7 @@ pub enum Tag {
     Application,
     /// A λ; its one child is the body.
     Lambda,
-    /// A constant applied to its stored arguments.
+    /// A constant, declared or defined, applied to its stored arguments.
     Constant,
     /// A name applied to any number of arguments.
     Name,
@@ -40,7 +40,8 @@ pub enum Tag {
     Integer,
 }
 
-/// The tag and symbol of a cell. Two rigid terms can unify only if their keys are equal.
+/// The tag and symbol of a cell. Two rigid terms can unify only if their keys are equal, or one
+/// is a definition's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Key(pub u32);
 struct_codec!(Key { 0 });
@@ -52,8 +53,8 @@ const SYMBOL_SHIFT: u32 = 5;
 impl Key {
     /// The key of no rigid term.
     pub const ANY: Self = Self(0);
-    /// One more than the greatest symbol.
-    pub const SYMBOLS: u32 = 1 << (32 - SYMBOL_SHIFT);
+    /// One more than the greatest symbol of a declared constant. The others are of definitions.
+    pub const SYMBOLS: u32 = 1 << (31 - SYMBOL_SHIFT);
     /// The key of a node that holds a run of a query's variables, so that they take one register.
     pub const BUNDLE: Self = Self::constant(Self::SYMBOLS - 1);
 
@@ -65,6 +66,18 @@ impl Key {
     #[inline]
     pub const fn constant(symbol: u32) -> Self {
         Self::new(Tag::Constant, symbol)
+    }
+
+    /// The key of the uses of an entry of [`Code::definitions`](crate::Code::definitions).
+    #[inline]
+    pub const fn definition(index: u32) -> Self {
+        Self::constant(Self::SYMBOLS + index)
+    }
+
+    /// Whether a term with this key is a use of a definition.
+    #[inline]
+    pub const fn is_defined(self) -> bool {
+        self.symbol() >= Self::SYMBOLS
     }
 
     #[inline]

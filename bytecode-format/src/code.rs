@@ -3,7 +3,7 @@
 use crate::bytes::{Codec, Malformed, take};
 use crate::{
     Case, Cell, END_OF_CLAUSES, FamilyId, Header, Instruction, Key, List, Optimizations, Register,
-    Step, Summary, Switch, Target, Transfer, struct_codec,
+    Step, Summary, Switch, Tag, Target, Transfer, struct_codec,
 };
 
 /// A type family that some goal or clause mentions.
@@ -37,6 +37,17 @@ pub struct Clause {
     pub callees: Vec<FamilyId>,
 }
 struct_codec!(Clause { constant, family, entry, implied, callees });
+
+/// A defined object. It is strict, and none of its arguments is erased.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Definition {
+    pub constant: u32,
+    /// A closed term of the data, with a λ for each argument.
+    pub value: Cell,
+    /// The declared constant that every use unfolds to.
+    pub head: Key,
+}
+struct_codec!(Definition { constant, value, head });
 
 /// What is known of the head of one argument of an assumption.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,9 +112,11 @@ pub struct Code {
     pub transfers: Vec<Transfer>,
     /// The nodes of the closed terms, each after its children: the bottom of every heap.
     pub data: Vec<Cell>,
-    /// The addresses in `data`, ascending, of terms that the source wrote with a definition, and
-    /// the compiler's label for each.
-    pub labels: Vec<(u32, u32)>,
+    /// Each after those that it uses.
+    pub definitions: Vec<Definition>,
+    /// The addresses in `data`, ascending, of the uses of definitions that the compiler unfolded,
+    /// each with its *label*: the same term, folded.
+    pub labels: Vec<(u32, Cell)>,
     pub switches: Vec<Switch>,
     pub cases: Vec<Case>,
     pub alternatives: Vec<u32>,
@@ -121,6 +134,7 @@ struct_codec!(Code {
     registers,
     transfers,
     data,
+    definitions,
     labels,
     switches,
     cases,
@@ -143,6 +157,7 @@ impl Code {
             registers: Vec::new(),
             transfers: Vec::new(),
             data: vec![Header::new(0, Summary::CLOSED).0],
+            definitions: Vec::new(),
             labels: Vec::new(),
             switches: Vec::new(),
             cases: Vec::new(),
@@ -167,6 +182,49 @@ impl Code {
 
     pub fn family(&self, id: FamilyId) -> Family {
         self.families[id.0 as usize]
+    }
+
+    /// The definition that has this key.
+    #[inline]
+    pub fn definition(&self, key: Key) -> &Definition {
+        &self.definitions[(key.symbol() - Key::SYMBOLS) as usize]
+    }
+
+    /// Adds a definition, and returns its key.
+    pub fn define(&mut self, constant: u32, value: Cell) -> Key {
+        let head = self.head(self.under_lambdas(value).1.key());
+        self.definitions.push(Definition { constant, value, head });
+        Key::definition(self.definitions.len() as u32 - 1)
+    }
+
+    /// The key that a rigid term has once it is unfolded.
+    #[inline]
+    pub fn head(&self, key: Key) -> Key {
+        if key.is_defined() { self.definition(key).head } else { key }
+    }
+
+    /// The signature's number for the constant that has this key.
+    pub fn constant(&self, key: Key) -> u32 {
+        if key.is_defined() { self.definition(key).constant } else { key.symbol() }
+    }
+
+    /// A rigid term as the source wrote it: its label, if it has one.
+    #[inline]
+    pub fn folded(&self, term: Cell) -> Cell {
+        if term.address() as usize >= self.data.len() {
+            return term;
+        }
+        let found = self.labels.binary_search_by_key(&term.address(), |label| label.0);
+        found.map_or(term, |index| self.labels[index].1)
+    }
+
+    /// How many λs a term in [`Code::data`] starts with, and what is under them.
+    pub(crate) fn under_lambdas(&self, mut term: Cell) -> (usize, Cell) {
+        let mut count = 0;
+        while term.is(Tag::Lambda) {
+            (count, term) = (count + 1, self.children(term)[0]);
+        }
+        (count, term)
     }
 
     /// The clause whose code starts at `entry`.

@@ -14,9 +14,13 @@ pub struct Disassembler<'a> {
 const SHOWN_NODES: u32 = 12;
 
 impl Disassembler<'_> {
-    /// Prints every family, then every query.
+    /// Prints every family, then the definitions that the code uses, then every query.
     pub fn program(&self, out: &mut dyn Write) -> fmt::Result {
         self.families(out, &|_| true)?;
+        for definition in &self.code.definitions {
+            let value = self.term(definition.value, &mut { SHOWN_NODES });
+            writeln!(out, "definition {}\n  {value}\n", (self.name_of)(definition.constant))?;
+        }
         for (number, query) in (1..).zip(&self.code.queries) {
             writeln!(out, "query {number}")?;
             self.block(out, query.start)?;
@@ -141,7 +145,7 @@ impl Disassembler<'_> {
             _ if key == Key::BUNDLE => "%bundle".into(),
             Tag::Lambda => format!("[x{}]", key.symbol()),
             Tag::Name => format!("x{}", key.symbol()),
-            _ => (self.name_of)(key.symbol()),
+            _ => (self.name_of)(self.code.constant(key)),
         }
     }
 

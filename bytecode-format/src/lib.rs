@@ -16,7 +16,7 @@ mod summary;
 pub mod verify;
 
 pub use cell::{Cell, Key, Mark, Tag};
-pub use code::{Assumption, Clause, Code, Entry, Family, KeySource, Link, Procedure};
+pub use code::{Assumption, Clause, Code, Definition, Entry, Family, KeySource, Link, Procedure};
 pub use hash::{Map, Set, hash_of};
 pub use index::{Case, END_OF_CLAUSES, Step, Switch, Target};
 pub use instruction::{

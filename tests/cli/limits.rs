@@ -19,19 +19,13 @@ fn each_limit_stops_a_search_with_3() {
 fn limits_stop_the_loops_that_call_no_goal() {
     let sixty = format!("({}z{})", "s (".repeat(60), ")".repeat(60));
     let waking = "- : test <- ({x} eq (F x) (G (F x))) <- ({y} eq (s (F (G y))) (G y)).".to_owned();
-    let comparison = format!("- : test <- over {sixty} z T <- over {sixty} z U <- eq T U.");
-    let occurs_check = format!("- : test <- over {sixty} V T <- eq X Y <- eq X (s T).");
+    let level = |n| format!("a{0} = [x] a{n} (a{n} x).  b{0} = [x] b{n} (b{n} x).  ", n + 1);
+    let towers: String = (0..60).map(level).collect();
+    let unfolding = format!("a0 = s.  b0 = s.  {towers} - : test <- eq (a60 X) (b60 X).");
     let reduction = format!("- : test <- ({{x}} over {sixty} x (F x)) <- eq (F z) z.");
     let tabling = "count : nat -> type.  %tabled count.  %tabled test.
                    - : count z.  - : count (s N) <- count N.  - : test <- count N.";
-    let loops = [
-        (waking, true),
-        (comparison, false),
-        (occurs_check, false),
-        (reduction, true),
-        (tabling.to_owned(), true),
-    ];
-    for (clauses, grows) in loops {
+    for clauses in [waking, unfolding, reduction, tabling.to_owned()] {
         let sandbox = Sandbox::with_plus(&format!(
             "fork : nat -> nat -> nat.  eq : nat -> nat -> type.  - : eq N N.
              over : nat -> nat -> nat -> type.
@@ -43,11 +37,28 @@ fn limits_stop_the_loops_that_call_no_goal() {
             ("--timeout", "0.05", "time"),
             ("--max-memory", "64K", "memory"),
         ];
-        for (flag, value, name) in limits.into_iter().take(2 + usize::from(grows)) {
+        for (flag, value, name) in limits {
             let run = sandbox.run(&["run", "a.elf", flag, value]).exits(3);
             assert!(run.stderr.contains(&format!("the {name} limit")), "{clauses}: {run:?}");
         }
     }
+}
+
+#[test]
+fn terms_that_share_their_parts_are_compared_and_checked_at_once() {
+    let sandbox = Sandbox::with_plus(&format!(
+        "fork : nat -> nat -> nat.  eq : nat -> nat -> type.  - : eq N N.
+         over : nat -> nat -> nat -> type.
+         - : over z X X.  - : over (s N) X T <- over N (fork X X) T.
+         sixty = {}z{}.  test : type.
+         - : test <- over sixty z T <- over sixty z U <- eq T U.
+         - : test <- over sixty V T <- eq X Y <- eq X (s T).
+         - : test <- over sixty V T <- eq X Y <- eq X (fork T X).
+         %query 2 * test.",
+        "s (".repeat(60),
+        ")".repeat(60)
+    ));
+    sandbox.run(&["run", "a.elf", "--max-steps", "100000"]).exits(0);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `lfvm` binary as a user meets it.
 
 mod checks;
+mod definitions;
 mod diagnostics;
 mod encodings;
 mod escapes;

@@ -61,16 +61,6 @@ fn abbreviations_that_explode_are_refused_once() {
 }
 
 #[test]
-fn definitions_that_explode_are_refused_where_a_search_needs_them() {
-    let tower = lines(40, |n| format!("t{n} = [x] t{0} (t{0} x).", n - 1));
-    let sandbox = Sandbox::with_plus(&format!("t0 = [x] s x.\n{tower}"));
-    sandbox.run(&["check", "a.elf"]).exits(0);
-    let query = sandbox.run(&["query", "plus (t40 z) z X", "a.elf"]).exits(1);
-    assert!(query.stderr.contains("too large to compile"), "{query:?}");
-    sandbox.run(&["query", "plus (t40 z) z X", "a.elf", "--unfold", "--max-memory", "1M"]).exits(3);
-}
-
-#[test]
 fn an_inferred_type_that_explodes_is_refused() {
     let uses = lines(60, |n| format!("<- plus (F{n} F{0} F{0}) z z", n - 1));
     let sandbox = Sandbox::with_plus(&format!("- : plus F0 z z {uses}."));

@@ -162,10 +162,7 @@ impl Verifier<'_> {
             self.charge(listed.len())?;
         }
         match (key, node) {
-            (Some(key), Some(address)) => {
-                self.term(key.at(address))?;
-                ensure(code.summary(key.at(address)).bound() == 0, "a ground term has a free name")
-            }
+            (Some(key), Some(address)) => self.closed_term(key.at(address)),
             // One register holds the whole term, and the others its arguments.
             (Some(key), None) => self.constant(key, count - 1),
             _ => Ok(()),

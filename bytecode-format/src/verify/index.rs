@@ -30,7 +30,9 @@ impl Verifier<'_> {
                         "a switch looks outside the goal",
                     )?;
                     let cases = entry_of(&code.cases, switch.cases())?;
-                    let is_constant = |case: &Case| case.key == Key::constant(case.key.symbol());
+                    let is_constant = |case: &Case| {
+                        case.key == Key::constant(case.key.symbol()) && !case.key.is_defined()
+                    };
                     let is_sound =
                         cases.iter().all(is_constant) && cases.is_sorted_by(|a, b| a.key < b.key);
                     ensure(is_sound, "the cases of a switch are not constants in order")?;

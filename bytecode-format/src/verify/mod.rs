@@ -40,6 +40,7 @@ pub fn verify(code: &Code) -> Checked<Arities> {
     };
     ensure(code.block(Code::RETURN) == [Instruction::Proceed], "the first block is no return")?;
     verifier.data()?;
+    verifier.definitions()?;
     ensure(code.clauses.is_sorted_by(|a, b| a.entry < b.entry), "the clauses are out of order")?;
     for clause in &code.clauses {
         let arity = verifier.family(clause.family)?.arity.into();
@@ -103,6 +104,8 @@ impl Verifier<'_> {
 
     fn constant(&mut self, key: Key, arity: usize) -> Checked {
         ensure(key == Key::constant(key.symbol()), "a key is no constant")?;
+        let is_known = key < Key::definition(self.code.definitions.len() as u32);
+        ensure(is_known, "a key is of no definition")?;
         ensure(*self.arities.entry(key).or_insert(arity) == arity, "a constant has two arities")
     }
 
@@ -120,7 +123,31 @@ impl Verifier<'_> {
             self.is_node[address] = true;
             address = end;
         }
-        ensure(self.code.labels.is_sorted_by(|a, b| a.0 < b.0), "the labels are out of order")
+        Ok(())
+    }
+
+    /// Checks that unfolding the head of a term ends, in the constant that its definition says.
+    fn definitions(&mut self) -> Checked {
+        let code = self.code;
+        ensure(code.definitions.len() < Key::SYMBOLS as usize, "there are too many definitions")?;
+        for (key, definition) in (0..).map(Key::definition).zip(&code.definitions) {
+            self.closed_term(definition.value)?;
+            let (arity, body) = code.under_lambdas(definition.value);
+            self.constant(key, arity)?;
+            let is_founded = body.is(Tag::Constant) && body.key() < key;
+            let fits = is_founded && code.head(body.key()) == definition.head;
+            ensure(fits, "a definition does not unfold to its head")?;
+        }
+        for &(address, label) in &code.labels {
+            self.closed_term(label)?;
+            ensure(address > 0 && label.key().is_defined(), "a label is no use of a definition")?;
+        }
+        ensure(code.labels.is_sorted_by(|a, b| a.0 < b.0), "the labels are out of order")
+    }
+
+    fn closed_term(&mut self, term: Cell) -> Checked {
+        self.term(term)?;
+        ensure(self.code.summary(term).bound() == 0, "a ground term has a free name")
     }
 
     /// Checks a reference to a node that is already checked.

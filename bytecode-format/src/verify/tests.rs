@@ -52,3 +52,28 @@ fn a_closed_function_mentions_no_name_above_its_own() {
         assert_eq!(verify(&code).is_ok(), is_accepted);
     }
 }
+
+#[test]
+fn a_definition_unfolds_to_a_declared_constant() {
+    let mut code = Code::new(Optimizations::ALL);
+    let function = |code: &mut Code, key| {
+        let body = code.push_node(key, &[Cell::name(0)]);
+        code.push_node(Key::new(Tag::Lambda, 0), &[body])
+    };
+    let value = function(&mut code, Key::constant(0));
+    let first = code.define(1, value);
+    let value = function(&mut code, first);
+    code.define(2, value);
+    assert!(verify(&code).is_ok());
+
+    let fault = |change: &dyn Fn(&mut Code)| {
+        let mut code = code.clone();
+        change(&mut code);
+        verify(&code).unwrap_err().0
+    };
+    let unfounded = "a definition does not unfold to its head";
+    assert_eq!(fault(&|code| code.definitions[0].value = value), unfounded);
+    assert_eq!(fault(&|code| code.definitions[1].head = Key::constant(3)), unfounded);
+    assert_eq!(fault(&|code| code.definitions.clear()), "a key is of no definition");
+    assert_eq!(fault(&|code| code.labels.push((1, value))), "a label is no use of a definition");
+}

@@ -3,7 +3,7 @@
 use lfvm_bytecode_format::verify::Arities;
 use lfvm_bytecode_format::{Clause, Code, Family, Key, Optimization, Procedure};
 
-use crate::lf::{ConstId, Head, Node, Role, Signature, Store, Term};
+use crate::lf::{ConstId, Constant, Role, Signature, Store};
 
 /// Whether the code refers only to what the signature has, and gives it the right arities.
 pub fn fits(code: &Code, arities: &Arities, signature: &Signature) -> bool {
@@ -19,20 +19,15 @@ pub fn fits(code: &Code, arities: &Arities, signature: &Signature) -> bool {
     let clauses = |family| signature.clauses(ConstId(code.family(family).constant), signature.now);
     let is_clause = |it: &Clause| clauses(it.family).binary_search(&ConstId(it.constant)).is_ok();
     let is_procedure = |it: &Procedure| it.clause_count as usize <= clauses(it.family).len();
-    let is_constructor = |(key, &arity): (&Key, &usize)| {
-        constant(key.symbol()).is_some_and(|it| it.role == Role::Clause) && {
-            let erases = code.optimizations.has(Optimization::Erasure);
-            let erasable = store.erasable_arguments(ConstId(key.symbol()));
-            erasable.iter().filter(|&&is_erasable| !(erases && is_erasable)).count() == arity
-        }
-    };
-    let is_label = |&(_, label): &(u32, u32)| {
-        let term = Term(label);
-        store.contains(term)
-            && store.loose(term) == 0
-            && !store.has_free(term)
-            && matches!(store.node(term), Node::App(Head::Const(id), _)
-                if signature.constant(id).role != Role::Family)
+    let is_constructor = |(&key, &arity): (&Key, &usize)| {
+        let id = code.constant(key);
+        let is_object = |it: &Constant| it.role != Role::Family;
+        constant(id).is_some_and(|it| is_object(it) && it.definition.is_some() == key.is_defined())
+            && {
+                let erases = code.optimizations.has(Optimization::Erasure);
+                let erasable = store.erasable_arguments(ConstId(id));
+                erasable.iter().filter(|&&is_erasable| !(erases && is_erasable)).count() == arity
+            }
     };
     let owners = code.assumptions.iter().filter_map(|assumption| assumption.owner);
     let cases = code.cases.iter().map(|case| case.key.symbol());
@@ -40,7 +35,6 @@ pub fn fits(code: &Code, arities: &Arities, signature: &Signature) -> bool {
         && code.families.iter().all(is_family)
         && code.clauses.iter().all(is_clause)
         && code.procedures.iter().all(is_procedure)
-        && code.labels.iter().all(is_label)
         && arities.iter().filter(|entry| *entry.0 != Key::BUNDLE).all(is_constructor)
         && owners.chain(cases).all(|id| constant(id).is_some())
 }

@@ -10,7 +10,7 @@
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 use lfvm_bytecode_format::{Map, Set};
 
-use crate::lf::{Binder, ConstId, Goal, Head, Node, Signature, Term};
+use crate::lf::{Binder, ConstId, Definition, Goal, Head, Node, Signature, Store, Term};
 
 type Checked<T = ()> = Result<T, Malformed>;
 
@@ -67,6 +67,13 @@ pub(super) fn check(signature: &Signature) -> Checked {
     }
     let mut constants = (0..signature.constants().len() as u32).map(ConstId);
     ensure(constants.all(|id| shapes.definition_fits(id)), ILL_TYPED)?;
+    let store = Store::new(signature);
+    let mut folded = signature.constants().iter().filter_map(|it| it.definition);
+    let has_variable_head = |it: Definition| {
+        !it.is_abbreviation
+            && matches!(store.node(store.body(it.value)), Node::App(Head::Bound(_), _))
+    };
+    ensure(!folded.any(has_variable_head), "a definition has a variable at its head")?;
     ensure(signature.queries.iter().all(|query| shapes.goal_fits(&query.goal)), ILL_TYPED)
 }
 

@@ -1,4 +1,5 @@
-use lfvm_bytecode_format::{Code, Optimizations};
+use lfvm_bytecode_format::verify::verify;
+use lfvm_bytecode_format::{Code, Key, Optimizations};
 
 use super::*;
 use crate::kernel::check_constant;
@@ -112,12 +113,19 @@ fn terms_that_break_simple_types_are_refused() {
 }
 
 #[test]
-fn a_label_must_be_a_closed_object() {
-    let mut signature = Signature::fixture("");
-    for (text, is_label) in [("double two", true), ("nat", false), ("s ?0", false)] {
+fn a_definition_has_a_constant_at_its_head() {
+    let signature = Signature::fixture("c : nat -> nat = [x:nat] x.");
+    let fault = read_signature(&write_signature(&signature), &sample().1).unwrap_err();
+    assert_eq!(fault.0, "a definition has a variable at its head");
+}
+
+#[test]
+fn the_code_defines_only_defined_objects() {
+    let signature = Signature::fixture("");
+    for (name, is_defined) in [("two", true), ("double", false), ("z", false), ("nat", false)] {
         let mut code = Code::new(Optimizations::ALL);
-        code.labels.push((0, signature.parse(text).0));
-        assert_eq!(fits(&code, &Map::default(), &signature), is_label, "{text}");
+        code.define(signature.id(name).0, Key::constant(signature.id("z").0).at(0));
+        assert_eq!(fits(&code, &verify(&code).unwrap(), &signature), is_defined, "{name}");
     }
 }
 

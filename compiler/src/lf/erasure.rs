@@ -11,11 +11,12 @@ use super::{ConstId, Head, Node, Store};
 impl Store<'_> {
     /// For each argument of an object constant, whether the machine can leave it out: it is
     /// implicit, and stands whole (up to η) in the result type, under declared constants only.
+    /// A definition keeps all its arguments, which its value may need.
     pub(crate) fn erasable_arguments(&self, constant: ConstId) -> Vec<bool> {
         let constant = self.signature.constant(constant);
         let (binders, target) = self.telescope(constant.classifier);
         let mut erasable = vec![false; binders.len()];
-        let mut pending = vec![target];
+        let mut pending = Vec::from_iter(constant.definition.is_none().then_some(target));
         let mut seen = Set::default();
         while let Some(term) = pending.pop() {
             match (self.eta_head(term), self.node(term)) {

@@ -29,7 +29,7 @@ pub(super) fn block(
         operation.reads.iter().for_each(|value| places[value.index()].reads_end = index + 1);
     }
     if inputs > MOST_REGISTERS {
-        return Err(TooLarge::Registers);
+        return Err(TooLarge);
     }
     let mut occupants = vec![None; inputs];
     for (register, place) in places[..inputs].iter_mut().enumerate() {
@@ -82,11 +82,8 @@ impl Allocator<'_> {
     fn assign(&mut self, value: Value) -> Result<Register, TooLarge> {
         let is_free = |&register: &usize| self.occupants.get(register).is_none_or(Option::is_none);
         let hint = self.places[value.index()].hint.map(usize::from);
-        let register = hint
-            .into_iter()
-            .chain(self.reserved..MOST_REGISTERS)
-            .find(is_free)
-            .ok_or(TooLarge::Registers)?;
+        let register =
+            hint.into_iter().chain(self.reserved..MOST_REGISTERS).find(is_free).ok_or(TooLarge)?;
         self.occupants.resize(self.occupants.len().max(register + 1), None);
         self.occupants[register] = Some(value);
         self.places[value.index()].register = register as Register;
@@ -104,7 +101,7 @@ impl Allocator<'_> {
 
     fn step(&mut self, operation: &Operation, index: usize) -> Result<Instruction, TooLarge> {
         if operation.reads.len() > MOST_REGISTERS {
-            return Err(TooLarge::Registers);
+            return Err(TooLarge);
         }
         let reads: Registers =
             operation.reads.iter().map(|it| self.places[it.index()].register).collect();
@@ -144,7 +141,7 @@ impl Allocator<'_> {
         }
         let saves = transfers.len() as u32;
         transfers.extend(moves);
-        let length = u16::try_from(transfers.len()).map_err(|_| TooLarge::Registers)?;
+        let length = u16::try_from(transfers.len()).map_err(|_| TooLarge)?;
         let list = Transfers(List { start: self.code.transfers.len() as u32, length });
         self.code.transfers.extend(transfers);
         Ok(match call.kind {

@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 
 use super::expression::{Expression, Expressions, Shape, Variable};
 use super::unit::Unit;
-use crate::lf::Term;
 use crate::stack::deeper;
 
 type Children = SmallVec<[Cell; 3]>;
@@ -30,7 +29,7 @@ impl Unit<'_, '_> {
         let children = expressions.children(expression);
         let (key, children, inner) = match expressions.shape(expression) {
             Shape::Ground(cell) => return cell,
-            Shape::Constant(constant) => (Key::constant(constant.0), children, depth),
+            Shape::Constant(key) => (key, children, depth),
             Shape::Lambda => (Key::new(Tag::Lambda, depth), children, depth + 1),
             Shape::Variable(Variable::Bound(index)) => (name(index), children, depth),
             Shape::Variable(Variable::Local(_)) => unreachable!("a closed expression has no local"),
@@ -55,13 +54,5 @@ impl Unit<'_, '_> {
             .nodes
             .entry((key, children))
             .or_insert_with_key(|(_, children)| code.push_node(key, children))
-    }
-
-    /// A copy of `value` that an answer shows as `source`, with its definition folded.
-    pub(super) fn labelled(&mut self, value: Cell, source: Term) -> Cell {
-        let children = Children::from_slice(self.code.children(value));
-        let copy = self.code.push_node(value.key(), &children);
-        self.code.labels.push((copy.address(), source.0));
-        copy
     }
 }

@@ -1,9 +1,9 @@
 //! Clauses without their types.
 //!
-//! Definitions are expanded and erasable arguments gone. Equal expressions of one clause are the
+//! Erasable arguments are gone, and definitions folded. Equal expressions of one clause are the
 //! same [`Expression`], which is how a subterm comes to be matched or built only once.
 
-use lfvm_bytecode_format::{Cell, Map, Set};
+use lfvm_bytecode_format::{Cell, Key, Map, Set};
 use smallvec::SmallVec;
 
 use crate::lf::ConstId;
@@ -28,8 +28,8 @@ pub(super) type Children = SmallVec<[Expression; 4]>;
 pub(super) enum Shape {
     /// An atom, or a node of the program's data.
     Ground(Cell),
-    /// Applied to its children.
-    Constant(ConstId),
+    /// Declared or defined, and applied to its children.
+    Constant(Key),
     /// Applied to its children, if it has any.
     Variable(Variable),
     /// Its one child is the body.
@@ -44,6 +44,8 @@ struct Entry {
     loose: u32,
     has_locals: bool,
     height: u32,
+    /// As a tree. It saturates.
+    size: u32,
 }
 
 #[derive(Debug, Default)]
@@ -69,6 +71,7 @@ impl Expressions {
                 has_locals: matches!(shape, Shape::Variable(Variable::Local(_)))
                     || below().any(|child| child.has_locals),
                 height: below().map(|child| child.height + 1).max().unwrap_or(0),
+                size: below().fold(1, |size, child| child.size.saturating_add(size)),
             };
             entries.push(entry);
             Expression(entries.len() as u32 - 1)
@@ -89,6 +92,12 @@ impl Expressions {
 
     pub(super) fn height(&self, expression: Expression) -> u32 {
         self.entry(expression).height
+    }
+
+    /// Whether the expression shares so much, as nested abbreviations do, that code must not take
+    /// it for a tree.
+    pub(super) fn is_explosive(&self, expression: Expression) -> bool {
+        self.entry(expression).size as usize / 16 > self.entries.len().max(1 << 8)
     }
 
     pub(super) fn has_loose_index(&self, expression: Expression) -> bool {

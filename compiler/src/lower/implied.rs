@@ -58,7 +58,7 @@ fn determined(store: &mut Store<'_>, clause: ConstId) -> Option<Vec<usize>> {
         store.atom(store.formula(store.signature.constant(clause).classifier).1);
     let family = store.signature.constant(family);
     let subject = family.implicit as usize;
-    let term = store.unfold_head(*arguments.get(subject).filter(|_| subject > 0)?);
+    let term = *arguments.get(subject).filter(|_| subject > 0)?;
     let (result_family, indices) = target(store, application(store, term)?.0)?;
     let (domain_family, variables) =
         application(store, store.telescope(family.classifier).0.get(subject)?.domain)?;

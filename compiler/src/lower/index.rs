@@ -9,6 +9,7 @@ use lfvm_bytecode_format::{
 };
 use smallvec::SmallVec;
 
+use super::definitions::Allowance;
 use super::unit::Unit;
 use crate::lf::{ConstId, Head, Node, Spine, Term};
 
@@ -22,7 +23,7 @@ struct Position {
     argument: u16,
 }
 
-/// What a clause's head has at a position: a constant applied, or anything else.
+/// What a clause's head has at a position: a declared constant applied, or anything else.
 type Pattern = Option<(ConstId, Spine)>;
 
 #[derive(Clone)]
@@ -80,12 +81,17 @@ impl Builder<'_, '_, '_> {
         Row { entry, patterns: positions.iter().map(pattern).collect() }
     }
 
-    fn pattern(&mut self, term: Term) -> Pattern {
-        let term = self.unit.store.unfold_head(term);
-        match self.unit.store.node(term) {
-            Node::App(Head::Const(constant), spine) => Some((constant, spine)),
-            _ => None,
+    /// A definition that is too costly to unfold may match anything.
+    fn pattern(&mut self, mut term: Term) -> Pattern {
+        let store = &mut *self.unit.store;
+        let allowance = Allowance::new(store);
+        while let Node::App(Head::Const(constant), spine) = store.node(term) {
+            if store.signature.constant(constant).definition.is_none() {
+                return Some((constant, spine));
+            }
+            term = allowance.unfold(store, term)?;
         }
+        None
     }
 
     fn tree(&mut self, rows: &[Row], positions: &[Position], depth: usize, budget: usize) -> Tree {

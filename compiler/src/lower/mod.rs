@@ -6,6 +6,7 @@
 
 mod allocate;
 mod data;
+mod definitions;
 mod emit;
 mod expression;
 mod freshness;
@@ -31,21 +32,14 @@ pub struct Lowerer {
     cache: Cache,
 }
 
-/// What a clause or goal needs too much of.
+/// A clause or goal needs too many registers.
 #[derive(Clone, Copy, Debug)]
-enum TooLarge {
-    Registers,
-    Unfolding,
-}
+struct TooLarge;
 
 impl TooLarge {
     fn at(self, span: Span) -> Diagnostic {
-        Diagnostic::error(span, "this is too large to compile").with_note(match self {
-            Self::Registers => {
-                "a clause or goal may need at most 65,000 arguments and variables at once"
-            }
-            Self::Unfolding => "its definitions unfold to more than a million new terms",
-        })
+        Diagnostic::error(span, "this is too large to compile")
+            .with_note("a clause or goal may need at most 65,000 arguments and variables at once")
     }
 }
 
@@ -65,10 +59,9 @@ impl Lowerer {
         &self.code
     }
 
-    /// Compiles a goal, and whatever it can reach that is not compiled yet. The entry's answers
-    /// may refer to the scratch terms of `store`.
+    /// Compiles a goal, and whatever it can reach that is not compiled yet.
     pub fn goal(&mut self, store: &mut Store<'_>, goal: &Goal) -> Result<Entry, Diagnostic> {
-        self.unit(store).entry(goal, true)
+        self.unit(store).entry(goal)
     }
 
     /// Compiles every family, and every query of the signature.
@@ -83,7 +76,7 @@ impl Lowerer {
         }
         let mut store = Store::new(signature);
         let mut unit = self.unit(&mut store);
-        let entries = signature.queries.iter().map(|query| unit.entry(&query.goal, false));
+        let entries = signature.queries.iter().map(|query| unit.entry(&query.goal));
         unit.code.queries = entries.collect::<Result<_, _>>()?;
         Ok(())
     }
@@ -94,9 +87,8 @@ impl Lowerer {
 }
 
 impl Unit<'_, '_> {
-    fn entry(&mut self, goal: &Goal, keeps_scratch: bool) -> Result<Entry, Diagnostic> {
-        let translated =
-            translate::query(self, goal, keeps_scratch).map_err(|error| error.at(goal.span))?;
+    fn entry(&mut self, goal: &Goal) -> Result<Entry, Diagnostic> {
+        let translated = translate::query(self, goal);
         let (start, mut pending) =
             emit::query(self, &translated).map_err(|error| error.at(goal.span))?;
         let mut reached: Set<FamilyId> = pending.iter().copied().collect();
@@ -141,7 +133,7 @@ impl Unit<'_, '_> {
         if let Some(&known) = self.cache.clauses.get(&constant) {
             return Ok(self.code.clauses[known].entry);
         }
-        let translated = translate::clause(self, constant)?;
+        let translated = translate::clause(self, constant);
         let clause = emit::clause(self, constant, &translated)?;
         let entry = clause.entry;
         self.cache.clauses.insert(constant, self.code.clauses.len());

@@ -1,8 +1,8 @@
 //! From LF types to untyped clauses.
 
-use lfvm_bytecode_format::{Cell, Key, Map, Optimization};
+use lfvm_bytecode_format::{Cell, Map, Optimization};
 
-use super::TooLarge;
+use super::definitions::Allowance;
 use super::expression::{
     Atom, Children, Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
     Variable,
@@ -11,37 +11,25 @@ use super::unit::Unit;
 use crate::lf::{ConstId, Goal, Head, Node, Term};
 use crate::stack::deeper;
 
-/// How many new terms the definitions in one clause or goal may unfold to.
-const MOST_UNFOLDED: usize = 1 << 20;
-
 pub(super) struct Translated<T> {
     pub(super) expressions: Expressions,
     pub(super) item: T,
 }
 
-pub(super) fn clause(
-    unit: &mut Unit<'_, '_>,
-    constant: ConstId,
-) -> Result<Translated<Clause>, TooLarge> {
+pub(super) fn clause(unit: &mut Unit<'_, '_>, constant: ConstId) -> Translated<Clause> {
     let classifier = unit.store.signature.constant(constant).classifier;
     let mut translator = Translator::new(unit);
     let erased = translator.unit.erased_arguments(constant).to_vec();
     let item = translator.clause(classifier, &erased);
-    translator.finish(item)
+    Translated { expressions: translator.expressions, item }
 }
 
-/// If the caller `keeps_scratch` for as long as the answers, scratch terms can be labels too.
-pub(super) fn query(
-    unit: &mut Unit<'_, '_>,
-    goal: &Goal,
-    keeps_scratch: bool,
-) -> Result<Translated<Query>, TooLarge> {
+pub(super) fn query(unit: &mut Unit<'_, '_>, goal: &Goal) -> Translated<Query> {
     let local_count = goal.variables.len() as u32;
     let mut translator = Translator {
         local_count,
         free_count: local_count,
         is_query: true,
-        keeps_scratch,
         ..Translator::new(unit)
     };
     let sides = goal
@@ -54,7 +42,14 @@ pub(super) fn query(
         equations,
         goal: translator.premise(goal.formula),
     };
-    translator.finish(item)
+    Translated { expressions: translator.expressions, item }
+}
+
+/// Puts a closed object in the data.
+pub(super) fn closed(unit: &mut Unit<'_, '_>, term: Term, allowance: Allowance) -> Cell {
+    let mut translator = Translator { allowance, ..Translator::new(unit) };
+    let expression = translator.term(term, 0);
+    translator.unit.freeze(&translator.expressions, expression)
 }
 
 struct Translator<'t, 'u, 's> {
@@ -68,16 +63,14 @@ struct Translator<'t, 'u, 's> {
     /// By term, innermost local and number of λs.
     translated: Map<(Term, Option<Local>, u32), Expression>,
     is_query: bool,
-    keeps_scratch: bool,
-    /// The size of the store at which translation gives up.
-    most_terms: usize,
+    allowance: Allowance,
 }
 
 impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     fn new(unit: &'t mut Unit<'u, 's>) -> Self {
         let (expressions, scope, translated) = Default::default();
         Self {
-            most_terms: unit.store.scratch_count() + MOST_UNFOLDED,
+            allowance: Allowance::new(unit.store),
             unit,
             expressions,
             scope,
@@ -85,19 +78,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             free_count: 0,
             translated,
             is_query: false,
-            keeps_scratch: false,
         }
-    }
-
-    fn has_given_up(&self) -> bool {
-        self.unit.store.scratch_count() > self.most_terms
-    }
-
-    fn finish<T>(self, item: T) -> Result<Translated<T>, TooLarge> {
-        if self.has_given_up() {
-            return Err(TooLarge::Unfolding);
-        }
-        Ok(Translated { expressions: self.expressions, item })
     }
 
     /// A proof does not record the variables that are `erased`, by position: the goal shows them.
@@ -219,18 +200,10 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     }
 
     fn compound(&mut self, term: Term, lambdas: u32) -> Expression {
-        if self.has_given_up() {
-            // Nothing around a local is closed, so nothing around this outlasts the translation.
-            return self
-                .expressions
-                .add(Shape::Variable(Variable::Local(Local(0))), Children::new());
-        }
-        if let Some(unfolded) = self.unit.store.unfold(term) {
-            return self.defined(term, unfolded, lambdas);
-        }
         let (shape, arguments, inner) = match self.unit.store.node(term) {
             Node::App(Head::Const(constant), spine) => {
-                (Shape::Constant(constant), self.unit.stored_arguments(constant, spine), lambdas)
+                let key = self.unit.key(constant, self.allowance);
+                (Shape::Constant(key), self.unit.stored_arguments(constant, spine), lambdas)
             }
             Node::App(head, spine) => {
                 let variable = self.variable(head, lambdas).expect("the head is no constant");
@@ -239,32 +212,33 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             Node::Lam(_, body) => (Shape::Lambda, [body].into_iter().collect(), lambdas + 1),
             Node::Type | Node::Pi(..) => unreachable!("the argument of a family is an object"),
         };
-        if let (Shape::Constant(constant), true) = (shape, arguments.is_empty()) {
-            return self.ground(Key::constant(constant.0).at(0));
-        }
-        let children = arguments.into_iter().map(|argument| self.term(argument, inner)).collect();
+        let children: Children = arguments.into_iter().map(|it| self.term(it, inner)).collect();
+        let is_atom = children.is_empty();
         let expression = self.expressions.add(shape, children);
-        if self.expressions.is_closed(expression) && self.unit.has(Optimization::GroundTerms) {
-            let cell = self.unit.freeze(&self.expressions, expression);
-            return self.ground(cell);
-        }
-        expression
-    }
-
-    /// Translates `term`, which is a definition applied, by what it unfolds to.
-    fn defined(&mut self, term: Term, unfolded: Term, lambdas: u32) -> Expression {
-        let store = &*self.unit.store;
-        let is_closed = store.loose(term) == 0 && !store.has_free(term);
-        // What is made of a lasting term is cached, and so outlives any scratch term.
-        let keeps_scratch = std::mem::take(&mut self.keeps_scratch);
-        let expression = self.term(unfolded, lambdas);
-        self.keeps_scratch = keeps_scratch;
-        if !is_closed || self.has_given_up() || !(term.is_lasting() || keeps_scratch) {
+        let is_defined = matches!(shape, Shape::Constant(key) if key.is_defined());
+        if !self.expressions.is_closed(expression)
+            || !(is_atom || is_defined || self.unit.has(Optimization::GroundTerms))
+        {
             return expression;
         }
-        let value = self.unit.freeze(&self.expressions, expression);
-        let labelled = self.unit.labelled(value, term);
-        self.ground(labelled)
+        let cell = self.unit.freeze(&self.expressions, expression);
+        let unfolded = if is_defined { self.unfolded(term, cell, lambdas) } else { None };
+        self.ground(unfolded.unwrap_or(cell))
+    }
+
+    /// Unfolds `term`, a use of a definition that is `folded` in the data, if that is cheap.
+    fn unfolded(&mut self, term: Term, folded: Cell, lambdas: u32) -> Option<Cell> {
+        if let Some(&known) = self.unit.cache.labelled.get(&folded) {
+            return Some(known);
+        }
+        let value = if self.unit.code.children(folded).is_empty() {
+            self.unit.code.definition(folded.key()).value
+        } else {
+            let unfolded = self.allowance.unfold(self.unit.store, term)?;
+            let expression = self.term(unfolded, lambdas);
+            self.unit.freeze(&self.expressions, expression)
+        };
+        Some(self.unit.labelled(value, folded))
     }
 
     fn ground(&mut self, cell: Cell) -> Expression {

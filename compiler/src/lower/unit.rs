@@ -1,6 +1,6 @@
 //! What every step of lowering works with: the signature, the code so far, and what it holds.
 
-use lfvm_bytecode_format::{Cell, Code, Family, FamilyId, Map, Optimization};
+use lfvm_bytecode_format::{Cell, Code, Family, FamilyId, Key, Map, Optimization};
 
 use super::TooLarge;
 use super::data::Nodes;
@@ -22,6 +22,9 @@ pub(super) struct Cache {
     /// Lasting closed terms that are in the data.
     pub(super) closed_terms: Map<Term, Cell>,
     pub(super) nodes: Nodes,
+    pub(super) definitions: Map<ConstId, Key>,
+    /// The node that each label is of.
+    pub(super) labelled: Map<Cell, Cell>,
     erasable: Map<ConstId, Vec<bool>>,
 }
 
@@ -44,6 +47,12 @@ impl Cache {
                 .iter()
                 .map(|it| (it.family, it.clause_count))
                 .zip(0..)
+                .collect(),
+            definitions: code
+                .definitions
+                .iter()
+                .map(|it| ConstId(it.constant))
+                .zip((0..).map(Key::definition))
                 .collect(),
             ..Self::default()
         }
@@ -68,7 +77,7 @@ impl Unit<'_, '_> {
         let declared = self.store.signature.constant(constant);
         let arity = self.store.telescope(declared.classifier).0.len();
         if arity > MOST_REGISTERS {
-            return Err(TooLarge::Registers);
+            return Err(TooLarge);
         }
         let id = FamilyId(self.code.families.len() as u32);
         self.code.families.push(Family {

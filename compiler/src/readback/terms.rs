@@ -123,16 +123,6 @@ impl<'r> Reader<'r, '_> {
             answer::Head::Variable { id, level } => {
                 self.read_variable(id, level, operands.collect(), expected)
             }
-            answer::Head::Labelled(label) => {
-                let term = Term(label);
-                let store = &self.store;
-                if !store.contains(term) || store.loose(term) > 0 || store.has_free(term) {
-                    return Err(Misfit("a label is no closed term"));
-                }
-                let classifier = self.type_of(term);
-                let arguments = self.read_spine(classifier, operands, expected)?;
-                Ok(self.store.apply(term, &arguments))
-            }
             answer::Head::Lambda(_) => Err(Misfit("a function has no single body")),
         }
     }

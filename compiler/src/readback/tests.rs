@@ -5,8 +5,8 @@ use crate::kernel::{Verdict, check_solution};
 use crate::lf::{Signature, fixture};
 use crate::print::Options;
 
-/// A goal and an answer to it. In the answer's terms `#0` is a name, `\0` binds it, `?1@2` is the
-/// variable 1 of level 2, and `'two` is a labelled term.
+/// A goal and an answer to it. In the answer's terms `#0` is a name, `\0` binds it, and `?1@2` is
+/// the variable 1 of level 2.
 struct Case {
     signature: Signature,
     goal: Goal,
@@ -37,7 +37,6 @@ impl Case {
                 return self.answer.add(Head::Lambda(number(name)), &[body]);
             }
             ("#", name) => Head::Name(number(name)),
-            ("'", text) => Head::Labelled(self.signature.parse(text).0),
             ("?", variable) => {
                 let (id, level) = variable.split_once('@').unwrap_or((variable, "0"));
                 Head::Variable { id: number(id), level: number(level) }
@@ -101,7 +100,7 @@ fn an_unbound_variable_of_the_goal_keeps_its_name() {
 fn erased_arguments_come_back_from_the_type() {
     let vector = "cons z (cons z nil)";
     assert_eq!(values(&[("V : vec two", vector)]), "cons (s z) z (cons z z nil)");
-    assert_eq!(values(&[("N : nat", "'two"), ("P : eq ?0 ?0", "refl")]), "two; refl two");
+    assert_eq!(values(&[("N : nat", "two"), ("P : eq ?0 ?0", "refl")]), "two; refl two");
 }
 
 #[test]

@@ -132,14 +132,12 @@ impl Reader<'_> {
                 arguments,
             );
         }
-        if let Ok(index) = self.code.labels.binary_search_by_key(&term.address(), |label| label.0) {
-            return (Head::Labelled(self.code.labels[index].1), Spine::new());
-        }
+        let term = self.code.folded(term);
         let head = match term.tag() {
-            Tag::Lambda => Head::Lambda,
-            Tag::Name => Head::Name,
-            _ => Head::Constant,
+            Tag::Lambda => Head::Lambda(term.symbol()),
+            Tag::Name => Head::Name(term.symbol()),
+            _ => Head::Constant(self.code.constant(term.key())),
         };
-        (head(term.symbol()), self.terms.children(term, 0).collect())
+        (head, self.terms.children(term, 0).collect())
     }
 }

@@ -4,7 +4,7 @@ use lfvm_bytecode_format::{Cell, Code, FamilyId, Step, Target, Transfer};
 
 use super::Machine;
 use super::choice::Alternative;
-use super::link::{Branch, Linked, Procedure, Root};
+use super::link::{Branch, Linked, Procedure, Root, Switch};
 use super::observe::Hooks;
 use crate::limits::{Abort, Attempt, Stop};
 
@@ -60,7 +60,13 @@ impl Machine {
             self.pause(&program.code, site, procedure.arity)?;
         }
         self.fuel.left -= 1;
-        let branch = self.select(program, procedure)?;
+        let branch = match &procedure.root {
+            Root::Leaf(branch) => branch,
+            Root::Switch(root) => match self.select(program, root)? {
+                Some(branch) => branch,
+                None => &Branch::plain(self.select_through_definitions(program, root)?),
+            },
+        };
         hooks.called(self, family, branch.target)?;
         let entry = self.first_candidate(hooks, program, family, procedure, branch)?;
         hooks.entered(self, entry)?;
@@ -124,17 +130,13 @@ impl Machine {
         Ok(self.fuel.refill(batch, self.terms.meter.limits.steps)?)
     }
 
-    /// Walks an index down to a leaf.
+    /// Walks an index down to a leaf, unless it meets a definition.
     #[inline(always)]
     fn select<'p>(
         &mut self,
         program: &'p Linked,
-        procedure: &'p Procedure,
-    ) -> Result<&'p Branch, Stop> {
-        let mut switch = match &procedure.root {
-            Root::Switch(switch) => switch,
-            Root::Leaf(branch) => return Ok(branch),
-        };
+        mut switch: &'p Switch,
+    ) -> Result<Option<&'p Branch>, Stop> {
         let mut term = self.registers.get(switch.from);
         loop {
             if term.is_indirect() {
@@ -144,15 +146,38 @@ impl Machine {
             let branch = if term.is_indirect() {
                 &switch.flexible
             } else {
-                program.case(switch, term.key())
+                let Some(branch) = program.case(switch, term.key()) else { return Ok(None) };
+                branch
             };
-            let Step::Switch(next) = branch.target.step() else { return Ok(branch) };
+            let Step::Switch(next) = branch.target.step() else { return Ok(Some(branch)) };
             switch = &program.switches[next as usize];
             term = self.registers.get(switch.from);
             if switch.argument > 0 {
                 term = self.terms.child(term, u32::from(switch.argument) - 1);
                 self.registers.set(switch.to, term);
             }
+        }
+    }
+
+    /// Like [`Machine::select`], but the goal stays folded, so its clause has no match to skip.
+    #[cold]
+    fn select_through_definitions<'p>(
+        &mut self,
+        program: &'p Linked,
+        mut switch: &'p Switch,
+    ) -> Result<Target, Stop> {
+        loop {
+            let mut term = self.registers.get(switch.from);
+            if let Some(index) = switch.argument.checked_sub(1) {
+                let parent = self.terms.unfold_head(term)?;
+                term = self.terms.child(parent, index.into());
+            }
+            term = self.terms.resolve(term)?;
+            self.registers.set(switch.to, term);
+            let head = (!term.is_indirect()).then(|| self.terms.head(term));
+            let branch = head.and_then(|key| program.case(switch, key)).unwrap_or(&switch.flexible);
+            let Step::Switch(next) = branch.target.step() else { return Ok(branch.target) };
+            switch = &program.switches[next as usize];
         }
     }
 

@@ -31,6 +31,11 @@ pub(super) struct Branch {
 impl Branch {
     const FAIL: Self =
         Self { key: Key::ANY, target: Target::FAIL, skip: 0, term: UNUSED, arguments: [UNUSED; 3] };
+
+    /// A branch that skips nothing.
+    pub(super) fn plain(target: Target) -> Self {
+        Self { target, ..Self::FAIL }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -106,19 +111,19 @@ impl Linked {
         linked
     }
 
-    /// The branch for a rigid term.
+    /// The branch for a rigid term, unless a definition is at its head.
     #[inline(always)]
-    pub(super) fn case<'a>(&'a self, switch: &'a Switch, key: Key) -> &'a Branch {
+    pub(super) fn case<'a>(&'a self, switch: &'a Switch, key: Key) -> Option<&'a Branch> {
         if let Some(branch) = switch.few.iter().find(|branch| branch.key == key) {
-            return branch;
+            return Some(branch);
         }
         if switch.mask > 0 {
             let branch = &self.branches[self.slot(switch, key)];
             if branch.key == key {
-                return branch;
+                return Some(branch);
             }
         }
-        &switch.otherwise
+        (!key.is_defined()).then_some(&switch.otherwise)
     }
 
     /// The slot with that key, or the empty one where it belongs. Constructors that were declared
@@ -171,7 +176,7 @@ impl Linked {
     }
 
     fn branch(&mut self, code: &Code, target: Target, known: &[(Register, Key)]) -> Branch {
-        let plain = Branch { target, ..Branch::FAIL };
+        let plain = Branch::plain(target);
         match target.step() {
             Step::Switch(index) => {
                 let switch = self.switch(code, index, known);

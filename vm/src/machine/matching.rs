@@ -23,10 +23,11 @@ impl Machine {
         if term.is(Tag::Variable) {
             self.terms.bind(term, key.at(0));
             Ok(())
-        } else if term.is_indirect() {
-            self.terms.unify(term, key.at(0))
+        } else if term.key() == key {
+            Ok(())
         } else {
-            require(term.key() == key)
+            require(term.is_indirect() || term.key().is_defined())?;
+            self.terms.unify(term, key.at(0))
         }
     }
 
@@ -110,22 +111,30 @@ impl Machine {
             let node = self.node_over_variables(key, arity, term.symbol());
             self.terms.bind(term, node);
             Ok((node, term.is_fresh()))
-        } else if term.is_indirect() {
+        } else if term.key() == key {
+            Ok((term, false))
+        } else {
+            require(term.is_indirect() || term.key().is_defined() || key.is_defined())?;
             // Later code takes the register for the node, though their equation may still wait.
             let node = self.expose_slowly(key, arity, term)?;
             self.registers.set(source.0, node);
             Ok((node, false))
-        } else {
-            require(term.key() == key).map(|()| (term, false))
         }
     }
 
-    /// For a watched variable or an application.
+    /// For a watched variable or an application, and where a definition meets another head.
     #[cold]
     fn expose_slowly(&mut self, key: Key, arity: u32, term: Cell) -> Attempt<Cell> {
         let term = self.terms.resolve(term)?;
         if !term.is_indirect() {
-            return require(term.key() == key).map(|()| term);
+            let code = &*self.program.code;
+            require(code.head(term.key()) == code.head(key))?;
+            if !key.is_defined() {
+                return Ok(self.terms.unfold_head(term)?);
+            }
+            if let Some(node) = [term, code.folded(term)].into_iter().find(|it| it.key() == key) {
+                return Ok(node);
+            }
         }
         let node = self.node_over_variables(key, arity, self.context.depth);
         self.terms.unify(term, node).map(|()| node)

@@ -1,7 +1,8 @@
-//! Equality modulo β and η, which instantiates nothing.
+//! Equality modulo β, η and definitions, which instantiates nothing.
 
 use lfvm_bytecode_format::{Cell, Set, Tag};
 
+use super::unfold::Unfoldings;
 use super::{Spine, Terms};
 use crate::limits::Stop;
 
@@ -9,8 +10,11 @@ impl Terms {
     /// Whether two terms are equal whatever their variables come to be.
     pub(crate) fn are_equal(&mut self, left: Cell, right: Cell) -> Result<bool, Stop> {
         let (mut pending, mut seen) = (vec![(left, right)], Set::default());
+        let mut unfoldings = Unfoldings::default();
         while let Some((left, right)) = pending.pop() {
-            self.tick_holding((pending.len() + seen.capacity()) * size_of::<(Cell, Cell)>())?;
+            self.tick_holding(
+                (pending.len() + seen.capacity()) * size_of::<(Cell, Cell)>() + unfoldings.bytes(),
+            )?;
             let raisings = self.raisings;
             let (left, right) = (self.resolve(left)?.shared(), self.resolve(right)?.shared());
             if self.raisings != raisings {
@@ -21,6 +25,11 @@ impl Terms {
                     if left.is(Tag::Lambda) { (left, right) } else { (right, left) };
                 let name = [self.name_free_in_neither(lambda, other)];
                 pending.push((self.apply(lambda, &name)?, self.apply(other, &name)?));
+            } else if left.is_rigid() && right.is_rigid() && left.key() != right.key() {
+                let Some(nearer) = self.align(left, right, Some(&mut unfoldings))? else {
+                    return Ok(false);
+                };
+                pending.push(nearer);
             } else {
                 let (left, right) = (self.head_and_spine(left), self.head_and_spine(right));
                 if left.0 != right.0 || left.1.len() != right.1.len() {

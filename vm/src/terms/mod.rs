@@ -15,12 +15,16 @@ mod postpone;
 mod reduce;
 mod refute;
 mod restrict;
+mod revisits;
 mod scan;
 mod set_aside;
 mod shelf;
 mod substitute;
 mod tentative;
+mod unfold;
 mod unify;
+
+use std::sync::Arc;
 
 use lfvm_bytecode_format::{
     Cell, Code, Header, Key, MAX_ARITY, MAX_NAME, Optimization, Summary, Tag,
@@ -52,6 +56,8 @@ pub(crate) struct Undo {
 
 #[derive(Debug)]
 pub(crate) struct Terms {
+    /// For its definitions.
+    code: Arc<Code>,
     pub(crate) heap: Cells,
     /// The first free address.
     pub(crate) top: u32,
@@ -79,11 +85,12 @@ pub(crate) struct Terms {
 
 impl Terms {
     /// A heap that starts with the program's closed terms.
-    pub(crate) fn new(code: &Code, limits: Limits) -> Self {
+    pub(crate) fn new(code: &Arc<Code>, limits: Limits) -> Self {
         let data = &code.data;
         let mut heap = Cells::with_room(data.len() + (1 << 12));
         (0..).zip(data).for_each(|(address, &cell)| heap.set(address, cell));
         Self {
+            code: Arc::clone(code),
             heap,
             top: data.len() as u32,
             boundary: 0,
@@ -215,7 +222,7 @@ impl Terms {
 
     /// A node whose summary is computed from its children's.
     fn compose(&mut self, key: Key, children: &[Cell]) -> Result<Cell, Stop> {
-        if children.len() > MAX_ARITY as usize || key.symbol() >= MAX_NAME {
+        if children.len() > MAX_ARITY as usize || key.symbol() >= MAX_NAME && !key.is_defined() {
             return Err(Stop::Nesting);
         }
         let joined =

@@ -10,6 +10,7 @@
 use lfvm_bytecode_format::{Cell, Map, Set, Tag, hash_of};
 
 use super::pattern::{Names, Pattern};
+use super::unfold::Unfoldings;
 use super::{REDUCT, Spine, Terms};
 use crate::limits::{Attempt, Stop};
 
@@ -17,7 +18,10 @@ use crate::limits::{Attempt, Stop};
 const LEAST_WORK: u64 = 1 << 14;
 const MOST_ROUNDS: u64 = 64;
 
-/// What βη-equal terms have in common.
+/// A round looks inside so many uses of definitions. It may take the others for different terms.
+const MOST_UNFOLDINGS: usize = 1 << 10;
+
+/// What equal terms have in common.
 #[derive(Clone, Default)]
 struct Outline {
     /// The free names, in the order that they first occur.
@@ -30,6 +34,9 @@ struct Outline {
 #[derive(Default)]
 struct StandIns {
     outlines: Map<Cell, Outline>,
+    unfoldings: Unfoldings,
+    /// The uses of definitions that have the outlines of these terms.
+    unfolded: Map<Cell, Cell>,
     /// By hash and number of names: each term with its names counted from 0, and its variable.
     known: Map<(u64, usize), Vec<(Cell, Cell)>>,
     /// Each term with its stand-in.
@@ -101,6 +108,11 @@ impl Terms {
             } else if !has_parts {
                 tasks.push((term, true));
                 tasks.extend(self.head_and_spine(term).1.into_iter().map(|part| (part, false)));
+                if term.key().is_defined() && stand_ins.unfolded.len() < MOST_UNFOLDINGS {
+                    let unfolded = self.unfold(term, Some(&mut stand_ins.unfoldings))?;
+                    stand_ins.unfolded.insert(term, unfolded);
+                    tasks.push((unfolded, false));
+                }
             } else {
                 let outline = self.outline(stand_ins, term);
                 if term.is(Tag::Application) && self.pattern(term)?.is_none() {
@@ -123,6 +135,9 @@ impl Terms {
 
     /// The term's parts must have their outlines.
     fn outline(&self, stand_ins: &StandIns, term: Cell) -> Outline {
+        if let Some(unfolded) = stand_ins.unfolded.get(&term) {
+            return stand_ins.outlines[unfolded].clone();
+        }
         let (head, parts) = self.head_and_spine(term);
         let mut outline = Outline::default();
         match head.tag() {

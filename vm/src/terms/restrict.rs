@@ -4,6 +4,7 @@ use lfvm_bytecode_format::{Cell, Tag};
 use smallvec::SmallVec;
 
 use super::pattern::{Pattern, sorted};
+use super::revisits::Revisits;
 use super::{Spine, Terms};
 use crate::limits::{Abort, Attempt, Stop, require};
 
@@ -16,7 +17,7 @@ enum Mode {
 }
 
 /// A set of names: a run of them, above the runs that `lower` leads to.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Scope {
     start: u32,
     end: u32,
@@ -110,7 +111,7 @@ impl Terms {
         mode: Mode,
     ) -> Attempt<bool> {
         let mut pending = SmallVec::<[(Cell, Scope); 8]>::from_elem((term, scope), 1);
-        let mut fits = true;
+        let (mut fits, mut entered) = (true, Revisits::new(self.top));
         while let Some((term, scope)) = pending.pop() {
             self.tick_holding(size_of_val(&*pending) + size_of_val(&*scopes.0))?;
             let term = self.resolve(term)?;
@@ -119,6 +120,9 @@ impl Terms {
                 continue;
             }
             if !term.is_indirect() {
+                if !entered.insert((term, scope)) {
+                    continue;
+                }
                 require(!term.is(Tag::Name) || scopes.contains(scope, term.symbol()))?;
                 let inner =
                     if term.is(Tag::Lambda) { scopes.enter(scope, term.symbol()) } else { scope };

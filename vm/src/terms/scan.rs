@@ -5,6 +5,7 @@
 
 use lfvm_bytecode_format::{Cell, Header, Summary, Tag};
 
+use super::revisits::Revisits;
 use super::{REDUCT, Terms};
 use crate::limits::Stop;
 
@@ -56,11 +57,12 @@ impl Terms {
         let mut visit = start(Cell::NIL, 0, 0);
         // Only a node older than the newest choice point can outlive what it is made of.
         let (mut is_found, mut is_among_old) = (false, false);
+        let mut entered = Revisits::new(self.top);
         loop {
             visit.is_tentative |= is_among_old && self.is_tentative(term);
             term = self.follow(term);
             let summary = self.summary(term);
-            if !term.is_variable() && enters(summary) {
+            if !term.is_variable() && enters(summary) && entered.insert(term) {
                 self.tick()?;
                 if !is_among_old && term.address() < self.boundary {
                     is_among_old = true;

@@ -3,6 +3,7 @@
 use lfvm_bytecode_format::{Cell, Key, Map, Tag};
 use smallvec::SmallVec;
 
+use super::unfold::Unfoldings;
 use super::{Spine, Terms};
 use crate::limits::Stop;
 
@@ -22,15 +23,14 @@ pub(crate) struct Shelf {
     items: Map<Node, Item>,
     /// Where the program's data ends.
     floor: u32,
-    /// The program's own terms, by the names in scope around them, and back.
+    /// The program's own terms, by the names in scope around them.
     data_items: Map<(Cell, u32), Item>,
-    data_cells: Map<Item, Cell>,
 }
 
 /// How to put a term on the shelf.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
-    /// Reduced, with its λs binding the names from this one up.
+    /// Reduced and unfolded, with its λs binding the names from this one up.
     Canonical(u32),
     /// Just as it is, which changes nothing on the heap.
     Exact,
@@ -42,6 +42,19 @@ pub(crate) struct Batch {
     /// In the order of their numbers.
     pub(crate) variables: Spine,
     seen: Map<(Cell, u32), Item>,
+    unfoldings: Unfoldings,
+    /// Whether the canonical form has lost a definition, or the address of a closed term.
+    is_lossy: bool,
+}
+
+impl Batch {
+    /// Whether the terms are worth putting again in exact form, for which this readies the batch.
+    pub(crate) fn restart_if_lossy(&mut self) -> bool {
+        if self.is_lossy {
+            self.seen.retain(|(term, _), _| term.is_variable());
+        }
+        self.is_lossy
+    }
 }
 
 impl Shelf {
@@ -86,7 +99,7 @@ impl Shelf {
         let (mut tasks, mut results) = (SmallVec::<[Task; 8]>::new(), SmallVec::<[Item; 8]>::new());
         tasks.push(Task::Visit(term, depth));
         while let Some(task) = tasks.pop() {
-            terms.tick_holding(self.bytes() + size_of_val(&*tasks))?;
+            terms.tick_holding(self.bytes() + size_of_val(&*tasks) + batch.unfoldings.bytes())?;
             match task {
                 Task::Visit(term, depth) => {
                     let term = if form == Form::Exact {
@@ -95,7 +108,15 @@ impl Shelf {
                         terms.resolve(term)?
                     }
                     .shared();
-                    if let Some(item) = self.known(terms, batch, term, depth, form) {
+                    let is_folded = term.is_rigid() && term.key().is_defined();
+                    batch.is_lossy |=
+                        is_folded || term.is_pointer() && (1..self.floor).contains(&term.address());
+                    if is_folded && form != Form::Exact {
+                        tasks.push(Task::Visit(
+                            terms.unfold(term, Some(&mut batch.unfoldings))?,
+                            depth,
+                        ));
+                    } else if let Some(item) = self.known(terms, batch, term, depth, form) {
                         results.push(item);
                     } else if term.is(Tag::Lambda) && form != Form::Exact {
                         tasks.push(Task::Finish(term, depth, Key::new(Tag::Lambda, depth), 1));
@@ -118,7 +139,6 @@ impl Shelf {
                     let item = self.node(key.at(0), children);
                     if term.address() < self.floor {
                         self.data_items.insert((term, depth), item);
-                        self.data_cells.entry(item).or_insert(term);
                     } else {
                         batch.seen.insert((term, depth), item);
                     }
@@ -176,7 +196,7 @@ impl Shelf {
                 *built.entry(item).or_insert_with(|| terms.new_variable(cell.symbol()))
             } else if children.is_empty() {
                 *cell
-            } else if let Some(&term) = self.data_cells.get(&item).or_else(|| built.get(&item)) {
+            } else if let Some(&term) = built.get(&item) {
                 term
             } else {
                 tasks.push((item, true));

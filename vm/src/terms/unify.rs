@@ -1,9 +1,26 @@
-//! Unification modulo β and η.
+//! Unification modulo β, η and definitions.
 
-use lfvm_bytecode_format::{Cell, Tag};
+use lfvm_bytecode_format::{Cell, Set, Tag};
 
 use super::Terms;
+use super::unfold::Unfoldings;
 use crate::limits::{Abort, Attempt, require};
+
+/// How many definitions a unification unfolds before it starts a [`History`].
+const FEW_UNFOLDINGS: u32 = 1 << 10;
+
+/// What a long unification has done, which makes it linear in terms that share their parts.
+#[derive(Default)]
+struct History {
+    decomposed: Set<(Cell, Cell)>,
+    unfoldings: Unfoldings,
+}
+
+impl History {
+    fn bytes(&self) -> usize {
+        self.decomposed.capacity() * size_of::<(Cell, Cell)>() + self.unfoldings.bytes()
+    }
+}
 
 impl Terms {
     /// Unifies two terms among `depth` names. Either may be a fresh variable.
@@ -24,10 +41,29 @@ impl Terms {
 
     /// Unifies two terms, and solves the postponed equations that this wakes.
     #[inline(never)]
-    pub(crate) fn unify(&mut self, mut left: Cell, mut right: Cell) -> Attempt {
+    pub(crate) fn unify(&mut self, left: Cell, right: Cell) -> Attempt {
         self.equations.clear();
+        self.solve(left, right, None)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn solve_with_history(&mut self, left: Cell, right: Cell) -> Attempt {
+        self.solve(left, right, Some(&mut History::default()))
+    }
+
+    /// Solves this equation and then those that are pending.
+    #[inline(always)]
+    fn solve(
+        &mut self,
+        mut left: Cell,
+        mut right: Cell,
+        mut history: Option<&mut History>,
+    ) -> Attempt {
+        // To visit more nodes than the heap has cells is to visit some again.
+        let mut patience = self.top;
         loop {
-            self.tick()?;
+            self.tick_holding(history.as_deref().map_or(0, History::bytes))?;
             (left, right) = (self.resolve(left)?, self.dereference(right));
             if right.is(Tag::Application) {
                 right = self.resolve(right)?;
@@ -37,8 +73,24 @@ impl Terms {
             if left == right {
             } else if left.is_rigid() && right.is_rigid() {
                 let arity = self.header(left).arity();
-                require(left.key() == right.key() && arity == self.header(right).arity())?;
-                if arity > 0 {
+                if left.key() != right.key() {
+                    require(left.key().is_defined() || right.key().is_defined())?;
+                    let known = history.as_mut().map(|it| &mut it.unfoldings);
+                    (left, right) = self.align(left, right, known)?.ok_or(Abort::Fail)?;
+                    patience = patience.saturating_sub(self.top.div_ceil(FEW_UNFOLDINGS));
+                    continue;
+                }
+                require(arity == self.header(right).arity())?;
+                let is_new = arity < 2
+                    || match &mut history {
+                        Some(history) => history.decomposed.insert((left, right)),
+                        None if patience == 0 => return self.solve_with_history(left, right),
+                        None => {
+                            patience -= 1;
+                            true
+                        }
+                    };
+                if arity > 0 && is_new {
                     for index in (1..arity).rev() {
                         let pair = (self.child(left, index), self.child(right, index));
                         if pair.0 != pair.1 {

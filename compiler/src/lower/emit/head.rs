@@ -47,8 +47,8 @@ impl Emitter<'_, '_, '_> {
             match (self.phase(&agenda, expression), self.expressions.shape(expression)) {
                 (Phase::Repeat, _) => agenda.repeats.push(equation),
                 (Phase::Last, _) => agenda.last.push(equation),
-                (_, Shape::Constant(constant)) if !self.expressions.is_closed(expression) => {
-                    self.node(value, Key::constant(constant.0), expression, &mut agenda);
+                (_, Shape::Constant(key)) if !self.expressions.is_closed(expression) => {
+                    self.node(value, key, expression, &mut agenda);
                 }
                 _ => self.closed(value, expression),
             }
@@ -62,6 +62,7 @@ impl Emitter<'_, '_, '_> {
     fn phase(&self, agenda: &Agenda, expression: Expression) -> Phase {
         match self.expressions.shape(expression) {
             Shape::Constant(_) if agenda.matched.contains(&expression) => Phase::Repeat,
+            Shape::Constant(_) if self.expressions.is_explosive(expression) => Phase::Last,
             Shape::Constant(_) => Phase::Skeleton,
             Shape::Ground(cell) if cell.is_rigid() => Phase::Skeleton,
             _ if self.expressions.as_local(expression).is_some() => Phase::Repeat,

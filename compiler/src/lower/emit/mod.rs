@@ -183,8 +183,10 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         let (entry, callees) = emitter.finish()?;
         self.callees.extend(callees);
         let key_source = |&argument| match self.expressions.shape(argument) {
-            Shape::Ground(cell) if cell.is_rigid() => KeySource::Fixed(cell.key()),
-            Shape::Constant(constant) => KeySource::Fixed(Key::constant(constant.0)),
+            Shape::Ground(cell) if cell.is_rigid() => {
+                KeySource::Fixed(self.unit.code.head(cell.key()))
+            }
+            Shape::Constant(key) => KeySource::Fixed(self.unit.code.head(key)),
             _ => {
                 let captured = self
                     .expressions
@@ -265,8 +267,9 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
 
     /// Loading a ground term again is cheaper than keeping it.
     fn remember(&mut self, expression: Expression, value: Value) {
-        if self.unit.has(Optimization::Sharing) && !self.expressions.children(expression).is_empty()
-        {
+        let shares =
+            self.unit.has(Optimization::Sharing) || self.expressions.is_explosive(expression);
+        if shares && !self.expressions.children(expression).is_empty() {
             let scope = self.scope_of(expression);
             self.built[scope].insert(expression, value);
         }

@@ -1,6 +1,6 @@
 //! Building terms, bottom up.
 
-use lfvm_bytecode_format::{Key, Map};
+use lfvm_bytecode_format::Map;
 use smallvec::smallvec;
 
 use super::Emitter;
@@ -18,9 +18,9 @@ impl Emitter<'_, '_, '_> {
         let children = self.expressions.children(expression);
         let value = deeper(|| match self.expressions.shape(expression) {
             Shape::Ground(cell) => self.produce(Kind::PutGround(cell), Values::new()),
-            Shape::Constant(constant) => {
+            Shape::Constant(key) => {
                 let arguments = self.build_all(children);
-                self.produce(Kind::Put(Key::constant(constant.0)), arguments)
+                self.produce(Kind::Put(key), arguments)
             }
             Shape::Variable(variable) => self.application(variable, children),
             Shape::Lambda => self.lambda(expression, children[0]),

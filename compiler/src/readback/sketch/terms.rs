@@ -106,8 +106,6 @@ impl Sketcher<'_, '_> {
                     .extend(operands.iter().map(|&it| self.read(answer, it, self.unknown, extent)));
                 Some(self.store.app(head, &arguments))
             }
-            answer::Head::Labelled(label) => Some(Term(label))
-                .filter(|&term| self.store.contains(term) && self.store.loose(term) == 0),
         });
         term.unwrap_or(self.blank)
     }

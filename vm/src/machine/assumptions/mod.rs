@@ -30,7 +30,7 @@ const CAPTURED: u32 = KEYS + INDEXED as u32;
 #[inline(always)]
 fn key_of(terms: &mut Terms, term: Cell) -> Result<Key, Stop> {
     let term = terms.resolve(term)?;
-    Ok(if term.is_rigid() { term.key() } else { Key::ANY })
+    Ok(if term.is_rigid() { terms.head(term) } else { Key::ANY })
 }
 
 /// The keys of the goal in the registers.

@@ -179,8 +179,8 @@ impl Machine {
         parts.extend(self.assumed_values());
         let parts: Vec<_> =
             parts.into_iter().map(|part| (part, depth)).chain(self.waiting_sides()).collect();
-        let (variant, batch) = self.shelve(&parts, &[])?;
-        Ok((variant[0], batch.variables))
+        let (variant, batch) = self.shelve(&parts)?;
+        Ok((variant, batch.variables))
     }
 
     /// Both sides of each waiting equation, with a bound on the names free in each.
@@ -189,27 +189,27 @@ impl Machine {
         sides.map(|side| (side, self.terms.summary(side).bound().max(self.context.depth)))
     }
 
-    /// A tuple of the terms in canonical form, each given with a bound on its free names; then a
-    /// tuple of the fields of each of the records.
-    fn shelve(&mut self, terms: &[(Cell, u32)], records: &[Cell]) -> Result<(Items, Batch), Stop> {
+    /// A tuple of the terms in canonical form, each given with a bound on its free names.
+    fn shelve(&mut self, terms: &[(Cell, u32)]) -> Result<(Item, Batch), Stop> {
         loop {
             let (raisings, shelf, mut batch) =
                 (self.terms.raisings, &mut self.tables.shelf, Batch::default());
             let put = |&(term, bound): &(Cell, u32)| {
                 shelf.put(&mut self.terms, &mut batch, term, Form::Canonical(bound))
             };
-            let values = terms.iter().map(put).collect::<Result<_, _>>()?;
-            let mut items = Items::from_elem(shelf.tuple(values), 1);
-            for &record in records {
-                let fields: Spine = self.terms.children(record, 1).collect();
-                let put = |field| shelf.put(&mut self.terms, &mut batch, field, Form::Exact);
-                let fields = fields.into_iter().map(put).collect::<Result<_, _>>()?;
-                items.push(shelf.tuple(fields));
-            }
+            let items = terms.iter().map(put).collect::<Result<_, _>>()?;
             if self.terms.raisings == raisings {
-                return Ok((items, batch));
+                return Ok((shelf.tuple(items), batch));
             }
         }
+    }
+
+    /// A tuple of the terms as they are, which share their variables with the batch.
+    fn shelve_exactly(&mut self, batch: &mut Batch, terms: Spine) -> Result<Item, Stop> {
+        let shelf = &mut self.tables.shelf;
+        let put = |term| shelf.put(&mut self.terms, batch, term, Form::Exact);
+        let items = terms.into_iter().map(put).collect::<Result<_, _>>()?;
+        Ok(shelf.tuple(items))
     }
 
     /// Enters the answer that a generator has reached, or fails if it is not new.
@@ -218,12 +218,6 @@ impl Machine {
         self.require_consistency()?;
         let field = |index| self.terms.child(generator, index);
         let (index, rules) = (field(TABLE).value() as usize, field(PROOF_LENGTH).value() as usize);
-        let mut records: Vec<_> = self
-            .terms
-            .list(self.proof.values)
-            .take_while(|&it| it != field(PROOF_VALUES))
-            .collect();
-        records.reverse();
         let bounded = |variable: Cell| {
             (variable, self.terms.summary(variable).bound().max(self.context.depth))
         };
@@ -233,17 +227,26 @@ impl Machine {
             .map(bounded)
             .chain(self.waiting_sides())
             .collect();
-        let (mut items, _) = self.shelve(&values, &records)?;
+        let (mut item, mut batch) = self.shelve(&values)?;
 
-        let (values, table) = (items.remove(0), &mut self.tables.tables[index]);
-        let is_new = table.known.insert(values);
+        let table = &mut self.tables.tables[index];
+        let is_new = table.known.insert(item);
         *if is_new { &mut table.counts.answers } else { &mut table.counts.duplicates } += 1;
         hooks.answered(self, index as u32, is_new)?;
         require(is_new)?;
+        if batch.restart_if_lossy() {
+            item = self.shelve_exactly(&mut batch, values.iter().map(|it| it.0).collect())?;
+        }
+        let older = self.terms.child(generator, PROOF_VALUES);
+        let records: Spine =
+            self.terms.list(self.proof.values).take_while(|&it| it != older).collect();
+        let put =
+            |record| self.shelve_exactly(&mut batch, self.terms.children(record, 1).collect());
+        let items = records.into_iter().rev().map(put).collect::<Result<Items, _>>()?;
         let rules = &self.proof.rules[rules..];
         let proof =
             (!rules.is_empty()).then(|| Box::new((rules.to_vec(), self.tables.shelf.tuple(items))));
-        self.tables.tables[index].answers.push(Solved { values, proof });
+        self.tables.tables[index].answers.push(Solved { values: item, proof });
         self.tables.other_bytes += 2 * size_of::<Solved>() + size_of_val(rules);
         Ok(())
     }
