@@ -34,8 +34,24 @@ pub(super) fn declare(
     classifier: &ast::Term,
     span: Span,
 ) -> Result<ConstId, Diagnostic> {
-    let generalized = closed_classifier(signature, &Workspace::new(span), classifier, span)?;
-    Ok(generalized.install(signature, name, Role::Clause, false, span))
+    let heap = Heap(&Workspace::new(span));
+    let (classifier, abbreviated) = Outliner::new(heap.0, signature)
+        .run(|outliner| {
+            let (outline, _) = outliner.classifier(classifier)?;
+            unambiguously(heap, signature, outliner, |exact| {
+                Ok((exact.classifier(&outline)?, std::mem::take(&mut exact.abbreviated)))
+            })
+        })
+        .map_err(|error| error.report(heap, signature))?;
+    let mut inventory = Inventory::of(heap, [classifier]);
+    let generalized = generalize_over(&inventory, heap, signature, classifier, None, span)?;
+    inventory.extend(abbreviated);
+    let has_dropped = inventory.variables.len() > generalized.implicit as usize;
+    let written = has_dropped
+        .then(|| generalize_over(&inventory, heap, signature, heap.type_kind(), None, span).ok());
+    let id = generalized.install(signature, name, Role::Clause, false, span);
+    signature.written_variables.extend(written.flatten().map(|it| (id, it.classifier)));
+    Ok(id)
 }
 
 /// A `%theorem` declares the family that relates its quantified variables.
@@ -174,6 +190,17 @@ fn generalize<'a>(
     span: Span,
 ) -> Result<Generalized, Diagnostic> {
     let inventory = Inventory::of(heap, std::iter::once(classifier).chain(value));
+    generalize_over(&inventory, heap, signature, classifier, value, span)
+}
+
+fn generalize_over<'a>(
+    inventory: &Inventory<'a>,
+    heap: Heap<'a>,
+    signature: &mut Signature,
+    classifier: Expr<'a>,
+    value: Option<Expr<'a>>,
+    span: Span,
+) -> Result<Generalized, Diagnostic> {
     inventory.check_order(span)?;
     let mut exporter = Exporter::with_bound_variables(heap, signature);
     let variables: Vec<_> = (inventory.variables.iter().zip(0..))

@@ -63,6 +63,8 @@ pub(super) struct Reconstructor<'a, 's> {
     free: Vec<Option<&'a Variable<'a>>>,
     /// The holes so far, if they are wanted.
     holes: Option<Vec<Hole<'a>>>,
+    /// The arguments of the abbreviations so far, which their expansions may have dropped.
+    pub(super) abbreviated: Vec<Expr<'a>>,
 }
 
 type Checked<'a, T> = Result<T, Error<'a>>;
@@ -75,8 +77,8 @@ impl<'a, 's> Reconstructor<'a, 's> {
         quantifier: Quantifier,
     ) -> Self {
         let (unifier, free) = (Unifier::new(heap, store), vec![None; outlined.len()]);
-        let (frame, holes) = Default::default();
-        Self { heap, store, unifier, frame, quantifier, outlined, free, holes }
+        let (frame, holes, abbreviated) = Default::default();
+        Self { heap, store, unifier, frame, quantifier, outlined, free, holes, abbreviated }
     }
 
     pub(super) fn recording(self) -> Self {
@@ -303,6 +305,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
         let classifier = heap.past_binder(store, heap.import(store, rest, &values));
         let value = match constant.definition {
             Some(definition) if store.signature.is_always_expanded(id) => {
+                self.abbreviated.extend(values.iter().filter(|it| it.reach.has_variable));
                 heap.unfold(store, definition.value, &values)
             }
             _ => heap.eta_expand(Head::Const(id), heap.spine(values.iter().copied()), classifier),

@@ -81,8 +81,12 @@ pub(super) struct Inventory<'a> {
 impl<'a> Inventory<'a> {
     pub(super) fn of(heap: Heap<'a>, exprs: impl IntoIterator<Item = Expr<'a>>) -> Self {
         let mut inventory = Self { heap, variables: Vec::new(), circular: None };
-        exprs.into_iter().for_each(|expr| inventory.collect(expr));
+        inventory.extend(exprs);
         inventory
+    }
+
+    pub(super) fn extend(&mut self, exprs: impl IntoIterator<Item = Expr<'a>>) {
+        exprs.into_iter().for_each(|expr| self.collect(expr));
     }
 
     /// Checks that the variables can be bound one after the other.

@@ -81,6 +81,9 @@ pub struct Signature {
     pub deterministic: Map<ConstId, Moment>,
     /// When each family was first declared `%tabled`.
     pub tabled: Map<ConstId, Moment>,
+    /// For a constant from whose type an abbreviation dropped variables: a kind whose binders are
+    /// its implicit arguments, and then those variables.
+    pub(crate) written_variables: Map<ConstId, Term>,
     /// The program's queries, in order. Their terms are lasting.
     pub queries: Vec<Query>,
     pub verdicts: Vec<Verdict>,
@@ -138,6 +141,7 @@ impl Signature {
     /// Takes back the constant that was just declared.
     pub(crate) fn retract_last(&mut self) {
         let Some(constant) = self.constants.pop() else { return };
+        self.written_variables.remove(&ConstId(self.constants.len() as u32));
         if let Some(family) = self.searched_family(&constant) {
             self.clauses.entry(family).or_default().pop();
         }

@@ -29,26 +29,6 @@ impl<K: Hash + Eq> Visited<K> {
 }
 
 impl Store<'_> {
-    /// The position and domain of each binder after the `implicit` ones that the rest does not
-    /// mention, then the number of all binders, and what is left under them.
-    pub(crate) fn premises(
-        &self,
-        mut formula: Term,
-        implicit: u32,
-    ) -> (Vec<(u32, Term)>, u32, Term) {
-        let (mut premises, mut used, mut count) = (Vec::new(), Vec::new(), 0);
-        while let Node::Pi(binder, body) = self.node(formula) {
-            if count == implicit {
-                used = self.used_binders(formula);
-            }
-            if count >= implicit && !used[(count - implicit) as usize] {
-                premises.push((count, binder.domain));
-            }
-            (formula, count) = (body, count + 1);
-        }
-        (premises, count, formula)
-    }
-
     /// For each binder of a telescope, outermost first, whether the rest mentions it. This is
     /// [`Store::mentions`] for all of them in one walk.
     pub(crate) fn used_binders(&self, mut classifier: Term) -> Vec<bool> {

@@ -1,6 +1,6 @@
 //! Parts of clauses, as text for messages.
 
-use super::locate::Site;
+use super::clause::{Formula, Origin, Part};
 use super::theory::Scene;
 use crate::lf::{Binder, Store, Term};
 use crate::print::{Options, Printer};
@@ -8,26 +8,33 @@ use crate::print::{Options, Printer};
 /// The most bytes of one term that a message shows.
 const LIMIT: usize = 4000;
 
-impl Site {
-    /// The binders around the site, outermost first, and the formula there.
-    pub(super) fn open(&self, store: &Store<'_>) -> (Vec<Binder>, Term) {
-        let (mut context, mut formula) =
-            (Vec::new(), store.signature.constant(self.clause).classifier);
-        for &position in &self.path {
-            let (binders, _) = store.telescope(formula);
-            context.extend(&binders[..position as usize]);
-            formula = binders[position as usize].domain;
-        }
-        if self.is_target {
-            let (binders, target) = store.telescope(formula);
-            context.extend(binders);
-            formula = target;
-        }
-        (context, formula)
-    }
-}
-
 impl Scene<'_> {
+    /// The clause or the block that a formula is in.
+    pub(super) fn owner(self, formula: Formula<'_>) -> String {
+        match formula.origin() {
+            Origin::Clause(clause) => format!("`{}`", self.name(clause)),
+            Origin::Block(name, _) => {
+                format!("the block `{}`", self.signature.names.spelling(name))
+            }
+        }
+    }
+
+    /// What a formula is to its owner.
+    pub(super) fn describe(self, formula: Formula<'_>) -> String {
+        let part = match formula.part() {
+            Part::Whole => "the head",
+            Part::Variable => "a variable",
+            Part::Premise => "a premise",
+            Part::Parameter => "a parameter",
+            Part::Assumption => "an assumption",
+        };
+        format!("{part} of {}", self.owner(formula))
+    }
+
+    pub(super) fn atom_text(self, formula: Formula<'_>, implicit: bool) -> String {
+        self.excerpt(&formula.inside().binders(), formula.target(), implicit)
+    }
+
     /// A term under `context`, with or without its `implicit` arguments.
     pub(super) fn excerpt(self, context: &[Binder], term: Term, implicit: bool) -> String {
         self.print_under(context, implicit, |printer| text(printer, term))

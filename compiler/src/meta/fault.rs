@@ -1,7 +1,8 @@
 //! Why a claim is rejected, and where.
 
-use super::locate::{Mark, Site, locate};
-use crate::lf::Signature;
+use super::clause::{Formula, Origin};
+use super::locate::{Extent, Mark, Site, locate};
+use crate::lf::{Name, Signature};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::leading_directive;
 
@@ -13,6 +14,8 @@ enum Place {
     Claim,
     Span(Span),
     Clause(Site),
+    /// The claim, by way of a block with this name and declaration.
+    Block(Name, Span),
 }
 
 #[derive(Debug)]
@@ -35,8 +38,16 @@ impl Fault {
         self
     }
 
-    pub(super) fn in_clause(mut self: Box<Self>, site: Site) -> Box<Self> {
-        self.place = Place::Clause(site);
+    /// A block may be sound for one family and not for another, so the fault in it is the claim's.
+    pub(super) fn in_formula(
+        mut self: Box<Self>,
+        formula: Formula<'_>,
+        extent: Extent,
+    ) -> Box<Self> {
+        self.place = match formula.origin() {
+            Origin::Clause(clause) => Place::Clause(Site { clause, path: formula.path(), extent }),
+            Origin::Block(name, span) => Place::Block(name, span),
+        };
         self
     }
 
@@ -62,6 +73,11 @@ impl Fault {
         let span = match place {
             Place::Claim => claim,
             Place::Span(span) => span,
+            Place::Block(name, span) => {
+                let name = signature.names.spelling(name);
+                references.push((format!("this is in an assumption of the block `{name}`"), span));
+                claim
+            }
             Place::Clause(site) => {
                 let Mark { span, note } = locate(signature, sources, &site);
                 notes.extend(note);

@@ -1,8 +1,9 @@
 //! From a part of an elaborated clause back to its source, by reading the clause again. Faults are
 //! rare, so nothing is kept for this.
 
+use super::clause::Formula;
 use crate::elaborate::{self, Omission};
-use crate::lf::{ConstId, Signature, Store};
+use crate::lf::{ConstId, Name, Signature};
 use crate::source::{Sources, Span};
 use crate::syntax::Parser;
 use crate::syntax::ast::{DeclarationKind, Term, TermKind};
@@ -14,19 +15,32 @@ pub(super) struct Site {
     /// The way to a formula: at each step, the domain of the binder at that position, counting from
     /// the outermost and with the clause's implicit binders.
     pub(super) path: Vec<u32>,
-    /// Whether just the atom that the formula ends in is meant.
-    pub(super) is_target: bool,
-    /// A variable to mark there, rather than all of it.
-    pub(super) variable: Option<Culprit>,
+    pub(super) extent: Extent,
 }
 
-/// A variable in one argument of an atom.
+/// How much of a formula is meant.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Extent {
+    Whole,
+    /// Just the atom that it ends in.
+    Atom,
+    Variable(Culprit),
+}
+
+/// A variable in a formula.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Culprit {
-    /// Its place among the binders around the atom, counting from the outermost.
-    pub(super) level: usize,
-    /// The position of the argument, the implicit ones included.
-    pub(super) argument: usize,
+    /// Its place among the binders around it, counting from the outermost.
+    level: usize,
+    name: Option<Name>,
+    /// If it is in the atom: the family, and the position of the argument with the implicit ones.
+    argument: Option<(ConstId, usize)>,
+}
+
+impl Extent {
+    pub(super) fn variable(variable: Formula<'_>, argument: Option<(ConstId, usize)>) -> Self {
+        Self::Variable(Culprit { level: variable.level(), name: variable.binder().name, argument })
+    }
 }
 
 /// What to mark in the source.
@@ -48,11 +62,9 @@ pub(super) fn locate(signature: &Signature, sources: &Sources, site: &Site) -> M
     let Some(Ok(declaration)) = parser.declaration(&fixity) else { return plain(constant.span) };
     let Some((classifier, value)) = parts(&declaration.kind) else { return plain(constant.span) };
     let formula = descend(classifier, site, constant.implicit);
-    let Some(culprit) = site.variable else { return plain(formula.span) };
+    let Extent::Variable(culprit) = site.extent else { return plain(formula.span) };
 
-    let store = Store::new(signature);
-    let (context, atom) = site.open(&store);
-    let name = context[culprit.level].name.map_or("_", |name| store.spelling(name));
+    let name = culprit.name.map_or("_", |name| signature.names.spelling(name));
     let omissions = elaborate::omissions(signature, site.clause, classifier, value, culprit.level);
     let omitted_in = |term: &Term<'_>| {
         let inside = omissions.iter().filter(|it| it.span.to(term.span) == term.span);
@@ -61,9 +73,8 @@ pub(super) fn locate(signature: &Signature, sources: &Sources, site: &Site) -> M
         Some(Mark { span, note: Some(format!("what is left out here is {what}`{name}`")) })
     };
     let within = |term: &Term<'_>| occurrence(term, name).map(plain).or_else(|| omitted_in(term));
-    let argument = store.head_family(atom).and_then(|family| {
-        let position =
-            culprit.argument.checked_sub(signature.constant(family).implicit as usize)?;
+    let argument = culprit.argument.and_then(|(family, position)| {
+        let position = position.checked_sub(signature.constant(family).implicit as usize)?;
         arguments(formula, &signature.spelling_at(family, constant.moment))?.get(position).copied()
     });
     // A variable in an implicit argument may stem from a `_` anywhere in the clause.
@@ -83,7 +94,12 @@ fn descend<'a>(mut formula: &'a Term<'a>, site: &Site, implicit: u32) -> &'a Ter
             None => return formula,
         }
     }
-    binders(formula).last().filter(|_| site.is_target).map_or(formula, |(_, body)| body)
+    let is_atom = match site.extent {
+        Extent::Whole => false,
+        Extent::Atom => true,
+        Extent::Variable(culprit) => culprit.argument.is_some(),
+    };
+    binders(formula).last().filter(|_| is_atom).map_or(formula, |(_, body)| body)
 }
 
 /// The arguments of an atom, unless an abbreviation stands for its family.

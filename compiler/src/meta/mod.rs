@@ -4,12 +4,14 @@
 //! only at what came before its directive, so they can be discharged later, in parallel. Where a
 //! check cannot decide, it rejects.
 
+mod clause;
 mod coverage;
 mod excerpt;
 mod families;
 mod fault;
 #[cfg(test)]
 mod fixture;
+mod inhabitation;
 mod locate;
 mod modes;
 mod obligations;
@@ -24,9 +26,10 @@ mod worlds;
 use std::sync::Arc;
 
 use self::fault::{Checked, Fault};
+use self::modes::Demand;
 use self::theory::Scene;
 pub use self::theory::Theory;
-use crate::lf::{ConstId, Moment, Role, Signature, Standing, Verdict};
+use crate::lf::{ConstId, Constant, Moment, Role, Signature, Standing, Store, Verdict};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{
     CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination, Theorem,
@@ -56,13 +59,15 @@ impl<'c> Checker<'c> {
     /// Takes in the first `count` constants where they arrived unchecked: from a `%solve`, from an
     /// object file, or with the checks off. What was proved of them stays frozen.
     fn catch_up(&mut self, count: usize) {
-        let unseen = self.theory.constants_seen..count;
-        for id in unseen.clone().filter(|&id| !self.signature.is_conclusion(ConstId(id as u32))) {
-            // What is already in the signature cannot be refused.
-            let _ = subordination::admit(self.signature, self.theory, ConstId(id as u32));
-            totality::admit(self.signature, self.theory, ConstId(id as u32));
+        let unseen = self.theory.readings.len()..count;
+        for id in unseen.clone().map(|id| ConstId(id as u32)) {
+            self.theory.read(self.signature);
+            if !self.signature.is_conclusion(id) {
+                // What is already in the signature cannot be refused.
+                let _ = subordination::admit(self.signature, self.theory, id);
+                totality::admit(self.signature, self.theory, id);
+            }
         }
-        self.theory.constants_seen = count;
         if unseen.start == 0 {
             let checked =
                 self.signature.verdicts.iter().filter(|it| it.standing == Standing::Checked);
@@ -85,18 +90,17 @@ impl<'c> Checker<'c> {
     /// Checks the constant that was just declared. If it is at fault, it is taken back.
     pub fn constant(&mut self, id: ConstId) -> Result<(), Diagnostic> {
         self.catch_up(id.0 as usize);
-        self.theory.constants_seen += 1;
+        self.theory.read(self.signature);
         let declared = self.signature.constant(id);
         let (moment, span) = (declared.moment, declared.span);
-        let outcome =
-            modes::admit(Scene { signature: self.signature, theory: self.theory, moment }, id)
-                .and_then(|()| subordination::admit(self.signature, self.theory, id))
-                .map(|()| totality::admit(self.signature, self.theory, id));
+        let outcome = admit(Scene { signature: self.signature, theory: self.theory, moment }, id)
+            .and_then(|()| subordination::admit(self.signature, self.theory, id))
+            .map(|()| totality::admit(self.signature, self.theory, id));
         outcome.map_err(|fault| {
             let diagnostic = fault.diagnostic(self.signature, self.sources, span);
             self.theory.retract_from(moment);
-            self.theory.constants_seen -= 1;
             self.signature.retract_last();
+            self.theory.readings.truncate(self.signature.constants().len());
             diagnostic
         })
     }
@@ -105,13 +109,17 @@ impl<'c> Checker<'c> {
     /// is at fault, all are taken back.
     pub fn solved(&mut self, first: ConstId) -> Result<(), Diagnostic> {
         let defined = first.0..self.signature.constants().len() as u32;
+        self.catch_up(defined.end as usize);
         let (signature, theory) = (&*self.signature, &*self.theory);
         let outcome = defined.clone().map(ConstId).try_for_each(|id| {
-            modes::admit(Scene { signature, theory, moment: signature.now }, id).map_err(|fault| {
+            admit(Scene { signature, theory, moment: signature.now }, id).map_err(|fault| {
                 fault.diagnostic(signature, self.sources, signature.constant(id).span)
             })
         });
-        outcome.inspect_err(|_| defined.for_each(|_| self.signature.retract_last()))
+        outcome.inspect_err(|_| {
+            self.theory.readings.truncate(first.0 as usize);
+            defined.for_each(|_| self.signature.retract_last());
+        })
     }
 
     /// Takes in a directive. Its claim holds only once [`Checker::discharge`] has found no fault.
@@ -174,6 +182,26 @@ impl<'c> Checker<'c> {
     }
 }
 
+/// Holds a new object to the claims about its family. A frozen family can still get a `%clause`,
+/// which changes its search and not its derivations.
+fn admit(scene: Scene<'_>, id: ConstId) -> Checked {
+    let Constant { role, definition, classifier, .. } = *scene.signature.constant(id);
+    let Some(family) = Store::new(scene.signature).head_family(classifier) else { return Ok(()) };
+    if scene.modes(family).is_some() {
+        modes::check_rule(scene, scene.clause(id)?, Demand::Groundness)?;
+    }
+    if role != Role::Clause || definition.is_none() {
+        return Ok(());
+    }
+    let clause = scene.clause(id)?;
+    (worlds::admit(scene, clause).and_then(|()| termination::admit(scene, clause))).map_err(|it| {
+        it.with_note(format!(
+            "this `%clause` would break what is claimed of `{}`; a plain definition breaks nothing",
+            scene.name(family)
+        ))
+    })
+}
+
 /// Records the theorems of a directive as not checked.
 pub fn skip(signature: &mut Signature, declaration: &Declaration<'_>) {
     let (names, standing): (Vec<_>, _) = match &declaration.kind {
@@ -210,13 +238,9 @@ impl Directive<'_> {
             Meta::Freeze(names) => self.freeze_named(names),
             Meta::Thaw(names) => self.thaw(names),
             Meta::Subord(pairs) => self.subordinate(pairs),
-            Meta::Terminates(termination) => {
-                self.terminates(&termination)?;
-                self.confirm_modes(termination.patterns)
-            }
+            Meta::Terminates(termination) => self.terminates(&termination),
             Meta::Reduces { smaller, relation, larger, patterns } => {
-                self.reduces(&smaller, relation, &larger, patterns)?;
-                self.confirm_modes(patterns)
+                self.reduces(&smaller, relation, &larger, patterns)
             }
             Meta::Total(termination) => self.total(&termination),
             Meta::Assert(patterns) => self.assert(patterns),

@@ -3,8 +3,10 @@
 //! That holds if at most one clause or assumption matches any inputs, and each clause's inputs
 //! determine its outputs through premises that are unique in turn.
 
+use super::clause::Formula;
 use super::fault::{Checked, Fault};
-use super::locate::Site;
+use super::locate::Extent;
+use super::modes::Demand;
 use super::theory::{Block, Scene};
 use super::unifier::{Scope, Unification, Unifier};
 use super::{Directive, coverage, modes, totality};
@@ -22,58 +24,44 @@ impl Directive<'_> {
             coverage::world(self.scene(), family).map_err(|fault| fault.at(spec.span()))?;
             totality::check_no_aliases(self.scene(), family).map_err(|it| it.at(spec.span()))?;
             self.oblige(move |scene| check_disjoint(scene, family, &modes));
-            self.oblige(move |scene| modes::check_outputs_are_unique(scene, family));
+            self.oblige(move |scene| modes::check_family(scene, family, Demand::Uniqueness));
         }
         Ok(())
     }
 }
 
-/// What search may try for a goal.
+/// What search may try for a goal: a clause, or an assumption in a block.
 #[derive(Clone, Copy)]
-enum Rule<'t> {
-    Clause(ConstId),
-    /// The binder at this position of a block's context.
-    Assumption(&'t Block, u32),
+struct Rule<'t> {
+    formula: Formula<'t>,
+    block: Option<&'t Block>,
 }
 
 impl<'t> Rule<'t> {
     /// A new copy of its head, and for an assumption the parameter that it is.
     fn instantiate(self, unifier: &mut Unifier<'t>) -> (Term, Option<Term>) {
-        let (classifier, parameter) = match self {
-            Self::Clause(id) => (unifier.scene.signature.constant(id).classifier, None),
-            Self::Assumption(block, position) => {
-                let parameter = unifier.assume(block).first + position;
-                (unifier.classifier(parameter), Some(unifier.term(parameter)))
-            }
-        };
-        (unifier.instantiate(&Scope::default(), classifier).1, parameter)
+        let parameter = self.block.map(|it| unifier.assume(it).first + self.formula.level() as u32);
+        let classifier =
+            parameter.map_or(self.formula.binder().domain, |it| unifier.classifier(it));
+        (unifier.instantiate(&Scope::default(), classifier).1, parameter.map(|it| unifier.term(it)))
     }
 
     fn describe(self, scene: Scene<'_>) -> String {
-        match self {
-            Self::Clause(id) => format!("`{}`", scene.name(id)),
-            Self::Assumption(block, _) => {
-                format!(
-                    "an assumption of the block `{}`",
-                    scene.signature.names.spelling(block.name)
-                )
-            }
+        match self.block {
+            Some(_) => scene.describe(self.formula),
+            None => scene.owner(self.formula),
         }
     }
 }
 
 fn check_disjoint(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Checked {
     let mut unifier = Unifier::new(scene);
-    let mut rules = Vec::new();
-    for block in coverage::world(scene, family)?.iter() {
-        let binders =
-            unifier.store.telescope(block.context).0.into_iter().zip(0..).skip(block.some as usize);
-        let own = binders
-            .filter(|(binder, _)| unifier.store.target_family(binder.domain) == Some(family));
-        rules.extend(own.map(|(_, position)| Rule::Assumption(block, position)));
-    }
+    let assumption = |(block, formula)| Rule { formula, block: Some(block) };
+    let mut rules: Vec<_> = scene.assumptions(family).map(assumption).collect();
     let assumptions = rules.len();
-    rules.extend(scene.clauses(family).iter().copied().map(Rule::Clause));
+    for &clause in scene.clauses(family) {
+        rules.push(Rule { formula: scene.clause(clause)?, block: None });
+    }
     for (index, &later) in rules.iter().enumerate() {
         // A block can occur twice in a context, so an assumption meets itself too.
         for &earlier in &rules[..index + usize::from(index < assumptions)] {
@@ -120,14 +108,9 @@ fn overlap_fault(
     } else {
         "may, for all that unification can tell,"
     };
-    let fault = Fault::new(format!(
+    Fault::new(format!(
         "`{}` is not unique: {earlier} and {later} {verb} match the same inputs",
         scene.name(family)
-    ));
-    match rules[1] {
-        Rule::Clause(clause) => {
-            fault.in_clause(Site { clause, path: Vec::new(), is_target: true, variable: None })
-        }
-        Rule::Assumption(..) => fault,
-    }
+    ))
+    .in_formula(rules[1].formula, Extent::Atom)
 }

@@ -1,8 +1,10 @@
 //! Contraction: two derivations of a `%unique` family with equal inputs have equal outputs.
 
+use lfvm_bytecode_format::Map;
+
 use super::positions;
-use crate::lf::{Arguments, ConstId, Head, Node};
-use crate::meta::theory::{Modes, World};
+use crate::lf::{Arguments, ConstId, Head, Name, Node};
+use crate::meta::theory::{Modes, Scene, World};
 use crate::meta::unifier::{Unification, Unifier};
 use crate::syntax::ast::Mode;
 
@@ -19,31 +21,70 @@ struct Derivation<'t> {
     arguments: Arguments,
 }
 
-/// Unifies the unique outputs among the types of `variables`, which all stand for ground terms.
-/// Uniqueness holds only in the family's own world, since more assumptions could break it.
-pub(super) fn contract(unifier: &mut Unifier<'_>, world: &World, variables: &[u32]) -> Contraction {
-    let derivations: Vec<_> = variables.iter().filter_map(|&it| derivation(unifier, it)).collect();
-    let start = unifier.mark();
-    for (index, one) in derivations.iter().enumerate() {
-        for other in derivations[..index].iter().filter(|other| other.family == one.family) {
-            let pairs = |mode| -> Vec<_> {
-                let pair = |position: usize| (one.arguments[position], other.arguments[position]);
-                positions(one.modes, mode).into_iter().map(pair).collect()
-            };
-            if !pairs(Mode::Input).into_iter().all(|(left, right)| unifier.are_equal(left, right))
-                || !unifier.scene.world_includes(one.family, world)
-            {
-                continue;
-            }
-            let mark = unifier.mark();
-            match unifier.unify(&pairs(Mode::UniqueOutput)) {
-                Unification::Solved => {}
-                Unification::Impossible => return Contraction::Refuted,
-                Unification::Undecided => unifier.undo(mark),
+pub(super) struct Contractor<'t> {
+    world: &'t World,
+    /// For each family that has come up, a block of the world that may break its uniqueness.
+    obstacles: Map<ConstId, Option<Name>>,
+}
+
+impl<'t> Contractor<'t> {
+    pub(super) fn new(world: &'t World) -> Self {
+        Self { world, obstacles: Map::default() }
+    }
+
+    /// Unifies the unique outputs among the types of `variables`, which all stand for ground terms.
+    pub(super) fn contract(&mut self, unifier: &mut Unifier<'t>, variables: &[u32]) -> Contraction {
+        let derivations: Vec<_> =
+            variables.iter().filter_map(|&it| derivation(unifier, it)).collect();
+        let start = unifier.mark();
+        for (index, one) in derivations.iter().enumerate() {
+            for other in derivations[..index].iter().filter(|other| other.family == one.family) {
+                let pairs = |mode| -> Vec<_> {
+                    let pair =
+                        |position: usize| (one.arguments[position], other.arguments[position]);
+                    positions(one.modes, mode).into_iter().map(pair).collect()
+                };
+                if !pairs(Mode::Input)
+                    .into_iter()
+                    .all(|(left, right)| unifier.are_equal(left, right))
+                    || !self.is_unique(unifier.scene, one.family)
+                {
+                    continue;
+                }
+                let mark = unifier.mark();
+                match unifier.unify(&pairs(Mode::UniqueOutput)) {
+                    Unification::Solved => {}
+                    Unification::Impossible => return Contraction::Refuted,
+                    Unification::Undecided => unifier.undo(mark),
+                }
             }
         }
+        if unifier.has_assigned_since(start) {
+            Contraction::Refined
+        } else {
+            Contraction::Unchanged
+        }
     }
-    if unifier.has_assigned_since(start) { Contraction::Refined } else { Contraction::Unchanged }
+
+    fn is_unique(&mut self, scene: Scene<'_>, family: ConstId) -> bool {
+        let obstacle = || scene.block_with_other_rules(family, self.world).map(|block| block.name);
+        self.obstacles.entry(family).or_insert_with(obstacle).is_none()
+    }
+
+    /// A note for each `%unique` that could not be used.
+    pub(super) fn objections(&self, scene: Scene<'_>) -> Vec<String> {
+        let mut refused: Vec<_> =
+            self.obstacles.iter().filter_map(|(&family, &block)| Some((family, block?))).collect();
+        refused.sort_unstable_by_key(|it| it.0);
+        let note = |(family, block)| {
+            let (family, block) = (scene.name(family), scene.signature.names.spelling(block));
+            format!(
+                "the `%unique` of `{family}` does not hold here, since the block `{block}` adds a \
+                 rule for it or for a family that it calls: add that block to their `%worlds`"
+            )
+        };
+        refused.into_iter().map(note).collect()
+    }
 }
 
 fn derivation<'t>(unifier: &Unifier<'t>, variable: u32) -> Option<Derivation<'t>> {

@@ -3,7 +3,7 @@
 
 use super::search::{Goal, Search};
 use super::skeleton::Missing;
-use super::splitting::{Purpose, split};
+use super::splitting::{Heads, Purpose, split};
 use crate::lf::Node;
 use crate::meta::theory::World;
 use crate::meta::unifier::Unifier;
@@ -39,13 +39,15 @@ fn cases<'t>(
     variable: u32,
 ) -> Option<Missing> {
     let mut missing = Missing::default();
-    for case in split(unifier, world, variable, Purpose::Match).ok()? {
+    for case in split(unifier, Heads::World(world), variable, Purpose::Match).ok()? {
         if missing.is_full() {
             break;
         }
         let mark = unifier.mark();
         unifier.resume(&case);
-        missing.append(Search::new(unifier, world, goal).with_assumptions().run(&[]).ok()?);
+        missing.append(
+            Search::new(unifier, world, goal).with_assumptions().after_failure().run(&[]).ok()?,
+        );
         unifier.undo(mark);
     }
     Some(missing)

@@ -1,5 +1,6 @@
 //! Whether a goal is an instance of a pattern, and if not, which splits could make it one.
 
+use lfvm_bytecode_format::Map;
 use smallvec::SmallVec;
 
 use super::search::Goal;
@@ -53,6 +54,8 @@ pub(super) struct Matcher {
     equations: Vec<Equation>,
     /// Closed values for the pattern's variables. The domains of their λs mean nothing.
     values: Vec<Option<Term>>,
+    /// The outcome of each comparison that unfolding has led to. Bodies repeat them.
+    unfolded: Map<(Term, Term, u32), bool>,
     is_open: bool,
 }
 
@@ -64,6 +67,7 @@ impl Matcher {
         pattern: Pattern,
     ) -> Match {
         self.equations.clear();
+        self.unfolded.clear();
         self.is_open = false;
         let (depth, earlier) = (goal.scope.binders.len() as u32, self.candidates.len());
         // The last arguments are the explicit ones, which are the most likely to clash.
@@ -129,7 +133,12 @@ impl Matcher {
             }
             (Node::App(head, _), Node::App(other, _)) => {
                 if let Some((subject, pattern)) = unifier.unfold_either(subject, pattern) {
-                    return deeper(|| self.compare(unifier, subject, pattern, depth));
+                    let key = (subject, pattern, depth);
+                    return self.unfolded.get(&key).copied().unwrap_or_else(|| {
+                        let agree = deeper(|| self.compare(unifier, subject, pattern, depth));
+                        self.unfolded.insert(key, agree);
+                        agree
+                    });
                 }
                 self.is_open = true;
                 match (head, other) {

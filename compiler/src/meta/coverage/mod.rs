@@ -8,6 +8,7 @@ mod contraction;
 mod itemize;
 mod matching;
 mod outputs;
+mod refutation;
 mod search;
 mod skeleton;
 mod splitting;
@@ -15,8 +16,9 @@ mod splitting;
 mod tests;
 
 use self::matching::Pattern;
-pub(super) use self::outputs::outputs;
+pub(super) use self::outputs::Premises;
 use self::search::{Goal, Search};
+pub(super) use self::splitting::{Heads, Purpose, split};
 use super::Directive;
 use super::fault::{Checked, Fault};
 use super::theory::{Scene, World};
@@ -48,14 +50,35 @@ pub(super) fn inputs(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Check
         clauses.filter_map(|&it| Pattern::head_of(&unifier.store, classifier(it))).collect();
     let (world, start) = (world(scene, family)?, unifier.mark());
     let mut missing = Search::new(&mut unifier, world, &goal).with_assumptions().run(&patterns)?;
-    if patterns.is_empty() && missing.count() > 0 {
+    if patterns.is_empty() && missing.count() > 0 && !missing.is_full() {
         unifier.undo(start);
+        let notes = std::mem::take(&mut missing.notes);
         missing = itemize::by_one_input(&mut unifier, world, &goal).unwrap_or(missing);
+        missing.notes = notes;
+    }
+    if missing.count() > 0 {
+        missing.notes.extend(unique_output(scene, family, modes));
     }
     missing.report(
         |cases| format!("`{}` does not cover its inputs: {cases} missing", scene.name(family)),
         |head| format!("- : {head}."),
     )
+}
+
+/// A note for an author who may count on `%unique` to equate an input with an output.
+fn unique_output(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Option<String> {
+    let store = Store::new(scene.signature);
+    let (binders, _) = store.telescope(scene.signature.constant(family).classifier);
+    let families = |mode| {
+        positions(modes, mode).into_iter().filter_map(|it| store.target_family(binders[it].domain))
+    };
+    let is_unique = |&it: &ConstId| scene.theory.uniqueness.newest(it, scene.moment).is_some();
+    let mut outputs = families(Mode::Output).filter(is_unique);
+    let name = scene.name(outputs.find(|&output| families(Mode::Input).any(|it| it == output))?);
+    Some(format!(
+        "the `%unique` of `{name}` relates only inputs, since an output is not yet known to exist: \
+         a case that is impossible needs a lemma that says so"
+    ))
 }
 
 fn positions(modes: &[Mode], wanted: Mode) -> Vec<usize> {

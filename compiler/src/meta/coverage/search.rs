@@ -1,10 +1,13 @@
 //! Splitting a goal until each case is covered or nothing is left to split.
 
-use super::contraction::{Contraction, contract};
+use std::borrow::Cow;
+
+use super::contraction::{Contraction, Contractor};
 use super::matching::{Match, Matcher, Pattern};
 use super::skeleton::{Missing, Skeleton};
-use super::splitting::{Purpose, Refusal, split};
+use super::splitting::{Heads, Purpose, Refusal, split};
 use crate::lf::{Arguments, ConstId, Head, Term};
+use crate::meta::families::Families;
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::theory::World;
 use crate::meta::unifier::{Assignments, Scope, Unifier};
@@ -26,28 +29,32 @@ pub(super) struct Goal {
 }
 
 pub(super) struct Search<'s, 't> {
-    unifier: &'s mut Unifier<'t>,
-    world: &'t World,
+    pub(super) unifier: &'s mut Unifier<'t>,
+    pub(super) world: &'t World,
     goal: &'s Goal,
+    below: Cow<'t, Families>,
     /// Whether the assumptions in the goal's blocks count as patterns.
     tries_assumptions: bool,
-    /// Whether each variable of the ground arguments is sure to have a value.
-    contracts: bool,
+    /// Whether the claim is known to fail, so that this search serves only the report.
+    pub(super) has_failed: bool,
+    contractor: Contractor<'t>,
     matcher: Matcher,
-    missing: Missing,
+    pub(super) missing: Missing,
     /// How many goals have been found covered.
-    covered: usize,
+    pub(super) covered: usize,
     refutations: u32,
 }
 
 impl<'s, 't> Search<'s, 't> {
     pub(super) fn new(unifier: &'s mut Unifier<'t>, world: &'t World, goal: &'s Goal) -> Self {
         Self {
+            below: unifier.scene.below(goal.family),
             unifier,
             world,
             goal,
             tries_assumptions: false,
-            contracts: true,
+            has_failed: false,
+            contractor: Contractor::new(world),
             matcher: Matcher::default(),
             missing: Missing::default(),
             covered: 0,
@@ -55,18 +62,19 @@ impl<'s, 't> Search<'s, 't> {
         }
     }
 
-    pub(super) fn contracting(self, contracts: bool) -> Self {
-        Self { contracts, ..self }
-    }
-
     pub(super) fn with_assumptions(self) -> Self {
         Self { tries_assumptions: true, ..self }
+    }
+
+    pub(super) fn after_failure(self) -> Self {
+        Self { has_failed: true, ..self }
     }
 
     pub(super) fn run(mut self, patterns: &[Pattern]) -> Checked<Missing> {
         self.cover(patterns)?;
         if self.missing.count() > 0 {
             self.check_limits()?;
+            self.missing.notes.extend(self.contractor.objections(self.unifier.scene));
         }
         Ok(self.missing)
     }
@@ -85,21 +93,38 @@ impl<'s, 't> Search<'s, 't> {
     /// Records the cases of the current goal that are missing. The caller undoes the assignments.
     fn cover(&mut self, patterns: &[Pattern]) -> Checked {
         self.check_limits()?;
-        self.matcher.candidates.clear();
-        let Some(open) = self.open_among(patterns) else { return Ok(()) };
-        let variables = self.unifier.dependencies(&self.goal.ground);
-        if self.tries_assumptions && self.open_among(&self.assumptions(&variables)).is_none() {
-            return Ok(());
+        match self.simplify(patterns) {
+            Some((open, variables)) => self.refine(&open, &variables),
+            None => Ok(()),
         }
-        let derivations = if self.contracts { &variables[..] } else { &[] };
-        match contract(self.unifier, self.world, derivations) {
-            Contraction::Unchanged => self.refine(&open, &variables),
-            Contraction::Refined => deeper(|| self.cover(&open)),
+    }
+
+    /// Matches and contracts. Unless that settles the goal, gives the patterns that may yet cover
+    /// an instance of it, and its variables.
+    pub(super) fn simplify(&mut self, patterns: &[Pattern]) -> Option<(Vec<Pattern>, Vec<u32>)> {
+        self.matcher.candidates.clear();
+        let open = self.open_among(patterns)?;
+        let variables = self.unifier.dependencies(&self.goal.ground);
+        if self.tries_assumptions {
+            self.open_among(&self.assumptions(&variables))?;
+        }
+        let relevant: Vec<_> =
+            variables.iter().copied().filter(|&it| self.is_relevant(it)).collect();
+        match self.contractor.contract(self.unifier, &relevant) {
+            Contraction::Unchanged => Some((open, variables)),
+            Contraction::Refined => deeper(|| self.simplify(&open)),
             Contraction::Refuted => {
                 self.covered += 1;
-                Ok(())
+                None
             }
         }
+    }
+
+    /// The world says nothing of other families: a context may hold any assumptions about them. A
+    /// variable of one can still come in with a block.
+    pub(super) fn is_relevant(&self, variable: u32) -> bool {
+        let family = self.unifier.store.target_family(self.unifier.classifier(variable));
+        family.is_some_and(|family| self.below.contains(family))
     }
 
     /// The patterns that may cover an instance of the goal; `None` if one covers all of it.
@@ -135,7 +160,7 @@ impl<'s, 't> Search<'s, 't> {
         let mut undecided = None;
         for &variable in candidates {
             let mark = self.unifier.mark();
-            match split(self.unifier, self.world, variable, Purpose::Match) {
+            match split(self.unifier, Heads::World(self.world), variable, Purpose::Match) {
                 Ok(cases) => {
                     return self.cover_each(&cases, patterns);
                 }
@@ -164,6 +189,8 @@ impl<'s, 't> Search<'s, 't> {
             }
             // The split showed nothing, so the goal is better reported whole.
             self.missing.truncate(missing);
+        } else if self.exhaust(patterns) {
+            return Ok(());
         }
         self.unifier.undo(mark);
         self.missing.push(Skeleton { goal: self.goal, undecided }.print(self.unifier));
@@ -182,7 +209,12 @@ impl<'s, 't> Search<'s, 't> {
             // Of two with equally many cases, the earlier is taken.
             let fewer_than = best.as_ref().map_or(usize::MAX, |best| best.len() + 1);
             let mark = self.unifier.mark();
-            match split(self.unifier, self.world, variable, Purpose::Refute { fewer_than }) {
+            match split(
+                self.unifier,
+                Heads::World(self.world),
+                variable,
+                Purpose::Refute { fewer_than },
+            ) {
                 Ok(cases) if cases.is_empty() => return Some(cases),
                 Ok(cases) => best = Some(cases),
                 Err(_) => self.unifier.undo(mark),

@@ -21,6 +21,8 @@ pub(super) struct Missing {
     cases: Vec<(usize, Case)>,
     found: usize,
     dead_ends: usize,
+    /// What might have closed a case, and why it did not.
+    pub(super) notes: Vec<String>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -33,6 +35,10 @@ pub(super) struct Case {
 impl Missing {
     pub(super) fn count(&self) -> usize {
         self.found
+    }
+
+    pub(super) fn dead_ends(&self) -> usize {
+        self.dead_ends
     }
 
     pub(super) fn is_full(&self) -> bool {
@@ -70,13 +76,14 @@ impl Missing {
             1 => "1 case is".to_owned(),
             count => format!("{count} cases are"),
         };
-        Err(self.cases.iter().fold(Fault::new(message(&count)), |fault, (_, case)| {
+        let fault = self.cases.iter().fold(Fault::new(message(&count)), |fault, (_, case)| {
             let line = frame(&case.formula);
             fault.with_note(match &case.remarks[..] {
                 [] => line,
                 remarks => format!("{line}  % {}", remarks.join("; ")),
             })
-        }))
+        });
+        Err(self.notes.into_iter().fold(fault, |fault, note| fault.with_note(note)))
     }
 }
 

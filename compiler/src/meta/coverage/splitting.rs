@@ -9,7 +9,7 @@ const GLANCE: u32 = 4;
 
 /// Why a variable is not split.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Refusal {
+pub(in crate::meta) enum Refusal {
     /// Unification cannot tell whether this head is possible.
     Undecided(Head),
     Unwanted,
@@ -17,12 +17,23 @@ pub(super) enum Refusal {
 
 /// What a split is for.
 #[derive(Clone, Copy)]
-pub(super) enum Purpose {
+pub(in crate::meta) enum Purpose {
     /// A pattern asks for it.
     Match,
     /// It may show that there is no such object. It is wanted only if it has fewer cases than this
     /// and none of them could be split in the same way again.
     Refute { fewer_than: usize },
+    /// Any one object will do, so a head that unification cannot decide is passed over.
+    Inhabit,
+}
+
+/// What an object may have at its head, besides a constructor or a parameter of its own.
+#[derive(Clone, Copy)]
+pub(in crate::meta) enum Heads<'h, 't> {
+    /// A parameter of any of these blocks.
+    World(&'t World),
+    /// One of these rigid variables.
+    Given(&'h [u32]),
 }
 
 struct Split<'u, 't> {
@@ -36,11 +47,11 @@ struct Split<'u, 't> {
     cases: Vec<Assignments>,
 }
 
-/// Each ground instance of the variable in `world` is an instance of one of the cases. Their
+/// Each ground instance of the variable is an instance of one of the cases. Their
 /// variables stay in the unifier until the caller undoes them.
-pub(super) fn split<'t>(
+pub(in crate::meta) fn split<'t>(
     unifier: &mut Unifier<'t>,
-    world: &'t World,
+    heads: Heads<'_, 't>,
     variable: u32,
     purpose: Purpose,
 ) -> Result<Vec<Assignments>, Refusal> {
@@ -52,18 +63,17 @@ pub(super) fn split<'t>(
     let mut split = Split { unifier, purpose, family, scope, subject, target, cases: Vec::new() };
     split.by_constructors()?;
     split.by_locals()?;
-    split.by_blocks(world)?;
+    match heads {
+        Heads::World(world) => split.by_blocks(world)?,
+        Heads::Given(givens) => split.by_givens(givens)?,
+    }
     Ok(split.cases)
 }
 
 impl<'t> Split<'_, 't> {
     fn by_constructors(&mut self) -> Result<(), Refusal> {
         let scene = self.unifier.scene;
-        // An object of a family may be declared under a name that is defined as that family.
-        let family = self.family;
-        let aliases =
-            scene.theory.defined_families.iter().filter(|it| it.1 == family).map(|it| it.0);
-        for &id in std::iter::once(family).chain(aliases).flat_map(|it| scene.clauses(it)) {
+        for &id in scene.aliases(self.family).flat_map(|it| scene.clauses(it)) {
             let constant = scene.signature.constant(id);
             if constant.definition.is_none() && self.may_yield(constant.classifier) {
                 self.by_head(Head::Const(id), constant.classifier)?;
@@ -101,12 +111,25 @@ impl<'t> Split<'_, 't> {
         Ok(())
     }
 
+    fn by_givens(&mut self, givens: &[u32]) -> Result<(), Refusal> {
+        for &given in givens {
+            let classifier = self.unifier.classifier(given);
+            if self.unifier.store.target_family(classifier) == Some(self.family) {
+                self.by_head(Head::Free(given), classifier)?;
+            }
+        }
+        Ok(())
+    }
+
     fn by_head(&mut self, head: Head, classifier: Term) -> Result<(), Refusal> {
         let mark = self.unifier.mark();
         let (arguments, target) = self.unifier.instantiate(&self.scope, classifier);
         let object = self.unifier.store.app(head, &arguments);
         match self.unifier.unify(&[(target, self.target), (self.subject, object)]) {
             Unification::Impossible => self.unifier.undo(mark),
+            Unification::Undecided if matches!(self.purpose, Purpose::Inhabit) => {
+                self.unifier.undo(mark);
+            }
             Unification::Undecided => return Err(Refusal::Undecided(head)),
             Unification::Solved if !self.is_wanted(object) => return Err(Refusal::Unwanted),
             Unification::Solved => self.cases.push(self.unifier.suspend(mark)),
@@ -142,7 +165,7 @@ impl<'t> Split<'_, 't> {
                     pairs.all(|(&ours, &theirs)| self.may_unify(ours, theirs, depth - 1))
                 }
                 Head::Const(own) => !is_declared(own) || !is_declared(id),
-                Head::Free(variable) => self.unifier.instance(variable).is_none(),
+                Head::Free(variable) => !self.unifier.is_rigid(variable),
                 Head::Bound(_) => false,
             },
             _ => true,

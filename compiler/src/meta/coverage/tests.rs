@@ -161,7 +161,8 @@ fn uniqueness_contracts_inputs_only() {
     let unique = "%unique plus +M +N -1P.";
     assert_accepts(&format!("{PLUS} {unique} {same} %covers q +P +Q +A +B."));
     assert_eq!(missing(&format!("{PLUS} {same} %covers q +P +Q +A +B.")).len(), 1);
-    assert_eq!(missing(&format!("{PLUS} {unique} {same} %covers q +P +Q +A -B.")).len(), 1);
+    let notes = missing(&format!("{PLUS} {unique} {same} %covers q +P +Q +A -B."));
+    assert!(notes.len() == 2 && notes[1].contains("relates only inputs"), "{notes:?}");
 }
 
 #[test]
@@ -243,7 +244,7 @@ fn the_assumptions_of_a_block_are_held_to_the_rules_for_clauses() {
     let claim = "%total {} (p _ _).";
     assert_rejects(&text("{N} p x N <- plus z z (s N)"), claim, "does not cover the outputs");
     assert_rejects(&text("p x z <- never"), claim, "total");
-    assert_rejects(&text("{N} p x N"), claim, "may not be ground");
+    assert_rejects(&text("{N} p x N"), "%worlds (b) (p _ _).", "may not be ground");
 }
 
 #[test]
@@ -257,5 +258,69 @@ fn a_parameter_of_a_total_family_cannot_conjure_a_value() {
         bad : void -> type.  %mode bad -V.
         - : bad V <- ({x} {d:get x U} out x (W x d) V).
         %worlds () (bad _).  %total {} (bad _).";
-    assert_rejects(text, "U", "may not be ground");
+    assert_rejects(text, "U", "nothing gives `U` a value");
+}
+
+const SIZE: &str = "
+    next : nat -> nat -> type.  - : next N (s N).
+    size : tp -> nat -> type.  - : size i z.  - : size (arr A B) M <- size A N <- next N M.
+    %worlds () (size _ _) (next _ _).  %unique (size +A -1N) (next +N -1M).
+    eq : nat -> nat -> type.  refl : eq N N.
+    same : size A M -> size A N -> eq M N -> type.  - : same D E refl.
+";
+
+#[test]
+fn uniqueness_holds_in_a_world_that_adds_no_rule() {
+    let within = |block: &str| {
+        format!(
+            "{SIZE} %block b : block {block}.  %worlds (b) (same _ _ _).  %covers same +D +E -Q."
+        )
+    };
+    assert_accepts(&within("{a:tp}"));
+    assert_accepts(&within("{a:tp} {n:nat} {e:eq n z}"));
+    for block in ["{d:size i (s z)}", "{a:tp} {d:next z z}"] {
+        let notes = missing(&within(block));
+        assert!(notes.last().unwrap().contains("the block `b` adds a rule"), "{notes:?}");
+    }
+}
+
+#[test]
+fn uniqueness_says_nothing_of_a_family_that_the_world_passes_over() {
+    let text = "void : type.  v : type.  p : nat -> type.  p/z : p z.
+        %worlds () (p _).  %unique p -1N.
+        tag : v -> p z -> p (s z) -> type.
+        %block b : some {D} {E} block {x:v} {t:tag x D E}.
+        lem : v -> void -> type.  %worlds (b) (lem _ _).  %covers lem +X -V.";
+    assert_eq!(missing(text).len(), 1);
+}
+
+#[test]
+fn an_empty_case_is_refuted_through_recursive_splits() {
+    let absurd = |goal: &str| {
+        format!(
+            "{PLUS} even : nat -> type.  - : even z.  - : even (s (s N)) <- even N.
+             near : nat -> type.  - : near N <- even N.  - : near N <- even (s (s N)).
+             far : nat -> type.  - : far N <- near N.  - : far (s (s N)) <- far N.
+             p : {goal} -> type.  %worlds () (p _).  %covers p +D."
+        )
+    };
+    assert_accepts(&absurd("even (s (s (s (s (s z)))))"));
+    assert_accepts(&absurd("plus (s (s M)) N (s z)"));
+    assert_accepts(&absurd("far (s (s (s z)))"));
+    assert!(!missing(&absurd("far (s (s z))")).is_empty());
+    assert!(!missing(&absurd("plus N (s z) N")).is_empty());
+}
+
+#[test]
+fn nested_definitions_are_not_unfolded_in_full() {
+    let tower: String = (1..60)
+        .map(|n| format!("d{n} : exp -> exp = [x] app (d{} x) (d{0} x).", n - 1) + " ")
+        .collect();
+    assert_accepts(&format!(
+        "d0 : exp -> exp = [x] app x x.  {tower}
+         eq : exp -> exp -> type.  refl : eq E E.
+         p : eq (d59 X) (d58 Y) -> type.  - : p refl.  %worlds () (p _).  %covers p +D.
+         q : eq (d58 (d0 X)) Y -> type.  - : q (refl : eq (d59 X) (d59 X)).
+         %worlds () (q _).  %covers q +D."
+    ));
 }

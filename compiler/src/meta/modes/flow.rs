@@ -1,267 +1,206 @@
-//! Following what is ground through a clause, in the order that search runs it.
+//! Following what is ground through a rule, in the order that search runs it.
 
-use super::occurrences::{self, Knowledge, Occurrence};
-use super::violation::{Cause, Violation};
-use crate::lf::{ConstId, Head, Node, Store, Term};
-use crate::meta::fault::{Checked, Fault};
-use crate::meta::locate::Site;
-use crate::meta::theory::{Block, Scene};
+use super::violation::{Cause, Violation, undeclared};
+use crate::lf::{Store, Term};
+use crate::meta::clause::{Formula, Knowledge, MOST_FORMULAS, Part, Tracker, too_large};
+use crate::meta::fault::Checked;
+use crate::meta::theory::{History, Modes, Retained, Scene, Theory};
 use crate::stack::deeper;
 use crate::syntax::ast::Mode;
 
-/// What is asked of a clause.
+/// What is asked of a rule.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Demand {
+pub(in crate::meta) enum Demand {
     /// It respects the `%mode`s.
     Groundness,
-    /// So it does, and no premise constrains what it is about to be given.
-    FreeOutputs,
+    /// So it does, where a premise may also be called in a retained mode.
+    AnyMode,
+    /// It respects the newest `%mode`s, and leaves no equation open in what a `%reduces` compares.
+    Termination,
+    /// So it does, and what it takes to be ground is so, whatever equations wait.
+    Search,
+    /// That stays so for a goal that has one variable in two places.
+    Sharing,
     /// It respects the `%unique`s.
     Uniqueness,
 }
 
-/// An atomic formula, and the modes of its family.
-#[derive(Clone, Copy)]
-pub(super) struct Atom<'a> {
-    pub(super) family: ConstId,
-    pub(super) arguments: &'a [Term],
-    pub(super) modes: &'a [Mode],
+impl Demand {
+    /// The modes that it is about, and the directive that declares them.
+    pub(super) fn directives(self, theory: &Theory) -> (&History<Modes>, &'static str) {
+        match self {
+            Self::Uniqueness => (&theory.uniqueness, "%unique"),
+            _ => (&theory.modes, "%mode"),
+        }
+    }
 }
 
-impl Atom<'_> {
-    /// The position, term and mode of each argument with a wanted mode.
-    fn select(self, is_wanted: fn(Mode) -> bool) -> impl Iterator<Item = (usize, Term, Mode)> {
-        let all = self.arguments.iter().zip(self.modes).enumerate();
-        all.map(|(position, (&term, &mode))| (position, term, mode))
-            .filter(move |it| is_wanted(it.2))
+pub(super) fn check(scene: Scene<'_>, rule: Formula<'_>, demand: Demand) -> Checked {
+    let store = &Store::new(scene.signature);
+    Flow { scene, store, tracker: Tracker::new(store, rule), rules_seen: 0 }.rule(rule, demand)
+}
+
+pub(super) struct Flow<'f> {
+    pub(super) scene: Scene<'f>,
+    pub(super) store: &'f Store<'f>,
+    pub(super) tracker: Tracker<'f>,
+    /// An assumption is seen once for each mode of each rule around it.
+    rules_seen: usize,
+}
+
+/// The atom of a formula, in one mode of its family.
+#[derive(Clone, Copy)]
+pub(super) struct Moded<'m> {
+    pub(super) formula: Formula<'m>,
+    arguments: &'m [Term],
+    pub(super) modes: &'m [Mode],
+}
+
+impl<'m> Moded<'m> {
+    pub(super) fn new(store: &'m Store<'_>, formula: Formula<'m>, modes: &'m [Mode]) -> Self {
+        Self { formula, arguments: store.spine(formula.atom(store).arguments), modes }
     }
 
-    fn inputs(self) -> impl Iterator<Item = (usize, Term, Mode)> {
+    /// The position and the term of each argument with a wanted mode.
+    pub(super) fn select(self, is_wanted: fn(Mode) -> bool) -> impl Iterator<Item = (usize, Term)> {
+        self.arguments.iter().copied().enumerate().filter(move |it| is_wanted(self.modes[it.0]))
+    }
+
+    fn inputs(self) -> impl Iterator<Item = (usize, Term)> {
         self.select(|mode| mode == Mode::Input)
     }
 
-    fn outputs(self) -> impl Iterator<Item = (usize, Term, Mode)> {
+    pub(super) fn outputs(self) -> impl Iterator<Item = (usize, Term)> {
         self.select(|mode| matches!(mode, Mode::Output | Mode::UniqueOutput))
     }
 }
 
-pub(super) fn check(scene: Scene<'_>, clause: ConstId, demand: Demand) -> Checked {
-    let constant = scene.signature.constant(clause);
-    let store = &Store::new(scene.signature);
-    let mut flow =
-        Flow { scene, store, demand, clause: Some(clause), path: Vec::new(), scope: Vec::new() };
-    flow.clause(constant.classifier, constant.implicit)
-}
-
-/// Checks the assumptions about `family` in a block.
-pub(super) fn check_block(
-    scene: Scene<'_>,
-    block: &Block,
-    family: ConstId,
-    demand: Demand,
-) -> Checked {
-    let store = &Store::new(scene.signature);
-    let some = block.some as usize;
-    for (position, binder) in store.telescope(block.context).0.iter().enumerate().skip(some) {
-        if store.target_family(binder.domain) == Some(family) {
-            // In any one assumption, each `some` variable has one ground value.
-            let mut scope = vec![Knowledge::Unique; some];
-            scope.resize(position, Knowledge::Parameter);
-            Flow { scene, store, demand, clause: None, path: Vec::new(), scope }
-                .clause(binder.domain, 0)?;
-        }
-    }
-    Ok(())
-}
-
-struct Flow<'f> {
-    scene: Scene<'f>,
-    store: &'f Store<'f>,
-    demand: Demand,
-    /// `None` for an assumption in a block.
-    clause: Option<ConstId>,
-    /// The way to the formula being checked, as in a [`Site`].
-    path: Vec<u32>,
-    /// What is known of each variable around that formula, outermost first.
-    scope: Vec<Knowledge>,
-}
-
 impl<'f> Flow<'f> {
-    /// Checks a clause or an assumption, and leaves its variables in scope.
-    fn clause(&mut self, formula: Term, implicit: u32) -> Checked {
-        let outer = self.scope.len();
-        let (premises, count, target) = self.store.premises(formula, implicit);
-        self.scope.resize(outer + count as usize, Knowledge::Free);
-        let head = self.atom(target)?;
-        head.inputs().for_each(|(_, input, _)| self.learn(input, Knowledge::Unique));
-        // The variables that are bound inside the premise being run, innermost first.
-        let mut inner = Vec::new();
-        for &(position, premise) in premises.iter().rev() {
-            inner.extend(self.scope.drain(outer + position as usize..).rev());
-            self.path.push(position);
-            deeper(|| self.premise(premise))?;
-            self.path.pop();
-        }
-        self.scope.extend(inner.iter().rev());
-        for (position, output, mode) in head.outputs() {
-            self.require_ground(head, position, output)?;
-            if mode == Mode::UniqueOutput
-                && let Some(variable) = self.find(output, |known| known != Knowledge::Unique)
-            {
-                return self.reject(Cause::Ambiguous, head, position, variable);
-            }
+    fn rule(&mut self, rule: Formula<'f>, demand: Demand) -> Checked {
+        self.rule_in_mode(self.in_newest_mode(rule, demand)?, demand)?;
+        for Retained { modes, user } in self.retained(rule, demand) {
+            self.rule_in_mode(Moded::new(self.store, rule, modes), Demand::AnyMode).map_err(
+                |fault| {
+                    let [family, user] =
+                        [rule.atom(self.store).family, *user].map(|it| self.scene.name(it));
+                    fault.with_note(format!(
+                        "`{family}` must still obey its earlier `%mode`, since `{user}` relies on it"
+                    ))
+                },
+            )?;
         }
         Ok(())
     }
 
-    fn premise(&mut self, formula: Term) -> Checked {
-        let outer = self.scope.len();
-        let (mut assumptions, count, target) = self.store.premises(formula, 0);
-        if self.demand == Demand::FreeOutputs && assumptions.len() < count as usize {
-            // Coverage relies on a parameter of a total family even if it is no clause to search.
-            let is_total =
-                |family| self.scene.theory.totals.newest(family, self.scene.moment).is_some();
-            let all = (0..)
-                .zip(self.store.telescope(formula).0)
-                .map(|(position, it)| (position, it.domain));
-            let is_relied_on = |it: &(u32, Term)| {
-                assumptions.contains(it) || self.store.target_family(it.1).is_some_and(is_total)
-            };
-            assumptions = all.filter(is_relied_on).collect();
+    /// A rule need never be used, so nothing that it determines is known afterwards.
+    fn rule_in_mode(&mut self, head: Moded<'f>, demand: Demand) -> Checked {
+        self.rules_seen += 1;
+        if self.rules_seen > MOST_FORMULAS {
+            return Err(too_large(&self.scene.owner(head.formula)));
         }
-        for (position, assumption) in assumptions {
-            self.scope.resize(outer + position as usize, Knowledge::Parameter);
-            // An assumption need never be used, so nothing that it would determine is known.
-            let known = self.scope.clone();
-            if self.demand == Demand::FreeOutputs {
-                // It may also be used twice, and its first use binds the variables around it.
-                let free = self.scope.iter_mut().filter(|known| **known == Knowledge::Free);
-                free.for_each(|known| *known = Knowledge::Constrained);
+        let (mark, context) = (self.tracker.mark(), head.formula.inside());
+        head.inputs().for_each(|(_, input)| self.tracker.learn(input, context, Knowledge::Unique));
+        for premise in head.formula.premises() {
+            // An assumption may be tried for the goals of families that were checked without it.
+            let is_assumed = demand == Demand::Search && head.formula.part() == Part::Assumption;
+            if demand == Demand::Sharing || is_assumed {
+                self.allow_sharing(head, premise)?;
             }
-            self.path.push(position);
-            self.clause(assumption, 0)?;
-            self.path.pop();
-            self.scope = known;
+            for assumption in premise.parts(Part::Assumption) {
+                deeper(|| self.rule(assumption, demand))?;
+            }
+            self.call(premise, demand)?;
         }
-        self.scope.resize(outer + count as usize, Knowledge::Parameter);
-        self.call(self.atom(target)?)?;
-        self.scope.truncate(outer);
+        for (position, _) in head.outputs() {
+            self.require(Knowledge::Ground, head, position)?;
+            if head.modes[position] == Mode::UniqueOutput {
+                self.require(Knowledge::Unique, head, position)?;
+            }
+        }
+        if matches!(demand, Demand::Termination | Demand::Search) {
+            self.require_ground_sizes(head)?;
+        }
+        if demand == Demand::Search {
+            self.require_patterns(head)?;
+        }
+        self.tracker.undo(mark);
         Ok(())
     }
 
-    fn call(&mut self, atom: Atom<'_>) -> Checked {
-        let mut is_determined = self.demand == Demand::Uniqueness;
-        for (position, input, _) in atom.inputs() {
-            self.require_ground(atom, position, input)?;
-            is_determined =
-                is_determined && self.find(input, |known| known != Knowledge::Unique).is_none();
+    /// An equation that still waits may be unsatisfiable, and then a solution obeys no `%reduces`.
+    fn require_ground_sizes(&self, head: Moded<'f>) -> Checked {
+        let family = head.formula.atom(self.store).family;
+        let reductions = self.scene.theory.reductions.all(family, self.scene.moment);
+        let sides = reductions.filter(|it| it.is_ground).flat_map(|it| [&it.smaller, &it.larger]);
+        (sides.flat_map(|order| order.arguments()))
+            .try_for_each(|position| self.require(Knowledge::Ground, head, position as usize))
+            .map_err(|fault| fault.with_note("a `%reduces` compares this argument"))
+    }
+
+    fn call(&mut self, premise: Formula<'f>, demand: Demand) -> Checked {
+        let newest = self.in_newest_mode(premise, demand)?;
+        if demand == Demand::Search {
+            self.require_patterns(newest)?;
+            self.require_unshared(newest)?;
         }
-        if self.demand == Demand::FreeOutputs {
-            atom.outputs().try_for_each(|(position, ..)| self.require_free(atom, position))?;
+        let mut outcome = self.call_in_mode(newest, demand);
+        if demand == Demand::AnyMode {
+            for retained in self.retained(premise, demand) {
+                let call = Moded::new(self.store, premise, &retained.modes);
+                outcome = self.call_in_mode(call, demand).or(outcome);
+            }
         }
-        for (_, output, mode) in atom.outputs() {
-            let is_unique = is_determined && mode == Mode::UniqueOutput;
-            self.learn(output, if is_unique { Knowledge::Unique } else { Knowledge::Ground });
+        outcome
+    }
+
+    fn call_in_mode(&mut self, call: Moded<'f>, demand: Demand) -> Checked {
+        call.inputs()
+            .try_for_each(|(position, _)| self.require(Knowledge::Ground, call, position))?;
+        let is_determined = demand == Demand::Uniqueness && self.is_determined(call);
+        for (position, output) in call.outputs() {
+            let is_unique = is_determined && call.modes[position] == Mode::UniqueOutput;
+            let learned = if is_unique { Knowledge::Unique } else { Knowledge::Ground };
+            self.tracker.learn(output, call.formula.inside(), learned);
         }
         Ok(())
     }
 
-    /// Takes in that `term` has been matched against a ground term.
-    fn learn(&mut self, term: Term, learned: Knowledge) {
-        occurrences::find(self.store, &mut self.scope, term, |occurrence, known| {
-            if occurrence.is_strict {
-                *known = learned;
-            } else if *known == Knowledge::Free {
-                *known = Knowledge::Constrained;
-            }
-            false
-        });
+    /// Whether any two runs of the rule on equal inputs make the same call in the same context.
+    fn is_determined(&self, call: Moded<'f>) -> bool {
+        let is_unique =
+            |term, context| self.tracker.short_of(Knowledge::Unique, term, context).is_none();
+        call.inputs().all(|(_, input)| is_unique(input, call.formula.inside()))
+            && call.formula.binders().all(|it| is_unique(it.binder().domain, it.outside()))
     }
 
-    fn find(&mut self, term: Term, is_wanted: impl Fn(Knowledge) -> bool) -> Option<Occurrence> {
-        occurrences::find(self.store, &mut self.scope, term, |_, known| is_wanted(*known))
-    }
-
-    fn require_ground(&mut self, atom: Atom<'_>, position: usize, term: Term) -> Checked {
-        match self.find(term, |known| matches!(known, Knowledge::Free | Knowledge::Constrained)) {
-            Some(variable) => {
-                let is_constrained = self.scope[variable.level] == Knowledge::Constrained;
-                self.reject(Cause::Unground { is_constrained }, atom, position, variable)
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// Each variable of an output must be free, or else forced by the type of that output.
-    fn require_free(&mut self, atom: Atom<'_>, position: usize) -> Checked {
-        let mut bound = Vec::new();
-        occurrences::find(
-            self.store,
-            &mut self.scope,
-            atom.arguments[position],
-            |variable, known| {
-                bound.extend((*known != Knowledge::Free).then_some(variable));
-                false
-            },
-        );
-        if bound.is_empty() {
+    fn require(&self, needed: Knowledge, atom: Moded<'f>, position: usize) -> Checked {
+        let context = atom.formula.inside();
+        let Some(variable) = self.tracker.short_of(needed, atom.arguments[position], context)
+        else {
             return Ok(());
-        }
-        let mut scratch = Store::new(self.scene.signature);
-        let (binders, _) = scratch.telescope(self.scene.signature.constant(atom.family).classifier);
-        let classifier = scratch.instantiate(binders[position].domain, &atom.arguments[..position]);
-        let mut is_forced = vec![false; self.scope.len()];
-        occurrences::find(&scratch, &mut self.scope, classifier, |variable, _| {
-            is_forced[variable.level] |= variable.is_strict;
-            false
-        });
-        match bound.into_iter().find(|variable| !is_forced[variable.level]) {
-            Some(variable) => self.reject(Cause::Bound, atom, position, variable),
-            None => Ok(()),
-        }
-    }
-
-    fn atom(&self, target: Term) -> Checked<Atom<'f>> {
-        let Node::App(Head::Const(family), spine) = self.store.node(target) else {
-            unreachable!("a type ends in a family");
         };
-        let theory = self.scene.theory;
-        let (declared, keyword) = match self.demand {
-            Demand::Groundness | Demand::FreeOutputs => (&theory.modes, "%mode"),
-            Demand::Uniqueness => (&theory.uniqueness, "%unique"),
+        let cause = match self.tracker.of(variable) {
+            Knowledge::Free => Cause::Free,
+            Knowledge::Constrained => Cause::Constrained,
+            Knowledge::Ground | Knowledge::Unique => Cause::Ambiguous,
         };
-        match declared.newest(family, self.scene.moment) {
-            Some(modes) => Ok(Atom { family, arguments: self.store.spine(spine), modes }),
-            None => Err(match self.site() {
-                Some(site) => super::violation::undeclared(self.scene, site, family, keyword),
-                None => Fault::new(format!(
-                    "`{}` has no `{keyword}` declaration",
-                    self.scene.name(family)
-                )),
-            }),
-        }
+        Err(Violation { cause, atom, position, variable }.fault(self.scene))
     }
 
-    fn site(&self) -> Option<Site> {
-        Some(Site {
-            clause: self.clause?,
-            path: self.path.clone(),
-            is_target: true,
-            variable: None,
-        })
+    fn in_newest_mode(&self, formula: Formula<'f>, demand: Demand) -> Checked<Moded<'f>> {
+        let (declared, keyword) = demand.directives(self.scene.theory);
+        let modes = declared.newest(formula.atom(self.store).family, self.scene.moment);
+        let modes = modes.ok_or_else(|| undeclared(self.scene, formula, keyword))?;
+        Ok(Moded::new(self.store, formula, modes))
     }
 
-    fn reject(
+    fn retained(
         &self,
-        cause: Cause,
-        atom: Atom<'_>,
-        position: usize,
-        variable: Occurrence,
-    ) -> Checked {
-        let violation = Violation { cause, atom, position, level: variable.level };
-        Err(match self.site() {
-            Some(site) => violation.fault(self.scene, site),
-            None => violation.fault_in_block(self.scene),
-        })
+        formula: Formula<'f>,
+        demand: Demand,
+    ) -> impl Iterator<Item = &'f Retained> + use<'f> {
+        let family = formula.atom(self.store).family;
+        let counts = matches!(demand, Demand::Groundness | Demand::AnyMode);
+        self.scene.theory.retained_modes.all(family, self.scene.moment).filter(move |_| counts)
     }
 }

@@ -2,52 +2,32 @@
 
 mod declaration;
 mod flow;
-mod occurrences;
+mod freeness;
+mod patterns;
 #[cfg(test)]
 mod tests;
 mod violation;
 
-use self::flow::Demand;
+pub(super) use self::flow::Demand;
+pub(super) use self::freeness::check_outputs_are_free;
 use super::Directive;
+use super::clause::{Formula, Part};
 use super::fault::Checked;
-use super::theory::{Modes, Scene};
+use super::theory::{Modes, Retained, Scene};
 use crate::lf::{ConstId, Store};
-use crate::syntax::ast::{CallPattern, Mode, ModeSpec, Theorem};
+use crate::syntax::ast::{Mode, ModeSpec, Theorem};
 
-/// Checks a constant that was just declared or defined, if its family has a mode.
-pub(super) fn admit(scene: Scene<'_>, id: ConstId) -> Checked {
-    match Store::new(scene.signature).head_family(scene.signature.constant(id).classifier) {
-        Some(family) if scene.modes(family).is_some() => flow::check(scene, id, Demand::Groundness),
-        _ => Ok(()),
+/// Checks a rule, if its family has the directive that is demanded of it.
+pub(super) fn check_rule(scene: Scene<'_>, rule: Formula<'_>, demand: Demand) -> Checked {
+    let family = rule.atom(&Store::new(scene.signature)).family;
+    match demand.directives(scene.theory).0.newest(family, scene.moment) {
+        Some(_) => flow::check(scene, rule, demand),
+        None => Ok(()),
     }
 }
 
-/// Checks the clauses against the modes now in force, and that each variable in an output of a
-/// premise is still free when the premise runs. Output coverage takes that for granted.
-pub(super) fn check_outputs_are_free(scene: Scene<'_>, family: ConstId) -> Checked {
-    check_in_world(scene, family, Demand::FreeOutputs)
-}
-
-/// Checks the clauses, and the assumptions that the family's world may hold.
-fn check_in_world(scene: Scene<'_>, family: ConstId, demand: Demand) -> Checked {
-    check_family(scene, family, demand)?;
-    let world = scene.theory.worlds.newest(family, scene.moment);
-    world.into_iter().flat_map(|world| world.iter()).try_for_each(|block| {
-        flow::check_block(scene, block, family, demand).map_err(|fault| {
-            let name = scene.signature.names.spelling(block.name);
-            fault.with_note(format!("in an assumption of the block `{name}`"))
-        })
-    })
-}
-
-/// Checks the clauses against the modes of the `%unique`s: the inputs of a clause must determine
-/// each of its `-1` outputs.
-pub(super) fn check_outputs_are_unique(scene: Scene<'_>, family: ConstId) -> Checked {
-    check_in_world(scene, family, Demand::Uniqueness)
-}
-
-fn check_family(scene: Scene<'_>, family: ConstId, demand: Demand) -> Checked {
-    scene.clauses(family).iter().try_for_each(|&clause| flow::check(scene, clause, demand))
+pub(super) fn check_family(scene: Scene<'_>, family: ConstId, demand: Demand) -> Checked {
+    scene.rules(family).try_for_each(|rule| check_rule(scene, rule?, demand))
 }
 
 impl<'t> Scene<'t> {
@@ -61,31 +41,51 @@ impl Directive<'_> {
     pub(super) fn declare_modes(&mut self, specs: &[ModeSpec<'_>]) -> Checked {
         let declared: Vec<_> =
             specs.iter().map(|spec| self.read_plain_modes(spec)).collect::<Checked<_>>()?;
-        for (&(family, _), spec) in declared.iter().zip(specs) {
-            let scene = self.scene();
-            if scene.modes(family).is_some() && scene.is_frozen(family) {
+        let mut replaced = Vec::new();
+        for ((family, modes), spec) in declared.iter().zip(specs) {
+            let (scene, family) = (self.scene(), *family);
+            let Some(earlier) = scene.modes(family) else { continue };
+            if scene.is_frozen(family) {
                 let name = scene.name(family);
                 let message = format!("`{name}` is frozen, so its mode cannot be declared again");
                 return Err(scene.frozen_fault(family, message).at(spec.span()));
             }
+            replaced.extend((earlier != modes).then(|| (family, earlier.clone())));
+        }
+        let users = self.users(&replaced);
+        if let Some(&user) = users.first() {
+            for (family, modes) in &replaced {
+                let retained = Retained { modes: modes.clone(), user };
+                self.theory.retained_modes.record(*family, self.moment, retained);
+            }
         }
         for (family, modes) in &declared {
-            self.theory.has_replaced_modes |= self.scene().modes(*family).is_some();
             self.theory.modes.record(*family, self.moment, modes.clone());
         }
         let scene = self.scene();
-        declared.iter().try_for_each(|&(family, _)| check_family(scene, family, Demand::Groundness))
-    }
-
-    /// For a claim that relies on groundness: a clause may have been checked against a premise's
-    /// mode that no longer holds.
-    pub(super) fn confirm_modes(&mut self, patterns: &[CallPattern<'_>]) -> Checked {
-        for family in self.families(patterns)? {
-            if self.theory.has_replaced_modes && self.scene().modes(family).is_some() {
-                self.oblige(move |scene| check_family(scene, family, Demand::Groundness));
+        for &(family, _) in &declared {
+            check_family(scene, family, Demand::Groundness)?;
+        }
+        // What a user assumes may from now on be tried in the new mode.
+        for user in users {
+            let clause = scene.clause(user)?;
+            if clause.descendants().any(|formula| formula.part() == Part::Assumption) {
+                flow::check(scene, clause, Demand::AnyMode)?;
             }
         }
         Ok(())
+    }
+
+    /// The clauses of other families that were checked against the modes being replaced.
+    fn users(&self, replaced: &[(ConstId, Modes)]) -> Vec<ConstId> {
+        let (scene, store) = (self.scene(), Store::new(self.signature));
+        let relies = |&clause: &ConstId| {
+            store.head_family(self.signature.constant(clause).classifier).is_some_and(|family| {
+                scene.modes(family).is_some() && replaced.iter().all(|it| it.0 != family)
+            })
+        };
+        let mentions = replaced.iter().flat_map(|it| self.theory.mentions.all(it.0, self.moment));
+        mentions.copied().filter(relies).collect()
     }
 
     /// What a `%theorem` quantifies universally is input, and the rest is output.

@@ -126,7 +126,7 @@ fn termination_does_not_rest_on_a_replaced_mode() {
     let program = format!(
         "{P} l : nat -> type.  %mode l +X.  k : l (s X) <- l X.
          q : type.  %mode q.  c : q <- p z Y <- l Y.
-         %mode p +X *Y.  d : p X Y.
+         %mode p +X *Y.  d : p X X.
          %terminates {{}} (p _ _).  %terminates X (l X)."
     );
     assert_accepts(&program);
@@ -148,4 +148,46 @@ fn totality_needs_free_outputs_unless_their_types_force_them() {
     assert_accepts(&total("q X <- r X refl"));
     assert_rejects(&total("q X <- p z X"), "X", "not free");
     assert_rejects(&total("q X <- p X Y <- p z Y"), "Y", "not free");
+}
+
+#[test]
+fn a_variable_may_mention_the_parameters_that_are_bound_before_it() {
+    let program = |assumption: &str| {
+        format!("{HIGHER} %mode k +E -F.  c : k (lam E) G <- ({{x}} ({assumption}) -> k x G).")
+    };
+    assert_rejects(&program("{F} k (F x) F"), "F", "ground in an output");
+    assert_accepts(&program("{F} k (lam [y] F y) F"));
+}
+
+#[test]
+fn a_replaced_mode_binds_later_rules_while_another_family_relies_on_it() {
+    let program = format!("{P} q : nat -> type.  %mode q -Y.  c : q Y <- p z Y.  %mode p -X +Y.");
+    assert_accepts(&format!("{program} d : p (s X) (s Y) <- p X Y."));
+    let fault = fault(&format!("{program} d : p z Y.")).unwrap();
+    assert_eq!(fault[0], "Y");
+    assert!(fault.iter().any(|note| note.contains("since `c` relies on it")), "{fault:?}");
+    let assuming = "r : type.  %mode r.  e : r <- (({Y} p z Y) -> p X z).";
+    assert_rejects(&format!("{program} {assuming}"), "Y", "ground in an output");
+}
+
+#[test]
+fn a_new_mode_is_checked_of_what_other_families_assume() {
+    let program = format!("{P} q : type.  %mode q.  c : q <- (({{X}} p X z) -> p z Y).");
+    assert_accepts(&format!("{program} %mode p +X +Y."));
+    assert_rejects(&format!("{program} %mode p -X +Y."), "X", "ground in an output");
+}
+
+#[test]
+fn uniqueness_needs_the_context_of_a_premise_to_be_determined() {
+    let program = |head: &str| {
+        format!(
+            "q : exp -> nat -> type.  %block b : some {{N}} block {{x:exp}} {{u:q x N}}.
+             %worlds (b) (q _ _).  %unique q +X +N.
+             r : exp -> tp -> type.  %subord (q r).  %worlds (b) (r _ _).  %unique r +X -1T.
+             p : nat -> tp -> type.  c : {head} <- ({{x}} q x N -> r x T).
+             %worlds () (p _ _).  %unique p +N -1T."
+        )
+    };
+    assert_accepts(&program("p N T"));
+    assert_rejects(&program("p z T"), "T", "may not be unique");
 }

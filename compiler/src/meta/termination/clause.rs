@@ -1,15 +1,22 @@
-//! Checking the clauses of a family, with the assumptions inside them, against a claim.
+//! Checking a rule, with the assumptions inside it, against the orders and reductions of its family.
+//!
+//! Assumptions that different families make can meet in one search. So each is held to what the
+//! first clauses of its family were held to, as things stood then: the family's first order, and
+//! each of its reductions.
+
+use smallvec::SmallVec;
 
 use super::entail::{Comparison, Size};
 use super::subterm::{Comparer, Quantifier};
-use crate::lf::{Binder, ConstId, Head, Node, Spine, Term};
+use crate::lf::{Moment, Term};
+use crate::meta::clause::{Atom, Formula, Part};
 use crate::meta::fault::{Checked, Fault};
-use crate::meta::locate::Site;
-use crate::meta::theory::{Block, Order, Reduction, Scene};
+use crate::meta::locate::Extent;
+use crate::meta::theory::{Measure, Order, Reduction, Scene};
 use crate::stack::deeper;
 use crate::syntax::ast::Relation;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::meta) enum Claim {
     Reduces,
     Terminates,
@@ -17,195 +24,222 @@ pub(in crate::meta) enum Claim {
     Total,
 }
 
-/// An atomic formula, with a value for each binder around it.
-#[derive(Clone, Copy)]
-struct Atom<'a> {
-    family: ConstId,
-    arguments: Spine,
-    scope: &'a [Term],
+/// What a premise that has run guarantees, by one `%reduces` of its family.
+struct Fact {
+    comparison: Comparison,
+    /// While that `%reduces` was the newest.
+    in_force: std::ops::Range<Moment>,
+    is_ground: bool,
 }
 
-struct Walk<'t> {
+/// The size of a rule's head in an order that was declared at `moment`.
+struct Bound<'t> {
+    moment: Moment,
+    measure: &'t Measure,
+    size: Size,
+}
+
+pub(super) struct Walk<'t> {
     scene: Scene<'t>,
     claim: Claim,
-    /// The family that the claim is about.
-    subject: ConstId,
     comparer: Comparer<'t>,
-    /// What the premises solved so far guarantee.
-    facts: Vec<Comparison>,
-    /// The way to the formula in hand. A fault leaves it there.
-    path: Vec<u32>,
-}
-
-/// Checks the clauses that the signature gives `family`.
-pub(super) fn check_clauses(scene: Scene<'_>, family: ConstId, claim: Claim) -> Checked {
-    let mut walk = Walk::new(scene, family, claim);
-    for &clause in scene.clauses(family) {
-        walk.comparer.variables.clear();
-        walk.clause(scene.signature.constant(clause).classifier, &[]).map_err(|fault| {
-            let path = std::mem::take(&mut walk.path);
-            fault.in_clause(Site { clause, path, is_target: true, variable: None })
-        })?;
-    }
-    Ok(())
-}
-
-/// Checks the clauses that the blocks of its world, if it has one, give `family`.
-pub(super) fn check_world(scene: Scene<'_>, family: ConstId, claim: Claim) -> Checked {
-    let Some(world) = scene.theory.worlds.newest(family, scene.moment) else { return Ok(()) };
-    let mut walk = Walk::new(scene, family, claim);
-    world.iter().try_for_each(|block| {
-        walk.block(block).map_err(|fault| {
-            let (block, family) = (scene.signature.names.spelling(block.name), scene.name(family));
-            fault.with_note(format!("the clause is in block `{block}`, in the world of `{family}`"))
-        })
-    })
+    /// A value for each binder around the formula in hand.
+    scope: Vec<Term>,
+    facts: Vec<Fact>,
 }
 
 impl<'t> Walk<'t> {
-    fn new(scene: Scene<'t>, subject: ConstId, claim: Claim) -> Self {
-        let comparer = Comparer::new(scene);
-        Self { scene, claim, subject, comparer, facts: Vec::new(), path: Vec::new() }
+    pub(super) fn new(scene: Scene<'t>, claim: Claim) -> Self {
+        Self { scene, claim, comparer: Comparer::new(scene), scope: Vec::new(), facts: Vec::new() }
     }
 
-    fn block(&mut self, block: &Block) -> Checked {
-        let (binders, _) = self.comparer.store.telescope(block.context);
-        let (some, parameters) = binders.split_at(block.some as usize);
-        let scope = self.extend(&[], some, Quantifier::Variable);
-        let scope = self.extend(&scope, parameters, Quantifier::Parameter);
-        for (position, parameter) in (some.len()..).zip(parameters) {
-            if self.comparer.store.target_family(parameter.domain) == Some(self.subject) {
-                self.clause(parameter.domain, &scope[..position])?;
+    /// Checks a clause, or an assumption of a block, against the directive being taken in.
+    pub(super) fn check_claimed(&mut self, rule: Formula<'_>) -> Checked {
+        self.comparer.variables.clear();
+        self.scope.clear();
+        let around = rule.parent().into_iter().flat_map(Formula::binders);
+        around.take(rule.level()).for_each(|binder| self.bind(binder));
+        self.rule(rule, true)
+    }
+
+    /// Checks a clause that comes after the claims about its family.
+    pub(super) fn check_added(mut self, clause: Formula<'_>) -> Checked {
+        self.rule(clause, false)
+    }
+
+    fn bind(&mut self, binder: Formula<'_>) {
+        let quantifier = match binder.part() {
+            Part::Parameter | Part::Assumption => Quantifier::Parameter,
+            _ => Quantifier::Variable,
+        };
+        self.scope.push(self.comparer.fresh(binder.binder(), quantifier));
+    }
+
+    fn rule(&mut self, rule: Formula<'_>, is_claimed: bool) -> Checked {
+        rule.binders().for_each(|binder| self.bind(binder));
+        let (head, known) = (rule.atom(&self.comparer.store), self.facts.len());
+        let bounds = match rule.premises().next() {
+            Some(_) if self.claim != Claim::Reduces => self.bounds(head, is_claimed),
+            _ => SmallVec::new(),
+        };
+        let promises = self.promises(head, is_claimed);
+        for premise in rule.premises() {
+            self.scope.truncate(premise.level());
+            for binder in premise.binders() {
+                if binder.part() == Part::Assumption {
+                    deeper(|| self.rule(binder, false))?;
+                }
+                self.bind(binder);
+            }
+            let call = premise.atom(&self.comparer.store);
+            if self.claim != Claim::Reduces {
+                self.check_call(call, head, &bounds, is_claimed)
+                    .map_err(|fault| fault.in_formula(premise, Extent::Atom))?;
+            }
+            // A fact about the parameters of a premise would not outlive them.
+            if premise.parts(Part::Parameter).next().is_none() {
+                let guarantees = self.reductions(call, usize::MAX);
+                self.facts.extend(guarantees);
             }
         }
-        Ok(())
-    }
-
-    fn extend(&mut self, scope: &[Term], binders: &[Binder], quantifier: Quantifier) -> Vec<Term> {
-        let fresh = binders.iter().map(|&binder| self.comparer.fresh(binder, quantifier));
-        scope.iter().copied().chain(fresh).collect()
-    }
-
-    fn atom<'a>(&self, formula: Term, scope: &'a [Term]) -> Checked<Atom<'a>> {
-        match self.comparer.store.node(formula) {
-            Node::App(Head::Const(family), arguments) => Ok(Atom { family, arguments, scope }),
-            _ => Err(Fault::new("this is not a type")),
-        }
-    }
-
-    fn clause(&mut self, formula: Term, outer: &[Term]) -> Checked {
-        let (binders, target) = self.comparer.store.telescope(formula);
-        let is_variable = self.comparer.store.used_binders(formula);
-        let scope = self.extend(outer, &binders, Quantifier::Variable);
-        let (head, known) = (self.atom(target, &scope)?, self.facts.len());
-        // The premise nearest the head runs first.
-        for position in (0..binders.len()).rev().filter(|&position| !is_variable[position]) {
-            self.path.push(position as u32);
-            deeper(|| {
-                self.premise(binders[position].domain, &scope[..outer.len() + position], head)
-            })?;
-            self.path.pop();
-        }
-        if self.claim == Claim::Reduces {
-            self.check_reduction(head)?;
-        }
+        self.keep(head, &promises).map_err(|fault| fault.in_formula(rule, Extent::Atom))?;
         self.facts.truncate(known);
+        self.scope.truncate(rule.level());
         Ok(())
     }
 
-    fn premise(&mut self, formula: Term, outer: &[Term], head: Atom<'_>) -> Checked {
-        let (binders, target) = self.comparer.store.telescope(formula);
-        if binders.is_empty() {
-            return self.call(self.atom(target, outer)?, head, true);
-        }
-        let is_parameter = self.comparer.store.used_binders(formula);
-        let scope = self.extend(outer, &binders, Quantifier::Parameter);
-        for position in (0..binders.len()).filter(|&position| !is_parameter[position]) {
-            self.path.push(position as u32);
-            self.clause(binders[position].domain, &scope[..outer.len() + position])?;
-            self.path.pop();
-        }
-        self.call(self.atom(target, &scope)?, head, !is_parameter.contains(&true))
+    /// The orders that the calls of a rule must descend in.
+    fn bounds(&mut self, head: Atom<'_>, is_claimed: bool) -> SmallVec<[Bound<'t>; 1]> {
+        let Scene { theory, moment: now, .. } = self.scene;
+        let mut measures = theory.measures.dated(head.family, now).peekable();
+        let own = measures.next_if(|&(moment, _)| moment == now);
+        let first = if is_claimed { None } else { measures.last() };
+        let bound = |(moment, measure): (_, &'t Measure)| Bound {
+            moment,
+            measure,
+            size: self.size(&measure.order, head),
+        };
+        own.into_iter().chain(first).map(bound).collect()
     }
 
-    /// Checks a call, and learns what it guarantees if that `outlives` the premise, as a fact about
-    /// its parameters does not.
-    fn call(&mut self, call: Atom<'_>, head: Atom<'_>, outlives: bool) -> Checked {
-        if self.claim != Claim::Reduces {
-            self.check_descent(call, head)?;
-        }
-        if outlives && let Some(reduction) = self.reduction(call.family) {
-            let fact = self.promise(reduction, call);
-            self.facts.push(fact);
-        }
-        Ok(())
-    }
-
-    fn check_descent(&mut self, call: Atom<'_>, head: Atom<'_>) -> Checked {
-        let Scene { theory, moment, .. } = self.scene;
+    fn check_call(
+        &mut self,
+        call: Atom<'_>,
+        head: Atom<'_>,
+        bounds: &[Bound<'t>],
+        is_claimed: bool,
+    ) -> Checked {
+        let Scene { theory, moment: now, .. } = self.scene;
         let [callee, caller] = [call, head].map(|atom| self.scene.name(atom.family));
         // An assumption's own premises are checked for totality with the block that admits it.
-        let needs_total = self.claim == Claim::Total && self.path.len() == 1;
-        if needs_total && theory.totals.newest(call.family, moment).is_none() {
+        if is_claimed && self.claim == Claim::Total && !self.scene.is_total(call.family) {
             return Err(Fault::new(format!("`{callee}` is not known to be total")).with_note(format!(
                 "give it a `%total` before that of `{caller}`, or the same one if they call each other"
             )));
         }
-        let measure = |family| {
-            theory.measures.newest(family, moment).ok_or_else(|| {
-                Fault::new(format!("`{}` is not known to terminate", self.scene.name(family)))
-                    .with_note("it needs a `%terminates` or `%total`, either earlier or in the same directive")
-            })
-        };
-        let (inner, outer) = (measure(call.family)?, measure(head.family)?);
-        let rank = |family| outer.mutual.iter().position(|&other| other == family);
-        if rank(call.family).is_none() {
-            // An earlier family can come to call a later one only through an assumption.
-            if rank(self.subject).is_none() && self.scene.is_below(head.family, call.family) {
-                let message =
-                    format!("this assumption lets `{caller}` and `{callee}` call each other");
-                return Err(Fault::new(message).with_note("they need one order, in one directive"));
-            }
-            return Ok(());
+        if let Some(atom) =
+            [call, head].into_iter().find(|it| theory.measures.newest(it.family, now).is_none())
+        {
+            let name = self.scene.name(atom.family);
+            return Err(Fault::new(format!("`{name}` is not known to terminate")).with_note(
+                "it needs a `%terminates` or `%total`, either earlier or in the same directive",
+            ));
         }
-        let is_earlier = rank(call.family) < rank(head.family);
-        let relation = if is_earlier { Relation::LessOrEqual } else { Relation::Less };
-        let (smaller, larger) = (self.size(&inner.order, call), self.size(&outer.order, head));
-        self.prove(&Comparison { smaller, relation, larger }, || {
+        bounds.iter().try_for_each(|bound| {
+            self.check_descent(call, head, bound).map_err(|fault| match bound.moment {
+                moment if moment == now => fault,
+                _ => fault.with_reference(
+                    format!("each rule for `{caller}` is held to its first order"),
+                    bound.measure.span,
+                ),
+            })
+        })
+    }
+
+    fn check_descent(&mut self, call: Atom<'_>, head: Atom<'_>, bound: &Bound<'t>) -> Checked {
+        let [callee, caller] = [call, head].map(|atom| self.scene.name(atom.family));
+        let Some(measure) = self.scene.theory.measures.newest(call.family, bound.moment) else {
+            let message = format!("this may let `{caller}` and `{callee}` call each other");
+            return Err(Fault::new(message).with_note(format!(
+                "give `{callee}` its order before `{caller}` gets one, or in the same directive"
+            )));
+        };
+        let rank = |family| bound.measure.mutual.iter().position(|&other| other == family);
+        let relation = match rank(call.family) {
+            None => return Ok(()),
+            rank_of_call if rank_of_call < rank(head.family) => Relation::LessOrEqual,
+            _ => Relation::Less,
+        };
+        let (smaller, larger) = (self.size(&measure.order, call), bound.size.clone());
+        self.prove(&Comparison { smaller, relation, larger }, bound.moment, true, || {
             format!("this call of `{callee}` is not known to be smaller, so `{caller}` may not terminate")
         })
     }
 
-    fn check_reduction(&mut self, head: Atom<'_>) -> Checked {
-        let name = self.scene.name(head.family);
-        let Some(reduction) = self.reduction(head.family) else {
-            return Err(Fault::new(format!("`{name}` is assumed here, and has no `%reduces`")));
-        };
-        let goal = self.promise(reduction, head);
-        self.prove(&goal, || format!("this is not known to obey the `%reduces` of `{name}`"))
+    /// What the head of a rule must guarantee.
+    fn promises(&mut self, head: Atom<'_>, is_claimed: bool) -> Vec<Fact> {
+        let count = if is_claimed { usize::from(self.claim == Claim::Reduces) } else { usize::MAX };
+        self.reductions(head, count)
     }
 
-    fn prove(&mut self, goal: &Comparison, message: impl FnOnce() -> String) -> Checked {
-        if self.comparer.entails(&self.facts, goal) {
+    fn keep(&mut self, head: Atom<'_>, promises: &[Fact]) -> Checked {
+        let name = self.scene.name(head.family);
+        if self.claim == Claim::Reduces && promises.is_empty() {
+            return Err(Fault::new(format!("`{name}` is assumed here, and has no `%reduces`")));
+        }
+        promises.iter().try_for_each(|Fact { comparison, in_force, is_ground }| {
+            self.prove(comparison, in_force.start, *is_ground, || {
+                format!("this is not known to obey the `%reduces` of `{name}`")
+            })
+        })
+    }
+
+    /// Proves a goal from the reductions that were the newest at `moment`. What must hold during
+    /// a search can rest only on those that are about ground terms.
+    fn prove(
+        &mut self,
+        goal: &Comparison,
+        moment: Moment,
+        is_ground: bool,
+        message: impl FnOnce() -> String,
+    ) -> Checked {
+        if self.comparer.entails(&[], goal) {
             return Ok(());
         }
-        Err(self.comparer.unproved(message(), &self.facts, goal, self.scene.moment))
+        let in_force = self.facts.iter().filter(|fact| fact.in_force.contains(&moment));
+        let (usable, vague): (Vec<_>, Vec<_>) = in_force.partition(|it| it.is_ground || !is_ground);
+        let facts: Vec<_> = usable.into_iter().map(|fact| fact.comparison.clone()).collect();
+        if !facts.is_empty() && self.comparer.entails(&facts, goal) {
+            return Ok(());
+        }
+        let fault = self.comparer.unproved(message(), &facts, goal, self.scene.moment);
+        Err(if vague.is_empty() { fault } else { fault.with_note(VAGUE_REDUCTION) })
     }
 
-    fn reduction(&self, family: ConstId) -> Option<&'t Reduction> {
-        self.scene.theory.reductions.newest(family, self.scene.moment)
+    /// What the `count` newest reductions of its family say of an atom.
+    fn reductions(&mut self, atom: Atom<'_>, count: usize) -> Vec<Fact> {
+        let mut end = Moment(u32::MAX);
+        let dated = self.scene.theory.reductions.dated(atom.family, self.scene.moment);
+        let fact = |(start, reduction): (_, &Reduction)| {
+            let Reduction { smaller, relation, larger, is_ground } = reduction;
+            let [smaller, larger] = [smaller, larger].map(|order| self.size(order, atom));
+            Fact {
+                comparison: Comparison { smaller, relation: *relation, larger },
+                in_force: start..std::mem::replace(&mut end, start),
+                is_ground: *is_ground,
+            }
+        };
+        dated.take(count).map(fact).collect()
     }
 
-    fn promise(&mut self, reduction: &Reduction, atom: Atom<'_>) -> Comparison {
-        let [smaller, larger] =
-            [&reduction.smaller, &reduction.larger].map(|it| self.size(it, atom));
-        Comparison { smaller, relation: reduction.relation, larger }
-    }
-
+    /// The atom must be the one whose binders are in scope.
     fn size(&mut self, order: &Order, atom: Atom<'_>) -> Size {
         let store = &mut self.comparer.store;
         Size::of(order, &mut |position| {
-            store.instantiate(store.spine(atom.arguments)[position as usize], atom.scope)
+            store.instantiate(store.spine(atom.arguments)[position as usize], &self.scope)
         })
     }
 }
+
+const VAGUE_REDUCTION: &str = "a `%reduces` counts here only if an earlier `%mode` makes each \
+                               argument that it compares an input or an output";

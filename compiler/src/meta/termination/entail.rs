@@ -73,9 +73,6 @@ struct Sequent {
 impl Comparer<'_> {
     pub(super) fn entails(&mut self, facts: &[Comparison], goal: &Comparison) -> bool {
         self.refuel();
-        if self.follows(&[], goal) {
-            return true;
-        }
         let mut open = vec![Sequent { facts: facts.to_vec(), split: 0, goal: goal.clone() }];
         while let Some(mut sequent) = open.pop() {
             if self.follows(&sequent.facts, &sequent.goal) {
@@ -179,6 +176,16 @@ impl Comparer<'_> {
             sequent.split += 1;
             let cases = match fact.terms() {
                 None => Some(cases_of_tuples(&fact)),
+                // Two uses of one definition are equal only if their arguments are.
+                Some((left, right))
+                    if fact.relation == Relation::Equal
+                        && self
+                            .rigid(left)
+                            .zip(self.rigid(right))
+                            .is_some_and(|(a, b)| a.0 == b.0) =>
+                {
+                    self.cases_of_equal(left, right)
+                }
                 Some((left, right)) => {
                     let [left, right] = [left, right].map(|term| self.store.unfold_head(term));
                     match fact.relation {

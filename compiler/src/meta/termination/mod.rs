@@ -11,17 +11,64 @@ mod tests;
 use std::sync::Arc;
 
 pub(super) use self::clause::Claim;
-use self::clause::{check_clauses, check_world};
+use self::clause::Walk;
 use self::order::Patterns;
 use super::Directive;
+use super::clause::{Formula, Part};
 use super::fault::{Checked, Fault};
-use super::theory::{Measure, Reduction};
-use crate::lf::ConstId;
+use super::modes::{self, Demand};
+use super::theory::{Measure, Reduction, Scene};
+use crate::lf::{ConstId, Store};
 use crate::syntax::ast::{self, CallPattern, Mode, Relation, Termination};
+
+/// Checks the rules of a family against the directive being taken in. Sizes are those of ground
+/// terms, so the rules must obey the modes that are now in force.
+fn check(scene: Scene<'_>, family: ConstId, claim: Claim) -> Checked {
+    let mut walk = Walk::new(scene, claim);
+    scene.rules(family).try_for_each(|rule| walk.check_claimed(rule?))?;
+    match claim {
+        Claim::Terminates => check_search(scene, family),
+        Claim::Reduces | Claim::Total => modes::check_family(scene, family, Demand::Termination),
+    }
+}
+
+/// A `%total` is about derivations, which no waiting equation can affect. A claim about search
+/// must therefore look into the total families that it rests on as well.
+fn check_search(scene: Scene<'_>, family: ConstId) -> Checked {
+    let is_unchecked = |other| other == family || !terminates(scene, other);
+    let mut families = scene.called(family, is_unchecked).into_iter();
+    families.try_for_each(|family| modes::check_family(scene, family, Demand::Search))
+}
+
+/// Whether the family has a `%terminates`.
+fn terminates(scene: Scene<'_>, family: ConstId) -> bool {
+    scene.theory.measures.all(family, scene.moment).any(|it| it.claim == Claim::Terminates)
+}
+
+/// Checks a clause against what is already claimed of its family.
+pub(super) fn admit(scene: Scene<'_>, clause: Formula<'_>) -> Checked {
+    let Scene { theory, moment, .. } = scene;
+    let family = clause.atom(&Store::new(scene.signature)).family;
+    let claim = if theory.measures.newest(family, moment).is_some() {
+        Claim::Terminates
+    } else if theory.reductions.newest(family, moment).is_some() {
+        Claim::Reduces
+    } else {
+        return Ok(());
+    };
+    Walk::new(scene, claim).check_added(clause)?;
+    let premises = clause.descendants().filter(|formula| formula.part() == Part::Premise);
+    (premises.map(|premise| premise.atom(&Store::new(scene.signature)).family))
+        .filter(|&callee| claim == Claim::Terminates && !terminates(scene, callee))
+        .try_for_each(|callee| check_search(scene, callee))?;
+    [Demand::Search, Demand::Sharing]
+        .into_iter()
+        .try_for_each(|it| modes::check_rule(scene, clause, it))
+}
 
 impl Directive<'_> {
     pub(super) fn terminates(&mut self, termination: &Termination<'_>) -> Checked {
-        let patterns = self.record_measures(termination)?;
+        let patterns = self.record_measures(termination, Claim::Terminates)?;
         self.check_measures(termination, &patterns, Claim::Terminates)
     }
 
@@ -29,6 +76,7 @@ impl Directive<'_> {
     pub(super) fn record_measures<'a>(
         &mut self,
         termination: &Termination<'a>,
+        claim: Claim,
     ) -> Checked<Patterns<'a>> {
         let patterns = self.patterns(termination.patterns)?;
         let mutual: Arc<[ConstId]> = patterns.families.as_slice().into();
@@ -36,7 +84,7 @@ impl Directive<'_> {
             self.theory.measures.record(
                 family,
                 self.moment,
-                Measure { order, mutual: mutual.clone() },
+                Measure { order, mutual: mutual.clone(), claim, span: self.span },
             );
         }
         self.freeze(&mutual);
@@ -51,13 +99,7 @@ impl Directive<'_> {
     ) -> Checked {
         self.require_inputs(termination, patterns)?;
         for &family in &patterns.families {
-            self.oblige(move |scene| {
-                check_clauses(scene, family, claim)?;
-                if claim == Claim::Total {
-                    check_world(scene, family, claim)?;
-                }
-                Ok(())
-            });
+            self.oblige(move |scene| check(scene, family, claim));
         }
         Ok(())
     }
@@ -102,15 +144,13 @@ impl Directive<'_> {
             return Err(fault.at(smaller.span.to(larger.span)));
         }
         for (&family, (smaller, larger)) in patterns.families.iter().zip(sides) {
-            self.theory.reductions.record(
-                family,
-                self.moment,
-                Reduction { smaller, relation, larger },
-            );
-            self.oblige(move |scene| {
-                check_clauses(scene, family, Claim::Reduces)?;
-                check_world(scene, family, Claim::Reduces)
+            let is_ground = self.scene().modes(family).is_some_and(|modes| {
+                let mut compared = smaller.arguments().chain(larger.arguments());
+                compared.all(|position| modes[position as usize] != Mode::Unrestricted)
             });
+            let reduction = Reduction { smaller, relation, larger, is_ground };
+            self.theory.reductions.record(family, self.moment, reduction);
+            self.oblige(move |scene| check(scene, family, Claim::Reduces));
         }
         self.freeze(&patterns.families);
         Ok(())

@@ -8,7 +8,9 @@
 //! the family stays in one class of mutually subordinate ones, `<=` adds no symbol of that class
 //! and `<` removes one.
 
-use lfvm_bytecode_format::Set;
+use std::collections::VecDeque;
+
+use lfvm_bytecode_format::{Map, Set};
 
 use crate::lf::{Binder, ConstId, Head, Node, Store, Term};
 use crate::meta::theory::Scene;
@@ -16,6 +18,10 @@ use crate::stack::deeper;
 
 /// The steps that one comparison may take.
 const FUEL: u32 = 1 << 22;
+
+/// How many more definitions than there are constants one search may unfold. Nested ones can stand
+/// for a term with exponentially many different parts.
+const SPARE_UNFOLDINGS: usize = 1 << 8;
 
 /// How far one term is known to be below another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,10 +44,13 @@ pub(super) struct Comparer<'t> {
     pub(super) store: Store<'t>,
     scene: Scene<'t>,
     pub(super) variables: Vec<(Binder, Quantifier)>,
+    /// Whether two unfolded terms are equal.
+    equalities: Map<(Term, Term), bool>,
     fuel: u32,
 }
 
 /// A binder of the larger term that the search has gone under.
+#[derive(Clone)]
 struct Hole {
     family: Option<ConstId>,
     is_outermost: bool,
@@ -49,19 +58,26 @@ struct Hole {
 }
 
 /// The search for one term inside another.
+#[derive(Clone)]
 struct Search {
-    /// Not a λ, and with no definition at its head.
+    /// Not a λ.
     sought: Term,
     family: Option<ConstId>,
     /// Outermost first.
     holes: Vec<Hole>,
     /// The subterms already searched, each with the number of holes around it.
     seen: Set<(Term, usize)>,
+    folded: VecDeque<Folded>,
 }
+
+/// A use of a definition whose arguments have been searched and whose body has not, and the holes
+/// around it.
+type Folded = (Term, Vec<Hole>);
 
 impl<'t> Comparer<'t> {
     pub(super) fn new(scene: Scene<'t>) -> Self {
-        Self { store: Store::new(scene.signature), scene, variables: Vec::new(), fuel: FUEL }
+        let (variables, equalities) = Default::default();
+        Self { store: Store::new(scene.signature), scene, variables, equalities, fuel: FUEL }
     }
 
     /// A new variable to put for a binder. It is not η-expanded, since its occurrences are.
@@ -105,10 +121,32 @@ impl<'t> Comparer<'t> {
             parameters.push(self.fresh(binder, Quantifier::Parameter));
             body = inner;
         }
-        let body = self.store.instantiate(body, &parameters);
-        let sought = self.store.unfold_head(body);
-        let family = self.family(sought, &[]);
-        self.find(&mut Search { sought, family, holes: Vec::new(), seen: Set::default() }, larger)
+        let sought = self.store.instantiate(body, &parameters);
+        let (family, (holes, seen, folded)) = (self.family(sought, &[]), Default::default());
+        let mut search = Search { sought, family, holes, seen, folded };
+        let descent = self.find(&mut search, larger);
+        if descent != Descent::Unknown || search.folded.is_empty() {
+            return descent;
+        }
+        // Breadth first gets past a deep nest of definitions, and depth first to the bottom of it.
+        let mut orders = [VecDeque::pop_front, VecDeque::pop_back].into_iter();
+        let is_found = orders.any(|next| self.is_in_a_body(&mut search.clone(), next));
+        if is_found { Descent::Strict } else { Descent::Unknown }
+    }
+
+    fn is_in_a_body(
+        &mut self,
+        search: &mut Search,
+        next: fn(&mut VecDeque<Folded>) -> Option<Folded>,
+    ) -> bool {
+        for _ in 0..SPARE_UNFOLDINGS + self.store.signature.constants().len() {
+            let Some((term, holes)) = next(&mut search.folded) else { break };
+            search.holes = holes;
+            if self.store.unfold(term).is_some_and(|body| self.is_inside(search, body)) {
+                return true;
+            }
+        }
+        false
     }
 
     /// The family of an application.
@@ -125,7 +163,6 @@ impl<'t> Comparer<'t> {
         if !self.spend(1) {
             return Descent::Unknown;
         }
-        let term = self.store.unfold_head(term);
         deeper(|| match self.store.node(term) {
             Node::Lam(binder, body) => {
                 let family = self.store.target_family(binder.domain);
@@ -139,16 +176,23 @@ impl<'t> Comparer<'t> {
                 descent
             }
             Node::App(..) if self.is_instance(search, term) => Descent::Weak,
-            Node::App(head, spine) if self.is_rigid(head) => {
-                // Explicit arguments come last, and are the likeliest.
-                let is_inside = self.store.arguments(spine).into_iter().rev().any(|argument| {
-                    search.seen.insert((argument, search.holes.len()))
-                        && self.find(search, argument) != Descent::Unknown
-                });
-                if is_inside { Descent::Strict } else { Descent::Unknown }
-            }
+            Node::App(..) if self.is_inside(search, term) => Descent::Strict,
             _ => Descent::Unknown,
         })
+    }
+
+    /// Searches the arguments of a rigid term. A definition is strict, so its body has them too.
+    fn is_inside(&mut self, search: &mut Search, term: Term) -> bool {
+        let Node::App(head, spine) = self.store.node(term) else { return false };
+        if self.definition(term).is_some() {
+            search.folded.push_back((term, search.holes.clone()));
+        }
+        // Explicit arguments come last, and are the likeliest.
+        self.is_rigid(head)
+            && self.store.arguments(spine).into_iter().rev().any(|argument| {
+                search.seen.insert((argument, search.holes.len()))
+                    && self.find(search, argument) != Descent::Unknown
+            })
     }
 
     /// Whether the holes can be filled so that `pattern` is the term sought.
@@ -210,11 +254,24 @@ impl<'t> Comparer<'t> {
                     && (terms.into_iter().zip(patterns))
                         .all(|(term, pattern)| self.matches(term, pattern, depth, holes, whole))
             }
-            // The newer definition may be in terms of the older.
-            _ if self.definition(term) > self.definition(pattern) => (self.store.unfold(term))
-                .is_some_and(|term| self.matches(term, pattern, depth, holes, whole)),
-            _ => (self.store.unfold(pattern))
-                .is_some_and(|pattern| self.matches(term, pattern, depth, holes, whole)),
+            _ => {
+                // The newer definition may be in terms of the older.
+                let unfolded = if self.definition(term) > self.definition(pattern) {
+                    self.store.unfold(term).map(|term| (term, pattern))
+                } else {
+                    self.store.unfold(pattern).map(|pattern| (term, pattern))
+                };
+                let Some(pair @ (term, pattern)) = unfolded else { return false };
+                // What mentions no hole has one outcome, however often the bodies repeat it.
+                if self.store.loose(pattern) > depth {
+                    return self.matches(term, pattern, depth, holes, whole);
+                }
+                self.equalities.get(&pair).copied().unwrap_or_else(|| {
+                    let are_equal = self.matches(term, pattern, depth, holes, whole);
+                    self.equalities.extend((!self.is_exhausted()).then_some((pair, are_equal)));
+                    are_equal
+                })
+            }
         })
     }
 

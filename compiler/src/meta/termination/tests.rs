@@ -253,8 +253,98 @@ fn a_theorem_needs_a_world_a_definite_mode_and_total_lemmas() {
 #[test]
 fn the_assumptions_of_a_world_are_held_to_the_claims() {
     let looping = "%block b : block {x:exp} {d:e x <- e x}. c : e E. %worlds (b) (e _).";
-    rejects(&format!("{looping} %total E (e E)."), "%total E (e E).", "smaller");
+    for claim in ["%total E (e E).", "%terminates E (e E)."] {
+        rejects(&format!("{looping} {claim}"), claim, "smaller");
+    }
     let (clause, claim) = ("c : h N N.", "%reduces M <= N (h N M).");
     let world = "%block b : block {d:h z (s z)}. %worlds (b) (h _ _).";
     rejects(&format!("{clause} {world} {claim}"), claim, "obey");
+}
+
+#[test]
+fn an_assumption_is_held_to_the_first_order_of_its_family() {
+    let program = |assumption: &str| {
+        format!(
+            "%terminates A (k A _).  %terminates B (k _ B).
+             c : f N <- (({{A}} {{B}} {assumption}) -> k N N).  %terminates N (f N)."
+        )
+    };
+    accepts(&program("k (s A) B <- k A (s B)"));
+    rejects(&program("k A (s B) <- k (s A) B"), "k (s A) B", "smaller");
+}
+
+#[test]
+fn an_assumption_obeys_the_reductions_of_its_family() {
+    let program = |assumption: &str| {
+        format!(
+            "{} c : f N <- ({assumption} -> h N M) <- f M.  %terminates N (f N).",
+            reducing("<")
+        )
+    };
+    accepts(&program("h (s N) N"));
+    rejects(&program("h N N"), "h N N", "obey");
+}
+
+#[test]
+fn a_later_clause_is_held_to_the_order() {
+    let program = format!("{} c : f N <- h N M <- f M.  %terminates N (f N).", reducing("<"));
+    accepts(&format!("{program} %clause d : f N <- h N M <- f M = [a] [b] c a b."));
+    accepts(&format!("{program} d : f z <- f z <- h z z = [a] [b] c b a."));
+    rejects(
+        &format!("{program} %clause d : f z <- f z <- h z z = [a] [b] c b a."),
+        "f z",
+        "smaller",
+    );
+}
+
+#[test]
+fn a_reduction_counts_in_search_only_if_its_terms_are_ground() {
+    let claims = "%terminates {} (lt _ _).  %reduces M < N (lt M N).";
+    rejects(
+        &format!("lt : nat -> nat -> type.  %mode lt +M +N.  c : lt (F z) (s (F z)).  {claims}"),
+        "F",
+        "may not be ground",
+    );
+    let user = |mode: &str| {
+        format!(
+            "lt : nat -> nat -> type.  %mode lt {mode}M +N.  c : lt N (s N).  {claims}
+             d : k M N <- lt M N <- k M M.  %terminates N (k _ N)."
+        )
+    };
+    accepts(&user("+"));
+    rejects(&user("*"), "k M M", "smaller");
+}
+
+#[test]
+fn an_equation_that_waits_makes_nothing_ground() {
+    let program = |rules: &str| {
+        format!(
+            "fun : (nat -> nat) -> type.  %mode fun -F.  - : fun [x] x.  %terminates {{}} (fun _).
+             one : nat -> type.  %mode one -N.  - : one z.  %terminates {{}} (one _).
+             - : f (s N) <- f N.  %terminates N (f N).
+             two : nat -> nat -> type.  %mode two -M -N.  top : type.  %mode top.
+             {rules}  %terminates {{}} (two _ _).  %terminates {{}} (top)."
+        )
+    };
+    let plain = "- : two N N <- one N <- f N.";
+    accepts(&program(&format!("{plain} - : top <- two N N.")));
+    rejects(&program(&format!("{plain} - : top <- two (F z) N.")), "F", "not in a pattern");
+    let applied = "- : two (F z) N <- one N <- f N <- fun F.";
+    accepts(&program(&format!("{applied} - : top <- two M N.")));
+    rejects(&program(&format!("{applied} - : top <- two N N.")), "N", "may be shared");
+}
+
+#[test]
+fn nested_definitions_are_unfolded_only_as_far_as_needed() {
+    let tower: String =
+        (1..60).map(|n| format!("d{n} : nat -> nat = [x] d{} (d{0} x). ", n - 1)).collect();
+    let cases = [
+        ("f (d59 N) <- f N", true),
+        ("f (d59 N) <- f (d58 N)", true),
+        ("f (d59 N) <- f (d3 N)", true),
+        ("f (pair (s M) (d59 N)) <- f (s M)", true),
+        ("f (d58 (d58 N)) <- f (d59 N)", false),
+        ("f (d59 N) <- f z", false),
+    ];
+    assert_verdicts(&format!("d0 = [x] pair x x. {tower}"), "%terminates N (f N).", &cases);
 }

@@ -21,6 +21,7 @@ impl Unifier<'_> {
         let mut pending = equations;
         loop {
             let mark = self.mark();
+            self.unfolded.clear();
             match pending.iter().try_for_each(|&(left, right)| self.equate(left, right)) {
                 Err(Obstacle::Clash) => return Unification::Impossible,
                 Ok(()) if self.postponed.is_empty() => return Unification::Solved,
@@ -107,7 +108,7 @@ impl Unifier<'_> {
 
     pub(super) fn flexible(&self, term: Term) -> Option<Flexible> {
         let Node::App(Head::Free(variable), spine) = self.store.node(term) else { return None };
-        self.instance(variable).is_none().then_some((variable, spine))
+        (!self.is_rigid(variable)).then_some((variable, spine))
     }
 
     fn equate_rigid(&mut self, left: Term, right: Term) -> Result<(), Obstacle> {
@@ -129,7 +130,7 @@ impl Unifier<'_> {
             }
             (Node::App(..), Node::App(..)) => {
                 let (left, right) = self.unfold_either(left, right).ok_or(Obstacle::Clash)?;
-                self.equate(left, right)
+                if self.unfolded.insert((left, right)) { self.equate(left, right) } else { Ok(()) }
             }
             _ => Err(Obstacle::Clash),
         }
@@ -179,11 +180,13 @@ impl Unifier<'_> {
             return if agree.contains(&false) { self.prune(variable, &agree) } else { Ok(()) };
         }
         let (mark, waiting) = (self.mark(), self.postponed.len());
+        let unfolded = std::mem::take(&mut self.unfolded);
         let are_equal = self.equate_spines(ours, theirs).is_ok()
             && !self.has_assigned_since(mark)
             && self.postponed.len() == waiting;
         self.undo(mark);
         self.postponed.truncate(waiting);
+        self.unfolded = unfolded;
         if are_equal { Ok(()) } else { Err(Obstacle::Undecided) }
     }
 }

@@ -11,6 +11,8 @@ mod raise;
 #[cfg(test)]
 mod tests;
 
+use lfvm_bytecode_format::Set;
+
 use super::theory::{Block, Scene};
 use crate::lf::{Head, Memo, Node, Store, Term};
 
@@ -53,6 +55,8 @@ struct Variable<'t> {
     value: Option<Term>,
     /// Set for a parameter, which can equal only its counterpart in another instance.
     instance: Option<Instance<'t>>,
+    /// Whether it cannot be solved for, as a parameter cannot.
+    is_rigid: bool,
 }
 
 /// A state to return to.
@@ -72,13 +76,16 @@ pub(super) struct Unifier<'t> {
     trail: Vec<u32>,
     /// The equations of the current problem that wait. Their loose indices are local parameters.
     postponed: Vec<(Term, Term)>,
+    /// The equations of the current problem that unfolding has led to. Bodies repeat them.
+    unfolded: Set<(Term, Term)>,
     steps: u32,
 }
 
 impl<'t> Unifier<'t> {
     pub(super) fn new(scene: Scene<'t>) -> Self {
-        let (variables, trail, postponed) = Default::default();
-        Self { scene, store: Store::new(scene.signature), variables, trail, postponed, steps: 0 }
+        let (variables, trail, postponed, unfolded) = Default::default();
+        let store = Store::new(scene.signature);
+        Self { scene, store, variables, trail, postponed, unfolded, steps: 0 }
     }
 
     /// The number that the next variable gets.
@@ -95,13 +102,23 @@ impl<'t> Unifier<'t> {
         self.variables[variable as usize].instance
     }
 
+    pub(super) fn is_rigid(&self, variable: u32) -> bool {
+        self.variables[variable as usize].is_rigid
+    }
+
+    /// Makes a variable stand for one unknown term. [`Unification::Impossible`] then means only
+    /// that no unifier serves for all such terms.
+    pub(super) fn fix(&mut self, variable: u32) {
+        self.variables[variable as usize].is_rigid = true;
+    }
+
     /// A variable as a canonical term.
     pub(super) fn term(&mut self, variable: u32) -> Term {
         self.store.eta_expand(Head::Free(variable), &[], self.classifier(variable))
     }
 
     fn declare(&mut self, classifier: Term) -> u32 {
-        self.variables.push(Variable { classifier, value: None, instance: None });
+        self.variables.push(Variable { classifier, value: None, instance: None, is_rigid: false });
         self.count() - 1
     }
 

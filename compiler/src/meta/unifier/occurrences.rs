@@ -60,6 +60,7 @@ impl Unifier<'_> {
         if !self.store.has_free(term) {
             return;
         }
+        self.spend();
         let term = self.expose(term);
         match self.store.node(term) {
             Node::Type => {}

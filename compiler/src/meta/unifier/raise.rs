@@ -71,6 +71,7 @@ impl<'t> Unifier<'t> {
         let instance = Instance { block, first, end: self.count() };
         for parameter in instance.parameters() {
             self.variables[parameter as usize].instance = Some(instance);
+            self.fix(parameter);
         }
         instance
     }

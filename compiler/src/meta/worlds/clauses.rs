@@ -1,143 +1,122 @@
-//! Checking that the clauses of a family call each family in a context of that family's world.
-
-use std::sync::Arc;
+//! Checking that the rules of a family call each family in a context of that family's world.
 
 use lfvm_bytecode_format::Set;
 
-use super::context::Habitat;
-use crate::lf::{ConstId, Node, Store, Term};
+use super::context::{Habitat, Misfit};
+use crate::lf::{ConstId, Store};
+use crate::meta::clause::{Formula, Part};
 use crate::meta::fault::{Checked, Fault};
-use crate::meta::locate::Site;
+use crate::meta::locate::Extent;
 use crate::meta::theory::{Block, Scene, World};
-use crate::stack::deeper;
 
-pub(super) fn check(scene: Scene<'_>, family: ConstId, world: &World) -> Checked {
-    let store = Store::new(scene.signature);
-    let site = Site { clause: family, path: Vec::new(), is_target: false, variable: None };
-    let mut walk = Walk { scene, store, family, world, site, subsuming: Set::default() };
-    scene.clauses(family).iter().try_for_each(|&clause| {
-        let constant = scene.signature.constant(clause);
-        walk.site.clause = clause;
-        walk.clause(constant.classifier, constant.implicit, 0)
-    })
-}
-
-struct Walk<'w> {
+pub(super) struct Walk<'w> {
     scene: Scene<'w>,
     store: Store<'w>,
-    family: ConstId,
-    world: &'w World,
-    /// The formula being checked.
-    site: Site,
-    /// The families whose worlds are known to include `world`.
-    subsuming: Set<ConstId>,
+    /// Each caller and callee such that the callee's world is known to include the caller's.
+    included: Set<(ConstId, ConstId)>,
 }
 
-impl Walk<'_> {
-    /// Checks a clause or an assumption that is under `depth` binders.
-    fn clause(&mut self, formula: Term, implicit: u32, depth: usize) -> Checked {
-        let mut premises = self.store.premises(formula, implicit).0.into_iter().peekable();
-        self.each_binder(formula, depth, |walk, position, domain, depth| {
-            if premises.next_if(|premise| premise.0 == position).is_some() {
-                walk.call(domain, depth)?;
-            }
-            // The parameters of a premise, or of a variable's type, have premises in their turn.
-            walk.each_binder(domain, depth, |walk, _, assumption, depth| {
-                deeper(|| walk.clause(assumption, 0, depth))
-            })
-        })
+impl<'w> Walk<'w> {
+    pub(super) fn new(scene: Scene<'w>) -> Self {
+        Self { scene, store: Store::new(scene.signature), included: Set::default() }
     }
 
-    /// Moves to the domain of each binder, and gives `visit` its position, itself and its depth.
-    fn each_binder(
-        &mut self,
-        mut formula: Term,
-        depth: usize,
-        mut visit: impl FnMut(&mut Self, u32, Term, usize) -> Checked,
-    ) -> Checked {
-        let mut position = 0;
-        while let Node::Pi(binder, body) = self.store.node(formula) {
-            self.site.path.push(position);
-            visit(self, position, binder.domain, depth + position as usize)?;
-            self.site.path.pop();
-            (formula, position) = (body, position + 1);
+    /// Checks each premise in a rule of a family that has worlds, even in the type of a variable.
+    pub(super) fn rule(&mut self, rule: Formula<'_>) -> Checked {
+        let family = self.family(rule);
+        for premise in rule.descendants().filter(|formula| formula.part() == Part::Premise) {
+            self.check_inclusion(family, premise)?;
+            // An assumption stays in force wherever its own family is called.
+            if let Some(owner) = premise.parent().filter(|owner| owner.part() == Part::Assumption) {
+                self.check_inclusion(self.family(owner), premise)?;
+            }
+            self.check_assumptions(premise)?;
         }
         Ok(())
     }
 
-    fn call(&mut self, premise: Term, depth: usize) -> Checked {
-        let Some(callee) = self.store.target_family(premise) else { return Ok(()) };
-        let (assumptions, _) = self.store.telescope(premise);
-        let is_new = self.subsuming.insert(callee);
-        if !is_new && assumptions.is_empty() {
+    fn family(&self, formula: Formula<'_>) -> ConstId {
+        self.scene.signature.declared_family(formula.atom(&self.store).family)
+    }
+
+    /// Checks that the premise may run in any context of the caller's world, if it has one.
+    fn check_inclusion(&mut self, caller: ConstId, premise: Formula<'_>) -> Checked {
+        let (callee, worlds) = (self.family(premise), &self.scene.theory.worlds);
+        if !self.included.insert((caller, callee)) {
             return Ok(());
         }
-        let Some(world) = self.scene.theory.worlds.newest(callee, self.scene.moment) else {
-            return Err(self.undeclared(callee));
+        let Some((moment, outer)) = worlds.dated(caller, self.scene.moment).next() else {
+            return Ok(());
         };
-        let habitat = Habitat { world, relevant: &self.scene.below(callee) };
-        let is_foreign = |block: &&Arc<Block>| !world.iter().any(|own| Arc::ptr_eq(own, block));
-        if is_new {
-            for block in self.world.iter().filter(is_foreign) {
-                let (binders, _) = self.store.telescope(block.context);
-                let some = block.some as usize;
-                if let Err(position) = habitat.admits(&mut self.store, some, &binders[some..]) {
-                    return Err(self.not_subsumed(callee, world, block, position));
-                }
-            }
-        }
-        let outcome = habitat.admits(&mut self.store, depth, &assumptions);
-        outcome.map_err(|position| self.not_admitted(callee, world, position))
-    }
+        let world =
+            worlds.newest(callee, moment).ok_or_else(|| self.undeclared(caller, premise))?;
+        let habitat = Habitat { scene: self.scene, world, relevant: &self.scene.below(callee) };
+        let Err((block, misfit)) = habitat.includes(&mut self.store, outer) else { return Ok(()) };
 
-    fn undeclared(&self, callee: ConstId) -> Box<Fault> {
-        let [callee, clause] = [callee, self.site.clause].map(|it| self.scene.name(it));
-        Fault::new(format!("`{callee}` has no `%worlds` declaration"))
-            .with_note(format!("it is needed for a premise of `{clause}`"))
-            .in_clause(self.site.clone())
-    }
-
-    fn not_admitted(&self, callee: ConstId, world: &World, position: usize) -> Box<Fault> {
-        let (mut context, formula) = self.site.open(&self.store);
-        let first = context.len();
-        context.extend(self.store.telescope(formula).0);
-        let assumptions = self.scene.declarations(&context, first);
-        let [name, clause] = [callee, self.site.clause].map(|it| self.scene.name(it));
-        let culprit = &assumptions[position];
-        let mut site = self.site.clone();
-        site.path.push(position as u32);
-        let fault =
-            Fault::new(format!("world violation: no block of `{name}` fits from `{culprit}` on"))
-                .with_note(format!("a premise of `{clause}` assumes: {}", assumptions.join(" ")));
-        self.with_blocks(fault.in_clause(site), callee, world)
-    }
-
-    fn not_subsumed(
-        &self,
-        callee: ConstId,
-        world: &World,
-        block: &Block,
-        position: usize,
-    ) -> Box<Fault> {
-        let [name, caller, clause] =
-            [callee, self.family, self.site.clause].map(|it| self.scene.name(it));
+        let [name, caller] = [callee, caller].map(|it| self.scene.name(it));
         let (binders, _) = self.store.telescope(block.context);
-        let culprit = &self.scene.declarations(&binders, block.some as usize)[position];
+        let culprit = &self.scene.declarations(&binders, block.some as usize)[misfit.position];
+        let (owner, block) = (self.scene.owner(premise), self.describe(block));
         let message =
             format!("world violation: the world of `{name}` does not include that of `{caller}`");
         let fault = Fault::new(message)
-            .with_note(format!("`{clause}` may call `{name}` under {}", self.describe(block)))
+            .with_note(format!("{owner} may call `{name}` under {block}"))
             .with_note(format!("no block of `{name}` fits from `{culprit}` on"));
-        self.with_blocks(fault.in_clause(self.site.clone()), callee, world)
+        Err(self.with_blocks(fault.in_formula(premise, Extent::Whole), callee, world, &misfit))
     }
 
-    fn with_blocks(&self, fault: Box<Fault>, callee: ConstId, world: &World) -> Box<Fault> {
+    fn check_assumptions(&mut self, premise: Formula<'_>) -> Checked {
+        let (callee, scene) = (self.family(premise), self.scene);
+        let assumptions: Vec<_> = premise.binders().map(Formula::binder).collect();
+        let world = scene.theory.worlds.newest(callee, scene.moment);
+        let Some(world) = world.filter(|_| !assumptions.is_empty()) else { return Ok(()) };
+        let habitat = Habitat { scene, world, relevant: &scene.below(callee) };
+        let Err(misfit) = habitat.admits(&mut self.store, premise.level(), &assumptions) else {
+            return Ok(());
+        };
+
+        let assumptions = scene.declarations(&premise.inside().binders(), premise.level());
+        let (name, culprit) = (scene.name(callee), &assumptions[misfit.position]);
+        let place = premise.binders().nth(misfit.position).unwrap_or(premise);
+        let fault =
+            Fault::new(format!("world violation: no block of `{name}` fits from `{culprit}` on"))
+                .with_note(format!(
+                    "{} assumes: {}",
+                    scene.describe(premise),
+                    assumptions.join(" ")
+                ));
+        Err(self.with_blocks(fault.in_formula(place, Extent::Whole), callee, world, &misfit))
+    }
+
+    fn undeclared(&self, caller: ConstId, premise: Formula<'_>) -> Box<Fault> {
+        let [callee, caller] = [self.family(premise), caller].map(|it| self.scene.name(it));
+        Fault::new(format!("`{callee}` has no `%worlds` declaration"))
+            .with_note(format!("it is needed for {}", self.scene.describe(premise)))
+            .with_note(format!("declare it before that of `{caller}`, or in the same directive"))
+            .in_formula(premise, Extent::Whole)
+    }
+
+    fn with_blocks(
+        &self,
+        mut fault: Box<Fault>,
+        callee: ConstId,
+        world: &World,
+        misfit: &Misfit<'_>,
+    ) -> Box<Fault> {
         if world.is_empty() {
             return fault.with_note(format!("the world of `{}` is empty", self.scene.name(callee)));
         }
-        world
-            .iter()
-            .fold(fault, |fault, block| fault.with_note(format!("tried {}", self.describe(block))))
+        for block in world.iter() {
+            fault = fault.with_note(format!("tried {}", self.describe(block)));
+        }
+        let Some((block, variable)) = misfit.uninhabited else { return fault };
+        let (binders, _) = self.store.telescope(block.context);
+        let declaration = &self.scene.declarations(&binders[..=variable], variable)[0];
+        fault.with_note(format!(
+            "`{}` would fit, but matching gives `{declaration}` no value, and no term of that type \
+             was found: let the block mention the variable outside the arguments of others",
+            self.store.spelling(block.name)
+        ))
     }
 
     /// `b : some {X:A} block {x:B}`

@@ -1,15 +1,28 @@
 //! Whether a sequence of assumptions is made of a world's blocks.
 
+use std::iter::successors;
+use std::sync::Arc;
+
 use super::matching::{Instance, RIGID};
 use crate::lf::{Arguments, Binder, Head, Store, Term};
 use crate::meta::families::Families;
-use crate::meta::theory::{Block, World};
+use crate::meta::inhabitation::{Status, first_uninhabited};
+use crate::meta::theory::{Block, Scene, World};
 
 /// The contexts that one family may be called in.
-pub(super) struct Habitat<'h> {
-    pub(super) world: &'h World,
+pub(super) struct Habitat<'h, 't> {
+    pub(super) scene: Scene<'t>,
+    pub(super) world: &'t World,
     /// An assumption of any other family cannot matter, and may be passed over.
     pub(super) relevant: &'h Families,
+}
+
+/// Why assumptions are no context of a world.
+pub(super) struct Misfit<'t> {
+    /// That of the relevant assumption after the longest run of whole blocks.
+    pub(super) position: usize,
+    /// A block that matched, and the position of a `some` variable that was left without a value.
+    pub(super) uninhabited: Option<(&'t Block, usize)>,
 }
 
 /// Assumptions as closed types, the first of which is at level `base`.
@@ -20,18 +33,34 @@ struct Extension {
     variables: Vec<Term>,
 }
 
-impl Habitat<'_> {
-    /// Checks `assumptions`, which come after `base` other binders. The error is the position of
-    /// the relevant assumption after the longest run of whole blocks.
+impl<'t> Habitat<'_, 't> {
+    /// Checks each block of another world.
+    pub(super) fn includes<'o>(
+        &self,
+        store: &mut Store<'_>,
+        other: &'o World,
+    ) -> Result<(), (&'o Block, Misfit<'t>)> {
+        let is_foreign =
+            |block: &&Arc<Block>| !self.world.iter().any(|own| Arc::ptr_eq(own, block));
+        other.iter().filter(is_foreign).try_for_each(|block| {
+            let ((binders, _), some) = (store.telescope(block.context), block.some as usize);
+            self.admits(store, some, &binders[some..])
+                .map(drop)
+                .map_err(|misfit| (&**block, misfit))
+        })
+    }
+
+    /// Checks `assumptions`, which come after `base` other binders, and gives the position at which
+    /// each block starts, or each assumption that is passed over between blocks.
     pub(super) fn admits(
         &self,
         store: &mut Store<'_>,
         base: usize,
         assumptions: &[Binder],
-    ) -> Result<(), usize> {
+    ) -> Result<Vec<usize>, Misfit<'t>> {
         let Some(last) = assumptions.iter().rposition(|it| self.is_relevant(store, it.domain))
         else {
-            return Ok(());
+            return Ok(Vec::new());
         };
         let levels = 0..(base + assumptions.len()) as u32;
         let variables: Vec<_> =
@@ -40,39 +69,63 @@ impl Habitat<'_> {
             |(binder, level): (&Binder, _)| store.instantiate(binder.domain, &variables[..level]);
         let types = assumptions.iter().zip(base..).map(close).collect();
         let extension = Extension { base, types, variables };
-        // The positions at which a run of whole blocks ends.
-        let mut is_boundary = vec![false; last + 1];
-        is_boundary[0] = true;
+        // For each position at which a run of whole blocks ends, where the last of them starts.
+        let mut starts = vec![None; last + 1];
+        let (mut reached, mut uninhabited) = (0, None);
         for start in 0..=last {
-            if !is_boundary[start] {
+            if start > 0 && starts[start].is_none() {
                 continue;
             }
+            reached = start;
+            if !self.is_relevant(store, extension.types[start]) {
+                starts[start + 1] = Some(start);
+            }
             for block in self.world.iter() {
-                match self.end_of_instance(store, block, &extension, start) {
-                    Some(end) if end > last => return Ok(()),
-                    Some(end) => is_boundary[end] = true,
+                let Some((end, instance)) = self.instance(store, block, &extension, start) else {
+                    continue;
+                };
+                match self.variable_without_value(store, block, &instance) {
+                    Some(variable) => uninhabited = Some((&**block, variable)),
+                    None if end > last => {
+                        let mut run: Vec<_> = successors(Some(start), |&it| starts[it]).collect();
+                        run.reverse();
+                        return Ok(run);
+                    }
+                    None if end > start => starts[end] = Some(start),
                     None => {}
                 }
             }
         }
-        let reached = is_boundary.iter().rposition(|&is_boundary| is_boundary).unwrap_or(0);
-        Err((reached..last)
-            .find(|&it| self.is_relevant(store, extension.types[it]))
-            .unwrap_or(last))
+        Err(Misfit { position: reached, uninhabited })
+    }
+
+    /// Coverage takes each `some` variable to have a value, so one that matching left open needs
+    /// an inhabitant.
+    fn variable_without_value(
+        &self,
+        store: &Store<'_>,
+        block: &Block,
+        instance: &Instance,
+    ) -> Option<usize> {
+        (0..block.some as usize).find(|&variable| !instance.has_value(variable))?;
+        let status = |it| if instance.has_value(it) { Status::Given } else { Status::Wanted };
+        let binders = store.telescope(block.context).0.into_iter();
+        let context: Vec<_> = binders.zip((0..block.some as usize).map(status)).collect();
+        first_uninhabited(self.scene, &context)
     }
 
     fn is_relevant(&self, store: &Store<'_>, classifier: Term) -> bool {
         store.target_family(classifier).is_none_or(|family| self.relevant.contains(family))
     }
 
-    /// Where the instance of `block` that begins at `start` ends, if there is one.
-    fn end_of_instance(
+    /// The instance of `block` that begins at `start`, if there is one, after where it ends.
+    fn instance(
         &self,
         store: &mut Store<'_>,
         block: &Block,
         extension: &Extension,
         start: usize,
-    ) -> Option<usize> {
+    ) -> Option<(usize, Instance)> {
         let (binders, _) = store.telescope(block.context);
         let (some, parameters) = binders.split_at(block.some as usize);
         let mut values: Arguments =
@@ -100,6 +153,6 @@ impl Habitat<'_> {
             }
             values.push(extension.variables[extension.base + next - 1]);
         }
-        instance.settle(store).then_some(next)
+        instance.settle(store).then_some((next, instance))
     }
 }

@@ -79,6 +79,10 @@ impl Instance {
         self.postponed.is_empty()
     }
 
+    pub(super) fn has_value(&self, variable: usize) -> bool {
+        self.variables[variable].1.is_some()
+    }
+
     fn unknown(&self) -> usize {
         self.variables.iter().filter(|variable| variable.1.is_none()).count()
     }

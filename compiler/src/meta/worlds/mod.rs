@@ -10,25 +10,93 @@ use std::sync::Arc;
 
 use lfvm_bytecode_format::Set;
 
+use self::clauses::Walk;
 use self::context::Habitat;
 use super::Directive;
+use super::clause::{Formula, Origin, Reading, too_large};
+use super::families::Families;
 use super::fault::{Checked, Fault};
+use super::modes::{self, Demand};
 use super::theory::{Block, Scene, World};
 use crate::elaborate;
 use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{self, CallPattern, Identifier};
 
-impl Scene<'_> {
-    /// Whether each context of `world` is, as far as `family` can tell, one of its own world.
-    pub(super) fn world_includes(self, family: ConstId, world: &World) -> bool {
-        let Some(own) = self.theory.worlds.newest(family, self.moment) else { return false };
-        let habitat = Habitat { world: own, relevant: &self.below(family) };
+impl<'t> Scene<'t> {
+    /// A block of `world` that gives a search for `family` a rule which no context of its own world
+    /// does. Without one, what was shown of its rules holds in `world` too.
+    pub(super) fn block_with_other_rules(
+        self,
+        family: ConstId,
+        world: &'t World,
+    ) -> Option<&'t Block> {
+        let Some(own) = self.theory.worlds.newest(family, self.moment) else {
+            return world.first().map(|block| &**block);
+        };
         let mut store = Store::new(self.signature);
-        world.iter().filter(|block| !own.iter().any(|it| Arc::ptr_eq(it, block))).all(|block| {
-            let ((binders, _), some) = (store.telescope(block.context), block.some as usize);
-            habitat.admits(&mut store, some, &binders[some..]).is_ok()
-        })
+        let mut foreign = |relevant: &Families| {
+            Habitat { scene: self, world: own, relevant }.includes(&mut store, world).err()
+        };
+        // All that it calls is below it, and that set is at hand.
+        foreign(&self.below(family))?;
+        let mut called = Families::default();
+        self.called(family, |_| true).into_iter().for_each(|family| called.insert(family));
+        foreign(&called).map(|(block, _)| block)
     }
+
+    /// The binders of a premise that its call cannot do without: each block that `inputs` depend
+    /// on. The rest can be added to any derivation that is found without them.
+    pub(super) fn essential_binders<'r>(
+        self,
+        premise: Formula<'r>,
+        inputs: &[Term],
+    ) -> Vec<Formula<'r>> {
+        let (mut store, formulas) = (Store::new(self.signature), Vec::from_iter(premise.binders()));
+        let family = self.signature.declared_family(premise.atom(&store).family);
+        let (binders, relevant) =
+            (Vec::from_iter(premise.binders().map(Formula::binder)), &self.below(family));
+        let starts = self.theory.worlds.newest(family, self.moment).and_then(|world| {
+            Habitat { scene: self, world, relevant }
+                .admits(&mut store, premise.level(), &binders)
+                .ok()
+        });
+        let Some(starts) = starts else { return formulas };
+        // Each term that must keep its meaning, and how many of the binders are around it.
+        let mut kept: Vec<_> = inputs.iter().map(|&input| (input, binders.len())).collect();
+        let (mut essential, mut end) = (Vec::new(), binders.len());
+        for &start in starts.iter().rev() {
+            let is_mentioned = |position: usize| {
+                kept.iter()
+                    .any(|&(term, depth)| store.mentions(term, (depth - 1 - position) as u32))
+            };
+            if (start..end).any(is_mentioned) {
+                kept.extend((start..end).map(|position| (binders[position].domain, position)));
+                essential.extend(&formulas[start..end]);
+            }
+            end = start;
+        }
+        essential
+    }
+}
+
+/// Checks a clause against the worlds of its family, if it has any.
+pub(super) fn admit(scene: Scene<'_>, clause: Formula<'_>) -> Checked {
+    let family = Store::new(scene.signature).target_family(clause.target());
+    match family.and_then(|family| scene.theory.worlds.newest(family, scene.moment)) {
+        Some(_) => Walk::new(scene).rule(clause),
+        None => Ok(()),
+    }
+}
+
+/// Checks the family's rules against its worlds, and the assumptions in those against its mode.
+fn check(scene: Scene<'_>, family: ConstId) -> Checked {
+    let mut walk = Walk::new(scene);
+    let mut clauses = scene.aliases(family).flat_map(|alias| scene.clauses(alias));
+    clauses.try_for_each(|&clause| walk.rule(scene.clause(clause)?))?;
+    scene.assumptions(family).try_for_each(|(_, assumption)| {
+        walk.rule(assumption)?;
+        modes::check_rule(scene, assumption, Demand::Groundness)
+    })
 }
 
 impl Directive<'_> {
@@ -43,7 +111,10 @@ impl Directive<'_> {
         let scratch = store.into_scratch();
         let (essence, name) =
             (self.signature.adopt(&scratch, essence), self.signature.names.intern(name.text));
-        let block = Block { name, some, context: essence };
+        let origin = Origin::Block(name, self.span);
+        let reading = Reading::new(&Store::new(self.signature), origin, essence, some);
+        let reading = reading.ok_or_else(|| too_large("the block"))?;
+        let block = Block { name, some, context: essence, reading };
         self.theory.blocks.record(name, self.moment, Arc::new([Arc::new(block)]));
         self.admit_context(context)?;
         self.signature.give_to_block(name);
@@ -72,8 +143,7 @@ impl Directive<'_> {
         let world = self.world(blocks)?;
         for &family in &families {
             self.theory.worlds.record(family, self.moment, world.clone());
-            let world = world.clone();
-            self.oblige(move |scene| clauses::check(scene, family, &world));
+            self.oblige(move |scene| check(scene, family));
         }
         self.freeze(&families);
         Ok(())

@@ -120,3 +120,40 @@ fn a_pattern_must_fit_a_declared_family() {
     assert_rejects("%worlds () (nat _).", "(nat _)", "takes 0 arguments, not 1");
     assert_rejects("n = nat. %worlds () (n).", "n", "a definition");
 }
+
+#[test]
+fn the_premises_of_a_block_run_in_the_world_of_their_family() {
+    let program = |callee: &str, premise: &str| {
+        format!(
+            "%block var : block {{x:exp}}.  r : exp -> type.  %worlds ({callee}) (r _).
+             q : exp -> type.  %block b : block {{x:exp}} {{d:q x <- {premise}}}.  %worlds (b) (q _)."
+        )
+    };
+    assert_accepts(&program("var", "({y} r y)"));
+    assert_rejects(&program("", "r x"), "%worlds (b) (q _).", "does not include");
+    assert_rejects(&program("var", "(r x -> r x)"), "%worlds (b) (q _).", "no block of `r`");
+}
+
+#[test]
+fn a_some_variable_that_matching_leaves_open_needs_an_inhabitant() {
+    let program = |family: &str| {
+        format!(
+            "void : type.  foo : ({family} -> nat) -> nat -> type.
+             %block b : some {{F}} {{V:{family}}} block {{d:foo F (F V)}}.
+             lem : foo F N -> type.  %worlds (b) (lem _).
+             p : type.  c : p <- ({{d:foo ([v] z) z}} lem d).  %worlds () (p)."
+        )
+    };
+    assert_accepts(&program("tp"));
+    let fault = fault(&program("void")).unwrap();
+    assert!(fault.iter().any(|note| note.contains("gives `{V:void}` no value")), "{fault:?}");
+}
+
+#[test]
+fn a_later_clause_is_held_to_the_world() {
+    let program = "p : type.  r : (exp -> p) -> type.  k : {f} r f.  %worlds () (r _).
+        q : type.  c : r F -> q.  %worlds () (q).";
+    let lemma = "d : (exp -> p) -> q = [f] c (k f).";
+    assert_accepts(&format!("{program} {lemma}"));
+    assert_rejects(&format!("{program} %clause {lemma}"), "(exp -> p)", "`p` has no `%worlds`");
+}

@@ -1,15 +1,19 @@
 //! `%total`: in every context of its world, a family has outputs for all ground inputs.
 
+mod rules;
+#[cfg(test)]
+mod tests;
+
 use super::fault::{Checked, Fault};
 use super::termination::Claim;
 use super::theory::{Scene, Theory};
-use super::{Directive, coverage, modes};
+use super::{Directive, coverage};
 use crate::lf::{ConstId, Definition, Role, Signature, Standing, Store};
 use crate::syntax::ast::{CallPattern, Mode, Termination};
 
 impl Directive<'_> {
     pub(super) fn total(&mut self, termination: &Termination<'_>) -> Checked {
-        let patterns = self.record_measures(termination)?;
+        let patterns = self.record_measures(termination, Claim::Total)?;
         for &family in &patterns.families {
             self.theory.totals.record(family, self.moment, ());
             self.conclude(family, Standing::Checked);
@@ -25,8 +29,7 @@ impl Directive<'_> {
             });
         }
         for &family in &patterns.families {
-            self.oblige(move |scene| modes::check_outputs_are_free(scene, family));
-            self.oblige(move |scene| coverage::outputs(scene, family));
+            self.oblige(move |scene| rules::check(scene, family));
         }
         Ok(())
     }

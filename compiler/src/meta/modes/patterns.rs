@@ -1,0 +1,80 @@
+//! Keeping equations that wait from passing for solved ones.
+//!
+//! A variable whose value is `F z` does not become ground when it is matched: the equation waits.
+//! Search would go on with it as an input, which no order bounds. So a rule must give no variable
+//! such a value. A head may have a non-pattern all the same, if no goal lets another part of that
+//! head share a variable with it.
+
+use lfvm_bytecode_format::Set;
+
+use super::flow::{self, Demand, Flow, Moded};
+use super::violation::{Cause, Violation};
+use crate::meta::clause::{Formula, Knowledge, Occurrence, occurrences};
+use crate::meta::fault::Checked;
+use crate::syntax::ast::Mode;
+
+impl<'f> Flow<'f> {
+    pub(super) fn require_patterns(&self, atom: Moded<'f>) -> Checked {
+        let found = self.find_unground(atom, |Occurrence { variable, is_strict }| {
+            !is_strict && variable.binders().next().is_some()
+        });
+        self.reject(Cause::NoPattern, atom, found)
+    }
+
+    /// Fails if the call may have a variable in two places, and a rule that it reaches minds.
+    pub(super) fn require_unshared(&mut self, call: Moded<'f>) -> Checked {
+        let premise = call.formula;
+        for binder in premise.binders() {
+            self.tracker.learn(binder.binder().domain, binder.outside(), Knowledge::Constrained);
+        }
+        let mut seen = Set::default();
+        let shared = self.find_unground(call, |Occurrence { variable, .. }| {
+            self.tracker.of(variable) != Knowledge::Free || !seen.insert(variable.level())
+        });
+        self.tracker.learn(premise.target(), premise.inside(), Knowledge::Constrained);
+        let (scene, family) = (self.scene, premise.atom(self.store).family);
+        let minds = |rule| flow::check(scene, rule, Demand::Sharing).is_err();
+        let is_minded = |_: &_| {
+            let called = scene.called(family, |_| true).into_iter();
+            called.flat_map(|family| scene.rules(family)).flatten().any(minds)
+        };
+        self.reject(Cause::Shared, call, shared.filter(is_minded))
+    }
+
+    /// Fails if the premise has a variable that a goal could equate with a non-pattern of the head.
+    pub(super) fn allow_sharing(&self, head: Moded<'f>, premise: Formula<'f>) -> Checked {
+        self.require_patterns(head).or_else(|fault| {
+            let exposed = self.find_unground(head, |Occurrence { variable, is_strict }| {
+                let is_same = |other: Occurrence<'f>| other.variable.level() == variable.level();
+                let (term, context) = (premise.binder().domain, premise.outside());
+                is_strict && occurrences(self.store, term, context, is_same).is_some()
+            });
+            exposed.map_or(Ok(()), |_| Err(fault))
+        })
+    }
+
+    /// The first wanted variable that is not ground, after the position of its argument.
+    fn find_unground(
+        &self,
+        atom: Moded<'f>,
+        mut is_wanted: impl FnMut(Occurrence<'f>) -> bool,
+    ) -> Option<(usize, Formula<'f>)> {
+        atom.select(|mode| mode != Mode::Input).find_map(|(position, term)| {
+            let found = occurrences(self.store, term, atom.formula.inside(), |occurrence| {
+                self.tracker.of(occurrence.variable) < Knowledge::Ground && is_wanted(occurrence)
+            });
+            Some((position, found?.variable))
+        })
+    }
+
+    fn reject(
+        &self,
+        cause: Cause,
+        atom: Moded<'f>,
+        found: Option<(usize, Formula<'f>)>,
+    ) -> Checked {
+        found.map_or(Ok(()), |(position, variable)| {
+            Err(Violation { cause, atom, position, variable }.fault(self.scene))
+        })
+    }
+}
