@@ -28,3 +28,4 @@ mod tabled_tools;
 #[cfg(unix)]
 mod terminal;
 mod tracing;
+mod verdicts;

@@ -8,6 +8,9 @@ use crate::syntax::leading_directive;
 
 pub(super) type Checked<T = ()> = Result<T, Box<Fault>>;
 
+const BLOCK_ADVICE: &str = "an assumption in a family's world is held to all that its clauses are: \
+                            change it, or take its block out of the `%worlds`";
+
 #[derive(Debug)]
 enum Place {
     /// The directive or declaration being checked.
@@ -76,6 +79,7 @@ impl Fault {
             Place::Block(name, span) => {
                 let name = signature.names.spelling(name);
                 references.push((format!("this is in an assumption of the block `{name}`"), span));
+                notes.push(BLOCK_ADVICE.to_owned());
                 claim
             }
             Place::Clause(site) => {

@@ -1,5 +1,6 @@
 //! What the directives have claimed, and when.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use lfvm_bytecode_format::{Map, Set};
@@ -245,7 +246,11 @@ impl<'t> Scene<'t> {
         self.theory.totals.newest(family, self.moment).is_some()
     }
 
-    pub(super) fn name(self, constant: ConstId) -> &'t str {
-        self.signature.name_of(constant)
+    /// Tells a shadowed constant from the one that has its name. All clauses called `-` keep it.
+    pub(super) fn name(self, constant: ConstId) -> Cow<'t, str> {
+        match self.signature.name_of(constant) {
+            "-" => "-".into(),
+            _ => self.signature.spelling_at(constant, self.moment),
+        }
     }
 }

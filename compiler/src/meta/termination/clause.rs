@@ -102,7 +102,10 @@ impl<'t> Walk<'t> {
                 self.facts.extend(guarantees);
             }
         }
-        self.keep(head, &promises).map_err(|fault| fault.in_formula(rule, Extent::Atom))?;
+        self.keep(head, &promises).map_err(|fault| {
+            let fault = fault.in_formula(rule, Extent::Atom);
+            if is_claimed { fault } else { fault.with_note(EVERY_RULE) }
+        })?;
         self.facts.truncate(known);
         self.scope.truncate(rule.level());
         Ok(())
@@ -243,3 +246,5 @@ impl<'t> Walk<'t> {
 
 const VAGUE_REDUCTION: &str = "a `%reduces` counts here only if an earlier `%mode` makes each \
                                argument that it compares an input or an output";
+const EVERY_RULE: &str = "a proof of termination may rest on the `%reduces` wherever this is in \
+                          force: change it, or weaken the `%reduces`";
