@@ -1,0 +1,83 @@
+//! What one branch of a search knows: its logic variables, and the equations that wait for them.
+
+use std::sync::LazyLock;
+
+use crate::lf::{Binder, Substitution, names, substitute};
+use crate::term::{Case, Head, Term};
+use crate::unify::{Obstacle, Unifier};
+
+#[derive(Clone)]
+pub struct State {
+    unifier: Unifier<'static>,
+    /// All the equations that are not wholly solved, as one.
+    postponed: Option<(Term, Term)>,
+    /// Whether an equation was too large to look at, so that variables may lack their values.
+    pub is_overgrown: bool,
+}
+
+impl Default for State {
+    fn default() -> Self {
+        static NO_DEFINITIONS: LazyLock<Case> = LazyLock::new(Case::default);
+        Self { unifier: Unifier::new(&NO_DEFINITIONS), postponed: None, is_overgrown: false }
+    }
+}
+
+impl State {
+    /// A new logic variable for each binder, which may depend on all of the context.
+    pub fn unknowns<'b>(
+        &mut self,
+        binders: impl IntoIterator<Item = &'b Binder>,
+        context: &[Binder],
+    ) -> Substitution {
+        let names = names(context);
+        binders.into_iter().map(|it| (it.name, self.unifier.new_unknown(&names))).collect()
+    }
+
+    pub fn normal(&self, term: &Term) -> Term {
+        self.unifier.normal(term)
+    }
+
+    /// False only if the equations so far have no solution.
+    pub fn unify(&mut self, left: Term, right: Term) -> bool {
+        let (left, right) = match self.postponed.take() {
+            Some((one, other)) => {
+                (Term::constant("&", [left, one]), Term::constant("&", [right, other]))
+            }
+            None => (left, right),
+        };
+        let Err(obstacle) = self.unifier.unify(&left, &right) else { return true };
+        self.postponed = Some((left, right));
+        self.is_overgrown |= obstacle == Obstacle::TooLarge;
+        obstacle != Obstacle::Clash
+    }
+
+    /// The state in which the rule's head is the goal, with logic variables for `variables`.
+    pub fn resolved<'b>(
+        &self,
+        (variables, head): (impl IntoIterator<Item = &'b Binder>, &Term),
+        context: &[Binder],
+        goal: &Term,
+    ) -> Option<(Self, Substitution)> {
+        if differ_in_a_constant(head, goal) {
+            return None;
+        }
+        let mut state = self.clone();
+        let values = state.unknowns(variables, context);
+        state.unify(substitute(head, &values), goal.clone()).then_some((state, values))
+    }
+
+    /// Whether every equation is solved, so that the branch surely is a real one.
+    pub fn is_certain(&self) -> bool {
+        self.postponed.is_none()
+    }
+}
+
+/// A quick test that spares most clauses their unification.
+fn differ_in_a_constant(left: &Term, right: &Term) -> bool {
+    let (Term::Apply(Head::Constant(one), lefts), Term::Apply(Head::Constant(other), rights)) =
+        (left, right)
+    else {
+        return false;
+    };
+    one != other || lefts.iter().zip(rights).any(|(left, right)| differ_in_a_constant(left, right))
+}
