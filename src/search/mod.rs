@@ -1,5 +1,6 @@
 //! One search: from a goal to the machine, and from the machine's answers back to LF.
 
+mod allowance;
 mod answers;
 mod goal;
 mod recurring;
@@ -17,7 +18,8 @@ use lfvm_vm::{Spent, Stop, Strategy};
 
 use crate::lowering::Flavor;
 use crate::{
-    Answer, Error, ErrorKind, Location, Program, Query, QueryKind, SearchOptions, Statistics,
+    Answer, Error, ErrorKind, Limits, Location, Program, Query, QueryKind, SearchOptions,
+    Statistics, memory,
 };
 pub use answers::Answers;
 pub(crate) use goal::GOAL_FILE;
@@ -84,6 +86,12 @@ impl<'p> Problem<'p> {
         let Location { file, line, .. } =
             Location::new(self.sources.file(self.goal.span.file), self.goal.span.start);
         format!("{file}:{line}")
+    }
+
+    fn stopped_reading(&self, stop: Stop, limits: &Limits) -> Error {
+        let mut notes = vec!["this happened while reading an answer back from the machine".into()];
+        notes.extend((stop == Stop::Memory).then(|| memory::advice(limits.memory_in_force())));
+        self.stopped(stop, notes)
     }
 
     fn stopped(&self, stop: Stop, notes: Vec<String>) -> Error {
@@ -162,7 +170,7 @@ impl<'p> Search<'p> {
 
     /// Reads the solution just found, and verifies it if the options say so.
     pub fn read(&mut self) -> Result<Found<'p>, Error> {
-        let (mut store, solution) = self.stages.read()?;
+        let (mut store, solution) = self.stages.read(&self.options.limits)?;
         let warning = if self.options.verify { self.verify(&mut store, &solution)? } else { None };
         Ok(Found { store, solution, warning })
     }
@@ -174,7 +182,7 @@ impl<'p> Search<'p> {
         solution: &Solution,
     ) -> Result<Option<crate::Diagnostic>, Error> {
         let (Problem { goal, sources, .. }, number) = (&self.problem, self.statistics.solutions);
-        match kernel::check_solution(store, goal, solution) {
+        match self.within_limits(store, |store| kernel::check_solution(store, goal, solution))? {
             Ok(Verdict::Valid) => Ok(None),
             Ok(Verdict::Conditional) => {
                 let message =
@@ -190,6 +198,16 @@ impl<'p> Search<'p> {
         }
     }
 
+    fn within_limits<'s, T>(
+        &self,
+        store: &mut Store<'s>,
+        job: impl FnOnce(&mut Store<'s>) -> T,
+    ) -> Result<T, Error> {
+        let limits = &self.options.limits;
+        allowance::within(limits, self.stages.spent().time, store, job)
+            .map_err(|stop| self.problem.stopped_reading(stop, limits))
+    }
+
     pub fn print(&self, found: &mut Found) -> Result<Answer, Error> {
         let proof = found.solution.proof.filter(|_| self.problem.shows_proofs(&self.options));
         let mut goal = Cow::Borrowed(&*self.problem.goal);
@@ -199,8 +217,10 @@ impl<'p> Search<'p> {
                 goal.to_mut().variables[witness as usize].name = None;
             }
         }
-        let printed = Solution { proof, ..found.solution.clone() }
-            .print(&mut found.store, &goal, print_options(&self.options))
+        let (solution, options) =
+            (Solution { proof, ..found.solution.clone() }, print_options(&self.options));
+        let printed = self
+            .within_limits(&mut found.store, |store| solution.print(store, &goal, options))?
             .map_err(|cause| self.problem.error(ErrorKind::Limit, cause))?;
         Ok(Answer {
             bindings: printed.bindings,

@@ -6,11 +6,11 @@ use std::time::Instant;
 use lfvm_bytecode_format::Optimization;
 use lfvm_compiler::lf::{Solution, Store};
 use lfvm_compiler::readback::{self, Stage, Unreadable};
-use lfvm_vm::{LEAST_ANSWER_BYTES, Machine, Spent, Stop};
+use lfvm_vm::{Machine, Spent, Stop};
 
-use super::{Problem, Watcher, recurring};
+use super::{Problem, Watcher, allowance, recurring};
 use crate::lowering::{Compiled, Flavor};
-use crate::{Error, ErrorKind, SearchOptions, memory};
+use crate::{Error, ErrorKind, Limits, SearchOptions, memory};
 
 /// One stage being searched.
 struct Run<'p> {
@@ -30,7 +30,7 @@ impl<'p> Run<'p> {
         options: &SearchOptions,
         bytes_below: u64,
     ) -> Self {
-        let crate::Limits { steps, time, interrupt, .. } = options.limits.clone();
+        let Limits { steps, time, interrupt, .. } = options.limits.clone();
         let memory = Some(options.limits.memory_in_force());
         let progress = options.progress.as_ref().map(|it| it.steps.clone());
         let limits = lfvm_vm::Limits { steps, time, memory, interrupt, progress };
@@ -48,8 +48,6 @@ pub(super) struct Stages<'p> {
     current: Run<'p>,
     /// Of the last stage. The others always record proofs.
     flavor: Flavor,
-    /// The memory limit, in bytes.
-    memory: u64,
     spent: Spent,
     is_cut_short: bool,
 }
@@ -79,8 +77,7 @@ impl<'p> Stages<'p> {
         let current = Run::new(Stage::default(), problem, compiled, options, 0);
         watcher.begin(&current.problem, &current.machine);
         let (waiting, spent) = Default::default();
-        let memory = options.limits.memory_in_force();
-        Ok(Self { waiting, current, flavor, memory, spent, is_cut_short: false })
+        Ok(Self { waiting, current, flavor, spent, is_cut_short: false })
     }
 
     pub fn spent(&self) -> Spent {
@@ -155,8 +152,10 @@ impl<'p> Stages<'p> {
     }
 
     fn next_run(&mut self, whole: &Problem<'p>, options: &SearchOptions) -> Result<Run<'p>, Error> {
-        let (mut store, solution) = self.read()?;
-        let (stage, goal) = self.current.stage.next(&mut store, &whole.goal, solution);
+        let (mut store, solution) = self.read(&options.limits)?;
+        let next = |store: &mut Store| self.current.stage.next(store, &whole.goal, solution);
+        let (stage, goal) = allowance::within(&options.limits, self.spent.time, &mut store, next)
+            .map_err(|stop| whole.stopped_reading(stop, &options.limits))?;
         let with_proofs = self.flavor.with_proofs || !stage.is_last(&whole.goal);
         let compiled = (whole.program.lowering)
             .passing_goal(&mut store, &goal, Flavor { with_proofs, ..self.flavor })
@@ -168,30 +167,21 @@ impl<'p> Stages<'p> {
     }
 
     /// The solution that the current stage is at, for the variables of the whole goal.
-    pub fn read(&mut self) -> Result<(Store<'p>, Solution), Error> {
+    pub fn read(&mut self, limits: &Limits) -> Result<(Store<'p>, Solution), Error> {
         let Run { stage, problem, machine, .. } = &mut self.current;
-        let stopped = |stop| {
-            let mut notes =
-                vec!["this happened while reading an answer back from the machine".into()];
-            notes.extend((stop == Stop::Memory).then(|| memory::advice(self.memory)));
-            problem.stopped(stop, notes)
-        };
+        let stopped = |stop| problem.stopped_reading(stop, limits);
         let answer = machine.answer().map_err(stopped)?;
         // Each solution gets a store of its own, so that a long run of them takes no more space.
         let mut store = problem.store.clone();
         let erased = self.flavor.optimizations.has(Optimization::Erasure);
-        let solution = readback::solution(
-            &mut store,
-            &problem.goal,
-            &answer,
-            erased,
-            self.memory.max(LEAST_ANSWER_BYTES),
-        )
-        .map_err(|cause| match cause {
-            Unreadable::Misfit(misfit) => problem.error(ErrorKind::Rejected, misfit),
-            Unreadable::TooLarge => stopped(Stop::Memory),
-        })?;
-        let solution = stage.widen(&mut store, solution);
-        Ok((store, solution))
+        let read = |store: &mut Store| {
+            readback::solution(store, &problem.goal, &answer, erased, allowance::bytes(limits))
+                .map(|solution| stage.widen(store, solution))
+        };
+        match allowance::within(limits, self.spent.time, &mut store, read).map_err(stopped)? {
+            Ok(solution) => Ok((store, solution)),
+            Err(Unreadable::Misfit(misfit)) => Err(problem.error(ErrorKind::Rejected, misfit)),
+            Err(Unreadable::TooLarge) => Err(stopped(Stop::Memory)),
+        }
     }
 }

@@ -122,6 +122,18 @@ fn an_answer_that_is_exponential_in_print_stops_with_3() {
 }
 
 #[test]
+fn limits_stop_a_reduction_that_only_the_typed_answer_needs() {
+    let sandbox = Sandbox::with_plus(&format!(
+        "twice : ((nat -> nat) -> nat -> nat) -> nat -> type.  - : twice ([f] [x] f (f x)) N.
+         %query 1 1 twice F ({}s{} z).",
+        "F (".repeat(60),
+        ")".repeat(60)
+    ));
+    let run = sandbox.run(&["run", "a.elf", "--timeout", "0.2"]).exits(3);
+    assert!(run.stderr.contains("the time limit"), "{run:?}");
+}
+
+#[test]
 fn an_answer_that_is_too_deep_to_read_back_stops_with_3() {
     let sandbox = Sandbox::with_plus(&format!(
         "power : nat -> nat -> type.

@@ -1,6 +1,7 @@
 //! Canonical LF: the terms and declarations that elaboration yields and every later stage reads.
 
 mod arena;
+mod budget;
 mod conclusion;
 mod context;
 mod erasure;
@@ -16,6 +17,7 @@ mod usage;
 mod verdict;
 
 pub use arena::Arena;
+pub use budget::{Effort, Supervisor};
 pub(crate) use context::{Context, Stamp};
 pub use names::{Name, Names};
 pub use query::{Goal, Query, QueryKind, Solution, Variable};

@@ -3,6 +3,7 @@
 use lfvm_bytecode_format::Map;
 
 use super::arena::Reach;
+use super::budget::Budget;
 use super::term::SCRATCH;
 use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Signature, Spine, Term};
 use crate::stack::deeper;
@@ -14,6 +15,8 @@ pub struct Store<'s> {
     scratch: Arena,
     /// The binder names that the signature lacks. Their handles are marked [`SCRATCH`].
     names: Names,
+    /// Set during [`Store::supervised`].
+    pub(super) budget: Option<Budget>,
 }
 
 impl<'s> Store<'s> {
@@ -23,7 +26,7 @@ impl<'s> Store<'s> {
 
     /// Continues with the scratch terms of an earlier store over the same signature.
     pub fn resume(signature: &'s Signature, scratch: Arena) -> Self {
-        Self { signature, scratch, names: Names::default() }
+        Self { signature, scratch, names: Names::default(), budget: None }
     }
 
     /// Releases the signature and keeps the scratch terms, for [`Store::resume`] or

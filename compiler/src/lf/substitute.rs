@@ -206,7 +206,7 @@ impl Store<'_> {
     }
 
     fn reduce(&mut self, function: Term, arguments: &[Term], outer: Nesting) -> Term {
-        if arguments.is_empty() {
+        if arguments.is_empty() || !self.take_step() {
             return function;
         }
         let Some(nesting) = outer.enter(self, function) else { return function };

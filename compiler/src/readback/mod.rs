@@ -7,6 +7,7 @@
 
 mod constraints;
 mod constructor;
+mod invention;
 mod proof;
 mod scope;
 pub mod sketch;
@@ -51,8 +52,9 @@ pub enum Unreadable {
 
 /// How often to read an answer again with what the last pass learnt about its variables.
 const MOST_PASSES: usize = 8;
-/// About what a node takes in the store and in the readings, and what a level takes on the stack.
-const NODE_BYTES: u64 = 128;
+/// About what a node takes in the store and in the readings.
+pub const NODE_BYTES: u64 = 128;
+/// About what a level of depth takes on the stack.
 const FRAME_BYTES: u64 = 640;
 
 /// Types an answer to `goal`. If `erased`, its constants lack the arguments that
@@ -112,7 +114,8 @@ impl Reader<'_, '_> {
 
     /// Pays for one more node, and for its share of the stack until [`Reader::ascend`].
     fn descend(&mut self) -> Result<(), Misfit> {
-        self.room = self.room.and_then(|room| room.checked_sub(NODE_BYTES + FRAME_BYTES));
+        let room = self.room.filter(|_| self.store.take_step());
+        self.room = room.and_then(|room| room.checked_sub(NODE_BYTES + FRAME_BYTES));
         self.room.map(drop).ok_or(Misfit("it is too large"))
     }
 

@@ -156,6 +156,14 @@ fn an_argument_that_a_constraint_hides_is_invented() {
 }
 
 #[test]
+fn a_variable_has_a_type_even_if_a_constraint_hides_what_that_depends_on() {
+    let bindings = [("F : nat -> nat", "?0"), ("V : {n:nat} vec (?0 n)", r"\0 cons z ?1")];
+    let text =
+        Case::new("", &bindings, "nat").postponing("?0 #0", "s z").read(Verdict::Conditional);
+    assert_eq!(text, "[x:nat] F x; [n:nat] cons (X1 n) z X2; {x:nat} F x = s z");
+}
+
+#[test]
 fn an_answer_that_does_not_fit_is_an_error() {
     for (value, reason) in [
         ("s", "an argument is missing"),

@@ -45,6 +45,17 @@ impl Unbound {
         std::mem::take(&mut self.is_revised)
     }
 
+    /// A variable that the machine does not have.
+    pub(super) fn invent(&mut self, classifier: Term) -> Head {
+        let classifier = Some(classifier);
+        Head::Free(self.add(Entry {
+            names: Vec::new(),
+            classifier,
+            is_settled: true,
+            is_invented: true,
+        }))
+    }
+
     fn add(&mut self, entry: Entry) -> u32 {
         self.entries.push(entry);
         self.entries.len() as u32 - 1
@@ -159,6 +170,7 @@ impl Reader<'_, '_> {
         });
         let still_valid = earlier.filter(|_| entry.names.len() == count);
 
+        let is_guess_whole = still_valid.is_some_and(|classifier| self.is_known(classifier));
         let depth = self.scope.depth();
         let mut is_pattern = true;
         for &operand in operands {
@@ -168,22 +180,23 @@ impl Reader<'_, '_> {
             {
                 continue;
             }
-            if let Some(classifier) = still_valid {
+            if let Some(classifier) = still_valid.filter(|_| is_guess_whole) {
                 return Ok(classifier);
             }
             is_pattern = false;
             let argument = self.read_operand(operand, self.unknown)?;
             let domain = self.type_of(argument);
-            let domain = abstraction.import(self.store, domain, depth).unwrap_or(self.unknown);
+            let imported = abstraction.import(self.store, domain, depth);
+            let domain = imported.unwrap_or_else(|| self.invent_type(domain));
             abstraction.binders.push(Binder { name: None, domain });
         }
-        let target = abstraction.import(self.store, expected, depth).unwrap_or(self.unknown);
-        let mut parts = abstraction.binders.iter().map(|binder| binder.domain).chain([target]);
-        let is_settled = is_pattern && !parts.any(|part| self.is_unknown(part));
-        let classifier = match still_valid {
-            Some(classifier) if !is_settled => classifier,
-            _ => abstraction.finish(self.store, target),
-        };
+        let imported = abstraction.import(self.store, expected, depth);
+        let target = imported.unwrap_or_else(|| self.invent_type(expected));
+        let found = abstraction.finish(self.store, target);
+        let is_whole = self.is_known(found);
+        let is_settled = is_whole && is_pattern && imported.is_some();
+        let is_better = is_settled || is_whole && !is_guess_whole;
+        let classifier = still_valid.filter(|_| !is_better).unwrap_or(found);
         self.unbound.is_revised |= earlier.is_some_and(|earlier| earlier != classifier);
         let entry = &mut self.unbound.entries[index as usize];
         (entry.classifier, entry.is_settled) = (Some(classifier), is_settled);
@@ -217,23 +230,6 @@ impl Reader<'_, '_> {
                 _ => return None,
             }
         }
-    }
-
-    /// A new variable of type `domain`, over the whole scope, for an erased argument that the
-    /// expected type does not show.
-    pub(super) fn invent(&mut self, domain: Term) -> Term {
-        let levels = 0..self.scope.depth();
-        let binders = levels.clone().map(|level| self.scope.binder(level));
-        let classifier = Some(binders.rfold(domain, |body, binder| self.store.pi(binder, body)));
-        let entry = Entry { names: Vec::new(), classifier, is_settled: true, is_invented: true };
-        let head = Head::Free(self.unbound.add(entry));
-        let mut arguments = Vec::new();
-        for level in levels {
-            let classifier = self.type_at(level);
-            let variable = self.scope.context.variable(level);
-            arguments.push(self.store.eta_expand(variable, &[], classifier));
-        }
-        self.store.eta_expand(head, &arguments, domain)
     }
 
     /// Fills in the variables of a solution, each after those that its type mentions.
