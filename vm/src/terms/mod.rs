@@ -10,6 +10,7 @@
 //! λ's body, which is how output is built under binders without copying.
 
 mod equal;
+mod overlap;
 mod pattern;
 mod postpone;
 mod reduce;

@@ -3,12 +3,15 @@
 //! A *stuck* term is an application of a variable that is no pattern. Each is replaced by a new
 //! variable over its free names, the same one for terms that differ only in those names. That leaves
 //! patterns, whose unification is decidable. Solving them may tell more about the stuck terms, so
-//! the equations between those and their stand-ins are the next round.
+//! the equations between those and their stand-ins are the next round, with those of their overlaps.
 //!
 //! Every step keeps the set of solutions, and all are undone in the end: no answer shows them.
 
+use std::collections::BTreeMap;
+
 use lfvm_bytecode_format::{Cell, Map, Set, Tag, hash_of};
 
+use super::overlap::Rule;
 use super::pattern::{Names, Pattern};
 use super::unfold::Unfoldings;
 use super::{REDUCT, Spine, Terms};
@@ -37,12 +40,12 @@ struct StandIns {
     unfoldings: Unfoldings,
     /// The uses of definitions that have the outlines of these terms.
     unfolded: Map<Cell, Cell>,
-    /// By hash and number of names: each term with its names counted from 0, and its variable.
-    known: Map<(u64, usize), Vec<(Cell, Cell)>>,
+    /// By hash and number of names.
+    known: Map<(u64, usize), Vec<Rule>>,
+    /// By the variable at the head.
+    rules: BTreeMap<u32, Vec<Rule>>,
     /// Each term with its stand-in.
     equations: Vec<(Cell, Cell)>,
-    /// Falls when two terms become one, or one loses a name.
-    weight: usize,
 }
 
 impl Terms {
@@ -50,36 +53,49 @@ impl Terms {
     #[cold]
     pub(crate) fn review_waiting(&mut self) -> Attempt<u64> {
         self.aside(|terms| {
-            let (start, equations) = (terms.work(), terms.waiting().collect());
+            let (start, mut equations) = (terms.work(), Vec::from_iter(terms.waiting()));
             terms.dismiss_waiting();
-            let mut last = terms.solve_flattened(equations)?;
-            let most_work = LEAST_WORK + MOST_ROUNDS * (terms.work() - start);
-            while terms.work() - start < most_work {
-                let mut is_changed = false;
-                for &(term, _) in &last.equations {
-                    is_changed |= !terms.is_still_stuck(term)?;
+            let (mut deadline, mut is_changed) = (None, true);
+            while deadline.is_none_or(|deadline| terms.work() < deadline) {
+                let (mark, mut stand_ins) = (terms.mark(), StandIns::default());
+                for side in equations.iter().flat_map(|&(left, right)| [left, right]) {
+                    terms.flatten(&mut stand_ins, side)?;
                 }
-                let next = terms.solve_flattened(last.equations)?;
-                if !is_changed && next.weight == last.weight {
+                equations.into_iter().try_for_each(|(left, right)| terms.unify(left, right))?;
+                if !is_changed && !terms.has_bound_since(mark) {
                     break;
                 }
-                last = next;
+                let allowance = LEAST_WORK + MOST_ROUNDS * (terms.work() - start);
+                let deadline = *deadline.get_or_insert(start + allowance);
+                (equations, is_changed) = terms.next_round(stand_ins, deadline)?;
             }
             Ok(terms.work() - start)
         })
     }
 
-    fn is_still_stuck(&mut self, term: Cell) -> Result<bool, Stop> {
-        Ok(self.resolve(term)? == term && self.pattern(term)?.is_none())
-    }
-
-    fn solve_flattened(&mut self, equations: Vec<(Cell, Cell)>) -> Attempt<StandIns> {
-        let mut stand_ins = StandIns::default();
-        for side in equations.iter().flat_map(|&(left, right)| [left, right]) {
-            self.flatten(&mut stand_ins, side)?;
+    /// The equations that a solved round leaves, and whether a term among them has come unstuck.
+    fn next_round(
+        &mut self,
+        StandIns { rules, mut equations, .. }: StandIns,
+        deadline: u64,
+    ) -> Result<(Vec<(Cell, Cell)>, bool), Stop> {
+        let mut is_changed = false;
+        for &(term, _) in &equations {
+            is_changed |= self.resolve(term)? != term || self.pattern(term)?.is_some();
         }
-        equations.into_iter().try_for_each(|(left, right)| self.unify(left, right))?;
-        Ok(stand_ins)
+        for rules in rules.values().filter(|_| !is_changed) {
+            // Two terms without names meet only if they are equal, and then have one stand-in.
+            for (index, &rule) in rules.iter().enumerate().filter(|it| it.1.names > 0) {
+                for (other_index, &other) in rules.iter().enumerate() {
+                    if self.work() >= deadline {
+                        return Ok((equations, is_changed));
+                    } else if other.names == 0 || other_index < index {
+                        equations.extend(self.overlap(rule, other)?);
+                    }
+                }
+            }
+        }
+        Ok((equations, is_changed))
     }
 
     /// Makes each stuck term in `root` reduce to its stand-in.
@@ -170,23 +186,25 @@ impl Terms {
     ) -> Result<Cell, Stop> {
         let children: Spine = self.children(stuck, 0).collect();
         let copy = self.compose(stuck.key(), &children)?;
-        let mut pattern = Pattern { variable: self.new_variable(0), names: names.clone() };
-        let renamed = self.rename(&pattern, copy)?;
-        let (alike, mut is_new) = (stand_ins.known.entry((*hash, names.len())).or_default(), true);
-        for &(other, variable) in &*alike {
-            if self.are_equal(renamed, other)? {
-                (pattern.variable, is_new) = (variable, false);
+        let pattern = Pattern { variable: self.new_variable(0), names: names.clone() };
+        let (body, count) = (self.rename(&pattern, copy)?, names.len() as u32);
+        let function = self.abstract_over(0..count, body)?;
+        let mut rule = Rule { stuck: function, stand_in: pattern.variable, names: count };
+        let alike = stand_ins.known.entry((*hash, names.len())).or_default();
+        for &other in &*alike {
+            if self.are_equal(function, other.stuck)? {
+                rule = other;
                 break;
             }
         }
         let arguments: Spine = names.iter().copied().map(Cell::name).collect();
-        let stand_in = self.apply(pattern.variable, &arguments)?;
-        self.overwrite(stuck.child(REDUCT), stand_in);
-        if is_new {
-            alike.push((renamed, pattern.variable));
+        let stand_in = self.apply(rule.stand_in, &arguments)?;
+        if rule.stand_in == pattern.variable {
+            alike.push(rule);
+            stand_ins.rules.entry(self.function_of(stuck).address()).or_default().push(rule);
             stand_ins.equations.push((copy, stand_in));
-            stand_ins.weight += 1 + names.len();
         }
+        self.overwrite(stuck.child(REDUCT), stand_in);
         Ok(stand_in)
     }
 }
