@@ -27,7 +27,7 @@ const SYSTEMS: u64 = 8;
 const MAX_ANSWERS: usize = 6;
 const MAX_STEPS: u64 = 30;
 
-/// Stands for any answer with postponed equations, which have no canonical form.
+/// Follows the values of an answer with postponed equations, which have no canonical form.
 const CONSTRAINED: &str = "constrained";
 
 #[derive(Debug)]
@@ -38,6 +38,10 @@ struct Outcome {
 }
 
 impl Outcome {
+    fn is_constrained(&self) -> bool {
+        self.answers.iter().any(|answer| answer.ends_with(CONSTRAINED))
+    }
+
     fn agrees_with(&self, other: &Self) -> bool {
         let may_lag = |short: &Self, long: &Self| {
             !short.is_complete && long.answers.starts_with(&short.answers)
@@ -84,10 +88,11 @@ impl<'c> Question<'c> {
         let mut answers = Vec::new();
         for answer in program.query(&self.text, &options)?.take(MAX_ANSWERS) {
             answers.push(match answer {
-                Ok(answer) if answer.constraints.is_empty() => canonical::of_printed(
-                    self.shown.iter().map(|it| answer.binding(&it.1).unwrap()),
-                ),
-                Ok(_) => CONSTRAINED.to_owned(),
+                Ok(answer) => {
+                    let values = self.shown.iter().map(|it| answer.binding(&it.1).unwrap());
+                    let mark = if answer.constraints.is_empty() { "" } else { CONSTRAINED };
+                    canonical::of_printed(values) + mark
+                }
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     return Ok(Outcome { answers, is_complete: false });
                 }
@@ -139,7 +144,7 @@ impl<'c> Question<'c> {
             ("an answer is indexed", 2, shows("any") || shows("(ap") || shows("(lm")),
             ("it succeeds under 17 parameters", 2, parameters > 16 && !answers.is_empty()),
             ("it succeeds under 9 assumptions", 2, assumptions > 8 && !answers.is_empty()),
-            ("an answer is constrained", 2, outcome.answers.iter().any(|it| it == CONSTRAINED)),
+            ("an answer is constrained", 2, outcome.is_constrained()),
         ]
     }
 }
@@ -233,7 +238,7 @@ fn waiting_equations_keep_their_solutions_in_every_configuration() {
         // A search that is stopped among the open equations never gets to the values.
         if open.is_complete {
             compare(&before, &truth);
-            let is_constrained = open.answers == [CONSTRAINED];
+            let is_constrained = open.is_constrained();
             solved += usize::from(is_constrained && !truth.answers.is_empty());
             refuted_later += usize::from(is_constrained && truth.answers.is_empty());
             refuted += usize::from(open.answers.is_empty());
