@@ -126,8 +126,8 @@ fn mini_ml_gives_the_same_verified_answers_under_every_optimization() {
 
 #[test]
 fn an_answer_with_shadowed_constants_reads_back() {
-    let program = "+ : nat -> nat -> nat.  %infix left 5 +.  p : nat -> type.  - : p (z + s z).
-        z : nat.  - : p z.  z : nat.  - : p z.  + : type.  %block s : block {x:nat}.\n";
+    let program = "+ : nat -> nat -> nat.  %infix left 5 +.  p : nat -> type.  d : p (z + s z).
+        z : nat.  d : p z.  z : nat.  d : p z.  + : type.  %block s : block {x:nat}.\n";
     let sandbox = Sandbox::with_plus(program);
     let answers = sandbox.json(&["query", "--all", "D : p X", "a.elf"]).exits(0);
     assert_eq!(answers.values("X"), ["%z%2 %+% %s% %z%2", "%z%", "z"]);
@@ -156,4 +156,11 @@ fn an_fquery_gives_the_first_solution() {
     let run = Sandbox::with_plus("%fquery plus X z Y.").json(&["run", "a.elf"]).exits(0);
     assert_eq!(run.values("Y"), ["z"]);
     Sandbox::with_plus("%fquery plus z z (s z).").run(&["run", "a.elf"]).exits(1);
+}
+
+#[test]
+fn anonymous_clauses_print_as_in_twelf() {
+    let sandbox = Sandbox::with_plus("p : type.  - : p.  - : p.  - : p.\n");
+    let answers = sandbox.json(&["query", "--all", "D : p", "a.elf"]).exits(0);
+    assert_eq!(answers.fields("solution", "proof"), ["%-%", "%-%", "-"]);
 }

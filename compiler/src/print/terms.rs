@@ -186,7 +186,11 @@ impl Printer<'_, '_> {
     fn write_head(&mut self, head: Head) -> Written {
         let signature = self.store.signature;
         match head {
-            Head::Const(id) => self.out.push_str(&signature.spelling_at(id, self.moment)),
+            Head::Const(id) => {
+                let spelling = signature.spelling_at(id, self.moment);
+                // Clauses called `-` are anonymous, and Twelf's answers do not tell them apart.
+                self.out.push_str(if spelling.starts_with("%-%") { "%-%" } else { &spelling });
+            }
             Head::Bound(index) => self.out.push_str(self.naming.bound(index)),
             Head::Free(index) => self.out.push_str(self.naming.free(index)),
         }
