@@ -115,6 +115,7 @@ impl Translator<'_> {
 
     /// Writes a space and an object or atomic type, with every definition unfolded.
     pub(super) fn argument(&mut self, term: Term) -> Written {
+        print::Options { unfold: true, ..Default::default() }.check_size(&self.store, term)?;
         self.draft.write(" ");
         self.term(term, true)
     }
@@ -149,7 +150,8 @@ impl Translator<'_> {
             Node::App(head, spine) => {
                 self.head(head);
                 for argument in self.store.arguments(spine) {
-                    deeper(|| self.argument(argument))?;
+                    self.draft.write(" ");
+                    deeper(|| self.term(argument, true))?;
                 }
             }
             Node::Type | Node::Pi(..) => unreachable!("an object holds no kind and no Π"),

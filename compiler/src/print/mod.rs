@@ -2,6 +2,7 @@
 //! term.
 
 mod declarations;
+mod length;
 mod naming;
 mod precedence;
 #[cfg(test)]
@@ -117,6 +118,7 @@ impl<'p, 's> Printer<'p, 's> {
 
     /// An object, type or kind.
     pub fn term(&mut self, term: Term) -> Result<String, TooLarge> {
+        self.options.check_size(self.store, term)?;
         self.capture(|printer| printer.write(term, Level::TOP))
     }
 
