@@ -24,3 +24,20 @@ fn each_claim_gets_its_verdict() {
     }
     assert!(seen[0] > 0 && seen[1] > 0);
 }
+
+#[test]
+fn a_total_proves_a_theorem_only_as_it_is_stated() {
+    let in_contexts = "%theorem t : forallG (pi {x:exp}) forall {E:exp} exists {V:void} true.";
+    let inhabited = "%theorem t : forallG (pi {x:exp}) forall {E:exp} exists {F:exp} true.";
+    for (text, standing) in [
+        (format!("{in_contexts} %worlds () (t _ _). %total {{}} (t _ _)."), "unproved"),
+        ("%theorem t : exists {V:void} true. %mode t +V. - : t V. %worlds () (t _). %total {} (t _).".into(), "unproved"),
+        (format!("{inhabited} - : t E E. %block b : block {{y:exp}}. %worlds (b) (t _ _). %total {{}} (t _ _)."), "checked"),
+    ] {
+        let sandbox = Sandbox::with_plus(&format!("void : type. exp : type. {text}"));
+        let theorems = sandbox.json(&["check", "a.elf"]).exits(0).fields("summary", "theorems");
+        let counts = theorems[0].as_object().unwrap();
+        let found: Vec<_> = counts.iter().filter(|it| it.1 != 0).map(|it| it.0).collect();
+        assert_eq!(found, [standing], "{text}");
+    }
+}

@@ -32,7 +32,7 @@ pub use self::theory::Theory;
 use crate::lf::{ConstId, Constant, Moment, Role, Signature, Standing, Store, Verdict};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{
-    CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination, Theorem,
+    CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination,
 };
 
 /// Brings a [`Theory`] up to date with its signature, one declaration at a time.
@@ -246,13 +246,6 @@ impl Directive<'_> {
             Meta::Assert(patterns) => self.assert(patterns),
             Meta::Unique(specs) => self.unique(specs),
         }
-    }
-
-    fn state_theorem(&mut self, theorem: &Theorem<'_>) -> Checked {
-        let family = self.family(&theorem.name)?;
-        self.declare_theorem_modes(family, theorem);
-        self.conclude(family, Standing::Unproved);
-        Ok(())
     }
 
     /// The theory with all that this directive has recorded so far.

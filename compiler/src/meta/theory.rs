@@ -39,6 +39,14 @@ pub(super) struct Block {
 /// The blocks that contexts are made of. Unions are flattened.
 pub(super) type World = Arc<[Arc<Block>]>;
 
+/// What a `%theorem` says of its family.
+#[derive(Clone, Debug)]
+pub(super) struct Statement {
+    pub(super) modes: Modes,
+    /// The blocks of its `forallG`.
+    pub(super) world: World,
+}
+
 /// An order on the arguments of one family, given by their positions, the implicit ones included.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Order {
@@ -134,6 +142,7 @@ pub struct Theory {
     pub(super) measures: History<Measure>,
     pub(super) reductions: History<Reduction>,
     pub(super) uniqueness: History<Modes>,
+    pub(super) statements: History<Statement>,
     pub(super) totals: History<()>,
     /// Each defined family that is no abbreviation, and the declared family that it ends in.
     pub(super) defined_families: Vec<(ConstId, ConstId)>,
@@ -172,6 +181,7 @@ impl Theory {
         self.measures.retract_from(moment);
         self.reductions.retract_from(moment);
         self.uniqueness.retract_from(moment);
+        self.statements.retract_from(moment);
         self.totals.retract_from(moment);
         self.obligations.retain(|obligation| obligation.moment < moment);
     }

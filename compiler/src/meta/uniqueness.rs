@@ -3,14 +3,15 @@
 //! That holds if at most one clause or assumption matches any inputs, and each clause's inputs
 //! determine its outputs through premises that are unique in turn.
 
-use super::clause::Formula;
+use super::clause::{Formula, Part};
+use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::locate::Extent;
 use super::modes::Demand;
-use super::theory::{Block, Scene};
+use super::theory::{Block, Scene, World};
 use super::unifier::{Scope, Unification, Unifier};
 use super::{Directive, coverage, modes, totality};
-use crate::lf::{ConstId, Node, Term};
+use crate::lf::{ConstId, Node, Store, Term};
 use crate::syntax::ast::{Mode, ModeSpec};
 
 impl Directive<'_> {
@@ -54,25 +55,85 @@ impl<'t> Rule<'t> {
     }
 }
 
+/// The family's rules, the assumptions first.
+fn rules(scene: Scene<'_>, family: ConstId) -> Checked<Vec<Rule<'_>>> {
+    let assumptions = scene.assumptions(family).map(|(block, it)| Ok((it, Some(block))));
+    let clauses = scene.clauses(family).iter().map(|&clause| Ok((scene.clause(clause)?, None)));
+    assumptions
+        .chain(clauses)
+        .map(|it: Checked<_>| it.map(|(formula, block)| Rule { formula, block }))
+        .collect()
+}
+
 fn check_disjoint(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Checked {
+    let Some((rules, overlap)) = first_overlap(scene, &rules(scene, family)?, 0, modes) else {
+        return Ok(());
+    };
+    Err(overlap_fault(scene, family, rules, overlap))
+}
+
+/// A block of `world` under which the family may not be unique. One that is foreign to its own
+/// world does no harm if what it assumes are facts that pass the same checks as its rules.
+pub(super) fn obstacle<'t>(
+    scene: Scene<'t>,
+    family: ConstId,
+    world: &'t World,
+) -> Option<&'t Block> {
+    // All that it calls is below it, and that set is at hand.
+    scene.foreign_blocks(family, world).first()?;
+    let (called, mut relevant) = (scene.called(family, |_| true), Families::default());
+    called.iter().for_each(|&family| relevant.insert(family));
+    let foreign = scene.foreign_blocks_for(family, world, &relevant);
+    called.into_iter().find_map(|family| {
+        let store = Store::new(scene.signature);
+        let added = foreign.iter().flat_map(|&block| {
+            let assumptions = block.reading.whole().parts(Part::Assumption);
+            assumptions.map(move |formula| Rule { formula, block: Some(block) })
+        });
+        let added: Vec<_> = added.filter(|it| it.formula.is_about(&store, family)).collect();
+        first_unfit(scene, family, &added)?.block
+    })
+}
+
+/// The first of some assumptions that has a premise, or breaks a `%unique` of their family.
+fn first_unfit<'t>(scene: Scene<'t>, family: ConstId, added: &[Rule<'t>]) -> Option<Rule<'t>> {
+    let first = *added.first()?;
+    let Ok(mut rules) = rules(scene, family) else { return Some(first) };
+    let (known, store) = (rules.len(), Store::new(scene.signature));
+    rules.extend(added);
+    let is_fact = |it: &Rule<'_>| {
+        it.formula.premises().next().is_none() && it.formula.atom(&store).family == family
+    };
+    added.iter().copied().find(|it| !is_fact(it)).or_else(|| {
+        scene.theory.uniqueness.dated(family, scene.moment).find_map(|(moment, modes)| {
+            let then = Scene { moment, ..scene };
+            let is_determined =
+                |it: &Rule<'_>| modes::check_rule(then, it.formula, Demand::Uniqueness).is_ok();
+            (added.iter().copied().find(|it| !is_determined(it)))
+                .or_else(|| first_overlap(scene, &rules, known, modes).map(|(pair, _)| pair[1]))
+        })
+    })
+}
+
+/// The first two rules that may match the same inputs, given that the first `known` do not.
+fn first_overlap<'t>(
+    scene: Scene<'t>,
+    rules: &[Rule<'t>],
+    known: usize,
+    modes: &[Mode],
+) -> Option<([Rule<'t>; 2], Unification)> {
     let mut unifier = Unifier::new(scene);
-    let assumption = |(block, formula)| Rule { formula, block: Some(block) };
-    let mut rules: Vec<_> = scene.assumptions(family).map(assumption).collect();
-    let assumptions = rules.len();
-    for &clause in scene.clauses(family) {
-        rules.push(Rule { formula: scene.clause(clause)?, block: None });
-    }
-    for (index, &later) in rules.iter().enumerate() {
+    for (index, &later) in rules.iter().enumerate().skip(known) {
         // A block can occur twice in a context, so an assumption meets itself too.
-        for &earlier in &rules[..index + usize::from(index < assumptions)] {
+        for &earlier in &rules[..index + usize::from(later.block.is_some())] {
             let mark = unifier.mark();
             if let Some(overlap) = overlap(&mut unifier, [earlier, later], modes) {
-                return Err(overlap_fault(scene, family, [earlier, later], overlap));
+                return Some(([earlier, later], overlap));
             }
             unifier.undo(mark);
         }
     }
-    Ok(())
+    None
 }
 
 /// Whether two rules can match the same inputs: `Solved` if they can, `Undecided` if they may.
@@ -108,9 +169,11 @@ fn overlap_fault(
     } else {
         "may, for all that unification can tell,"
     };
+    let [one, other] = rules.map(|rule| scene.atom_text(rule.formula, false));
     Fault::new(format!(
         "`{}` is not unique: {earlier} and {later} {verb} match the same inputs",
         scene.name(family)
     ))
+    .with_note(format!("their heads are `{one}` and `{other}`"))
     .in_formula(rules[1].formula, Extent::Atom)
 }

@@ -6,6 +6,7 @@ use super::positions;
 use crate::lf::{Arguments, ConstId, Head, Name, Node};
 use crate::meta::theory::{Modes, Scene, World};
 use crate::meta::unifier::{Unification, Unifier};
+use crate::meta::uniqueness;
 use crate::syntax::ast::Mode;
 
 pub(super) enum Contraction {
@@ -67,7 +68,7 @@ impl<'t> Contractor<'t> {
     }
 
     fn is_unique(&mut self, scene: Scene<'_>, family: ConstId) -> bool {
-        let obstacle = || scene.block_with_other_rules(family, self.world).map(|block| block.name);
+        let obstacle = || uniqueness::obstacle(scene, family, self.world).map(|block| block.name);
         self.obstacles.entry(family).or_insert_with(obstacle).is_none()
     }
 
@@ -79,8 +80,8 @@ impl<'t> Contractor<'t> {
         let note = |(family, block)| {
             let (family, block) = (scene.name(family), scene.signature.names.spelling(block));
             format!(
-                "the `%unique` of `{family}` does not hold here, since the block `{block}` adds a \
-                 rule for it or for a family that it calls: add that block to their `%worlds`"
+                "the `%unique` of `{family}` is not known to hold here, since the block `{block}` \
+                 adds a rule for it or for a family that it calls: add that block to their `%worlds`"
             )
         };
         refused.into_iter().map(note).collect()

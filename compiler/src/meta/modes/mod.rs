@@ -15,7 +15,7 @@ use super::clause::{Formula, Part};
 use super::fault::Checked;
 use super::theory::{Modes, Retained, Scene};
 use crate::lf::{ConstId, Store};
-use crate::syntax::ast::{Mode, ModeSpec, Theorem};
+use crate::syntax::ast::ModeSpec;
 
 /// Checks a rule, if its family has the directive that is demanded of it.
 pub(super) fn check_rule(scene: Scene<'_>, rule: Formula<'_>, demand: Demand) -> Checked {
@@ -86,12 +86,5 @@ impl Directive<'_> {
         };
         let mentions = replaced.iter().flat_map(|it| self.theory.mentions.all(it.0, self.moment));
         mentions.copied().filter(relies).collect()
-    }
-
-    /// What a `%theorem` quantifies universally is input, and the rest is output.
-    pub(super) fn declare_theorem_modes(&mut self, family: ConstId, theorem: &Theorem<'_>) {
-        let inputs = theorem.implicit.iter().chain(theorem.universal).map(|_| Mode::Input);
-        let outputs = theorem.existential.iter().map(|_| Mode::Output);
-        self.theory.modes.record(family, self.moment, inputs.chain(outputs).collect());
     }
 }

@@ -37,13 +37,15 @@ impl Violation<'_> {
             Some(written) => format!("argument {}", written + 1),
             None => "an implicit argument".to_owned(),
         };
-        let role = match self.atom.modes[self.position] {
+        let mode = self.atom.modes[self.position];
+        let role = match mode {
             Mode::Input => "an input (+)",
             Mode::UniqueOutput => "a unique output (-1)",
-            Mode::Output | Mode::Unrestricted => "an output (-)",
+            Mode::Output => "an output (-)",
+            Mode::Unrestricted => "an unrestricted argument (*)",
         };
         let extent = Extent::variable(self.variable, Some((family, self.position)));
-        let ((defect, reason), family) = (self.cause.wording(), scene.name(family));
+        let ((defect, reason), family) = (self.cause.wording(mode), scene.name(family));
         let text = scene.atom_text(formula, self.position < implicit);
         Fault::new(format!("mode error: `{variable}` {defect} in {role} of `{family}`"))
             .with_note(format!("in {argument} of {}: {text}", scene.describe(formula)))
@@ -54,7 +56,7 @@ impl Violation<'_> {
 
 impl Cause {
     /// What is wrong with the variable, and why.
-    fn wording(self) -> (&'static str, &'static str) {
+    fn wording(self, mode: Mode) -> (&'static str, &'static str) {
         match self {
             Self::Free => (
                 "may not be ground",
@@ -69,6 +71,11 @@ impl Cause {
                 "may not be unique",
                 "it comes from a premise that may have several solutions: the head's inputs must \
                  determine that premise's inputs, and each variable in its assumptions",
+            ),
+            Self::NoPattern if mode == Mode::Unrestricted => (
+                "is not in a pattern",
+                "an equation about it has to wait, so search may go on with a term that is not \
+                 ground: make the argument an output (-), so that the function is known to be ground",
             ),
             Self::NoPattern => (
                 "is not in a pattern",

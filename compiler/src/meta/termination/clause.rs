@@ -46,17 +46,21 @@ pub(super) struct Walk<'t> {
     /// A value for each binder around the formula in hand.
     scope: Vec<Term>,
     facts: Vec<Fact>,
+    /// Whether a premise of the clause has had a `%reduces` that could not be used.
+    has_lost_fact: bool,
 }
 
 impl<'t> Walk<'t> {
     pub(super) fn new(scene: Scene<'t>, claim: Claim) -> Self {
-        Self { scene, claim, comparer: Comparer::new(scene), scope: Vec::new(), facts: Vec::new() }
+        let (scope, facts, has_lost_fact) = Default::default();
+        Self { scene, claim, comparer: Comparer::new(scene), scope, facts, has_lost_fact }
     }
 
     /// Checks a clause, or an assumption of a block, against the directive being taken in.
     pub(super) fn check_claimed(&mut self, rule: Formula<'_>) -> Checked {
         self.comparer.variables.clear();
         self.scope.clear();
+        self.has_lost_fact = false;
         let around = rule.parent().into_iter().flat_map(Formula::binders);
         around.take(rule.level()).for_each(|binder| self.bind(binder));
         self.rule(rule, true)
@@ -100,6 +104,9 @@ impl<'t> Walk<'t> {
             if premise.parts(Part::Parameter).next().is_none() {
                 let guarantees = self.reductions(call, usize::MAX);
                 self.facts.extend(guarantees);
+            } else {
+                let Scene { theory, moment, .. } = self.scene;
+                self.has_lost_fact |= theory.reductions.newest(call.family, moment).is_some();
             }
         }
         self.keep(head, &promises).map_err(|fault| {
@@ -216,7 +223,8 @@ impl<'t> Walk<'t> {
             return Ok(());
         }
         let fault = self.comparer.unproved(message(), &facts, goal, self.scene.moment);
-        Err(if vague.is_empty() { fault } else { fault.with_note(VAGUE_REDUCTION) })
+        let notes = [(!vague.is_empty(), VAGUE_REDUCTION), (self.has_lost_fact, LOST_FACT)];
+        Err(notes.into_iter().filter(|it| it.0).fold(fault, |fault, it| fault.with_note(it.1)))
     }
 
     /// What the `count` newest reductions of its family say of an atom.
@@ -246,5 +254,6 @@ impl<'t> Walk<'t> {
 
 const VAGUE_REDUCTION: &str = "a `%reduces` counts here only if an earlier `%mode` makes each \
                                argument that it compares an input or an output";
+const LOST_FACT: &str = "the `%reduces` of a premise that introduces a parameter is not used";
 const EVERY_RULE: &str = "a proof of termination may rest on the `%reduces` wherever this is in \
                           force: change it, or weaken the `%reduces`";

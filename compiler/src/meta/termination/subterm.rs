@@ -19,6 +19,9 @@ use crate::stack::deeper;
 /// The steps that one comparison may take.
 const FUEL: u32 = 1 << 22;
 
+/// What it costs to unfold a definition, which builds terms and deepens the stack.
+const UNFOLDING_STEPS: usize = 16;
+
 /// How many more definitions than there are constants one search may unfold. Nested ones can stand
 /// for a term with exponentially many different parts.
 const SPARE_UNFOLDINGS: usize = 1 << 8;
@@ -261,6 +264,7 @@ impl<'t> Comparer<'t> {
                 } else {
                     self.store.unfold(pattern).map(|pattern| (term, pattern))
                 };
+                let unfolded = unfolded.filter(|_| self.spend(UNFOLDING_STEPS));
                 let Some(pair @ (term, pattern)) = unfolded else { return false };
                 // What mentions no hole has one outcome, however often the bodies repeat it.
                 if self.store.loose(pattern) > depth {

@@ -6,17 +6,31 @@ mod tests;
 
 use super::fault::{Checked, Fault};
 use super::termination::Claim;
-use super::theory::{Scene, Theory};
+use super::theory::{Modes, Scene, Statement, Theory};
 use super::{Directive, coverage};
 use crate::lf::{ConstId, Definition, Role, Signature, Standing, Store};
-use crate::syntax::ast::{CallPattern, Mode, Termination};
+use crate::syntax::ast::{CallPattern, Mode, Termination, Theorem};
 
 impl Directive<'_> {
+    /// What a `%theorem` quantifies universally is input, and the rest is output.
+    pub(super) fn state_theorem(&mut self, theorem: &Theorem<'_>) -> Checked {
+        let family = self.family(&theorem.name)?;
+        let inputs = theorem.implicit.iter().chain(theorem.universal).map(|_| Mode::Input);
+        let modes: Modes = inputs.chain(theorem.existential.iter().map(|_| Mode::Output)).collect();
+        let blocks = theorem.contexts.iter().map(|it| Ok(self.read_block(&theorem.name, it)?.0));
+        let world = blocks.collect::<Checked<_>>()?;
+        self.theory.modes.record(family, self.moment, modes.clone());
+        self.theory.statements.record(family, self.moment, Statement { modes, world });
+        self.conclude(family, Standing::Unproved);
+        Ok(())
+    }
+
     pub(super) fn total(&mut self, termination: &Termination<'_>) -> Checked {
         let patterns = self.record_measures(termination, Claim::Total)?;
         for &family in &patterns.families {
             self.theory.totals.record(family, self.moment, ());
-            self.conclude(family, Standing::Checked);
+            let is_proof = proves_statement(self.scene(), family);
+            self.conclude(family, if is_proof { Standing::Checked } else { Standing::Unproved });
         }
         self.check_measures(termination, &patterns, Claim::Total)?;
         for (&family, pattern) in patterns.families.iter().zip(termination.patterns) {
@@ -54,6 +68,13 @@ pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) {
         let declared = store.target_family(store.body(value));
         theory.defined_families.extend(declared.map(|declared| (id, declared)));
     }
+}
+
+/// Whether totality, in the family's mode and world, implies the `%theorem` that it may have.
+fn proves_statement(scene: Scene<'_>, family: ConstId) -> bool {
+    scene.theory.statements.newest(family, scene.moment).is_none_or(|Statement { modes, world }| {
+        scene.modes(family) == Some(modes) && scene.foreign_blocks(family, world).is_empty()
+    })
 }
 
 /// Checks that the family states a theorem of the kind that coverage can decide.

@@ -51,7 +51,9 @@ impl<'w> Walk<'w> {
         let world =
             worlds.newest(callee, moment).ok_or_else(|| self.undeclared(caller, premise))?;
         let habitat = Habitat { scene: self.scene, world, relevant: &self.scene.below(callee) };
-        let Err((block, misfit)) = habitat.includes(&mut self.store, outer) else { return Ok(()) };
+        let Some((block, misfit)) = habitat.misfits(&mut self.store, outer).next() else {
+            return Ok(());
+        };
 
         let [name, caller] = [callee, caller].map(|it| self.scene.name(it));
         let (binders, _) = self.store.telescope(block.context);

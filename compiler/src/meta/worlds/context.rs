@@ -34,19 +34,17 @@ struct Extension {
 }
 
 impl<'t> Habitat<'_, 't> {
-    /// Checks each block of another world.
-    pub(super) fn includes<'o>(
+    /// The blocks of another world that are no contexts of this one.
+    pub(super) fn misfits<'o>(
         &self,
         store: &mut Store<'_>,
         other: &'o World,
-    ) -> Result<(), (&'o Block, Misfit<'t>)> {
+    ) -> impl Iterator<Item = (&'o Block, Misfit<'t>)> {
         let is_foreign =
             |block: &&Arc<Block>| !self.world.iter().any(|own| Arc::ptr_eq(own, block));
-        other.iter().filter(is_foreign).try_for_each(|block| {
+        other.iter().filter(is_foreign).filter_map(|block| {
             let ((binders, _), some) = (store.telescope(block.context), block.some as usize);
-            self.admits(store, some, &binders[some..])
-                .map(drop)
-                .map_err(|misfit| (&**block, misfit))
+            Some((&**block, self.admits(store, some, &binders[some..]).err()?))
         })
     }
 

@@ -23,25 +23,24 @@ use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{self, CallPattern, Identifier};
 
 impl<'t> Scene<'t> {
-    /// A block of `world` that gives a search for `family` a rule which no context of its own world
-    /// does. Without one, what was shown of its rules holds in `world` too.
-    pub(super) fn block_with_other_rules(
+    /// The blocks of `world` that are no context of the family's own, as far as it can tell.
+    pub(super) fn foreign_blocks<'w>(self, family: ConstId, world: &'w World) -> Vec<&'w Block> {
+        self.foreign_blocks_for(family, world, &self.below(family))
+    }
+
+    /// Those that are none even if only assumptions about the `relevant` families count.
+    pub(super) fn foreign_blocks_for<'w>(
         self,
         family: ConstId,
-        world: &'t World,
-    ) -> Option<&'t Block> {
+        world: &'w World,
+        relevant: &Families,
+    ) -> Vec<&'w Block> {
         let Some(own) = self.theory.worlds.newest(family, self.moment) else {
-            return world.first().map(|block| &**block);
+            return world.iter().map(|block| &**block).collect();
         };
-        let mut store = Store::new(self.signature);
-        let mut foreign = |relevant: &Families| {
-            Habitat { scene: self, world: own, relevant }.includes(&mut store, world).err()
-        };
-        // All that it calls is below it, and that set is at hand.
-        foreign(&self.below(family))?;
-        let mut called = Families::default();
-        self.called(family, |_| true).into_iter().for_each(|family| called.insert(family));
-        foreign(&called).map(|(block, _)| block)
+        let (habitat, mut store) =
+            (Habitat { scene: self, world: own, relevant }, Store::new(self.signature));
+        habitat.misfits(&mut store, world).map(|(block, _)| block).collect()
     }
 
     /// The binders of a premise that its call cannot do without: each block that `inputs` depend
@@ -105,20 +104,30 @@ impl Directive<'_> {
         name: &Identifier<'_>,
         block: &ast::Block<'_>,
     ) -> Checked {
-        let context = elaborate::block(self.signature, block)?;
-        let mut store = Store::new(self.signature);
-        let (some, essence) = without_idle_variables(&mut store, context, block.some.len());
-        let scratch = store.into_scratch();
-        let (essence, name) =
-            (self.signature.adopt(&scratch, essence), self.signature.names.intern(name.text));
-        let origin = Origin::Block(name, self.span);
-        let reading = Reading::new(&Store::new(self.signature), origin, essence, some);
-        let reading = reading.ok_or_else(|| too_large("the block"))?;
-        let block = Block { name, some, context: essence, reading };
-        self.theory.blocks.record(name, self.moment, Arc::new([Arc::new(block)]));
-        self.admit_context(context)?;
+        let (block, written) = self.read_block(name, block)?;
+        let name = block.name;
+        self.theory.blocks.record(name, self.moment, Arc::new([block]));
+        self.admit_context(written)?;
         self.signature.give_to_block(name);
         Ok(())
+    }
+
+    /// A block, and its context as written.
+    pub(super) fn read_block(
+        &mut self,
+        name: &Identifier<'_>,
+        block: &ast::Block<'_>,
+    ) -> Checked<(Arc<Block>, Term)> {
+        let written = elaborate::block(self.signature, block)?;
+        let mut store = Store::new(self.signature);
+        let (some, context) = without_idle_variables(&mut store, written, block.some.len());
+        let scratch = store.into_scratch();
+        let (context, name) =
+            (self.signature.adopt(&scratch, context), self.signature.names.intern(name.text));
+        let origin = Origin::Block(name, self.span);
+        let reading = Reading::new(&Store::new(self.signature), origin, context, some);
+        let reading = reading.ok_or_else(|| too_large("the block"))?;
+        Ok((Arc::new(Block { name, some, context, reading }), written))
     }
 
     pub(super) fn declare_union(
@@ -158,7 +167,10 @@ impl Directive<'_> {
         if self.signature.constant(family).definition.is_some() {
             Err(Fault::new(refusal("a definition")).at(pattern.family.span))
         } else if self.scene().is_frozen(family) {
-            Err(self.scene().frozen_fault(family, refusal("frozen")).at(pattern.family.span))
+            let fault = self.scene().frozen_fault(family, refusal("frozen"));
+            Err(fault
+                .with_note("a family has one `%worlds`, before all else that freezes it")
+                .at(pattern.family.span))
         } else {
             Ok(family)
         }
