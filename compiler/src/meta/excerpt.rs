@@ -1,14 +1,14 @@
 //! Parts of clauses, as text for messages.
 
 use super::clause::{Formula, Origin, Part};
-use super::theory::Scene;
+use super::theory::Snapshot;
 use crate::lf::{Binder, Store, Term};
 use crate::print::{Options, Printer};
 
 /// The most bytes of one term that a message shows.
 const LIMIT: usize = 4000;
 
-impl Scene<'_> {
+impl Snapshot<'_> {
     /// The clause or the block that a formula is in.
     pub(super) fn owner(self, formula: Formula<'_>) -> String {
         match formula.origin() {

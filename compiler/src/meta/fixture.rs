@@ -1,6 +1,6 @@
 //! Running the checks on a text, for tests.
 
-use super::{Checker, Scene, Theory};
+use super::{Checker, Snapshot, Theory};
 use crate::elaborate::{self, Outcome};
 use crate::lf::Signature;
 use crate::source::{Diagnostic, Sources};
@@ -35,9 +35,9 @@ pub(super) fn assert_rejects(text: &str, marked: &str, words: &str) {
 }
 
 /// Runs `inspect` at the end of a text that has no error.
-pub(super) fn with_scene<R>(text: &str, inspect: impl FnOnce(Scene<'_>) -> R) -> R {
+pub(super) fn with_snapshot<R>(text: &str, inspect: impl FnOnce(Snapshot<'_>) -> R) -> R {
     let (signature, theory) = check(&[PRELUDE, text].concat()).expect("the text has an error");
-    inspect(Scene { signature: &signature, theory: &theory, moment: signature.now })
+    inspect(Snapshot { signature: &signature, theory: &theory, moment: signature.now })
 }
 
 fn check(text: &str) -> Result<(Signature, Theory), Diagnostic> {

@@ -4,7 +4,7 @@
 //! block, so they exist in every context of every world.
 
 use super::coverage::{Heads, Purpose, split};
-use super::theory::Scene;
+use super::theory::Snapshot;
 use super::unifier::{Scope, Unifier};
 use crate::lf::{Binder, Term};
 use crate::stack::deeper;
@@ -25,8 +25,11 @@ pub(super) enum Status {
 
 /// Looks for values of the wanted binders of a closed context, whatever the given ones are. If it
 /// finds none, it gives the level of the first that cannot be had with those before it.
-pub(super) fn first_uninhabited(scene: Scene<'_>, context: &[(Binder, Status)]) -> Option<usize> {
-    let mut unifier = Unifier::new(scene);
+pub(super) fn first_uninhabited(
+    snapshot: Snapshot<'_>,
+    context: &[(Binder, Status)],
+) -> Option<usize> {
+    let mut unifier = Unifier::new(snapshot);
     let (mut values, mut givens, mut wanted) = (Vec::new(), Vec::new(), Vec::new());
     for &(binder, status) in context {
         let (variable, classifier) =

@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 use self::fault::{Checked, Fault};
 use self::modes::Demand;
-use self::theory::Scene;
+use self::theory::Snapshot;
 pub use self::theory::Theory;
 use crate::lf::{ConstId, Constant, Moment, Role, Signature, Standing, Store, Verdict};
 use crate::source::{Diagnostic, Sources, Span};
@@ -93,9 +93,10 @@ impl<'c> Checker<'c> {
         self.theory.read(self.signature);
         let declared = self.signature.constant(id);
         let (moment, span) = (declared.moment, declared.span);
-        let outcome = admit(Scene { signature: self.signature, theory: self.theory, moment }, id)
-            .and_then(|()| subordination::admit(self.signature, self.theory, id))
-            .map(|()| totality::admit(self.signature, self.theory, id));
+        let outcome =
+            admit(Snapshot { signature: self.signature, theory: self.theory, moment }, id)
+                .and_then(|()| subordination::admit(self.signature, self.theory, id))
+                .map(|()| totality::admit(self.signature, self.theory, id));
         outcome.map_err(|fault| {
             let diagnostic = fault.diagnostic(self.signature, self.sources, span);
             self.theory.retract_from(moment);
@@ -112,7 +113,7 @@ impl<'c> Checker<'c> {
         self.catch_up(defined.end as usize);
         let (signature, theory) = (&*self.signature, &*self.theory);
         let outcome = defined.clone().map(ConstId).try_for_each(|id| {
-            admit(Scene { signature, theory, moment: signature.now }, id).map_err(|fault| {
+            admit(Snapshot { signature, theory, moment: signature.now }, id).map_err(|fault| {
                 fault.diagnostic(signature, self.sources, signature.constant(id).span)
             })
         });
@@ -184,22 +185,26 @@ impl<'c> Checker<'c> {
 
 /// Holds a new object to the claims about its family. A frozen family can still get a `%clause`,
 /// which changes its search and not its derivations.
-fn admit(scene: Scene<'_>, id: ConstId) -> Checked {
-    let Constant { role, definition, classifier, .. } = *scene.signature.constant(id);
-    let Some(family) = Store::new(scene.signature).head_family(classifier) else { return Ok(()) };
-    if scene.modes(family).is_some() {
-        modes::check_rule(scene, scene.clause(id)?, Demand::Groundness)?;
+fn admit(snapshot: Snapshot<'_>, id: ConstId) -> Checked {
+    let Constant { role, definition, classifier, .. } = *snapshot.signature.constant(id);
+    let Some(family) = Store::new(snapshot.signature).head_family(classifier) else {
+        return Ok(());
+    };
+    if snapshot.modes(family).is_some() {
+        modes::check_rule(snapshot, snapshot.clause(id)?, Demand::Groundness)?;
     }
     if role != Role::Clause || definition.is_none() {
         return Ok(());
     }
-    let clause = scene.clause(id)?;
-    (worlds::admit(scene, clause).and_then(|()| termination::admit(scene, clause))).map_err(|it| {
-        it.with_note(format!(
+    let clause = snapshot.clause(id)?;
+    (worlds::admit(snapshot, clause).and_then(|()| termination::admit(snapshot, clause))).map_err(
+        |it| {
+            it.with_note(format!(
             "this `%clause` would break what is claimed of `{}`; a plain definition breaks nothing",
-            scene.name(family)
+            snapshot.name(family)
         ))
-    })
+        },
+    )
 }
 
 /// Records the theorems of a directive as not checked.
@@ -249,12 +254,12 @@ impl Directive<'_> {
     }
 
     /// The theory with all that this directive has recorded so far.
-    fn scene(&self) -> Scene<'_> {
-        Scene { signature: self.signature, theory: self.theory, moment: self.moment }
+    fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot { signature: self.signature, theory: self.theory, moment: self.moment }
     }
 
     /// Leaves a check for later. Of a directive's checks, only the first to fail is reported.
-    fn oblige(&mut self, check: impl Fn(Scene<'_>) -> Checked + Send + Sync + 'static) {
+    fn oblige(&mut self, check: impl Fn(Snapshot<'_>) -> Checked + Send + Sync + 'static) {
         self.theory.obligations.push(obligations::Obligation {
             moment: self.moment,
             span: self.span,

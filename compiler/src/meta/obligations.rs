@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use super::fault::{Checked, Fault};
-use super::theory::{Scene, Theory};
+use super::theory::{Snapshot, Theory};
 use crate::lf::{Moment, Signature};
 use crate::source::{Diagnostic, Sources, Span};
 
@@ -18,7 +18,7 @@ const PER_THREAD: usize = 32;
 pub(super) struct Obligation {
     pub(super) moment: Moment,
     pub(super) span: Span,
-    pub(super) check: Arc<dyn Fn(Scene<'_>) -> Checked + Send + Sync>,
+    pub(super) check: Arc<dyn Fn(Snapshot<'_>) -> Checked + Send + Sync>,
 }
 
 impl fmt::Debug for Obligation {
@@ -42,7 +42,8 @@ pub(super) fn discharge(
             let Some(&Obligation { moment, ref check, .. }) = obligations.get(index) else {
                 return faults;
             };
-            faults.extend(check(Scene { signature, theory, moment }).err().map(|it| (index, it)));
+            faults
+                .extend(check(Snapshot { signature, theory, moment }).err().map(|it| (index, it)));
         }
     };
     let mut faults = thread::scope(|scope| {

@@ -11,7 +11,7 @@ use lfvm_bytecode_format::{Map, Set};
 use super::Directive;
 use super::families::Families;
 use super::fault::{Checked, Fault};
-use super::theory::{Scene, Theory};
+use super::theory::{Snapshot, Theory};
 use crate::lf::{ConstId, Moment, Node, Role, Signature, Standing, Store, Term};
 use crate::source::Span;
 use crate::syntax::ast::Identifier;
@@ -181,7 +181,7 @@ pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) -> 
     )
 }
 
-impl<'t> Scene<'t> {
+impl<'t> Snapshot<'t> {
     /// The families that can occur in `family`, itself included.
     pub(super) fn below(self, family: ConstId) -> Cow<'t, Families> {
         let subordination = &self.theory.subordination;

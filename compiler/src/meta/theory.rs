@@ -189,13 +189,13 @@ impl Theory {
 
 /// The signature and the theory as they were at one directive, its own claims included.
 #[derive(Clone, Copy)]
-pub(super) struct Scene<'t> {
+pub(super) struct Snapshot<'t> {
     pub(super) signature: &'t Signature,
     pub(super) theory: &'t Theory,
     pub(super) moment: Moment,
 }
 
-impl<'t> Scene<'t> {
+impl<'t> Snapshot<'t> {
     /// Its constructors and clauses, those under `%clause` included.
     pub(super) fn clauses(self, family: ConstId) -> &'t [ConstId] {
         self.signature.clauses(family, self.moment)

@@ -8,7 +8,7 @@ use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::locate::Extent;
 use super::modes::Demand;
-use super::theory::{Block, Scene, World};
+use super::theory::{Block, Snapshot, World};
 use super::unifier::{Scope, Unification, Unifier};
 use super::{Directive, coverage, modes, totality};
 use crate::lf::{ConstId, Node, Store, Term};
@@ -22,10 +22,10 @@ impl Directive<'_> {
             self.theory.uniqueness.record(*family, self.moment, modes.clone());
         }
         for ((family, modes), spec) in declared.into_iter().zip(specs) {
-            coverage::world(self.scene(), family).map_err(|fault| fault.at(spec.span()))?;
-            totality::check_no_aliases(self.scene(), family).map_err(|it| it.at(spec.span()))?;
-            self.oblige(move |scene| check_disjoint(scene, family, &modes));
-            self.oblige(move |scene| modes::check_family(scene, family, Demand::Uniqueness));
+            coverage::world(self.snapshot(), family).map_err(|fault| fault.at(spec.span()))?;
+            totality::check_no_aliases(self.snapshot(), family).map_err(|it| it.at(spec.span()))?;
+            self.oblige(move |snapshot| check_disjoint(snapshot, family, &modes));
+            self.oblige(move |snapshot| modes::check_family(snapshot, family, Demand::Uniqueness));
         }
         Ok(())
     }
@@ -47,82 +47,88 @@ impl<'t> Rule<'t> {
         (unifier.instantiate(&Scope::default(), classifier).1, parameter.map(|it| unifier.term(it)))
     }
 
-    fn describe(self, scene: Scene<'_>) -> String {
+    fn describe(self, snapshot: Snapshot<'_>) -> String {
         match self.block {
-            Some(_) => scene.describe(self.formula),
-            None => scene.owner(self.formula),
+            Some(_) => snapshot.describe(self.formula),
+            None => snapshot.owner(self.formula),
         }
     }
 }
 
 /// The family's rules, the assumptions first.
-fn rules(scene: Scene<'_>, family: ConstId) -> Checked<Vec<Rule<'_>>> {
-    let assumptions = scene.assumptions(family).map(|(block, it)| Ok((it, Some(block))));
-    let clauses = scene.clauses(family).iter().map(|&clause| Ok((scene.clause(clause)?, None)));
+fn rules(snapshot: Snapshot<'_>, family: ConstId) -> Checked<Vec<Rule<'_>>> {
+    let assumptions = snapshot.assumptions(family).map(|(block, it)| Ok((it, Some(block))));
+    let clauses =
+        snapshot.clauses(family).iter().map(|&clause| Ok((snapshot.clause(clause)?, None)));
     assumptions
         .chain(clauses)
         .map(|it: Checked<_>| it.map(|(formula, block)| Rule { formula, block }))
         .collect()
 }
 
-fn check_disjoint(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Checked {
-    let Some((rules, overlap)) = first_overlap(scene, &rules(scene, family)?, 0, modes) else {
+fn check_disjoint(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) -> Checked {
+    let Some((rules, overlap)) = first_overlap(snapshot, &rules(snapshot, family)?, 0, modes)
+    else {
         return Ok(());
     };
-    Err(overlap_fault(scene, family, rules, overlap))
+    Err(overlap_fault(snapshot, family, rules, overlap))
 }
 
 /// A block of `world` under which the family may not be unique. One that is foreign to its own
 /// world does no harm if what it assumes are facts that pass the same checks as its rules.
 pub(super) fn obstacle<'t>(
-    scene: Scene<'t>,
+    snapshot: Snapshot<'t>,
     family: ConstId,
     world: &'t World,
 ) -> Option<&'t Block> {
     // All that it calls is below it, and that set is at hand.
-    scene.foreign_blocks(family, world).first()?;
-    let (called, mut relevant) = (scene.called(family, |_| true), Families::default());
+    snapshot.foreign_blocks(family, world).first()?;
+    let (called, mut relevant) = (snapshot.called(family, |_| true), Families::default());
     called.iter().for_each(|&family| relevant.insert(family));
-    let foreign = scene.foreign_blocks_for(family, world, &relevant);
+    let foreign = snapshot.foreign_blocks_for(family, world, &relevant);
     called.into_iter().find_map(|family| {
-        let store = Store::new(scene.signature);
+        let store = Store::new(snapshot.signature);
         let added = foreign.iter().flat_map(|&block| {
             let assumptions = block.reading.whole().parts(Part::Assumption);
             assumptions.map(move |formula| Rule { formula, block: Some(block) })
         });
         let added: Vec<_> = added.filter(|it| it.formula.is_about(&store, family)).collect();
-        first_unfit(scene, family, &added)?.block
+        first_unfit(snapshot, family, &added)?.block
     })
 }
 
 /// The first of some assumptions that has a premise, or breaks a `%unique` of their family.
-fn first_unfit<'t>(scene: Scene<'t>, family: ConstId, added: &[Rule<'t>]) -> Option<Rule<'t>> {
+fn first_unfit<'t>(
+    snapshot: Snapshot<'t>,
+    family: ConstId,
+    added: &[Rule<'t>],
+) -> Option<Rule<'t>> {
     let first = *added.first()?;
-    let Ok(mut rules) = rules(scene, family) else { return Some(first) };
-    let (known, store) = (rules.len(), Store::new(scene.signature));
+    let Ok(mut rules) = rules(snapshot, family) else { return Some(first) };
+    let (known, store) = (rules.len(), Store::new(snapshot.signature));
     rules.extend(added);
     let is_fact = |it: &Rule<'_>| {
         it.formula.premises().next().is_none() && it.formula.atom(&store).family == family
     };
     added.iter().copied().find(|it| !is_fact(it)).or_else(|| {
-        scene.theory.uniqueness.dated(family, scene.moment).find_map(|(moment, modes)| {
-            let then = Scene { moment, ..scene };
+        snapshot.theory.uniqueness.dated(family, snapshot.moment).find_map(|(moment, modes)| {
+            let then = Snapshot { moment, ..snapshot };
             let is_determined =
                 |it: &Rule<'_>| modes::check_rule(then, it.formula, Demand::Uniqueness).is_ok();
             (added.iter().copied().find(|it| !is_determined(it)))
-                .or_else(|| first_overlap(scene, &rules, known, modes).map(|(pair, _)| pair[1]))
+                .or_else(|| first_overlap(snapshot, &rules, known, modes).map(|(pair, _)| pair[1]))
         })
     })
 }
 
 /// The first two rules that may match the same inputs, given that the first `known` do not.
 fn first_overlap<'t>(
-    scene: Scene<'t>,
+    snapshot: Snapshot<'t>,
     rules: &[Rule<'t>],
     known: usize,
     modes: &[Mode],
 ) -> Option<([Rule<'t>; 2], Unification)> {
-    let mut unifier = Unifier::new(scene);
+    let mut unifier = Unifier::new(snapshot);
     for (index, &later) in rules.iter().enumerate().skip(known) {
         // A block can occur twice in a context, so an assumption meets itself too.
         for &earlier in &rules[..index + usize::from(later.block.is_some())] {
@@ -158,21 +164,21 @@ fn overlap<'t>(
 }
 
 fn overlap_fault(
-    scene: Scene<'_>,
+    snapshot: Snapshot<'_>,
     family: ConstId,
     rules: [Rule<'_>; 2],
     overlap: Unification,
 ) -> Box<Fault> {
-    let [earlier, later] = rules.map(|rule| rule.describe(scene));
+    let [earlier, later] = rules.map(|rule| rule.describe(snapshot));
     let verb = if overlap == Unification::Solved {
         "can"
     } else {
         "may, for all that unification can tell,"
     };
-    let [one, other] = rules.map(|rule| scene.atom_text(rule.formula, false));
+    let [one, other] = rules.map(|rule| snapshot.atom_text(rule.formula, false));
     Fault::new(format!(
         "`{}` is not unique: {earlier} and {later} {verb} match the same inputs",
-        scene.name(family)
+        snapshot.name(family)
     ))
     .with_note(format!("their heads are `{one}` and `{other}`"))
     .in_formula(rules[1].formula, Extent::Atom)

@@ -3,7 +3,7 @@
 use super::knowledge::occurrences;
 use super::{Formula, Knowledge, Part, Tracker};
 use crate::lf::{Arguments, Store};
-use crate::meta::theory::Scene;
+use crate::meta::theory::Snapshot;
 use crate::syntax::ast::Mode;
 
 pub(in crate::meta) enum Step<'r> {
@@ -20,12 +20,12 @@ pub(in crate::meta) enum Step<'r> {
 
 /// The steps of a well-moded rule. Each of its variables is matched or chosen once.
 pub(in crate::meta) fn schedule<'r>(
-    scene: Scene<'r>,
+    snapshot: Snapshot<'r>,
     store: &'r Store<'r>,
     rule: Formula<'r>,
 ) -> Vec<Step<'r>> {
     let tracker = Tracker::new(store, rule);
-    let mut schedule = Schedule { scene, store, tracker, steps: Vec::new() };
+    let mut schedule = Schedule { snapshot, store, tracker, steps: Vec::new() };
     schedule.match_arguments(rule, Mode::Input);
     for premise in rule.premises() {
         schedule.prepare_context(premise);
@@ -38,7 +38,7 @@ pub(in crate::meta) fn schedule<'r>(
 }
 
 struct Schedule<'r> {
-    scene: Scene<'r>,
+    snapshot: Snapshot<'r>,
     store: &'r Store<'r>,
     tracker: Tracker<'r>,
     steps: Vec<Step<'r>>,
@@ -47,7 +47,7 @@ struct Schedule<'r> {
 impl<'r> Schedule<'r> {
     fn arguments(&self, formula: Formula<'r>, wanted: Mode) -> Arguments {
         let atom = formula.atom(self.store);
-        let modes = self.scene.modes(atom.family).into_iter().flat_map(|modes| modes.iter());
+        let modes = self.snapshot.modes(atom.family).into_iter().flat_map(|modes| modes.iter());
         let arguments = self.store.spine(atom.arguments).iter().zip(modes);
         arguments.filter(|it| *it.1 == wanted).map(|it| *it.0).collect()
     }
@@ -58,7 +58,7 @@ impl<'r> Schedule<'r> {
             return;
         }
         let inputs = self.arguments(premise, Mode::Input);
-        let essential = self.free_in_types(self.scene.essential_binders(premise, &inputs));
+        let essential = self.free_in_types(self.snapshot.essential_binders(premise, &inputs));
         self.choose(essential);
         let others = self.peek_free_in_context(premise);
         self.steps.extend((!others.is_empty()).then_some(Step::Witness(others)));

@@ -1,6 +1,6 @@
 use super::{Part, Step, schedule};
 use crate::lf::Store;
-use crate::meta::fixture::with_scene;
+use crate::meta::fixture::with_snapshot;
 
 const OF: &str = "of : exp -> tp -> type.  %mode of +E -T.";
 
@@ -8,8 +8,8 @@ const OF: &str = "of : exp -> tp -> type.  %mode of +E -T.";
 fn rules_and_goals_alternate() {
     let text =
         format!("{OF} p : type.  c : {{A}} p <- ({{x}} ({{B}} of x B <- of x B) -> of E A).");
-    let parts = with_scene(&text, |scene| {
-        let clause = scene.clause(scene.signature.lookup("c").unwrap()).unwrap();
+    let parts = with_snapshot(&text, |snapshot| {
+        let clause = snapshot.clause(snapshot.signature.lookup("c").unwrap()).unwrap();
         clause.descendants().map(|it| (it.part(), it.level(), it.path())).collect::<Vec<_>>()
     });
     assert_eq!(
@@ -34,9 +34,9 @@ fn a_schedule_says_where_each_variable_gets_its_value() {
          p : (exp -> exp) -> nat -> tp -> type.  %mode p +E +N -T.
          c : p E (F z) T <- ({{x}} tag x M -> {{y}} tag y K -> of (E x) T)."
     );
-    let steps = with_scene(&text, |scene| {
-        let store = Store::new(scene.signature);
-        let clause = scene.clause(scene.signature.lookup("c").unwrap()).unwrap();
+    let steps = with_snapshot(&text, |snapshot| {
+        let store = Store::new(snapshot.signature);
+        let clause = snapshot.clause(snapshot.signature.lookup("c").unwrap()).unwrap();
         let name = |it: &super::Formula<'_>| store.spelling(it.binder().name.unwrap());
         let describe = |step: Step<'_>| match step {
             Step::Match(variable) => format!("match {}", name(&variable)),
@@ -44,7 +44,7 @@ fn a_schedule_says_where_each_variable_gets_its_value() {
             Step::Witness(all) => format!("witness {}", String::from_iter(all.iter().map(name))),
             Step::Call(_) => "call".to_owned(),
         };
-        schedule(scene, &store, clause).into_iter().map(describe).collect::<Vec<_>>()
+        schedule(snapshot, &store, clause).into_iter().map(describe).collect::<Vec<_>>()
     });
     assert_eq!(
         steps,

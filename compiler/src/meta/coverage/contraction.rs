@@ -4,7 +4,7 @@ use lfvm_bytecode_format::Map;
 
 use super::positions;
 use crate::lf::{Arguments, ConstId, Head, Name, Node};
-use crate::meta::theory::{Modes, Scene, World};
+use crate::meta::theory::{Modes, Snapshot, World};
 use crate::meta::unifier::{Unification, Unifier};
 use crate::meta::uniqueness;
 use crate::syntax::ast::Mode;
@@ -48,7 +48,7 @@ impl<'t> Contractor<'t> {
                 if !pairs(Mode::Input)
                     .into_iter()
                     .all(|(left, right)| unifier.are_equal(left, right))
-                    || !self.is_unique(unifier.scene, one.family)
+                    || !self.is_unique(unifier.snapshot, one.family)
                 {
                     continue;
                 }
@@ -67,18 +67,19 @@ impl<'t> Contractor<'t> {
         }
     }
 
-    fn is_unique(&mut self, scene: Scene<'_>, family: ConstId) -> bool {
-        let obstacle = || uniqueness::obstacle(scene, family, self.world).map(|block| block.name);
+    fn is_unique(&mut self, snapshot: Snapshot<'_>, family: ConstId) -> bool {
+        let obstacle =
+            || uniqueness::obstacle(snapshot, family, self.world).map(|block| block.name);
         self.obstacles.entry(family).or_insert_with(obstacle).is_none()
     }
 
     /// A note for each `%unique` that could not be used.
-    pub(super) fn objections(&self, scene: Scene<'_>) -> Vec<String> {
+    pub(super) fn objections(&self, snapshot: Snapshot<'_>) -> Vec<String> {
         let mut refused: Vec<_> =
             self.obstacles.iter().filter_map(|(&family, &block)| Some((family, block?))).collect();
         refused.sort_unstable_by_key(|it| it.0);
         let note = |(family, block)| {
-            let (family, block) = (scene.name(family), scene.signature.names.spelling(block));
+            let (family, block) = (snapshot.name(family), snapshot.signature.names.spelling(block));
             format!(
                 "the `%unique` of `{family}` is not known to hold here, since the block `{block}` \
                  adds a rule for it or for a family that it calls: add that block to their `%worlds`"
@@ -93,6 +94,6 @@ fn derivation<'t>(unifier: &Unifier<'t>, variable: u32) -> Option<Derivation<'t>
     else {
         return None;
     };
-    let modes = unifier.scene.theory.uniqueness.newest(family, unifier.scene.moment)?;
+    let modes = unifier.snapshot.theory.uniqueness.newest(family, unifier.snapshot.moment)?;
     Some(Derivation { family, modes, arguments: unifier.store.arguments(spine) })
 }

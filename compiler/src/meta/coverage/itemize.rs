@@ -18,7 +18,7 @@ pub(super) fn by_one_input<'t>(
     let inputs = goal.matched.iter().map(|&position| position as u32);
     let types: Vec<_> = inputs.clone().map(|input| unifier.classifier(input)).collect();
     let indices = unifier.dependencies(&types);
-    let implicit = unifier.scene.signature.constant(goal.family).implicit;
+    let implicit = unifier.snapshot.signature.constant(goal.family).implicit;
     let ranked = inputs.filter(|it| *it >= implicit && !indices.contains(it)).filter_map(|input| {
         let mark = unifier.mark();
         let missing = cases(unifier, world, goal, input);

@@ -21,7 +21,7 @@ use self::search::{Goal, Search};
 pub(super) use self::splitting::{Heads, Purpose, split};
 use super::Directive;
 use super::fault::{Checked, Fault};
-use super::theory::{Scene, World};
+use super::theory::{Snapshot, World};
 use super::unifier::{Scope, Unifier};
 use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{Mode, ModeSpec};
@@ -30,25 +30,25 @@ impl Directive<'_> {
     pub(super) fn covers(&mut self, specs: &[ModeSpec<'_>]) -> Checked {
         for spec in specs {
             let (family, modes) = self.read_plain_modes(spec)?;
-            world(self.scene(), family).map_err(|fault| fault.at(spec.span()))?;
-            self.oblige(move |scene| inputs(scene, family, &modes));
+            world(self.snapshot(), family).map_err(|fault| fault.at(spec.span()))?;
+            self.oblige(move |snapshot| inputs(snapshot, family, &modes));
         }
         Ok(())
     }
 }
 
 /// Checks that the head of a clause or of an assumption matches any ground inputs.
-pub(super) fn inputs(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Checked {
-    let mut unifier = Unifier::new(scene);
-    let classifier = |constant| scene.signature.constant(constant).classifier;
+pub(super) fn inputs(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) -> Checked {
+    let mut unifier = Unifier::new(snapshot);
+    let classifier = |constant| snapshot.signature.constant(constant).classifier;
     let (arguments, _) = unifier.instantiate(&Scope::default(), classifier(family));
     let matched = positions(modes, Mode::Input);
     let ground = matched.iter().map(|&position| arguments[position]).collect();
     let goal = Goal { family, scope: Scope::default(), arguments, matched, ground };
-    let clauses = scene.clauses(family).iter();
+    let clauses = snapshot.clauses(family).iter();
     let patterns: Vec<_> =
         clauses.filter_map(|&it| Pattern::head_of(&unifier.store, classifier(it))).collect();
-    let (world, start) = (world(scene, family)?, unifier.mark());
+    let (world, start) = (world(snapshot, family)?, unifier.mark());
     let mut missing = Search::new(&mut unifier, world, &goal).with_assumptions().run(&patterns)?;
     if patterns.is_empty() && missing.count() > 0 && !missing.is_full() {
         unifier.undo(start);
@@ -57,24 +57,25 @@ pub(super) fn inputs(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Check
         missing.notes = notes;
     }
     if missing.count() > 0 {
-        missing.notes.extend(unique_output(scene, family, modes));
+        missing.notes.extend(unique_output(snapshot, family, modes));
     }
     missing.report(
-        |cases| format!("`{}` does not cover its inputs: {cases} missing", scene.name(family)),
+        |cases| format!("`{}` does not cover its inputs: {cases} missing", snapshot.name(family)),
         |head| format!("- : {head}."),
     )
 }
 
 /// A note for an author who may count on `%unique` to equate an input with an output.
-fn unique_output(scene: Scene<'_>, family: ConstId, modes: &[Mode]) -> Option<String> {
-    let store = Store::new(scene.signature);
-    let (binders, _) = store.telescope(scene.signature.constant(family).classifier);
+fn unique_output(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) -> Option<String> {
+    let store = Store::new(snapshot.signature);
+    let (binders, _) = store.telescope(snapshot.signature.constant(family).classifier);
     let families = |mode| {
         positions(modes, mode).into_iter().filter_map(|it| store.target_family(binders[it].domain))
     };
-    let is_unique = |&it: &ConstId| scene.theory.uniqueness.newest(it, scene.moment).is_some();
+    let is_unique =
+        |&it: &ConstId| snapshot.theory.uniqueness.newest(it, snapshot.moment).is_some();
     let mut outputs = families(Mode::Output).filter(is_unique);
-    let name = scene.name(outputs.find(|&output| families(Mode::Input).any(|it| it == output))?);
+    let name = snapshot.name(outputs.find(|&output| families(Mode::Input).any(|it| it == output))?);
     Some(format!(
         "the `%unique` of `{name}` relates only inputs, since an output is not yet known to exist: \
          a case that is impossible needs a lemma that says so"
@@ -86,9 +87,9 @@ fn positions(modes: &[Mode], wanted: Mode) -> Vec<usize> {
 }
 
 /// The world of a family. That it has one means that all that can occur in it is frozen.
-pub(super) fn world(scene: Scene<'_>, family: ConstId) -> Checked<&World> {
-    scene.theory.worlds.newest(family, scene.moment).ok_or_else(|| {
-        Fault::new(format!("`{}` has no `%worlds` declaration", scene.name(family)))
+pub(super) fn world(snapshot: Snapshot<'_>, family: ConstId) -> Checked<&World> {
+    snapshot.theory.worlds.newest(family, snapshot.moment).ok_or_else(|| {
+        Fault::new(format!("`{}` has no `%worlds` declaration", snapshot.name(family)))
             .with_note("which cases there are depends on the parameters that a context may hold")
     })
 }

@@ -39,13 +39,13 @@ impl<'u, 't> Premises<'u, 't> {
         modes: &[Mode],
         has_value: &[bool],
     ) -> Checked {
-        let (scene, mark) = (self.unifier.scene, self.unifier.mark());
+        let (snapshot, mark) = (self.unifier.snapshot, self.unifier.mark());
         let goal = self.goal(premise, modes);
         let pattern = self.pattern(premise, has_value);
-        let search = Search::new(self.unifier, world(scene, goal.family)?, &goal);
+        let search = Search::new(self.unifier, world(snapshot, goal.family)?, &goal);
         let missing = search.run(pattern.as_slice())?;
         self.unifier.undo(mark);
-        let name = scene.name(goal.family);
+        let name = snapshot.name(goal.family);
         missing.report(
             |cases| format!("this premise does not cover the outputs of `{name}`: {cases} missing"),
             |premise| match goal.scope.binders[..] {
@@ -65,7 +65,7 @@ impl<'u, 't> Premises<'u, 't> {
         };
         let (mut arguments, matched) =
             (self.unifier.store.arguments(spine), positions(modes, Mode::Output));
-        let kind = self.unifier.scene.signature.constant(family).classifier;
+        let kind = self.unifier.snapshot.signature.constant(family).classifier;
         let (binders, _) = self.unifier.store.telescope(kind);
         for &position in &matched {
             let classifier =

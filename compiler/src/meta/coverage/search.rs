@@ -48,7 +48,7 @@ pub(super) struct Search<'s, 't> {
 impl<'s, 't> Search<'s, 't> {
     pub(super) fn new(unifier: &'s mut Unifier<'t>, world: &'t World, goal: &'s Goal) -> Self {
         Self {
-            below: unifier.scene.below(goal.family),
+            below: unifier.snapshot.below(goal.family),
             unifier,
             world,
             goal,
@@ -74,14 +74,14 @@ impl<'s, 't> Search<'s, 't> {
         self.cover(patterns)?;
         if self.missing.count() > 0 {
             self.check_limits()?;
-            self.missing.notes.extend(self.contractor.objections(self.unifier.scene));
+            self.missing.notes.extend(self.contractor.objections(self.unifier.snapshot));
         }
         Ok(self.missing)
     }
 
     fn check_limits(&self) -> Checked {
         if self.unifier.is_exhausted() || self.refutations > MOST_REFUTATIONS {
-            let name = self.unifier.scene.name(self.goal.family);
+            let name = self.unifier.snapshot.name(self.goal.family);
             return Err(Fault::new(format!("the coverage of `{name}` cannot be decided"))
                 .with_note(
                     "splitting into cases did not come to an end within the checker's limits",

@@ -118,10 +118,10 @@ impl Skeleton<'_> {
         let mut term = |variable| unifier.store.app(Head::Free(variable), &[]);
         let atoms: Vec<_> = (0..table.len() as u32).map(&mut term).collect();
 
-        let scene = unifier.scene;
+        let snapshot = unifier.snapshot;
         let options = Options { limit: LONGEST_TERM, ..Options::default() };
         let mut printer =
-            Printer::new(&mut unifier.store, scene.moment, options).with_variables(&table);
+            Printer::new(&mut unifier.store, snapshot.moment, options).with_variables(&table);
         let or_dots = |text: Result<_, _>| text.unwrap_or_else(|_| "...".to_owned());
         let formula = or_dots(printer.goal(formula));
         let mut show = |term| or_dots(printer.term(term));
@@ -138,14 +138,14 @@ impl Skeleton<'_> {
             remarks.push(format!("with {}", typings.join(", ")));
         }
         for instance in instances {
-            let name = scene.signature.names.spelling(instance.block.name);
+            let name = snapshot.signature.names.spelling(instance.block.name);
             let parameters: Vec<_> =
                 instance.parameters().map(|it| format!("{{{}}}", typing(it))).collect();
             remarks.push(format!("in block `{name}`: {}", parameters.join(" ")));
         }
         remarks.extend(self.undecided.map(|(variable, head)| {
             let head = match head {
-                Head::Const(id) => format!("`{}`", scene.name(id)),
+                Head::Const(id) => format!("`{}`", snapshot.name(id)),
                 _ => "a parameter".to_owned(),
             };
             format!(

@@ -72,9 +72,9 @@ pub(in crate::meta) fn split<'t>(
 
 impl<'t> Split<'_, 't> {
     fn by_constructors(&mut self) -> Result<(), Refusal> {
-        let scene = self.unifier.scene;
-        for &id in scene.aliases(self.family).flat_map(|it| scene.clauses(it)) {
-            let constant = scene.signature.constant(id);
+        let snapshot = self.unifier.snapshot;
+        for &id in snapshot.aliases(self.family).flat_map(|it| snapshot.clauses(it)) {
+            let constant = snapshot.signature.constant(id);
             if constant.definition.is_none() && self.may_yield(constant.classifier) {
                 self.by_head(Head::Const(id), constant.classifier)?;
             }
@@ -143,7 +143,7 @@ impl<'t> Split<'_, 't> {
             && self.unifier.dependencies(&[object]).into_iter().all(|variable| {
                 let family = self.unifier.store.target_family(self.unifier.classifier(variable));
                 self.unifier.instance(variable).is_some()
-                    || family.is_some_and(|it| !self.unifier.scene.is_below(self.family, it))
+                    || family.is_some_and(|it| !self.unifier.snapshot.is_below(self.family, it))
             })
     }
 

@@ -4,7 +4,7 @@ use super::violation::{Cause, Violation, undeclared};
 use crate::lf::{Store, Term};
 use crate::meta::clause::{Formula, Knowledge, MOST_FORMULAS, Part, Tracker, too_large};
 use crate::meta::fault::Checked;
-use crate::meta::theory::{History, Modes, Retained, Scene, Theory};
+use crate::meta::theory::{History, Modes, Retained, Snapshot, Theory};
 use crate::stack::deeper;
 use crate::syntax::ast::Mode;
 
@@ -35,13 +35,13 @@ impl Demand {
     }
 }
 
-pub(super) fn check(scene: Scene<'_>, rule: Formula<'_>, demand: Demand) -> Checked {
-    let store = &Store::new(scene.signature);
-    Flow { scene, store, tracker: Tracker::new(store, rule), rules_seen: 0 }.rule(rule, demand)
+pub(super) fn check(snapshot: Snapshot<'_>, rule: Formula<'_>, demand: Demand) -> Checked {
+    let store = &Store::new(snapshot.signature);
+    Flow { snapshot, store, tracker: Tracker::new(store, rule), rules_seen: 0 }.rule(rule, demand)
 }
 
 pub(super) struct Flow<'f> {
-    pub(super) scene: Scene<'f>,
+    pub(super) snapshot: Snapshot<'f>,
     pub(super) store: &'f Store<'f>,
     pub(super) tracker: Tracker<'f>,
     /// An assumption is seen once for each mode of each rule around it.
@@ -82,7 +82,7 @@ impl<'f> Flow<'f> {
             self.rule_in_mode(Moded::new(self.store, rule, modes), Demand::AnyMode).map_err(
                 |fault| {
                     let [family, user] =
-                        [rule.atom(self.store).family, *user].map(|it| self.scene.name(it));
+                        [rule.atom(self.store).family, *user].map(|it| self.snapshot.name(it));
                     fault.with_note(format!(
                         "`{family}` must still obey its earlier `%mode`, since `{user}` relies on it"
                     ))
@@ -96,7 +96,7 @@ impl<'f> Flow<'f> {
     fn rule_in_mode(&mut self, head: Moded<'f>, demand: Demand) -> Checked {
         self.rules_seen += 1;
         if self.rules_seen > MOST_FORMULAS {
-            return Err(too_large(&self.scene.owner(head.formula)));
+            return Err(too_large(&self.snapshot.owner(head.formula)));
         }
         let (mark, context) = (self.tracker.mark(), head.formula.inside());
         head.inputs().for_each(|(_, input)| self.tracker.learn(input, context, Knowledge::Unique));
@@ -130,7 +130,7 @@ impl<'f> Flow<'f> {
     /// An equation that still waits may be unsatisfiable, and then a solution obeys no `%reduces`.
     fn require_ground_sizes(&self, head: Moded<'f>) -> Checked {
         let family = head.formula.atom(self.store).family;
-        let reductions = self.scene.theory.reductions.all(family, self.scene.moment);
+        let reductions = self.snapshot.theory.reductions.all(family, self.snapshot.moment);
         let sides = reductions.filter(|it| it.is_ground).flat_map(|it| [&it.smaller, &it.larger]);
         (sides.flat_map(|order| order.arguments()))
             .try_for_each(|position| self.require(Knowledge::Ground, head, position as usize))
@@ -184,13 +184,13 @@ impl<'f> Flow<'f> {
             Knowledge::Constrained => Cause::Constrained,
             Knowledge::Ground | Knowledge::Unique => Cause::Ambiguous,
         };
-        Err(Violation { cause, atom, position, variable }.fault(self.scene))
+        Err(Violation { cause, atom, position, variable }.fault(self.snapshot))
     }
 
     fn in_newest_mode(&self, formula: Formula<'f>, demand: Demand) -> Checked<Moded<'f>> {
-        let (declared, keyword) = demand.directives(self.scene.theory);
-        let modes = declared.newest(formula.atom(self.store).family, self.scene.moment);
-        let modes = modes.ok_or_else(|| undeclared(self.scene, formula, keyword))?;
+        let (declared, keyword) = demand.directives(self.snapshot.theory);
+        let modes = declared.newest(formula.atom(self.store).family, self.snapshot.moment);
+        let modes = modes.ok_or_else(|| undeclared(self.snapshot, formula, keyword))?;
         Ok(Moded::new(self.store, formula, modes))
     }
 
@@ -201,6 +201,10 @@ impl<'f> Flow<'f> {
     ) -> impl Iterator<Item = &'f Retained> + use<'f> {
         let family = formula.atom(self.store).family;
         let counts = matches!(demand, Demand::Groundness | Demand::AnyMode);
-        self.scene.theory.retained_modes.all(family, self.scene.moment).filter(move |_| counts)
+        self.snapshot
+            .theory
+            .retained_modes
+            .all(family, self.snapshot.moment)
+            .filter(move |_| counts)
     }
 }

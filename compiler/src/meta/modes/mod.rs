@@ -13,24 +13,24 @@ pub(super) use self::freeness::check_outputs_are_free;
 use super::Directive;
 use super::clause::{Formula, Part};
 use super::fault::Checked;
-use super::theory::{Modes, Retained, Scene};
+use super::theory::{Modes, Retained, Snapshot};
 use crate::lf::{ConstId, Store};
 use crate::syntax::ast::ModeSpec;
 
 /// Checks a rule, if its family has the directive that is demanded of it.
-pub(super) fn check_rule(scene: Scene<'_>, rule: Formula<'_>, demand: Demand) -> Checked {
-    let family = rule.atom(&Store::new(scene.signature)).family;
-    match demand.directives(scene.theory).0.newest(family, scene.moment) {
-        Some(_) => flow::check(scene, rule, demand),
+pub(super) fn check_rule(snapshot: Snapshot<'_>, rule: Formula<'_>, demand: Demand) -> Checked {
+    let family = rule.atom(&Store::new(snapshot.signature)).family;
+    match demand.directives(snapshot.theory).0.newest(family, snapshot.moment) {
+        Some(_) => flow::check(snapshot, rule, demand),
         None => Ok(()),
     }
 }
 
-pub(super) fn check_family(scene: Scene<'_>, family: ConstId, demand: Demand) -> Checked {
-    scene.rules(family).try_for_each(|rule| check_rule(scene, rule?, demand))
+pub(super) fn check_family(snapshot: Snapshot<'_>, family: ConstId, demand: Demand) -> Checked {
+    snapshot.rules(family).try_for_each(|rule| check_rule(snapshot, rule?, demand))
 }
 
-impl<'t> Scene<'t> {
+impl<'t> Snapshot<'t> {
     /// The mode in force. A later `%mode` replaces an earlier one.
     pub(super) fn modes(self, family: ConstId) -> Option<&'t Modes> {
         self.theory.modes.newest(family, self.moment)
@@ -43,12 +43,12 @@ impl Directive<'_> {
             specs.iter().map(|spec| self.read_plain_modes(spec)).collect::<Checked<_>>()?;
         let mut replaced = Vec::new();
         for ((family, modes), spec) in declared.iter().zip(specs) {
-            let (scene, family) = (self.scene(), *family);
-            let Some(earlier) = scene.modes(family) else { continue };
-            if scene.is_frozen(family) {
-                let name = scene.name(family);
+            let (snapshot, family) = (self.snapshot(), *family);
+            let Some(earlier) = snapshot.modes(family) else { continue };
+            if snapshot.is_frozen(family) {
+                let name = snapshot.name(family);
                 let message = format!("`{name}` is frozen, so its mode cannot be declared again");
-                return Err(scene.frozen_fault(family, message).at(spec.span()));
+                return Err(snapshot.frozen_fault(family, message).at(spec.span()));
             }
             replaced.extend((earlier != modes).then(|| (family, earlier.clone())));
         }
@@ -62,15 +62,15 @@ impl Directive<'_> {
         for (family, modes) in &declared {
             self.theory.modes.record(*family, self.moment, modes.clone());
         }
-        let scene = self.scene();
+        let snapshot = self.snapshot();
         for &(family, _) in &declared {
-            check_family(scene, family, Demand::Groundness)?;
+            check_family(snapshot, family, Demand::Groundness)?;
         }
         // What a user assumes may from now on be tried in the new mode.
         for user in users {
-            let clause = scene.clause(user)?;
+            let clause = snapshot.clause(user)?;
             if clause.descendants().any(|formula| formula.part() == Part::Assumption) {
-                flow::check(scene, clause, Demand::AnyMode)?;
+                flow::check(snapshot, clause, Demand::AnyMode)?;
             }
         }
         Ok(())
@@ -78,10 +78,10 @@ impl Directive<'_> {
 
     /// The clauses of other families that were checked against the modes being replaced.
     fn users(&self, replaced: &[(ConstId, Modes)]) -> Vec<ConstId> {
-        let (scene, store) = (self.scene(), Store::new(self.signature));
+        let (snapshot, store) = (self.snapshot(), Store::new(self.signature));
         let relies = |&clause: &ConstId| {
             store.head_family(self.signature.constant(clause).classifier).is_some_and(|family| {
-                scene.modes(family).is_some() && replaced.iter().all(|it| it.0 != family)
+                snapshot.modes(family).is_some() && replaced.iter().all(|it| it.0 != family)
             })
         };
         let mentions = replaced.iter().flat_map(|it| self.theory.mentions.all(it.0, self.moment));

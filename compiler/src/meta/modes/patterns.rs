@@ -32,11 +32,11 @@ impl<'f> Flow<'f> {
             self.tracker.of(variable) != Knowledge::Free || !seen.insert(variable.level())
         });
         self.tracker.learn(premise.target(), premise.inside(), Knowledge::Constrained);
-        let (scene, family) = (self.scene, premise.atom(self.store).family);
-        let minds = |rule| flow::check(scene, rule, Demand::Sharing).is_err();
+        let (snapshot, family) = (self.snapshot, premise.atom(self.store).family);
+        let minds = |rule| flow::check(snapshot, rule, Demand::Sharing).is_err();
         let is_minded = |_: &_| {
-            let called = scene.called(family, |_| true).into_iter();
-            called.flat_map(|family| scene.rules(family)).flatten().any(minds)
+            let called = snapshot.called(family, |_| true).into_iter();
+            called.flat_map(|family| snapshot.rules(family)).flatten().any(minds)
         };
         self.reject(Cause::Shared, call, shared.filter(is_minded))
     }
@@ -74,7 +74,7 @@ impl<'f> Flow<'f> {
         found: Option<(usize, Formula<'f>)>,
     ) -> Checked {
         found.map_or(Ok(()), |(position, variable)| {
-            Err(Violation { cause, atom, position, variable }.fault(self.scene))
+            Err(Violation { cause, atom, position, variable }.fault(self.snapshot))
         })
     }
 }

@@ -5,7 +5,7 @@ use crate::lf::Store;
 use crate::meta::clause::Formula;
 use crate::meta::fault::Fault;
 use crate::meta::locate::Extent;
-use crate::meta::theory::Scene;
+use crate::meta::theory::Snapshot;
 use crate::syntax::ast::Mode;
 
 #[derive(Clone, Copy)]
@@ -28,11 +28,11 @@ pub(super) struct Violation<'v> {
 }
 
 impl Violation<'_> {
-    pub(super) fn fault(&self, scene: Scene<'_>) -> Box<Fault> {
-        let (store, formula) = (Store::new(scene.signature), self.atom.formula);
+    pub(super) fn fault(&self, snapshot: Snapshot<'_>) -> Box<Fault> {
+        let (store, formula) = (Store::new(snapshot.signature), self.atom.formula);
         let family = formula.atom(&store).family;
         let variable = self.variable.binder().name.map_or("_", |name| store.spelling(name));
-        let implicit = scene.signature.constant(family).implicit as usize;
+        let implicit = snapshot.signature.constant(family).implicit as usize;
         let argument = match self.position.checked_sub(implicit) {
             Some(written) => format!("argument {}", written + 1),
             None => "an implicit argument".to_owned(),
@@ -45,10 +45,10 @@ impl Violation<'_> {
             Mode::Unrestricted => "an unrestricted argument (*)",
         };
         let extent = Extent::variable(self.variable, Some((family, self.position)));
-        let ((defect, reason), family) = (self.cause.wording(mode), scene.name(family));
-        let text = scene.atom_text(formula, self.position < implicit);
+        let ((defect, reason), family) = (self.cause.wording(mode), snapshot.name(family));
+        let text = snapshot.atom_text(formula, self.position < implicit);
         Fault::new(format!("mode error: `{variable}` {defect} in {role} of `{family}`"))
-            .with_note(format!("in {argument} of {}: {text}", scene.describe(formula)))
+            .with_note(format!("in {argument} of {}: {text}", snapshot.describe(formula)))
             .with_note(reason)
             .in_formula(formula, extent)
     }
@@ -97,9 +97,13 @@ impl Cause {
 }
 
 /// The family of the formula lacks the directive `keyword`.
-pub(super) fn undeclared(scene: Scene<'_>, formula: Formula<'_>, keyword: &str) -> Box<Fault> {
-    let family = scene.name(formula.atom(&Store::new(scene.signature)).family);
-    let (part, text) = (scene.describe(formula), scene.atom_text(formula, false));
+pub(super) fn undeclared(
+    snapshot: Snapshot<'_>,
+    formula: Formula<'_>,
+    keyword: &str,
+) -> Box<Fault> {
+    let family = snapshot.name(formula.atom(&Store::new(snapshot.signature)).family);
+    let (part, text) = (snapshot.describe(formula), snapshot.atom_text(formula, false));
     Fault::new(format!("`{family}` has no `{keyword}` declaration"))
         .with_note(format!("it is needed for {part}: {text}"))
         .in_formula(formula, Extent::Atom)

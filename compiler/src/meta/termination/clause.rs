@@ -12,7 +12,7 @@ use crate::lf::{Moment, Term};
 use crate::meta::clause::{Atom, Formula, Part};
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::locate::Extent;
-use crate::meta::theory::{Measure, Order, Reduction, Scene};
+use crate::meta::theory::{Measure, Order, Reduction, Snapshot};
 use crate::stack::deeper;
 use crate::syntax::ast::Relation;
 
@@ -40,7 +40,7 @@ struct Bound<'t> {
 }
 
 pub(super) struct Walk<'t> {
-    scene: Scene<'t>,
+    snapshot: Snapshot<'t>,
     claim: Claim,
     comparer: Comparer<'t>,
     /// A value for each binder around the formula in hand.
@@ -51,9 +51,9 @@ pub(super) struct Walk<'t> {
 }
 
 impl<'t> Walk<'t> {
-    pub(super) fn new(scene: Scene<'t>, claim: Claim) -> Self {
+    pub(super) fn new(snapshot: Snapshot<'t>, claim: Claim) -> Self {
         let (scope, facts, has_lost_fact) = Default::default();
-        Self { scene, claim, comparer: Comparer::new(scene), scope, facts, has_lost_fact }
+        Self { snapshot, claim, comparer: Comparer::new(snapshot), scope, facts, has_lost_fact }
     }
 
     /// Checks a clause, or an assumption of a block, against the directive being taken in.
@@ -105,7 +105,7 @@ impl<'t> Walk<'t> {
                 let guarantees = self.reductions(call, usize::MAX);
                 self.facts.extend(guarantees);
             } else {
-                let Scene { theory, moment, .. } = self.scene;
+                let Snapshot { theory, moment, .. } = self.snapshot;
                 self.has_lost_fact |= theory.reductions.newest(call.family, moment).is_some();
             }
         }
@@ -120,7 +120,7 @@ impl<'t> Walk<'t> {
 
     /// The orders that the calls of a rule must descend in.
     fn bounds(&mut self, head: Atom<'_>, is_claimed: bool) -> SmallVec<[Bound<'t>; 1]> {
-        let Scene { theory, moment: now, .. } = self.scene;
+        let Snapshot { theory, moment: now, .. } = self.snapshot;
         let mut measures = theory.measures.dated(head.family, now).peekable();
         let own = measures.next_if(|&(moment, _)| moment == now);
         let first = if is_claimed { None } else { measures.last() };
@@ -139,10 +139,10 @@ impl<'t> Walk<'t> {
         bounds: &[Bound<'t>],
         is_claimed: bool,
     ) -> Checked {
-        let Scene { theory, moment: now, .. } = self.scene;
-        let [callee, caller] = [call, head].map(|atom| self.scene.name(atom.family));
+        let Snapshot { theory, moment: now, .. } = self.snapshot;
+        let [callee, caller] = [call, head].map(|atom| self.snapshot.name(atom.family));
         // An assumption's own premises are checked for totality with the block that admits it.
-        if is_claimed && self.claim == Claim::Total && !self.scene.is_total(call.family) {
+        if is_claimed && self.claim == Claim::Total && !self.snapshot.is_total(call.family) {
             return Err(Fault::new(format!("`{callee}` is not known to be total")).with_note(format!(
                 "give it a `%total` before that of `{caller}`, or the same one if they call each other"
             )));
@@ -150,7 +150,7 @@ impl<'t> Walk<'t> {
         if let Some(atom) =
             [call, head].into_iter().find(|it| theory.measures.newest(it.family, now).is_none())
         {
-            let name = self.scene.name(atom.family);
+            let name = self.snapshot.name(atom.family);
             return Err(Fault::new(format!("`{name}` is not known to terminate")).with_note(
                 "it needs a `%terminates` or `%total`, either earlier or in the same directive",
             ));
@@ -167,8 +167,8 @@ impl<'t> Walk<'t> {
     }
 
     fn check_descent(&mut self, call: Atom<'_>, head: Atom<'_>, bound: &Bound<'t>) -> Checked {
-        let [callee, caller] = [call, head].map(|atom| self.scene.name(atom.family));
-        let Some(measure) = self.scene.theory.measures.newest(call.family, bound.moment) else {
+        let [callee, caller] = [call, head].map(|atom| self.snapshot.name(atom.family));
+        let Some(measure) = self.snapshot.theory.measures.newest(call.family, bound.moment) else {
             let message = format!("this may let `{caller}` and `{callee}` call each other");
             return Err(Fault::new(message).with_note(format!(
                 "give `{callee}` its order before `{caller}` gets one, or in the same directive"
@@ -193,7 +193,7 @@ impl<'t> Walk<'t> {
     }
 
     fn keep(&mut self, head: Atom<'_>, promises: &[Fact]) -> Checked {
-        let name = self.scene.name(head.family);
+        let name = self.snapshot.name(head.family);
         if self.claim == Claim::Reduces && promises.is_empty() {
             return Err(Fault::new(format!("`{name}` is assumed here, and has no `%reduces`")));
         }
@@ -222,7 +222,7 @@ impl<'t> Walk<'t> {
         if !facts.is_empty() && self.comparer.entails(&facts, goal) {
             return Ok(());
         }
-        let fault = self.comparer.unproved(message(), &facts, goal, self.scene.moment);
+        let fault = self.comparer.unproved(message(), &facts, goal, self.snapshot.moment);
         let notes = [(!vague.is_empty(), VAGUE_REDUCTION), (self.has_lost_fact, LOST_FACT)];
         Err(notes.into_iter().filter(|it| it.0).fold(fault, |fault, it| fault.with_note(it.1)))
     }
@@ -230,7 +230,7 @@ impl<'t> Walk<'t> {
     /// What the `count` newest reductions of its family say of an atom.
     fn reductions(&mut self, atom: Atom<'_>, count: usize) -> Vec<Fact> {
         let mut end = Moment(u32::MAX);
-        let dated = self.scene.theory.reductions.dated(atom.family, self.scene.moment);
+        let dated = self.snapshot.theory.reductions.dated(atom.family, self.snapshot.moment);
         let fact = |(start, reduction): (_, &Reduction)| {
             let Reduction { smaller, relation, larger, is_ground } = reduction;
             let [smaller, larger] = [smaller, larger].map(|order| self.size(order, atom));

@@ -17,38 +17,38 @@ use super::Directive;
 use super::clause::{Formula, Part};
 use super::fault::{Checked, Fault};
 use super::modes::{self, Demand};
-use super::theory::{Measure, Reduction, Scene};
+use super::theory::{Measure, Reduction, Snapshot};
 use crate::lf::{ConstId, Store};
 use crate::syntax::ast::{self, CallPattern, Mode, Relation, Termination};
 
 /// Checks the rules of a family against the directive being taken in. Sizes are those of ground
 /// terms, so the rules must obey the modes that are now in force.
-fn check(scene: Scene<'_>, family: ConstId, claim: Claim) -> Checked {
-    let mut walk = Walk::new(scene, claim);
-    scene.rules(family).try_for_each(|rule| walk.check_claimed(rule?))?;
+fn check(snapshot: Snapshot<'_>, family: ConstId, claim: Claim) -> Checked {
+    let mut walk = Walk::new(snapshot, claim);
+    snapshot.rules(family).try_for_each(|rule| walk.check_claimed(rule?))?;
     match claim {
-        Claim::Terminates => check_search(scene, family),
-        Claim::Reduces | Claim::Total => modes::check_family(scene, family, Demand::Termination),
+        Claim::Terminates => check_search(snapshot, family),
+        Claim::Reduces | Claim::Total => modes::check_family(snapshot, family, Demand::Termination),
     }
 }
 
 /// A `%total` is about derivations, which no waiting equation can affect. A claim about search
 /// must therefore look into the total families that it rests on as well.
-fn check_search(scene: Scene<'_>, family: ConstId) -> Checked {
-    let is_unchecked = |other| other == family || !terminates(scene, other);
-    let mut families = scene.called(family, is_unchecked).into_iter();
-    families.try_for_each(|family| modes::check_family(scene, family, Demand::Search))
+fn check_search(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
+    let is_unchecked = |other| other == family || !terminates(snapshot, other);
+    let mut families = snapshot.called(family, is_unchecked).into_iter();
+    families.try_for_each(|family| modes::check_family(snapshot, family, Demand::Search))
 }
 
 /// Whether the family has a `%terminates`.
-fn terminates(scene: Scene<'_>, family: ConstId) -> bool {
-    scene.theory.measures.all(family, scene.moment).any(|it| it.claim == Claim::Terminates)
+fn terminates(snapshot: Snapshot<'_>, family: ConstId) -> bool {
+    snapshot.theory.measures.all(family, snapshot.moment).any(|it| it.claim == Claim::Terminates)
 }
 
 /// Checks a clause against what is already claimed of its family.
-pub(super) fn admit(scene: Scene<'_>, clause: Formula<'_>) -> Checked {
-    let Scene { theory, moment, .. } = scene;
-    let family = clause.atom(&Store::new(scene.signature)).family;
+pub(super) fn admit(snapshot: Snapshot<'_>, clause: Formula<'_>) -> Checked {
+    let Snapshot { theory, moment, .. } = snapshot;
+    let family = clause.atom(&Store::new(snapshot.signature)).family;
     let claim = if theory.measures.newest(family, moment).is_some() {
         Claim::Terminates
     } else if theory.reductions.newest(family, moment).is_some() {
@@ -56,14 +56,14 @@ pub(super) fn admit(scene: Scene<'_>, clause: Formula<'_>) -> Checked {
     } else {
         return Ok(());
     };
-    Walk::new(scene, claim).check_added(clause)?;
+    Walk::new(snapshot, claim).check_added(clause)?;
     let premises = clause.descendants().filter(|formula| formula.part() == Part::Premise);
-    (premises.map(|premise| premise.atom(&Store::new(scene.signature)).family))
-        .filter(|&callee| claim == Claim::Terminates && !terminates(scene, callee))
-        .try_for_each(|callee| check_search(scene, callee))?;
+    (premises.map(|premise| premise.atom(&Store::new(snapshot.signature)).family))
+        .filter(|&callee| claim == Claim::Terminates && !terminates(snapshot, callee))
+        .try_for_each(|callee| check_search(snapshot, callee))?;
     [Demand::Search, Demand::Sharing]
         .into_iter()
-        .try_for_each(|it| modes::check_rule(scene, clause, it))
+        .try_for_each(|it| modes::check_rule(snapshot, clause, it))
 }
 
 impl Directive<'_> {
@@ -99,7 +99,7 @@ impl Directive<'_> {
     ) -> Checked {
         self.require_inputs(termination, patterns)?;
         for &family in &patterns.families {
-            self.oblige(move |scene| check(scene, family, claim));
+            self.oblige(move |snapshot| check(snapshot, family, claim));
         }
         Ok(())
     }
@@ -107,7 +107,7 @@ impl Directive<'_> {
     /// Only a ground term has a size, so an order may name only inputs.
     fn require_inputs(&self, termination: &Termination<'_>, patterns: &Patterns<'_>) -> Checked {
         let modes_of = |(&family, pattern): (_, &CallPattern<'_>)| {
-            self.scene().modes(family).ok_or_else(|| {
+            self.snapshot().modes(family).ok_or_else(|| {
                 Fault::new(format!("`{}` has no `%mode`", pattern.family.text))
                     .at(pattern.family.span)
             })
@@ -144,13 +144,13 @@ impl Directive<'_> {
             return Err(fault.at(smaller.span.to(larger.span)));
         }
         for (&family, (smaller, larger)) in patterns.families.iter().zip(sides) {
-            let is_ground = self.scene().modes(family).is_some_and(|modes| {
+            let is_ground = self.snapshot().modes(family).is_some_and(|modes| {
                 let mut compared = smaller.arguments().chain(larger.arguments());
                 compared.all(|position| modes[position as usize] != Mode::Unrestricted)
             });
             let reduction = Reduction { smaller, relation, larger, is_ground };
             self.theory.reductions.record(family, self.moment, reduction);
-            self.oblige(move |scene| check(scene, family, Claim::Reduces));
+            self.oblige(move |snapshot| check(snapshot, family, Claim::Reduces));
         }
         self.freeze(&patterns.families);
         Ok(())

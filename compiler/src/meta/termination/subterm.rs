@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 use lfvm_bytecode_format::{Map, Set};
 
 use crate::lf::{Binder, ConstId, Head, Node, Store, Term};
-use crate::meta::theory::Scene;
+use crate::meta::theory::Snapshot;
 use crate::stack::deeper;
 
 /// The steps that one comparison may take.
@@ -45,7 +45,7 @@ pub(super) enum Quantifier {
 /// Compares terms that have no loose indices: what they range over are [`Head::Free`]s.
 pub(super) struct Comparer<'t> {
     pub(super) store: Store<'t>,
-    scene: Scene<'t>,
+    snapshot: Snapshot<'t>,
     pub(super) variables: Vec<(Binder, Quantifier)>,
     /// Whether two unfolded terms are equal.
     equalities: Map<(Term, Term), bool>,
@@ -78,9 +78,9 @@ struct Search {
 type Folded = (Term, Vec<Hole>);
 
 impl<'t> Comparer<'t> {
-    pub(super) fn new(scene: Scene<'t>) -> Self {
+    pub(super) fn new(snapshot: Snapshot<'t>) -> Self {
         let (variables, equalities) = Default::default();
-        Self { store: Store::new(scene.signature), scene, variables, equalities, fuel: FUEL }
+        Self { store: Store::new(snapshot.signature), snapshot, variables, equalities, fuel: FUEL }
     }
 
     /// A new variable to put for a binder. It is not η-expanded, since its occurrences are.
@@ -295,7 +295,7 @@ impl<'t> Comparer<'t> {
     }
 
     fn takes_any_term(&self, hole: &Hole, whole: Option<ConstId>) -> bool {
-        whole.zip(hole.family).is_some_and(|(whole, part)| !self.scene.is_below(whole, part))
+        whole.zip(hole.family).is_some_and(|(whole, part)| !self.snapshot.is_below(whole, part))
     }
 
     fn is_parameter(&self, head: Head) -> bool {

@@ -6,7 +6,7 @@ mod tests;
 
 use super::fault::{Checked, Fault};
 use super::termination::Claim;
-use super::theory::{Modes, Scene, Statement, Theory};
+use super::theory::{Modes, Snapshot, Statement, Theory};
 use super::{Directive, coverage};
 use crate::lf::{ConstId, Definition, Role, Signature, Standing, Store};
 use crate::syntax::ast::{CallPattern, Mode, Termination, Theorem};
@@ -29,21 +29,21 @@ impl Directive<'_> {
         let patterns = self.record_measures(termination, Claim::Total)?;
         for &family in &patterns.families {
             self.theory.totals.record(family, self.moment, ());
-            let is_proof = proves_statement(self.scene(), family);
+            let is_proof = proves_statement(self.snapshot(), family);
             self.conclude(family, if is_proof { Standing::Checked } else { Standing::Unproved });
         }
         self.check_measures(termination, &patterns, Claim::Total)?;
         for (&family, pattern) in patterns.families.iter().zip(termination.patterns) {
-            check_statement(self.scene(), family).map_err(|fault| fault.at(pattern.span))?;
-            self.oblige(move |scene| {
-                let modes = scene.modes(family).ok_or_else(|| {
-                    Fault::new(format!("`{}` has no `%mode`", scene.name(family)))
+            check_statement(self.snapshot(), family).map_err(|fault| fault.at(pattern.span))?;
+            self.oblige(move |snapshot| {
+                let modes = snapshot.modes(family).ok_or_else(|| {
+                    Fault::new(format!("`{}` has no `%mode`", snapshot.name(family)))
                 })?;
-                coverage::inputs(scene, family, modes)
+                coverage::inputs(snapshot, family, modes)
             });
         }
         for &family in &patterns.families {
-            self.oblige(move |scene| rules::check(scene, family));
+            self.oblige(move |snapshot| rules::check(snapshot, family));
         }
         Ok(())
     }
@@ -71,33 +71,36 @@ pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) {
 }
 
 /// Whether totality, in the family's mode and world, implies the `%theorem` that it may have.
-fn proves_statement(scene: Scene<'_>, family: ConstId) -> bool {
-    scene.theory.statements.newest(family, scene.moment).is_none_or(|Statement { modes, world }| {
-        scene.modes(family) == Some(modes) && scene.foreign_blocks(family, world).is_empty()
-    })
+fn proves_statement(snapshot: Snapshot<'_>, family: ConstId) -> bool {
+    snapshot.theory.statements.newest(family, snapshot.moment).is_none_or(
+        |Statement { modes, world }| {
+            snapshot.modes(family) == Some(modes)
+                && snapshot.foreign_blocks(family, world).is_empty()
+        },
+    )
 }
 
 /// Checks that the family states a theorem of the kind that coverage can decide.
-fn check_statement(scene: Scene<'_>, family: ConstId) -> Checked {
-    let name = scene.name(family);
-    if scene.modes(family).is_some_and(|modes| modes.contains(&Mode::Unrestricted)) {
+fn check_statement(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
+    let name = snapshot.name(family);
+    if snapshot.modes(family).is_some_and(|modes| modes.contains(&Mode::Unrestricted)) {
         let message = format!("`{name}` has an argument of mode `*`, so it cannot be total");
         return Err(Fault::new(message).with_note("each must be an input or an output"));
     }
-    if scene.theory.worlds.newest(family, scene.moment).is_none() {
+    if snapshot.theory.worlds.newest(family, snapshot.moment).is_none() {
         let note = "`%worlds ()` says that the theorem is about closed terms";
         return Err(Fault::new(format!("`{name}` has no `%worlds`")).with_note(note));
     }
-    check_no_aliases(scene, family)
+    check_no_aliases(snapshot, family)
 }
 
 /// A constructor may be declared under a defined name, where search does not look for it.
-pub(super) fn check_no_aliases(scene: Scene<'_>, family: ConstId) -> Checked {
-    let name = scene.name(family);
-    let below = scene.below(family);
-    match scene.theory.defined_families.iter().find(|&&(_, declared)| below.contains(declared)) {
+pub(super) fn check_no_aliases(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
+    let name = snapshot.name(family);
+    let below = snapshot.below(family);
+    match snapshot.theory.defined_families.iter().find(|&&(_, declared)| below.contains(declared)) {
         Some(&(defined, declared)) => {
-            let [defined, declared] = [defined, declared].map(|family| scene.name(family));
+            let [defined, declared] = [defined, declared].map(|family| snapshot.name(family));
             let message = format!(
                 "`{name}` cannot be checked, because `{defined}` is defined as a `{declared}`"
             );

@@ -8,20 +8,20 @@ use crate::meta::fault::{Checked, Fault};
 use crate::meta::inhabitation::{Status, first_uninhabited};
 use crate::meta::locate::Extent;
 use crate::meta::modes;
-use crate::meta::theory::Scene;
+use crate::meta::theory::Snapshot;
 use crate::meta::unifier::Unifier;
 
 /// Checks all that input coverage relies on: the family's clauses, and the assumptions about it in
 /// its world.
-pub(super) fn check(scene: Scene<'_>, family: ConstId) -> Checked {
-    let mut unifier = Unifier::new(scene);
+pub(super) fn check(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
+    let mut unifier = Unifier::new(snapshot);
     let start = unifier.mark();
-    for &clause in scene.clauses(family) {
-        check_rule(&mut unifier, scene.clause(clause)?, 0..0)?;
+    for &clause in snapshot.clauses(family) {
+        check_rule(&mut unifier, snapshot.clause(clause)?, 0..0)?;
         unifier.undo(start);
-        check_dropped_variables(scene, clause)?;
+        check_dropped_variables(snapshot, clause)?;
     }
-    for (block, assumption) in scene.assumptions(family) {
+    for (block, assumption) in snapshot.assumptions(family) {
         let instance = unifier.assume(block);
         check_rule(&mut unifier, assumption, instance.first..instance.end)?;
         unifier.undo(start);
@@ -34,26 +34,30 @@ fn check_rule<'t>(
     rule: Formula<'t>,
     around: std::ops::Range<u32>,
 ) -> Checked {
-    let scene = unifier.scene;
-    let store = Store::new(scene.signature);
+    let snapshot = unifier.snapshot;
+    let store = Store::new(snapshot.signature);
     let mut premises = rule.premises().next().map(|_| Premises::new(unifier, rule, around));
     let mut has_value = vec![true; rule.level()];
     has_value.extend(rule.binders().map(|_| false));
-    for step in schedule(scene, &store, rule) {
+    for step in schedule(snapshot, &store, rule) {
         match (step, &mut premises) {
             (Step::Match(variable), _) => has_value[variable.level()] = true,
             (Step::Choose(variables), _) => {
-                check_inhabited(scene, rule, &variables, &has_value)?;
+                check_inhabited(snapshot, rule, &variables, &has_value)?;
                 variables.iter().for_each(|variable| has_value[variable.level()] = true);
             }
-            (Step::Witness(variables), _) => check_inhabited(scene, rule, &variables, &has_value)?,
+            (Step::Witness(variables), _) => {
+                check_inhabited(snapshot, rule, &variables, &has_value)?
+            }
             (Step::Call(premise), premises) => {
                 let callee = premise.atom(&store).family;
-                let (Some(modes), Some(premises)) = (scene.modes(callee), premises) else {
-                    let message = format!("`{}` has no `%mode`", scene.name(callee));
+                let (Some(modes), Some(premises)) = (snapshot.modes(callee), premises) else {
+                    let message = format!("`{}` has no `%mode`", snapshot.name(callee));
                     return Err(Fault::new(message).in_formula(premise, Extent::Atom));
                 };
-                modes::check_outputs_are_free(scene, premise, modes, |it| has_value[it.level()])?;
+                modes::check_outputs_are_free(snapshot, premise, modes, |it| {
+                    has_value[it.level()]
+                })?;
                 (premises.check(premise, modes, &has_value))
                     .map_err(|fault| fault.in_formula(premise, Extent::Atom))?;
             }
@@ -63,7 +67,7 @@ fn check_rule<'t>(
 }
 
 fn check_inhabited(
-    scene: Scene<'_>,
+    snapshot: Snapshot<'_>,
     rule: Formula<'_>,
     variables: &[Formula<'_>],
     has_value: &[bool],
@@ -72,24 +76,24 @@ fn check_inhabited(
     let binders = rule.inside().binders();
     let mut context: Vec<_> = binders.iter().copied().zip(has_value.iter().map(status)).collect();
     variables.iter().for_each(|variable| context[variable.level()].1 = Status::Wanted);
-    let Some(level) = first_uninhabited(scene, &context) else { return Ok(()) };
+    let Some(level) = first_uninhabited(snapshot, &context) else { return Ok(()) };
     let culprit = variables.iter().find(|variable| variable.level() == level);
     let extent = culprit.map_or(Extent::Whole, |&variable| Extent::variable(variable, None));
-    Err(no_value(scene, rule, &binders[..=level])
+    Err(no_value(snapshot, rule, &binders[..=level])
         .with_note("write a term in its place, or let an input or an earlier premise determine it")
         .in_formula(rule, extent))
 }
 
 /// A clause must serve as it is written too, with the variables that its abbreviations drop.
-fn check_dropped_variables(scene: Scene<'_>, clause: ConstId) -> Checked {
-    let Some(&written) = scene.signature.written_variables.get(&clause) else { return Ok(()) };
-    let (binders, _) = Store::new(scene.signature).telescope(written);
-    let kept = scene.signature.constant(clause).implicit as usize;
+fn check_dropped_variables(snapshot: Snapshot<'_>, clause: ConstId) -> Checked {
+    let Some(&written) = snapshot.signature.written_variables.get(&clause) else { return Ok(()) };
+    let (binders, _) = Store::new(snapshot.signature).telescope(written);
+    let kept = snapshot.signature.constant(clause).implicit as usize;
     let status = |level| if level < kept { Status::Given } else { Status::Wanted };
     let context: Vec<_> = binders.iter().copied().zip((0..).map(status)).collect();
-    let Some(level) = first_uninhabited(scene, &context) else { return Ok(()) };
-    let rule = scene.clause(clause)?;
-    Err(no_value(scene, rule, &binders[..=level])
+    let Some(level) = first_uninhabited(snapshot, &context) else { return Ok(()) };
+    let rule = snapshot.clause(clause)?;
+    Err(no_value(snapshot, rule, &binders[..=level])
         .with_note(
             "it is only in an argument that an abbreviation drops: write out what that stands for",
         )
@@ -97,12 +101,12 @@ fn check_dropped_variables(scene: Scene<'_>, clause: ConstId) -> Checked {
 }
 
 /// The fault of a rule whose variable, the last of `context`, has no inhabitant.
-fn no_value(scene: Scene<'_>, rule: Formula<'_>, context: &[Binder]) -> Box<Fault> {
+fn no_value(snapshot: Snapshot<'_>, rule: Formula<'_>, context: &[Binder]) -> Box<Fault> {
     let (store, (outer, variable)) =
-        (Store::new(scene.signature), context.split_at(context.len() - 1));
+        (Store::new(snapshot.signature), context.split_at(context.len() - 1));
     let name = variable[0].name.map_or("_", |name| store.spelling(name));
-    let (family, owner) = (scene.name(rule.atom(&store).family), scene.owner(rule));
-    let classifier = scene.excerpt(outer, variable[0].domain, false);
+    let (family, owner) = (snapshot.name(rule.atom(&store).family), snapshot.owner(rule));
+    let classifier = snapshot.excerpt(outer, variable[0].domain, false);
     Fault::new(format!("`{family}` may not be total: nothing gives `{name}` a value")).with_note(
         format!("{owner} needs a term of type `{classifier}` for it, and none was found"),
     )

@@ -58,13 +58,13 @@ impl Unifier<'_> {
 
     fn definition(&self, term: Term) -> Option<ConstId> {
         let Node::App(Head::Const(id), _) = self.store.node(term) else { return None };
-        self.scene.signature.constant(id).definition.map(|_| id)
+        self.snapshot.signature.constant(id).definition.map(|_| id)
     }
 
     /// A defined object is strict, but a defined family may ignore an argument.
     fn is_injective(&self, head: Head) -> bool {
         let Head::Const(id) = head else { return true };
-        let constant = self.scene.signature.constant(id);
+        let constant = self.snapshot.signature.constant(id);
         constant.role != Role::Family || constant.definition.is_none()
     }
 

@@ -13,7 +13,7 @@ mod tests;
 
 use lfvm_bytecode_format::Set;
 
-use super::theory::{Block, Scene};
+use super::theory::{Block, Snapshot};
 use crate::lf::{Head, Memo, Node, Store, Term};
 
 pub(super) use self::raise::Scope;
@@ -70,7 +70,7 @@ pub(super) struct Mark {
 pub(super) struct Assignments(Vec<(u32, Option<Term>)>);
 
 pub(super) struct Unifier<'t> {
-    pub(super) scene: Scene<'t>,
+    pub(super) snapshot: Snapshot<'t>,
     pub(super) store: Store<'t>,
     variables: Vec<Variable<'t>>,
     trail: Vec<u32>,
@@ -82,10 +82,10 @@ pub(super) struct Unifier<'t> {
 }
 
 impl<'t> Unifier<'t> {
-    pub(super) fn new(scene: Scene<'t>) -> Self {
+    pub(super) fn new(snapshot: Snapshot<'t>) -> Self {
         let (variables, trail, postponed, unfolded) = Default::default();
-        let store = Store::new(scene.signature);
-        Self { scene, store, variables, trail, postponed, unfolded, steps: 0 }
+        let store = Store::new(snapshot.signature);
+        Self { snapshot, store, variables, trail, postponed, unfolded, steps: 0 }
     }
 
     /// The number that the next variable gets.

@@ -29,7 +29,7 @@ impl<'t> Unifier<'t> {
             let variable = self.declare(classifier);
             return self.term(variable);
         }
-        let below = self.store.target_family(classifier).map(|family| self.scene.below(family));
+        let below = self.store.target_family(classifier).map(|family| self.snapshot.below(family));
         let may_occur = |binder: &Binder| {
             let family = self.store.target_family(binder.domain);
             family.zip(below.as_ref()).is_none_or(|(family, below)| below.contains(family))

@@ -1,6 +1,6 @@
 use super::{Scope, Unification, Unifier};
 use crate::lf::Node;
-use crate::meta::fixture::with_scene;
+use crate::meta::fixture::with_snapshot;
 use crate::print::{Options, Printer};
 
 /// Unifies the two sides of `eq`, whose uppercase names are variables. A solution is checked.
@@ -9,10 +9,10 @@ fn unify(sides: &str) -> Unification {
         "id : exp = lam [x] x.  twice : exp -> exp = [x] app x x.  both : (exp -> exp -> exp) -> exp.
          eq : exp -> exp -> type.  problem : {sides}."
     );
-    with_scene(&text, |scene| {
-        let problem = scene.signature.lookup("problem").unwrap();
-        let mut unifier = Unifier::new(scene);
-        let classifier = scene.signature.constant(problem).classifier;
+    with_snapshot(&text, |snapshot| {
+        let problem = snapshot.signature.lookup("problem").unwrap();
+        let mut unifier = Unifier::new(snapshot);
+        let classifier = snapshot.signature.constant(problem).classifier;
         let (_, atom) = unifier.instantiate(&Scope::default(), classifier);
         let Node::App(_, spine) = unifier.store.node(atom) else { panic!("no atom") };
         let (left, right) = (unifier.store.spine(spine)[0], unifier.store.spine(spine)[1]);
@@ -22,7 +22,7 @@ fn unify(sides: &str) -> Unification {
             assert!(unifier.are_equal(left, right), "{sides}");
             let solved = unifier.resolve(left);
             let text =
-                Printer::new(&mut unifier.store, scene.moment, Options::default()).term(solved);
+                Printer::new(&mut unifier.store, snapshot.moment, Options::default()).term(solved);
             assert_eq!(unifier.store.loose(solved), 0, "{text:?}");
         }
         unifier.undo(mark);

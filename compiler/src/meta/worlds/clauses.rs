@@ -7,18 +7,18 @@ use crate::lf::{ConstId, Store};
 use crate::meta::clause::{Formula, Part};
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::locate::Extent;
-use crate::meta::theory::{Block, Scene, World};
+use crate::meta::theory::{Block, Snapshot, World};
 
 pub(super) struct Walk<'w> {
-    scene: Scene<'w>,
+    snapshot: Snapshot<'w>,
     store: Store<'w>,
     /// Each caller and callee such that the callee's world is known to include the caller's.
     included: Set<(ConstId, ConstId)>,
 }
 
 impl<'w> Walk<'w> {
-    pub(super) fn new(scene: Scene<'w>) -> Self {
-        Self { scene, store: Store::new(scene.signature), included: Set::default() }
+    pub(super) fn new(snapshot: Snapshot<'w>) -> Self {
+        Self { snapshot, store: Store::new(snapshot.signature), included: Set::default() }
     }
 
     /// Checks each premise in a rule of a family that has worlds, even in the type of a variable.
@@ -36,29 +36,30 @@ impl<'w> Walk<'w> {
     }
 
     fn family(&self, formula: Formula<'_>) -> ConstId {
-        self.scene.signature.declared_family(formula.atom(&self.store).family)
+        self.snapshot.signature.declared_family(formula.atom(&self.store).family)
     }
 
     /// Checks that the premise may run in any context of the caller's world, if it has one.
     fn check_inclusion(&mut self, caller: ConstId, premise: Formula<'_>) -> Checked {
-        let (callee, worlds) = (self.family(premise), &self.scene.theory.worlds);
+        let (callee, worlds) = (self.family(premise), &self.snapshot.theory.worlds);
         if !self.included.insert((caller, callee)) {
             return Ok(());
         }
-        let Some((moment, outer)) = worlds.dated(caller, self.scene.moment).next() else {
+        let Some((moment, outer)) = worlds.dated(caller, self.snapshot.moment).next() else {
             return Ok(());
         };
         let world =
             worlds.newest(callee, moment).ok_or_else(|| self.undeclared(caller, premise))?;
-        let habitat = Habitat { scene: self.scene, world, relevant: &self.scene.below(callee) };
+        let habitat =
+            Habitat { snapshot: self.snapshot, world, relevant: &self.snapshot.below(callee) };
         let Some((block, misfit)) = habitat.misfits(&mut self.store, outer).next() else {
             return Ok(());
         };
 
-        let [name, caller] = [callee, caller].map(|it| self.scene.name(it));
+        let [name, caller] = [callee, caller].map(|it| self.snapshot.name(it));
         let (binders, _) = self.store.telescope(block.context);
-        let culprit = &self.scene.declarations(&binders, block.some as usize)[misfit.position];
-        let (owner, block) = (self.scene.owner(premise), self.describe(block));
+        let culprit = &self.snapshot.declarations(&binders, block.some as usize)[misfit.position];
+        let (owner, block) = (self.snapshot.owner(premise), self.describe(block));
         let message =
             format!("world violation: the world of `{name}` does not include that of `{caller}`");
         let fault = Fault::new(message)
@@ -68,32 +69,32 @@ impl<'w> Walk<'w> {
     }
 
     fn check_assumptions(&mut self, premise: Formula<'_>) -> Checked {
-        let (callee, scene) = (self.family(premise), self.scene);
+        let (callee, snapshot) = (self.family(premise), self.snapshot);
         let assumptions: Vec<_> = premise.binders().map(Formula::binder).collect();
-        let world = scene.theory.worlds.newest(callee, scene.moment);
+        let world = snapshot.theory.worlds.newest(callee, snapshot.moment);
         let Some(world) = world.filter(|_| !assumptions.is_empty()) else { return Ok(()) };
-        let habitat = Habitat { scene, world, relevant: &scene.below(callee) };
+        let habitat = Habitat { snapshot, world, relevant: &snapshot.below(callee) };
         let Err(misfit) = habitat.admits(&mut self.store, premise.level(), &assumptions) else {
             return Ok(());
         };
 
-        let assumptions = scene.declarations(&premise.inside().binders(), premise.level());
-        let (name, culprit) = (scene.name(callee), &assumptions[misfit.position]);
+        let assumptions = snapshot.declarations(&premise.inside().binders(), premise.level());
+        let (name, culprit) = (snapshot.name(callee), &assumptions[misfit.position]);
         let place = premise.binders().nth(misfit.position).unwrap_or(premise);
         let fault =
             Fault::new(format!("world violation: no block of `{name}` fits from `{culprit}` on"))
                 .with_note(format!(
                     "{} assumes: {}",
-                    scene.describe(premise),
+                    snapshot.describe(premise),
                     assumptions.join(" ")
                 ));
         Err(self.with_blocks(fault.in_formula(place, Extent::Whole), callee, world, &misfit))
     }
 
     fn undeclared(&self, caller: ConstId, premise: Formula<'_>) -> Box<Fault> {
-        let [callee, caller] = [self.family(premise), caller].map(|it| self.scene.name(it));
+        let [callee, caller] = [self.family(premise), caller].map(|it| self.snapshot.name(it));
         Fault::new(format!("`{callee}` has no `%worlds` declaration"))
-            .with_note(format!("it is needed for {}", self.scene.describe(premise)))
+            .with_note(format!("it is needed for {}", self.snapshot.describe(premise)))
             .with_note(format!("declare it before that of `{caller}`, or in the same directive"))
             .in_formula(premise, Extent::Whole)
     }
@@ -106,14 +107,15 @@ impl<'w> Walk<'w> {
         misfit: &Misfit<'_>,
     ) -> Box<Fault> {
         if world.is_empty() {
-            return fault.with_note(format!("the world of `{}` is empty", self.scene.name(callee)));
+            return fault
+                .with_note(format!("the world of `{}` is empty", self.snapshot.name(callee)));
         }
         for block in world.iter() {
             fault = fault.with_note(format!("tried {}", self.describe(block)));
         }
         let Some((block, variable)) = misfit.uninhabited else { return fault };
         let (binders, _) = self.store.telescope(block.context);
-        let declaration = &self.scene.declarations(&binders[..=variable], variable)[0];
+        let declaration = &self.snapshot.declarations(&binders[..=variable], variable)[0];
         fault.with_note(format!(
             "`{}` would fit, but matching gives `{declaration}` no value, and no term of that type \
              was found: let the block mention the variable outside the arguments of others",
@@ -123,7 +125,7 @@ impl<'w> Walk<'w> {
 
     /// `b : some {X:A} block {x:B}`
     fn describe(&self, block: &Block) -> String {
-        let mut words = self.scene.declarations(&self.store.telescope(block.context).0, 0);
+        let mut words = self.snapshot.declarations(&self.store.telescope(block.context).0, 0);
         words.insert(block.some as usize, "block".to_owned());
         let some = if block.some > 0 { "some " } else { "" };
         format!("{} : {some}{}", self.store.spelling(block.name), words.join(" "))

@@ -7,11 +7,11 @@ use super::matching::{Instance, RIGID};
 use crate::lf::{Arguments, Binder, Head, Store, Term};
 use crate::meta::families::Families;
 use crate::meta::inhabitation::{Status, first_uninhabited};
-use crate::meta::theory::{Block, Scene, World};
+use crate::meta::theory::{Block, Snapshot, World};
 
 /// The contexts that one family may be called in.
 pub(super) struct Habitat<'h, 't> {
-    pub(super) scene: Scene<'t>,
+    pub(super) snapshot: Snapshot<'t>,
     pub(super) world: &'t World,
     /// An assumption of any other family cannot matter, and may be passed over.
     pub(super) relevant: &'h Families,
@@ -109,7 +109,7 @@ impl<'t> Habitat<'_, 't> {
         let status = |it| if instance.has_value(it) { Status::Given } else { Status::Wanted };
         let binders = store.telescope(block.context).0.into_iter();
         let context: Vec<_> = binders.zip((0..block.some as usize).map(status)).collect();
-        first_uninhabited(self.scene, &context)
+        first_uninhabited(self.snapshot, &context)
     }
 
     fn is_relevant(&self, store: &Store<'_>, classifier: Term) -> bool {

@@ -17,12 +17,12 @@ use super::clause::{Formula, Origin, Reading, too_large};
 use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::modes::{self, Demand};
-use super::theory::{Block, Scene, World};
+use super::theory::{Block, Snapshot, World};
 use crate::elaborate;
 use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{self, CallPattern, Identifier};
 
-impl<'t> Scene<'t> {
+impl<'t> Snapshot<'t> {
     /// The blocks of `world` that are no context of the family's own, as far as it can tell.
     pub(super) fn foreign_blocks<'w>(self, family: ConstId, world: &'w World) -> Vec<&'w Block> {
         self.foreign_blocks_for(family, world, &self.below(family))
@@ -39,7 +39,7 @@ impl<'t> Scene<'t> {
             return world.iter().map(|block| &**block).collect();
         };
         let (habitat, mut store) =
-            (Habitat { scene: self, world: own, relevant }, Store::new(self.signature));
+            (Habitat { snapshot: self, world: own, relevant }, Store::new(self.signature));
         habitat.misfits(&mut store, world).map(|(block, _)| block).collect()
     }
 
@@ -55,7 +55,7 @@ impl<'t> Scene<'t> {
         let (binders, relevant) =
             (Vec::from_iter(premise.binders().map(Formula::binder)), &self.below(family));
         let starts = self.theory.worlds.newest(family, self.moment).and_then(|world| {
-            Habitat { scene: self, world, relevant }
+            Habitat { snapshot: self, world, relevant }
                 .admits(&mut store, premise.level(), &binders)
                 .ok()
         });
@@ -79,22 +79,22 @@ impl<'t> Scene<'t> {
 }
 
 /// Checks a clause against the worlds of its family, if it has any.
-pub(super) fn admit(scene: Scene<'_>, clause: Formula<'_>) -> Checked {
-    let family = Store::new(scene.signature).target_family(clause.target());
-    match family.and_then(|family| scene.theory.worlds.newest(family, scene.moment)) {
-        Some(_) => Walk::new(scene).rule(clause),
+pub(super) fn admit(snapshot: Snapshot<'_>, clause: Formula<'_>) -> Checked {
+    let family = Store::new(snapshot.signature).target_family(clause.target());
+    match family.and_then(|family| snapshot.theory.worlds.newest(family, snapshot.moment)) {
+        Some(_) => Walk::new(snapshot).rule(clause),
         None => Ok(()),
     }
 }
 
 /// Checks the family's rules against its worlds, and the assumptions in those against its mode.
-fn check(scene: Scene<'_>, family: ConstId) -> Checked {
-    let mut walk = Walk::new(scene);
-    let mut clauses = scene.aliases(family).flat_map(|alias| scene.clauses(alias));
-    clauses.try_for_each(|&clause| walk.rule(scene.clause(clause)?))?;
-    scene.assumptions(family).try_for_each(|(_, assumption)| {
+fn check(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
+    let mut walk = Walk::new(snapshot);
+    let mut clauses = snapshot.aliases(family).flat_map(|alias| snapshot.clauses(alias));
+    clauses.try_for_each(|&clause| walk.rule(snapshot.clause(clause)?))?;
+    snapshot.assumptions(family).try_for_each(|(_, assumption)| {
         walk.rule(assumption)?;
-        modes::check_rule(scene, assumption, Demand::Groundness)
+        modes::check_rule(snapshot, assumption, Demand::Groundness)
     })
 }
 
@@ -152,7 +152,7 @@ impl Directive<'_> {
         let world = self.world(blocks)?;
         for &family in &families {
             self.theory.worlds.record(family, self.moment, world.clone());
-            self.oblige(move |scene| check(scene, family));
+            self.oblige(move |snapshot| check(snapshot, family));
         }
         self.freeze(&families);
         Ok(())
@@ -166,8 +166,8 @@ impl Directive<'_> {
         let refusal = |what| format!("`{name}` is {what}, so its worlds cannot be declared");
         if self.signature.constant(family).definition.is_some() {
             Err(Fault::new(refusal("a definition")).at(pattern.family.span))
-        } else if self.scene().is_frozen(family) {
-            let fault = self.scene().frozen_fault(family, refusal("frozen"));
+        } else if self.snapshot().is_frozen(family) {
+            let fault = self.snapshot().frozen_fault(family, refusal("frozen"));
             Err(fault
                 .with_note("a family has one `%worlds`, before all else that freezes it")
                 .at(pattern.family.span))
