@@ -140,7 +140,7 @@ impl<'c> Unifier<'c> {
 }
 
 /// A logic variable applied to distinct names.
-fn pattern(term: &Term) -> Option<(usize, Vec<usize>)> {
+pub fn pattern(term: &Term) -> Option<(usize, Vec<usize>)> {
     let Term::Apply(Head::Unknown(unknown), arguments) = term else { return None };
     let mut names = Vec::new();
     for argument in arguments {

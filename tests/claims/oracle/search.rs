@@ -21,6 +21,8 @@ pub struct Watch {
 /// An atomic goal as it was when it was called.
 struct Call {
     goal: Term,
+    /// The goal, [settled](State::settled).
+    settled: Option<Term>,
     context: Rc<[Binder]>,
     /// Whether nothing but the goal could be changed by solving it.
     is_self_contained: bool,
@@ -109,15 +111,15 @@ impl<'s> Search<'s> {
         }
     }
 
-    /// The family's modes that the call is in. A caller may have been checked by any one of them.
-    fn modes(&self, call: &Call) -> impl Iterator<Item = &[Mode]> {
-        let modes = self.signature.modes(atom(&call.goal).0);
-        modes.filter(|modes| is_ground_at(&call.goal, modes, Mode::Input))
+    /// The family's modes that a goal is in. A caller may have been checked by any one of them.
+    fn modes(&self, goal: &Term) -> impl Iterator<Item = &[Mode]> {
+        self.signature.modes(atom(goal).0).filter(|modes| is_ground_at(goal, modes, Mode::Input))
     }
 
     fn check_call(&self, call: &Call, state: &State) -> Result<(), Witness> {
         let (family, context) = (atom(&call.goal).0, &call.context);
-        let fault = if self.watch.modes && self.modes(call).next().is_none() {
+        let is_unmoded = |goal: &Term| self.modes(goal).next().is_none();
+        let fault = if self.watch.modes && call.settled.as_ref().is_some_and(is_unmoded) {
             Fault::InputNotGround
         } else if self.watch.worlds && !worlds::may_hold(self.signature, family, context, state) {
             Fault::OutsideWorld
@@ -133,12 +135,12 @@ impl<'s> Search<'s> {
     }
 
     fn check_success(&self, call: &Call, state: &State) -> Result<(), Witness> {
-        // A caller may have put a term that is no pattern at an output, and then it has to wait.
-        if !self.watch.modes || !state.is_certain() && call.caller.is_some() {
+        if !self.watch.modes {
             return Ok(());
         }
-        let solution = state.normal(&call.goal);
-        match self.modes(call).any(|modes| is_ground_at(&solution, modes, Mode::Output)) {
+        let Some(solution) = state.settled(&call.goal) else { return Ok(()) };
+        let mut modes = self.modes(call.settled.as_ref().unwrap_or(&solution));
+        match modes.any(|modes| is_ground_at(&solution, modes, Mode::Output)) {
             true => Ok(()),
             false => Err(call.witness(Fault::OutputNotGround, state, &solution)),
         }
@@ -155,7 +157,8 @@ impl Call {
         let is_settled = |it: &Binder| is_ground(&state.normal(&it.classifier.as_term()));
         let is_self_contained = state.is_certain() && outer.iter().chain(&binders).all(is_settled);
         let context = [outer, &binders].concat().into();
-        Self { goal: state.normal(&target), context, is_self_contained, caller: caller.clone() }
+        let (goal, settled) = (state.normal(&target), state.settled(&target));
+        Self { goal, settled, context, is_self_contained, caller: caller.clone() }
     }
 
     fn callers(&self) -> impl Iterator<Item = &Self> {

@@ -1,10 +1,11 @@
 //! What one branch of a search knows: its logic variables, and the equations that wait for them.
 
+use std::cell::RefCell;
 use std::sync::LazyLock;
 
-use crate::lf::{Binder, Substitution, names, substitute};
+use crate::lf::{Binder, Substitution, fresh, names, substitute};
 use crate::term::{Case, Head, Term};
-use crate::unify::{Obstacle, Unifier};
+use crate::unify::{Obstacle, Unifier, pattern};
 
 #[derive(Clone)]
 pub struct State {
@@ -70,6 +71,38 @@ impl State {
     pub fn is_certain(&self) -> bool {
         self.postponed.is_none()
     }
+
+    /// The term with what the waiting equations say of it: `F X` is `z` once `F X = z` waits.
+    /// `None` if they contradict each other.
+    pub fn settled(&self, term: &Term) -> Option<Term> {
+        let Some((left, right)) = &self.postponed else { return Some(self.normal(term)) };
+        let (mut state, mut known) = (Self { postponed: None, ..self.clone() }, Vec::new());
+        let [left, right, term] =
+            [left, right, term].map(|it| state.opaque(&self.normal(it), &mut known));
+        state.unify(left, right).then(|| state.normal(&term))
+    }
+
+    /// Puts a logic variable for each flexible part that is no pattern, the same for equal ones.
+    fn opaque(&mut self, term: &Term, known: &mut Vec<(Term, Term)>) -> Term {
+        match term {
+            Term::Lambda(_) => {
+                let name = fresh();
+                self.opaque(&term.clone().apply([Term::name(name)]), known).abstracted(&[name])
+            }
+            Term::Apply(Head::Unknown(_), _) if pattern(term).is_none() => {
+                let names = names_in(term);
+                let function = term.clone().abstracted(&names);
+                let position = known.iter().position(|it| it.0 == function).unwrap_or_else(|| {
+                    known.push((function, self.unifier.new_unknown(&[])));
+                    known.len() - 1
+                });
+                known[position].1.clone().apply(names.into_iter().map(Term::name))
+            }
+            Term::Apply(head, arguments) => {
+                Term::Apply(*head, arguments.iter().map(|it| self.opaque(it, known)).collect())
+            }
+        }
+    }
 }
 
 /// A quick test that spares most clauses their unification.
@@ -80,4 +113,18 @@ fn differ_in_a_constant(left: &Term, right: &Term) -> bool {
         return false;
     };
     one != other || lefts.iter().zip(rights).any(|(left, right)| differ_in_a_constant(left, right))
+}
+
+/// Each once, in the order met.
+fn names_in(term: &Term) -> Vec<usize> {
+    let names = RefCell::new(Vec::new());
+    term.map(0, &|head, arguments, _| {
+        if let Head::Name(name) = head
+            && !names.borrow().contains(&name)
+        {
+            names.borrow_mut().push(name);
+        }
+        Term::Apply(head, arguments)
+    });
+    names.into_inner()
 }

@@ -12,6 +12,8 @@ use crate::print::{Options, Printer};
 const MOST_CASES: usize = 64;
 /// It also stops after this many, counting those that a more general case has replaced.
 const MOST_DEAD_ENDS: usize = 1024;
+/// It also stops once the cases take this many bytes to show.
+const MOST_BYTES: usize = 1 << 13;
 /// The most bytes for one term of a message.
 const LONGEST_TERM: usize = 1 << 14;
 
@@ -32,6 +34,12 @@ pub(super) struct Case {
     remarks: Vec<String>,
 }
 
+impl Case {
+    fn bytes(&self) -> usize {
+        self.formula.len() + self.remarks.iter().map(String::len).sum::<usize>()
+    }
+}
+
 impl Missing {
     pub(super) fn count(&self) -> usize {
         self.found
@@ -42,7 +50,8 @@ impl Missing {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.found >= MOST_CASES || self.dead_ends >= MOST_DEAD_ENDS
+        let bytes: usize = self.cases.iter().map(|it| it.1.bytes()).sum();
+        self.found >= MOST_CASES || self.dead_ends >= MOST_DEAD_ENDS || bytes >= MOST_BYTES
     }
 
     pub(super) fn push(&mut self, case: Case) {

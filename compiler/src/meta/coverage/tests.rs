@@ -180,7 +180,7 @@ fn fruitless_refutations_are_cut_off() {
     let text = format!(
         "b : type.  t : b.  f : b.  p : {arrows} type.  %worlds () (p {holes}).  %covers p {modes}."
     );
-    assert_eq!(missing(&text).len(), 2);
+    assert_eq!(missing(&text).len(), 1);
 }
 
 #[test]
