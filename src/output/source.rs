@@ -40,7 +40,13 @@ impl<'o> Originals<'o> {
         if target.is_some() && self.0.iter().any(|path| original(path) == target) {
             return Some("is also an input");
         }
-        let is_source = matches!(destination, Destination::File(path) if is_source(name, path));
+        let is_source = match destination {
+            Destination::File(path) => is_source(name, path),
+            Destination::Stream(path) => {
+                target.is_some() && fs::canonicalize(path).is_ok_and(|it| is_source(name, &it))
+            }
+            Destination::StandardOutput | Destination::StandardError => false,
+        };
         is_source.then_some("is a source file; to replace it, remove it first")
     }
 }

@@ -45,6 +45,18 @@ fn limits_stop_the_loops_that_call_no_goal() {
 }
 
 #[test]
+fn no_clause_is_blamed_for_one_long_unification() {
+    let level = |n| format!("a{0} = [x] a{n} (a{n} x).  b{0} = [x] b{n} (b{n} x).  ", n + 1);
+    let sandbox = Sandbox::with_plus(&format!(
+        "eq : nat -> nat -> type.  - : eq N N.  a0 = s.  b0 = s.  {}
+         test : type.  - : test <- plus (s z) z _ <- eq (a60 X) (b60 X).  %query * * test.",
+        (0..60).map(level).collect::<String>()
+    ));
+    let run = sandbox.run(&["run", "a.elf", "--max-steps", "500"]).exits(3);
+    assert!(run.stderr.contains("unifying") && !run.stderr.contains("recurring"), "{run:?}");
+}
+
+#[test]
 fn terms_that_share_their_parts_are_compared_and_checked_at_once() {
     let sandbox = Sandbox::with_plus(&format!(
         "fork : nat -> nat -> nat.  eq : nat -> nat -> type.  - : eq N N.

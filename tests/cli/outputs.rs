@@ -101,6 +101,9 @@ fn a_descriptor_gets_the_output_and_nothing_else() {
             assert!(sandbox.read("log") == [b"kept\n", &*sandbox.read("plain")].concat(), "{rest}");
         }
         write(&sandbox, writer, "/dev/null a.elf").exits(0);
+        sandbox.write("other.elf", "a : type.");
+        write(&sandbox, writer, "/dev/fd/3 3>>other.elf a.elf").exits(2);
+        assert_eq!(sandbox.read("other.elf"), b"a : type.");
     }
 }
 

@@ -123,6 +123,11 @@ impl Meter {
         left.map_or(MOST_BYTES, |left| left.min(MOST_BYTES))
     }
 
+    /// Whether the recent work went into terms rather than into calls.
+    pub(crate) fn is_absorbed(&self) -> bool {
+        self.work > LEAST_WORK
+    }
+
     /// Checks every limit but that on the number of calls.
     #[cold]
     pub(crate) fn check(&self, bytes: u64) -> Result<(), Stop> {

@@ -35,6 +35,8 @@ pub type Shares = Vec<(u32, f64)>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recurring {
+    /// Whether it had been unifying or reducing for long, so that its calls tell nothing.
+    pub is_absorbed: bool,
     /// Of the recent calls, by the clause that made them.
     pub calls: Shares,
     /// How many premises are waiting for a solution with more to do after it.
@@ -68,6 +70,6 @@ impl Machine {
         };
         let (calls, _) = shares(&mut self.samples.sites.iter().copied());
         let (waiting, depth) = shares(&mut self.frames().map(|(_, call)| call));
-        Recurring { calls, depth, waiting }
+        Recurring { is_absorbed: self.terms.meter.is_absorbed(), calls, depth, waiting }
     }
 }
