@@ -24,7 +24,7 @@ use crate::syntax::ast::{self, CallPattern, Identifier};
 
 impl<'t> Snapshot<'t> {
     /// The blocks of `world` that are no context of the family's own, as far as it can tell.
-    pub(super) fn foreign_blocks<'w>(self, family: ConstId, world: &'w World) -> Vec<&'w Block> {
+    pub(super) fn foreign_blocks(self, family: ConstId, world: &World) -> Vec<&Block> {
         self.foreign_blocks_for(family, world, &self.below(family))
     }
 
