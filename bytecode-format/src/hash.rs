@@ -1,47 +1,12 @@
-//! The one hash function of the workspace.
+//! The maps of the bytecode and the machine.
 
-use std::collections::{HashMap, HashSet};
-use std::hash::{BuildHasher, BuildHasherDefault, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 
-use fxhash::FxHasher64;
-
-pub type Map<K, V> = HashMap<K, V, BuildHasherDefault<Mixed>>;
-pub type Set<T> = HashSet<T, BuildHasherDefault<Mixed>>;
+pub use rustc_hash::{FxHashMap as Map, FxHashSet as Set};
 
 #[inline]
 pub fn hash_of(value: impl Hash) -> u64 {
-    BuildHasherDefault::<Mixed>::default().hash_one(value)
-}
-
-/// The Fx hash, whose low bits ignore a word's upper half, with a last step that brings that half
-/// down. Tables go by the low bits, and cells differ mostly in their upper half.
-#[derive(Clone, Default)]
-pub struct Mixed(FxHasher64);
-
-macro_rules! forward {
-    ($($method:ident($kind:ty)),*) => {$(
-        #[inline]
-        fn $method(&mut self, value: $kind) {
-            self.0.$method(value);
-        }
-    )*};
-}
-
-impl Hasher for Mixed {
-    forward!(
-        write(&[u8]),
-        write_u8(u8),
-        write_u16(u16),
-        write_u32(u32),
-        write_u64(u64),
-        write_usize(usize)
-    );
-
-    #[inline]
-    fn finish(&self) -> u64 {
-        let hash = self.0.finish();
-        hash ^ hash >> 32
-    }
+    rustc_hash::FxBuildHasher.hash_one(value)
 }
 
 #[cfg(test)]

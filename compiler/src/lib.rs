@@ -21,6 +21,7 @@
 pub mod archive;
 pub mod elaborate;
 pub mod export;
+mod hash;
 pub mod kernel;
 pub mod lf;
 pub mod lower;

@@ -14,9 +14,9 @@ mod validate;
 
 use std::hash::Hash;
 
-use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure};
 
+use crate::hash::Map;
 use crate::lf::{Constant, Name, Names, Signature};
 use crate::source::Sources;
 pub use fit::fits;

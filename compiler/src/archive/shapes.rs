@@ -8,8 +8,8 @@
 //! binders. Only applying a variable asks anything: where an atom is expected, nothing is reduced.
 
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
-use lfvm_bytecode_format::{Map, Set};
 
+use crate::hash::{Map, Set};
 use crate::lf::{Binder, ConstId, Definition, Goal, Head, Node, Signature, Store, Term};
 
 type Checked<T = ()> = Result<T, Malformed>;

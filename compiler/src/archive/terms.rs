@@ -1,8 +1,8 @@
 //! The arena of terms, node by node. A child is written as its distance back from its parent.
 
-use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure, read_length};
 
+use crate::hash::Map;
 use crate::lf::{Arena, Binder, ConstId, Head, Name, Node, Term};
 
 /// A node starts with one number: its form in the low bits, and an operand above them.

@@ -1,7 +1,6 @@
 //! Where two types that do not unify part ways.
 
-use lfvm_bytecode_format::Set;
-
+use crate::hash::Set;
 use crate::lf::{Binder, ConstId, Head, Node, Store, Term};
 
 /// The most pairs of terms to look at, since definitions can unfold to enormous ones.

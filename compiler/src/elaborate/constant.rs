@@ -1,7 +1,5 @@
 //! Declarations and definitions of constants.
 
-use lfvm_bytecode_format::{Map, Set};
-
 use super::error::Error;
 use super::exact::{Quantifier, Reconstructor, Typed};
 use super::export::{Exporter, Inventory};
@@ -9,6 +7,7 @@ use super::expr::{Expr, Heap};
 use super::outline::Outliner;
 use super::strict::{self, Laxity};
 use super::workspace::Workspace;
+use crate::hash::{Map, Set};
 use crate::lf::{Binder, ConstId, Constant, Definition, Name, Node, Role, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;

@@ -1,7 +1,5 @@
 //! Goals, whose free variables stay free for the search to solve.
 
-use lfvm_bytecode_format::Set;
-
 use super::error::Error;
 use super::exact::{Quantifier, Reconstructor, Typed};
 use super::export::{Exporter, Inventory, Target};
@@ -9,6 +7,7 @@ use super::expr::{Expr, Head, Heap};
 use super::outline::Outliner;
 use super::variable::Variable;
 use super::workspace::Workspace;
+use crate::hash::Set;
 use crate::lf::{self, Goal, Query, QueryKind, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;

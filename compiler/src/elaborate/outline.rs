@@ -1,12 +1,12 @@
 //! The first pass: resolves names and infers simple types.
 
 use bumpalo::Bump;
-use lfvm_bytecode_format::Map;
 
 use super::error::{Error, Misuse, tell_namesakes_apart};
 use super::expr::Label;
 use super::simple::{Mismatch, Simple, View};
 use super::spelling;
+use crate::hash::Map;
 use crate::lf::{ConstId, Moment, Role, Signature};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;

@@ -1,9 +1,8 @@
 //! `%solve` and `%define`, which make definitions of a solution.
 
-use lfvm_bytecode_format::{Map, Set};
-
 use super::constant::Generalized;
 use super::goal::{OpenDefinition, pose};
+use crate::hash::{Map, Set};
 use crate::lf::{
     Arena, Arguments, Binder, ConstId, Goal, Head, Node, Role, Signature, Solution, Store, Term,
     Variable,

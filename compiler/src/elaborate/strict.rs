@@ -1,7 +1,6 @@
 //! The strictness of definitions, which lets unification compare them without unfolding.
 
-use lfvm_bytecode_format::Set;
-
+use crate::hash::Set;
 use crate::lf::{Head, Name, Node, Store, Term};
 
 /// Why a definition is not strict.

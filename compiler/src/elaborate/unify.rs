@@ -1,11 +1,11 @@
 //! Higher-order pattern unification, modulo definitions. Other equations are postponed.
 
-use lfvm_bytecode_format::{Map, Set};
 use smallvec::SmallVec;
 
 use super::expr::{Address, Binder, Expr, Head, Heap, Shape};
 use super::pattern::{Obstacle, Pattern, Solver};
 use super::variable::Variable;
+use crate::hash::{Map, Set};
 use crate::lf::{ConstId, Store, Term, Visited};
 use crate::source::Span;
 use crate::stack::deeper;

@@ -1,12 +1,11 @@
 //! Which families a goal can lead to. It keeps guards and typing assumptions out of the clauses
 //! that have no use for them.
 
-use lfvm_bytecode_format::{Map, Set};
-
 use super::Translation;
 use super::formulas::Purpose;
 use super::queries::stages;
 use super::roles::{Polarity, Reading, Role};
+use crate::hash::{Map, Set};
 use crate::lf::{self, ConstId, Store, Term};
 
 /// Families here are declared ones: a defined family counts as the one that it stands for.

@@ -1,7 +1,6 @@
 //! Identifiers that both Elpi and Teyjus accept and neither has a use for.
 
-use lfvm_bytecode_format::{Map, Set};
-
+use crate::hash::{Map, Set};
 use crate::lf::{ConstId, Signature};
 
 const KEYWORDS: &str = "\

@@ -1,9 +1,8 @@
 //! What becomes of each binder of a type.
 
-use lfvm_bytecode_format::Set;
-
 use super::Translation;
 use super::formulas::Purpose;
+use crate::hash::Set;
 use crate::lf::{Binder, Context, Head, Node, Spine, Stamp, Store, Term, Visited};
 use crate::stack::deeper;
 

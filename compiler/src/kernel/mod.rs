@@ -10,8 +10,7 @@ mod typing;
 
 use std::fmt;
 
-use lfvm_bytecode_format::{Map, Set};
-
+use crate::hash::{Map, Set};
 use crate::lf::{
     ConstId, Context, Goal, Moment, Role, Signature, Solution, Stamp, Store, Term, Variable,
 };

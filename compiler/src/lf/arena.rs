@@ -1,10 +1,12 @@
 //! Hash-consed storage for terms.
 
+use std::hash::BuildHasher;
+
 use hashbrown::HashTable;
-use lfvm_bytecode_format::hash_of;
 
 use super::term::SCRATCH;
 use super::{Binder, Head, Node, Spine, Term};
+use crate::hash::Hasher;
 
 /// What a term mentions, known without walking it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -134,13 +136,13 @@ impl Arena {
 
     /// Interns a node that is no application.
     pub(super) fn intern(&mut self, node: Node, reach: Reach) -> Term {
-        let digest = hash_of(node) as u32;
+        let digest = Hasher.hash_one(node) as u32;
         let known = self.find(digest, |other| other == node);
         known.unwrap_or_else(|| self.insert(digest, node, reach))
     }
 
     pub(super) fn intern_app(&mut self, head: Head, arguments: &[Term], reach: Reach) -> Term {
-        let digest = hash_of((head, arguments)) as u32;
+        let digest = Hasher.hash_one((head, arguments)) as u32;
         let known = self.find(digest, |other| {
             matches!(other, Node::App(h, spine) if h == head && self.spine(spine) == arguments)
         });

@@ -1,8 +1,7 @@
 //! The types of the binders around a term.
 
-use lfvm_bytecode_format::Map;
-
 use super::{Head, Term};
+use crate::hash::Map;
 
 /// Identifies a context, for remembering results about open terms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -4,9 +4,8 @@
 //! can be read off the constructor's result type therefore need not be compared, nor stored: it
 //! comes back from the type when an answer is read.
 
-use lfvm_bytecode_format::Set;
-
 use super::{ConstId, Head, Node, Store};
+use crate::hash::Set;
 
 impl Store<'_> {
     /// For each argument of an object constant, whether the machine can leave it out: it is

@@ -1,7 +1,10 @@
 //! Interned identifiers.
 
+use std::hash::BuildHasher;
+
 use hashbrown::HashTable;
-use lfvm_bytecode_format::hash_of;
+
+use crate::hash::Hasher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Name(pub u32);
@@ -20,14 +23,14 @@ impl Names {
             let name = Name(self.ends.len() as u32);
             self.text.push_str(spelling);
             self.ends.push(self.text.len());
-            let rehash = |&name: &Name| hash_of(slice(&self.text, &self.ends, name));
-            self.table.insert_unique(hash_of(spelling), name, rehash);
+            let rehash = |&name: &Name| Hasher.hash_one(slice(&self.text, &self.ends, name));
+            self.table.insert_unique(Hasher.hash_one(spelling), name, rehash);
             name
         })
     }
 
     pub fn find(&self, spelling: &str) -> Option<Name> {
-        self.table.find(hash_of(spelling), |&name| self.spelling(name) == spelling).copied()
+        self.table.find(Hasher.hash_one(spelling), |&name| self.spelling(name) == spelling).copied()
     }
 
     pub fn spelling(&self, name: Name) -> &str {

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
-use lfvm_bytecode_format::{Map, Set};
-
 use super::conclusion::Conclusion;
 use super::{
     Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Store, Term, Verdict,
 };
+use crate::hash::{Map, Set};
 use crate::source::Span;
 use crate::stack::deeper;
 

@@ -1,11 +1,10 @@
 //! A scratch arena on top of a signature: where every stage builds its temporary terms.
 
-use lfvm_bytecode_format::Map;
-
 use super::arena::Reach;
 use super::budget::Budget;
 use super::term::SCRATCH;
 use super::{Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Signature, Spine, Term};
+use crate::hash::Map;
 use crate::stack::deeper;
 
 /// Reads the signature's terms and builds new ones without changing the signature.

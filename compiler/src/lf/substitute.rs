@@ -2,9 +2,8 @@
 
 use std::hash::Hash;
 
-use lfvm_bytecode_format::Map;
-
 use super::{Arguments, Binder, Head, Node, Store, Term};
+use crate::hash::Map;
 use crate::stack::deeper;
 
 /// The longest chain of unfoldings to follow. Only an ill-typed term unfolds for ever.

@@ -2,9 +2,8 @@
 
 use std::hash::Hash;
 
-use lfvm_bytecode_format::Set;
-
 use super::{Head, Node, Store, Term};
+use crate::hash::Set;
 
 /// Where a walk has been, which makes it linear in a DAG. Most walks are short, so the first steps
 /// are not recorded, and may be taken again.

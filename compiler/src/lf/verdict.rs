@@ -1,8 +1,7 @@
 //! What became of each theorem.
 
-use lfvm_bytecode_format::Map;
-
 use super::{ConstId, Moment, Signature};
+use crate::hash::Map;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,11 @@
 //! The program's closed terms, which are built once and lie at the bottom of every heap.
 
-use lfvm_bytecode_format::{Cell, Key, Map, Tag};
+use lfvm_bytecode_format::{Cell, Key, Tag};
 use smallvec::SmallVec;
 
 use super::expression::{Expression, Expressions, Shape, Variable};
 use super::unit::Unit;
+use crate::hash::Map;
 use crate::stack::deeper;
 
 type Children = SmallVec<[Cell; 3]>;

@@ -3,9 +3,10 @@
 //! Erasable arguments are gone, and definitions folded. Equal expressions of one clause are the
 //! same [`Expression`], which is how a subterm comes to be matched or built only once.
 
-use lfvm_bytecode_format::{Cell, Key, Map, Set};
+use lfvm_bytecode_format::{Cell, Key};
 use smallvec::SmallVec;
 
+use crate::hash::{Map, Set};
 use crate::lf::ConstId;
 
 /// A logic variable or parameter of a clause, numbered in the order bound.

@@ -3,11 +3,12 @@
 //! In `eval : exp T -> exp T -> type`, a goal whose expression is `succ E` has `int` for `T`. Once
 //! the index has seen `succ`, the clause for it need not look at `T`.
 
-use lfvm_bytecode_format::{Family, Optimization, Set};
+use lfvm_bytecode_format::{Family, Optimization};
 
 use super::expression::{Clause, Local};
 use super::translate::Translated;
 use super::unit::Unit;
+use crate::hash::Set;
 use crate::lf::{Arguments, ConstId, Head, Node, Store, Term};
 
 /// Positions of a head's arguments.

@@ -5,12 +5,13 @@
 //! clauses, bounds the tree: where it runs out, a leaf keeps clauses that a switch could have cut.
 
 use lfvm_bytecode_format::{
-    Case, END_OF_CLAUSES, FamilyId, Key, Map, Optimization, Register, Step, Switch, Target,
+    Case, END_OF_CLAUSES, FamilyId, Key, Optimization, Register, Step, Switch, Target,
 };
 use smallvec::SmallVec;
 
 use super::definitions::Allowance;
 use super::unit::Unit;
+use crate::hash::Map;
 use crate::lf::{ConstId, Head, Node, Spine, Term};
 
 /// How many times over the tree may mention each clause.

@@ -18,10 +18,11 @@ mod unit;
 
 use std::sync::Arc;
 
-use lfvm_bytecode_format::{Code, Entry, FamilyId, Link, Procedure, Set};
+use lfvm_bytecode_format::{Code, Entry, FamilyId, Link, Procedure};
 pub use lfvm_bytecode_format::{Optimization, Optimizations};
 
 use self::unit::{Cache, Unit};
+use crate::hash::Set;
 use crate::lf::{ConstId, Goal, Moment, Signature, Store};
 use crate::source::{Diagnostic, Span};
 

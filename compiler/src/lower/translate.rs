@@ -1,6 +1,6 @@
 //! From LF types to untyped clauses.
 
-use lfvm_bytecode_format::{Cell, Map, Optimization};
+use lfvm_bytecode_format::{Cell, Optimization};
 
 use super::definitions::Allowance;
 use super::expression::{
@@ -8,6 +8,7 @@ use super::expression::{
     Variable,
 };
 use super::unit::Unit;
+use crate::hash::Map;
 use crate::lf::{ConstId, Goal, Head, Node, Term};
 use crate::stack::deeper;
 

@@ -1,9 +1,10 @@
 //! What every step of lowering works with: the signature, the code so far, and what it holds.
 
-use lfvm_bytecode_format::{Cell, Code, Family, FamilyId, Key, Map, Optimization};
+use lfvm_bytecode_format::{Cell, Code, Family, FamilyId, Key, Optimization};
 
 use super::TooLarge;
 use super::data::Nodes;
+use crate::hash::Map;
 use crate::lf::{Arguments, ConstId, Spine, Store, Term};
 
 /// Leaves some registers for the index to look inside arguments.

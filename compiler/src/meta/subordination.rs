@@ -6,12 +6,11 @@
 
 use std::borrow::Cow;
 
-use lfvm_bytecode_format::{Map, Set};
-
 use super::Directive;
 use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::theory::{Snapshot, Theory};
+use crate::hash::{Map, Set};
 use crate::lf::{ConstId, Moment, Node, Role, Signature, Standing, Store, Term};
 use crate::source::Span;
 use crate::syntax::ast::Identifier;

@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use lfvm_bytecode_format::{Map, Set};
-
 use super::clause::{Formula, Part, Reading, too_large};
 use super::fault::Checked;
 use super::obligations::Obligation;
 use super::subordination::Subordination;
 use super::termination::Claim;
+use crate::hash::{Map, Set};
 use crate::lf::{ConstId, Constant, Moment, Name, Role, Signature, Store, Term};
 use crate::source::Span;
 use crate::syntax::ast::{Mode, Relation};

@@ -1,7 +1,6 @@
 //! Names for variables that capture neither each other nor a constant.
 
-use lfvm_bytecode_format::{Map, Set};
-
+use crate::hash::{Map, Set};
 use crate::lf::{ConstId, Name, Signature};
 
 /// Which half of a `%name` preference applies.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use lfvm_bytecode_format::Set;
 use lfvm_bytecode_format::answer::{Head, TermId};
 
 use super::{Misfit, Reader};
+use crate::hash::Set;
 use crate::lf::{Binder, Node, Term};
 
 impl Reader<'_, '_> {

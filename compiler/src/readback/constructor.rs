@@ -1,8 +1,8 @@
 //! Recovering a constant's erased arguments from the type that it is expected to have.
 
-use lfvm_bytecode_format::Set;
 use smallvec::SmallVec;
 
+use crate::hash::Set;
 use crate::lf::{Binder, ConstId, Head, Node, Store, Term};
 
 /// What reading needs to know about an object constant.

@@ -20,9 +20,9 @@ mod variables;
 use std::fmt;
 use std::rc::Rc;
 
-use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::answer::Answer;
 
+use crate::hash::Map;
 use crate::lf::{ConstId, Goal, Solution, Store, Term};
 use constructor::Constructor;
 use scope::Scope;

@@ -6,11 +6,11 @@
 
 use std::rc::Rc;
 
-use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::answer::{Inference, Rule};
 use smallvec::SmallVec;
 
 use super::{Misfit, Reader};
+use crate::hash::Map;
 use crate::lf::{Arguments, Binder, ConstId, Head, Node, Term};
 use crate::stack::deeper;
 

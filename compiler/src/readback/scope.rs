@@ -1,7 +1,6 @@
 //! The binders around the term being read, and the machine's names for them.
 
-use lfvm_bytecode_format::Map;
-
+use crate::hash::Map;
 use crate::lf::{Binder, Context, Store, Term};
 
 #[derive(Default)]

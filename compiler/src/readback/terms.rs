@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::answer::{self, TermId};
 
 use super::constructor::Constructor;
 use super::{Misfit, Reader};
+use crate::hash::Map;
 use crate::lf::{Arguments, Binder, ConstId, Head, Node, Role, Stamp, Term};
 use crate::stack::deeper;
 

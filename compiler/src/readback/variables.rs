@@ -3,11 +3,11 @@
 //! An occurrence as a pattern settles a variable's type. Any other gives a guess, and if a later
 //! occurrence corrects that, the answer is read again.
 
-use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::answer::{self, TermId};
 
 use super::terms::Operand;
 use super::{Misfit, Reader};
+use crate::hash::Map;
 use crate::lf::{Binder, Goal, Head, Memo, Node, Solution, Store, Term, Variable};
 use crate::stack::deeper;
 

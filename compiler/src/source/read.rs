@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use lfvm_bytecode_format::Set;
 use lfvm_bytecode_format::object::{MAGIC, has_magic};
 
 use super::{Diagnostic, FileId, Sources, Span, decode};
+use crate::hash::Set;
 use crate::stack::deeper;
 
 /// Spans are 32-bit offsets, and decoding may double the length of a file.

@@ -1,10 +1,9 @@
 //! Where a faulty declaration may have been meant to end.
 
-use lfvm_bytecode_format::Set;
-
 use super::ast::is_uppercase;
 use super::lexer::{Lexer, Token, TokenKind};
 use super::{Fixities, Parser};
+use crate::hash::Set;
 use crate::source::Span;
 
 /// The beginnings of the declaration at `span` that the start of another declaration follows, outside all

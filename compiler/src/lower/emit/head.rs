@@ -5,10 +5,11 @@
 //! first, which gives each variable its first value; then the repeats inside it, and the arguments
 //! that just repeat a variable, which are often outputs; then λs and applications.
 
-use lfvm_bytecode_format::{Key, Optimization, Set};
+use lfvm_bytecode_format::{Key, Optimization};
 use smallvec::{SmallVec, smallvec};
 
 use super::Emitter;
+use crate::hash::Set;
 use crate::lower::expression::{Expression, Shape};
 use crate::lower::operation::{Kind, Value, Values};
 

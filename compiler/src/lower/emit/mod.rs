@@ -3,9 +3,7 @@
 mod head;
 mod terms;
 
-use lfvm_bytecode_format::{
-    self as format, AssumptionId, FamilyId, Key, KeySource, Map, Optimization,
-};
+use lfvm_bytecode_format::{self as format, AssumptionId, FamilyId, Key, KeySource, Optimization};
 use smallvec::smallvec;
 
 use super::expression::{
@@ -17,6 +15,7 @@ use super::operation::{Kind, Operation, Value, Values};
 use super::translate::Translated;
 use super::unit::{Unit, distinct};
 use super::{TooLarge, allocate};
+use crate::hash::Map;
 use crate::lf::ConstId;
 use crate::stack::deeper;
 

@@ -1,9 +1,9 @@
 //! Building terms, bottom up.
 
-use lfvm_bytecode_format::Map;
 use smallvec::smallvec;
 
 use super::Emitter;
+use crate::hash::Map;
 use crate::lower::expression::{Expression, Local, Shape, Variable};
 use crate::lower::operation::{Kind, Value, Values};
 use crate::stack::deeper;

@@ -1,8 +1,7 @@
 //! Contraction: two derivations of a `%unique` family with equal inputs have equal outputs.
 
-use lfvm_bytecode_format::Map;
-
 use super::positions;
+use crate::hash::Map;
 use crate::lf::{Arguments, ConstId, Head, Name, Node};
 use crate::meta::theory::{Modes, Snapshot, World};
 use crate::meta::unifier::{Unification, Unifier};

@@ -1,9 +1,9 @@
 //! Whether a goal is an instance of a pattern, and if not, which splits could make it one.
 
-use lfvm_bytecode_format::Map;
 use smallvec::SmallVec;
 
 use super::search::Goal;
+use crate::hash::Map;
 use crate::lf::{Binder, Head, Node, Spine, Store, Term};
 use crate::meta::unifier::Unifier;
 use crate::stack::deeper;

@@ -1,8 +1,7 @@
 //! Missing cases, as text that can be pasted into the source.
 
-use lfvm_bytecode_format::Set;
-
 use super::search::Goal;
+use crate::hash::Set;
 use crate::lf::{Head, Node, Store, Term, Variable};
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::unifier::{Instance, Unifier};

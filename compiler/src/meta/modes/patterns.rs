@@ -5,10 +5,9 @@
 //! such a value. A head may have a non-pattern all the same, if no goal lets another part of that
 //! head share a variable with it.
 
-use lfvm_bytecode_format::Set;
-
 use super::flow::{self, Demand, Flow, Moded};
 use super::violation::{Cause, Violation};
+use crate::hash::Set;
 use crate::meta::clause::{Formula, Knowledge, Occurrence, occurrences};
 use crate::meta::fault::Checked;
 use crate::syntax::ast::Mode;

@@ -1,7 +1,6 @@
 //! Reading an order against its call patterns.
 
-use lfvm_bytecode_format::{Map, Set};
-
+use crate::hash::{Map, Set};
 use crate::lf::ConstId;
 use crate::meta::Directive;
 use crate::meta::fault::{Checked, Fault};

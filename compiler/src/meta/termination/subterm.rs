@@ -10,8 +10,7 @@
 
 use std::collections::VecDeque;
 
-use lfvm_bytecode_format::{Map, Set};
-
+use crate::hash::{Map, Set};
 use crate::lf::{Binder, ConstId, Head, Node, Store, Term};
 use crate::meta::theory::Snapshot;
 use crate::stack::deeper;

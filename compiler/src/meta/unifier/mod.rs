@@ -11,9 +11,8 @@ mod raise;
 #[cfg(test)]
 mod tests;
 
-use lfvm_bytecode_format::Set;
-
 use super::theory::{Block, Snapshot};
+use crate::hash::Set;
 use crate::lf::{Head, Memo, Node, Store, Term};
 
 pub(super) use self::raise::Scope;

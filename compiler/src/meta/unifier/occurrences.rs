@@ -1,9 +1,9 @@
 //! Which variables a term mentions, through the assignments.
 
-use lfvm_bytecode_format::Set;
 use smallvec::{SmallVec, smallvec};
 
 use super::Unifier;
+use crate::hash::Set;
 use crate::lf::{Head, Node, Term};
 use crate::stack::deeper;
 

@@ -1,8 +1,7 @@
 //! Checking that the rules of a family call each family in a context of that family's world.
 
-use lfvm_bytecode_format::Set;
-
 use super::context::{Habitat, Misfit};
+use crate::hash::Set;
 use crate::lf::{ConstId, Store};
 use crate::meta::clause::{Formula, Part};
 use crate::meta::fault::{Checked, Fault};

@@ -8,8 +8,6 @@ mod tests;
 
 use std::sync::Arc;
 
-use lfvm_bytecode_format::Set;
-
 use self::clauses::Walk;
 use self::context::Habitat;
 use super::Directive;
@@ -19,6 +17,7 @@ use super::fault::{Checked, Fault};
 use super::modes::{self, Demand};
 use super::theory::{Block, Snapshot, World};
 use crate::elaborate;
+use crate::hash::Set;
 use crate::lf::{ConstId, Store, Term};
 use crate::syntax::ast::{self, CallPattern, Identifier};
 

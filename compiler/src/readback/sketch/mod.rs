@@ -10,10 +10,10 @@ mod terms;
 
 use std::rc::Rc;
 
-use lfvm_bytecode_format::Map;
 use lfvm_bytecode_format::answer::Answer;
 
 use super::constructor::Constructor;
+use crate::hash::Map;
 use crate::lf::{Arguments, ConstId, Goal, Head, Store, Term, Variable};
 use crate::print::{Options, Printer};
 use context::Formula;

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lfvm_bytecode_format::{Map, Set};
-
+use crate::hash::{Map, Set};
 use crate::lf::{Binder, Goal, NamePreference, Store, Term};
 
 /// How many of the newest variables can pass their names on.
