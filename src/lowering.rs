@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lfvm_bytecode_format::{Code, Entry, Optimizations};
-use lfvm_compiler::lf::{Goal, Signature, Store};
+use lfvm_compiler::lf::{Goal, Moment, Signature, Store};
 use lfvm_compiler::lower::Lowerer;
 use lfvm_compiler::source::Diagnostic;
 
@@ -69,6 +69,12 @@ impl Lowering {
     /// To be called before the signature grows, when the shipped code stops being all of it.
     pub fn forget_shipped(&mut self) {
         self.state().shipped = None;
+    }
+
+    /// Forgets the code that depends on the declarations from `moment` on.
+    #[allow(dead_code)]
+    pub fn rollback(&mut self, _moment: Moment) {
+        *self = Self::default();
     }
 
     fn shipped(&self, flavor: Flavor) -> Option<Arc<Code>> {
