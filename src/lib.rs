@@ -41,6 +41,7 @@ mod diagnostic;
 mod error;
 mod event;
 mod explain;
+mod goal_printer;
 mod load;
 mod lowering;
 mod memory;

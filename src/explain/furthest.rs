@@ -2,8 +2,8 @@
 //!
 //! A *dead end* is a goal that no clause matches. How far the search had got at one is the size of
 //! the proof that it had built by then. A dead end below a goal that has a solution anyway is to
-//! blame for nothing, so only the others count; if the query itself has one, all do. Of a staged
-//! query, only the last stage that was reached is blamed.
+//! blame for nothing, so only the others count; if the query itself has one, all do. Of a `sigma`
+//! goal, only the last conjunct that was reached is blamed.
 
 use std::ops::ControlFlow;
 
@@ -28,38 +28,39 @@ struct Record {
 }
 
 /// Finds the goal to blame, over all the machines of a search.
-pub(super) struct Judge {
+pub(super) struct Blame {
     has_solutions: bool,
-    /// One for each stage under way.
-    stages: Vec<Furthest>,
-    /// The last stage that was reached, and its dead end.
+    /// One for each conjunct under way.
+    conjuncts: Vec<Furthest>,
+    /// The last conjunct that was reached, and its dead end.
     furthest: (usize, Option<DeadEnd>),
 }
 
-impl Judge {
+impl Blame {
     pub(super) fn new(has_solutions: bool) -> Self {
-        Self { has_solutions, stages: Vec::new(), furthest: (0, None) }
+        Self { has_solutions, conjuncts: Vec::new(), furthest: (0, None) }
     }
 
-    /// The stage of the goal to blame, from 0, and the step that called it.
+    /// The conjunct of the goal to blame, from 0, and the step that called it.
     pub(super) fn blamed(&self) -> Option<(usize, u64)> {
-        let (stage, dead_end) = self.furthest;
-        Some((stage, dead_end?.step.0))
+        let (conjunct, dead_end) = self.furthest;
+        Some((conjunct, dead_end?.step.0))
     }
 }
 
-impl Watcher for Judge {
+impl Watcher for Blame {
     fn begin(&mut self, _: &Problem, _: &Machine) {
-        self.stages.push(Furthest::default());
+        self.conjuncts.push(Furthest::default());
     }
 
     fn advance(&mut self, _: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
-        self.stages.last_mut().map_or(Ok(false), |stage| machine.next_observed(stage))
+        self.conjuncts.last_mut().map_or(Ok(false), |conjunct| machine.next_observed(conjunct))
     }
 
-    fn end(&mut self, _: &Problem, _: &Machine) {
-        let dead_end = self.stages.pop().and_then(|stage| stage.blamed(self.has_solutions));
-        self.furthest = self.furthest.max((self.stages.len(), dead_end));
+    fn end(&mut self, _: &Problem, machine: &Machine) {
+        let dead_end =
+            self.conjuncts.pop().and_then(|conjunct| conjunct.blamed(machine, self.has_solutions));
+        self.furthest = self.furthest.max((self.conjuncts.len(), dead_end));
     }
 }
 
@@ -68,34 +69,33 @@ impl Watcher for Judge {
 struct Furthest {
     /// By slot.
     records: Vec<Record>,
-    path: Vec<u32>,
     progress: u32,
     /// Of all dead ends.
     furthest: Option<DeadEnd>,
     /// Of the query's goal, once it has failed without a solution.
-    verdict: Option<DeadEnd>,
+    outermost: Option<DeadEnd>,
 }
 
 impl Furthest {
-    fn blamed(&self, has_solutions: bool) -> Option<DeadEnd> {
+    fn blamed(&self, machine: &Machine, has_solutions: bool) -> Option<DeadEnd> {
         let so_far = || {
-            let path = self.path.iter().map(|&slot| &self.records[slot as usize]);
-            path.take_while(|it| !it.is_solved).filter_map(|it| it.furthest).max()
+            // From the last goal up: a solved one clears all that is below it.
+            let path = machine.path().map(|goal| &self.records[goal.slot as usize]);
+            path.fold(None, |below, it| it.furthest.max(below).filter(|_| !it.is_solved))
         };
-        if has_solutions { self.furthest } else { self.verdict.or_else(so_far) }
+        if has_solutions { self.furthest } else { self.outermost.or_else(so_far) }
     }
 
-    fn fail(&mut self, slot: usize, step: u64) {
-        let Record { progress, is_matched, is_solved, mut furthest } = self.records[slot];
+    fn fail(&mut self, goal: &Goal) {
+        let Record { progress, is_matched, is_solved, mut furthest } =
+            self.records[goal.slot as usize];
         if !is_matched {
-            // It has called nothing, so the last step is its own.
-            furthest = Some(DeadEnd { progress, step: std::cmp::Reverse(step) });
+            furthest = Some(DeadEnd { progress, step: std::cmp::Reverse(goal.step) });
             self.furthest = self.furthest.max(furthest);
         }
-        self.path.pop();
-        let above = match self.path.last() {
-            Some(&parent) => &mut self.records[parent as usize].furthest,
-            None => &mut self.verdict,
+        let above = match goal.parent {
+            Some(parent) => &mut self.records[parent as usize].furthest,
+            None => &mut self.outermost,
         };
         *above = furthest.filter(|_| !is_solved).max(*above);
     }
@@ -107,10 +107,10 @@ impl Observer for Furthest {
         true
     }
 
-    fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()> {
+    fn port(&mut self, port: Port, goal: &Goal, _: &mut View<'_>) -> ControlFlow<()> {
         let slot = goal.slot as usize;
         match port {
-            Port::Call(_) => {
+            Port::Call { .. } => {
                 let progress = self.progress.saturating_add(1);
                 self.records.truncate(slot);
                 self.records.push(Record {
@@ -119,20 +119,15 @@ impl Observer for Furthest {
                     is_solved: false,
                     furthest: None,
                 });
-                self.path.push(goal.slot);
             }
             Port::Attempt { .. } => self.progress = self.records[slot].progress,
             Port::Matched => self.records[slot].is_matched = true,
-            Port::Exit { .. } => {
-                self.records[slot].is_solved = true;
-                self.path.pop();
-            }
-            Port::Redo => self.path.push(goal.slot),
-            Port::Fail => self.fail(slot, view.steps()),
-            Port::Answer { .. } => {}
+            Port::Exit { .. } => self.records[slot].is_solved = true,
+            Port::Fail => self.fail(goal),
+            Port::Redo | Port::Answer { .. } => {}
             // A consumer fails for want of answers that are yet to come, or that another goal could
             // not find. Either way the dead ends no longer tell the cause, so none is blamed.
-            Port::Consume | Port::Resume { .. } => return ControlFlow::Break(()),
+            Port::Consume | Port::Resume => return ControlFlow::Break(()),
         }
         ControlFlow::Continue(())
     }

@@ -3,15 +3,15 @@
 //! Search is deterministic, so nothing is recorded in advance. After a failure it is run again under
 //! observers: once to choose the goal to blame, and once more up to that goal to describe it.
 
-mod account;
+mod describe;
 mod furthest;
 
 use lfvm_compiler::source::Diagnostic;
 
 use crate::search::{Problem, Search, Watcher};
 use crate::{Error, ErrorKind, Program, SearchOptions, Statistics};
-use account::Reporter;
-use furthest::Judge;
+use describe::Describer;
+use furthest::Blame;
 
 /// How many steps to run again however short the search was. Both runs take about a second.
 const LEAST_STEPS: u64 = 3_000_000;
@@ -49,8 +49,8 @@ pub(crate) fn notes(
     options.limits.memory =
         Some(options.limits.memory.unwrap_or(MOST_BYTES.min(options.limits.memory_in_force())));
 
-    let mut judge = Judge::new(statistics.solutions > 0);
-    let Some((examined, outcome)) = exhaust(problem, &options, &mut judge) else {
+    let mut blame = Blame::new(statistics.solutions > 0);
+    let Some((examined, outcome)) = exhaust(problem, &options, &mut blame) else {
         return Vec::new();
     };
     let is_cut_short = match outcome {
@@ -59,13 +59,13 @@ pub(crate) fn notes(
     };
 
     let mut notes = Vec::new();
-    if let Some((stage, step)) = judge.blamed() {
-        let mut reporter = Reporter::new(options.unfold, step);
-        // The reporter stops the search once it has its notes.
-        exhaust(problem, &options, &mut reporter);
-        notes = reporter.notes;
+    if let Some((conjunct, step)) = blame.blamed() {
+        let mut describer = Describer::new(options.unfold, step);
+        // The describer stops the search once it has its notes.
+        exhaust(problem, &options, &mut describer);
+        notes = describer.notes;
         if let (Some(first), earlier @ 1..) = (notes.first_mut(), problem.goal.stages.len()) {
-            *first = format!("in stage {} of {}, {first}", stage + 1, earlier + 1);
+            *first = format!("in conjunct {} of {}, {first}", conjunct + 1, earlier + 1);
         }
     }
     if is_cut_short {

@@ -21,7 +21,7 @@ pub(crate) struct Output<'o> {
 }
 
 /// An output that is ready, and of which a reader sees nothing yet.
-enum Staged<'s> {
+enum Prepared<'s> {
     /// Beside the file that it is to replace.
     File {
         temporary: TempPath,
@@ -54,37 +54,37 @@ impl<'o> Output<'o> {
         Self::new(path, destination, originals)
     }
 
-    fn stage<'s>(&'s self, bytes: &'s [u8]) -> io::Result<Staged<'s>> {
+    fn prepare<'s>(&'s self, bytes: &'s [u8]) -> io::Result<Prepared<'s>> {
         let stream: Box<dyn Write> = match &self.destination {
             Destination::File(path) => {
-                return Ok(Staged::File { temporary: write_beside(path, bytes)?, path });
+                return Ok(Prepared::File { temporary: write_beside(path, bytes)?, path });
             }
             Destination::StandardOutput => Box::new(io::stdout()),
             Destination::StandardError => Box::new(io::stderr()),
             Destination::Stream(path) => Box::new(File::options().append(true).open(path)?),
         };
-        Ok(Staged::Stream { stream, bytes })
+        Ok(Prepared::Stream { stream, bytes })
     }
 }
 
 /// No file is replaced before all of them are written.
 pub(crate) fn write(outputs: &[(&Output, &[u8])]) -> Result<(), Error> {
-    let mut staged = Vec::new();
+    let mut prepared = Vec::new();
     for (index, &(output, bytes)) in outputs.iter().enumerate() {
         let is_same = |(earlier, _): &(&Output, _)| earlier.destination == output.destination;
         if output.destination.is_file() && outputs[..index].iter().any(is_same) {
             let message = format!("`{}` is named for two outputs", output.name.display());
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        let ready = output.stage(bytes).map_err(|cause| unwritable(output.name, &cause))?;
-        staged.push((output.name, ready));
+        let ready = output.prepare(bytes).map_err(|cause| unwritable(output.name, &cause))?;
+        prepared.push((output.name, ready));
     }
-    staged
+    prepared
         .into_iter()
         .try_for_each(|(name, it)| it.commit().map_err(|cause| unwritable(name, &cause)))
 }
 
-impl Staged<'_> {
+impl Prepared<'_> {
     fn commit(self) -> io::Result<()> {
         match self {
             Self::File { temporary, path } => Ok(temporary.persist(path)?),

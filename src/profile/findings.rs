@@ -6,7 +6,7 @@ use lfvm_bytecode_format::{Map, Set};
 use lfvm_compiler::lf::ConstId;
 use serde::Serialize;
 
-use super::record::{FamilyCounts, Ledger, RepeatedGoal, RepeatedPremises};
+use super::record::{Counters, FamilyCounts, RepeatedGoal, RepeatedPremises};
 use super::render::units::{count, percent, quantity};
 use super::report::Site;
 use crate::Program;
@@ -43,39 +43,40 @@ pub struct Finding<'p> {
 }
 
 /// Causes come before their symptoms, and then the heaviest first.
-pub fn find<'p>(ledger: &Ledger, program: &'p Program) -> Vec<Finding<'p>> {
+pub fn find<'p>(counters: &Counters, program: &'p Program) -> Vec<Finding<'p>> {
     let mut head_failures = Map::<ConstId, u64>::default();
-    for (rule, counts) in ledger.rules.entries() {
+    for (rule, counts) in counters.rules.entries() {
         *head_failures.entry(rule.family).or_default() += counts.head_failures;
     }
-    let judge = Judge { ledger, program };
-    let premises = ledger.repeated_premises.entries().iter();
-    let mut findings: Vec<_> = premises.map(|(ids, it)| judge.repeated_premise(*ids, it)).collect();
-    findings.extend(ledger.repeated_goals.iter().map(|goal| judge.repeated_goal(goal)));
-    for (family, counts) in ledger.families.entries() {
+    let analysis = Analysis { counters, program };
+    let premises = counters.repeated_premises.entries().iter();
+    let mut findings: Vec<_> =
+        premises.map(|(ids, it)| analysis.repeated_premise(*ids, it)).collect();
+    findings.extend(counters.repeated_goals.iter().map(|goal| analysis.repeated_goal(goal)));
+    for (family, counts) in counters.families.entries() {
         let head_failures = head_failures.get(family).copied().unwrap_or(0);
-        findings.extend(judge.unindexed_calls(*family, counts, head_failures));
-        findings.extend(judge.fruitless_choices(*family, counts));
+        findings.extend(analysis.unindexed_calls(*family, counts, head_failures));
+        findings.extend(analysis.fruitless_choices(*family, counts));
     }
-    findings.retain(|it| it.weight.saturating_mul(LEAST_SHARE) >= ledger.cost.calls);
+    findings.retain(|it| it.weight.saturating_mul(LEAST_SHARE) >= counters.cost.calls);
     findings.sort_by_key(|it| (it.kind, Reverse(it.weight), it.family.order()));
     let mut said = Set::default();
     findings.retain(|it| it.kind != Kind::RepeatedGoal || said.insert(it.family.span));
     findings
 }
 
-struct Judge<'l, 'p> {
-    ledger: &'l Ledger,
+struct Analysis<'l, 'p> {
+    counters: &'l Counters,
     program: &'p Program,
 }
 
-impl<'p> Judge<'_, 'p> {
+impl<'p> Analysis<'_, 'p> {
     fn repeated_premise(
         &self,
         (family, premise): (ConstId, ConstId),
         repeated: &RepeatedPremises,
     ) -> Finding<'p> {
-        let site = |&rule| Site::of_rule(self.program, self.ledger.rules.key(rule));
+        let site = |&rule| Site::of_rule(self.program, self.counters.rules.key(rule));
         let mut clauses: Vec<_> = repeated.rules.iter().map(site).collect();
         clauses.sort_by_key(Site::order);
         let (family, weight) = (Site::of(self.program, family), repeated.inclusive.total.calls);
@@ -86,7 +87,7 @@ impl<'p> Judge<'_, 'p> {
             listed(&clauses),
             self.program.signature.name_of(premise),
             quantity(repeated.count, "time", "times"),
-            percent(weight as f64, self.ledger.cost.calls as f64),
+            percent(weight as f64, self.counters.cost.calls as f64),
         );
         let advice = "Solve the premise once, in one clause, and pass its result to a new family \
                       that has a clause for each case.";

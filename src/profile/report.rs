@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::SortKey;
 use super::findings::{self, Finding};
-use super::record::{Cost, FamilyCounts, Label, Ledger, Node, Rule, RuleCounts};
+use super::record::{Cost, Counters, FamilyCounts, Label, Node, Rule, RuleCounts};
 use crate::Program;
 
 #[derive(Debug, Serialize)]
@@ -117,17 +117,22 @@ pub struct Frame<'p> {
 }
 
 impl<'p> Report<'p> {
-    pub(super) fn new(ledger: &Ledger, program: &'p Program) -> Self {
-        let families = ledger.families.entries().iter();
-        let rules = ledger.rules.entries().iter();
-        let tables = ledger.tables.entries().iter();
+    pub(super) fn new(counters: &Counters, program: &'p Program) -> Self {
+        let families = counters.families.entries().iter();
+        let rules = counters.rules.entries().iter();
+        let tables = counters.tables.entries().iter();
         let mut report = Self {
-            totals: Totals::new(ledger),
+            totals: Totals::new(counters),
             families: families.map(|(id, counts)| FamilyRow::new(program, *id, counts)).collect(),
             clauses: rules.map(|(rule, counts)| ClauseRow::new(program, *rule, counts)).collect(),
             tables: tables.map(|&(id, counts)| TableRow::new(program, id, counts)).collect(),
-            findings: findings::find(ledger, program),
-            frames: ledger.tree.nodes.iter().map(|it| Frame::new(program, ledger, it)).collect(),
+            findings: findings::find(counters, program),
+            frames: counters
+                .tree
+                .nodes
+                .iter()
+                .map(|it| Frame::new(program, counters, it))
+                .collect(),
             sources: &program.sources,
         };
         report.sort(SortKey::default());
@@ -144,8 +149,8 @@ fn bytes(cells: u64) -> u64 {
 }
 
 impl Totals {
-    fn new(ledger: &Ledger) -> Self {
-        let Ledger { searches, solutions, cost, counts, .. } = *ledger;
+    fn new(counters: &Counters) -> Self {
+        let Counters { searches, solutions, cost, counts, .. } = *counters;
         Self {
             searches,
             solutions,
@@ -232,11 +237,11 @@ impl<'p> TableRow<'p> {
 }
 
 impl<'p> Frame<'p> {
-    fn new(program: &'p Program, ledger: &Ledger, node: &Node) -> Self {
+    fn new(program: &'p Program, counters: &Counters, node: &Node) -> Self {
         let site = match node.label {
             Label::Root => None,
-            Label::Family(number) => Some(Site::of(program, ledger.families.key(number))),
-            Label::Rule(number) => Some(Site::of_rule(program, ledger.rules.key(number))),
+            Label::Family(number) => Some(Site::of(program, counters.families.key(number))),
+            Label::Rule(number) => Some(Site::of_rule(program, counters.rules.key(number))),
         };
         Self {
             site,

@@ -24,7 +24,7 @@ pub(crate) enum Milestone<'m> {
 pub(crate) trait Watcher {
     fn reach(&mut self, _: &Program, _: Milestone) {}
 
-    /// A machine starts on a stage of a goal. Stages nest: the one before waits for its end.
+    /// A machine starts on a conjunct of a goal. Conjuncts nest: the one before waits for its end.
     fn begin(&mut self, _: &Problem, _: &Machine) {}
 
     /// Looks for the next solution, as a rule by [`Machine::next_observed`].

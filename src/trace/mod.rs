@@ -1,59 +1,21 @@
 //! A search, step by step, in the terms of the source.
 
-mod narrator;
-mod records;
+mod filter;
 mod step;
+mod texts;
 
 use std::io;
-use std::mem::take;
 use std::ops::ControlFlow;
 
-use lfvm_compiler::lf::{ConstId, Role};
+use lfvm_compiler::lf::ConstId;
 use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
 
+use crate::SearchOptions;
+use crate::goal_printer::{Declaration, GoalPrinter};
 use crate::search::{Problem, Watcher};
-use crate::{Error, ErrorKind, Program, SearchOptions};
-pub(crate) use narrator::{Declaration, Narrator};
-use records::{Record, Records};
+pub(crate) use filter::Filter;
 pub(crate) use step::{Step, StepKind};
-
-/// What a trace shows. The default is every goal.
-#[derive(Clone, Debug)]
-pub(crate) struct Filter {
-    /// Only goals of the families with these names, unless there are none.
-    pub families: Vec<String>,
-    /// Only goals down to this depth.
-    pub depth: usize,
-    /// About how many symbols of each argument.
-    pub size: usize,
-}
-
-impl Filter {
-    pub const DEFAULT_SIZE: usize = 60;
-
-    /// Fails if a name is that of no family.
-    pub fn check(&self, program: &Program) -> Result<(), Error> {
-        let signature = &program.signature;
-        let is_declared = |name: &str| {
-            let mut families = signature.constants().iter().filter(|it| it.role == Role::Family);
-            families.any(|it| signature.names.spelling(it.name) == name)
-        };
-        self.families.iter().find(|name| !is_declared(name)).map_or(Ok(()), |name| {
-            Err(Error::new(ErrorKind::Usage, format!("there is no type family `{name}`")))
-        })
-    }
-
-    fn admits(&self, family: &str, depth: usize) -> bool {
-        depth <= self.depth
-            && (self.families.is_empty() || self.families.iter().any(|name| name == family))
-    }
-}
-
-impl Default for Filter {
-    fn default() -> Self {
-        Self { families: Vec::new(), depth: usize::MAX, size: Self::DEFAULT_SIZE }
-    }
-}
+use texts::Texts;
 
 /// A [`Watcher`] that reports the steps of every search as they happen.
 pub(crate) struct Tracer<'t> {
@@ -61,13 +23,17 @@ pub(crate) struct Tracer<'t> {
     unfold: bool,
     on_step: &'t mut dyn FnMut(&Step) -> io::Result<()>,
     failure: Option<io::Error>,
-    /// Made at the first port of a search.
-    narrator: Option<Narrator>,
-    records: Records,
-    /// The slots from the query's goal down.
-    path: Vec<usize>,
-    /// Those three for each stage that waits for the current one.
-    outer: Vec<(Option<Narrator>, Records, Vec<usize>)>,
+    current: Conjunct,
+    /// The conjuncts that wait for the current one.
+    outer: Vec<Conjunct>,
+}
+
+/// What is kept only while one machine lasts.
+#[derive(Default)]
+struct Conjunct {
+    /// Made at the first port.
+    printer: Option<GoalPrinter>,
+    texts: Texts,
 }
 
 impl<'t> Tracer<'t> {
@@ -77,130 +43,103 @@ impl<'t> Tracer<'t> {
         options: &SearchOptions,
         on_step: &'t mut dyn FnMut(&Step) -> io::Result<()>,
     ) -> Self {
-        let (failure, narrator, records, path, outer) = Default::default();
-        Self { filter, unfold: options.unfold, on_step, failure, narrator, records, path, outer }
+        let (failure, current, outer) = Default::default();
+        Self { filter, unfold: options.unfold, on_step, failure, current, outer }
     }
 
     pub fn finish(self) -> io::Result<()> {
         self.failure.map_or(Ok(()), Err)
     }
 
+    /// Keeps the printer in step with the path, and reports the port if the filter admits its goal.
     fn follow(
         &mut self,
         problem: &Problem,
         port: Port,
-        goal: Goal,
+        goal: &Goal,
         view: &mut View,
     ) -> Result<(), Stop> {
-        let start = || Narrator::new(problem, view, self.unfold, self.filter.size);
-        let narrator = self.narrator.get_or_insert_with(start);
-        if matches!(port, Port::Resume { .. }) && self.path.is_empty() {
-            narrator.forget_variables();
+        let Conjunct { printer, texts } = &mut self.current;
+        let start = || GoalPrinter::new(problem, view, self.unfold, self.filter.size);
+        let printer = printer.get_or_insert_with(start);
+        if port == Port::Resume && goal.parent.is_none() {
+            printer.forget_variables();
         }
-        narrator.catch_up(view);
-        let slot = goal.slot as usize;
-        let arrival = match port {
-            Port::Call(_) => Some((view.steps(), None, false)),
-            Port::Resume { candidate, step } => Some((step, candidate, candidate.is_none())),
-            _ => None,
-        };
-        if let Some((number, candidate, is_consumer)) = arrival {
-            self.records.put(Record::new(goal, number, candidate, is_consumer));
+        printer.catch_up(view);
+        if matches!(port, Port::Call { .. } | Port::Redo | Port::Resume) {
+            printer.enter(problem, view);
         }
-        match port {
-            Port::Attempt { candidate, .. } => self.records[slot].candidate = Some(candidate),
-            Port::Consume => self.records[slot].is_consumer = true,
-            Port::Call(_) | Port::Redo | Port::Resume { .. } => {
-                let parent = self.path.last().and_then(|&parent| self.records[parent].candidate);
-                narrator.enter(problem, view.code(), parent, goal);
-                self.path.push(slot);
-            }
-            _ => {}
+        let family = ConstId(view.code().family(goal.family).constant);
+        let (family, depth) = (problem.program.signature.name_of(family), goal.depth as usize);
+        let is_shown = self.filter.admits(family, depth);
+        let kind = if is_shown { step_kind(printer, texts, problem, port, view)? } else { None };
+        if matches!(port, Port::Call { .. } | Port::Resume) {
+            texts.put(goal.slot, is_shown.then(|| printer.goal(problem, view)).transpose()?);
         }
-        self.report(problem, port, goal, view)?;
-        if let (Port::Exit { .. } | Port::Fail, Some(narrator)) = (port, &mut self.narrator) {
-            narrator.leave();
-            self.path.pop();
+        if let Some(kind) = kind {
+            let is_solved = matches!(port, Port::Exit { .. } | Port::Answer { .. });
+            let instance = is_solved.then(|| printer.goal(problem, view)).transpose()?;
+            let text = instance.as_deref().or(texts.get(goal.slot)).unwrap_or("");
+            let running = if port == Port::Matched { Some(goal) } else { view.parent() };
+            let source = Declaration::of(problem, view.code(), running.and_then(|it| it.candidate));
+            let step = Step { kind, depth, number: goal.step, family, goal: text, source };
+            (self.on_step)(&step).map_err(|cause| {
+                self.failure = Some(cause);
+                Stop::Interrupted
+            })?;
+        }
+        if matches!(port, Port::Exit { .. } | Port::Fail) {
+            printer.leave();
         }
         Ok(())
     }
+}
 
-    /// Reports a port of the last goal of the path, if the filter admits it.
-    fn report(
-        &mut self,
-        problem: &Problem,
-        port: Port,
-        goal: Goal,
-        view: &mut View,
-    ) -> Result<(), Stop> {
-        let family = ConstId(view.code().family(goal.family).constant);
-        let (family, depth) = (problem.program.signature.name_of(family), self.path.len());
-        let Some(narrator) = self.narrator.as_mut().filter(|_| self.filter.admits(family, depth))
-        else {
-            return Ok(());
-        };
-        let parent = self.path.iter().nth_back(1).map(|&parent| &self.records[parent]);
-        let (slot, mut source) = (goal.slot as usize, parent.and_then(|it| it.candidate));
-        let mut instance = None;
-        let kind = match port {
-            Port::Attempt { .. } | Port::Answer { is_new: true } => return Ok(()),
-            Port::Call(_) => {
-                let (names, assumed) =
-                    parent.map_or((0, 0), |it| (it.goal.names, it.goal.assumptions));
-                let is_detached = parent.is_some_and(|it| it.text().is_none());
-                let levels = names..goal.names;
-                let parameters =
-                    levels.filter_map(|it| narrator.parameter(problem, view, it)).collect();
-                let assumptions = (assumed..goal.assumptions)
-                    .filter_map(|it| narrator.assumption(problem, view, it).transpose())
-                    .collect::<Result<_, _>>()?;
-                self.records.describe_last(narrator.goal(problem, view, goal)?);
-                StepKind::Call { parameters, assumptions, is_detached }
+/// What a trace makes of a port; `None` if it leaves it out.
+fn step_kind(
+    printer: &mut GoalPrinter,
+    texts: &Texts,
+    problem: &Problem,
+    port: Port,
+    view: &mut View,
+) -> Result<Option<StepKind>, Stop> {
+    let goal = *view.goal();
+    Ok(Some(match port {
+        Port::Attempt { .. } | Port::Answer { is_new: true } => return Ok(None),
+        Port::Call { .. } => {
+            let (names, assumed) = view.parent().map_or((0, 0), |it| (it.names, it.assumptions));
+            let parameters =
+                (names..goal.names).filter_map(|it| printer.parameter(problem, view, it)).collect();
+            let assumptions = (assumed..goal.assumptions)
+                .filter_map(|it| printer.assumption(problem, view, it).transpose())
+                .collect::<Result<_, _>>()?;
+            let is_detached = goal.parent.is_some_and(|parent| texts.get(parent).is_none());
+            StepKind::Call { parameters, assumptions, is_detached }
+        }
+        Port::Matched => match goal.candidate {
+            Some(Candidate::Assumption { position, .. }) => {
+                StepKind::Clause { assumption: printer.assumption(problem, view, position)? }
             }
-            Port::Matched => {
-                source = self.records[slot].candidate;
-                let assumption = match source {
-                    Some(Candidate::Assumption { position, .. }) => {
-                        narrator.assumption(problem, view, position)?
-                    }
-                    _ => None,
-                };
-                StepKind::Clause { assumption }
-            }
-            Port::Exit { .. } => {
-                instance = Some(narrator.goal(problem, view, goal)?);
-                if self.records[slot].is_consumer { StepKind::Answer } else { StepKind::Exit }
-            }
-            Port::Answer { is_new: false } => {
-                instance = Some(narrator.goal(problem, view, goal)?);
-                StepKind::Repeat
-            }
-            Port::Resume { .. } => {
-                self.records.describe_last(narrator.goal(problem, view, goal)?);
-                StepKind::Resume
-            }
-            Port::Consume => StepKind::Table,
-            Port::Fail if self.records[slot].is_consumer => StepKind::Wait,
-            Port::Redo => StepKind::Redo,
-            Port::Fail => StepKind::Fail,
-        };
-        let record = &self.records[slot];
-        let (number, goal) = (record.number, instance.as_deref().or(record.text()).unwrap_or(""));
-        let source = Declaration::of(problem, view.code(), source);
-        (self.on_step)(&Step { kind, depth, number, family, goal, source }).map_err(|cause| {
-            self.failure = Some(cause);
-            Stop::Interrupted
-        })
-    }
+            _ => StepKind::Clause { assumption: None },
+        },
+        Port::Exit { .. } if goal.is_consumer => StepKind::Answer,
+        Port::Exit { .. } => StepKind::Exit,
+        Port::Redo => StepKind::Redo,
+        Port::Fail if goal.is_consumer => StepKind::Wait,
+        Port::Fail => StepKind::Fail,
+        Port::Consume => StepKind::Table,
+        Port::Answer { is_new: false } => StepKind::Repeat,
+        Port::Resume => StepKind::Resume,
+    }))
 }
 
 impl Watcher for Tracer<'_> {
     fn begin(&mut self, _: &Problem, _: &Machine) {
-        self.outer.push((self.narrator.take(), take(&mut self.records), take(&mut self.path)));
+        self.outer.push(std::mem::take(&mut self.current));
     }
 
     fn end(&mut self, _: &Problem, _: &Machine) {
-        (self.narrator, self.records, self.path) = self.outer.pop().unwrap_or_default();
+        self.current = self.outer.pop().unwrap_or_default();
     }
 
     fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
@@ -223,10 +162,10 @@ impl Observer for Tracing<'_, '_, '_> {
     }
 
     fn bytes(&self) -> usize {
-        self.tracer.records.bytes() + size_of_val(&*self.tracer.path)
+        self.tracer.current.texts.bytes()
     }
 
-    fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()> {
+    fn port(&mut self, port: Port, goal: &Goal, view: &mut View<'_>) -> ControlFlow<()> {
         self.stop = self.tracer.follow(self.problem, port, goal, view).err();
         if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Declaration;
+use crate::goal_printer::Declaration;
 
 /// Deeper goals are indented no further; their lines still say how deep they are.
 const MOST_INDENTS: usize = 20;

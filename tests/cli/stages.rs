@@ -107,7 +107,7 @@ fn the_step_limit_covers_all_stages() {
 #[test]
 fn a_failure_is_explained_in_the_last_stage_reached() {
     let run = sandbox("").run(&["query", "sigma [D:plus X z (s z)] size D z", "a.elf"]);
-    let note = "in stage 2 of 2, no clause matches `size (plus_s plus_z) z`";
+    let note = "in conjunct 2 of 2, no clause matches `size (plus_s plus_z) z`";
     assert!(run.exits(1).stderr.contains(note));
 }
 

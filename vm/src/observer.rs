@@ -3,6 +3,9 @@
 //! The goals that are being solved form a path from the query's goal down. `call` and `redo` extend
 //! it, `exit` and `fail` shorten it, and `attempt` and `matched` are about its last goal. A suspended
 //! consumer comes back by a `resume` of each goal of the path that it had.
+//!
+//! The machine keeps that path, so an observer need not: every port is about its last goal, and
+//! [`View::path`] gives the others.
 
 use std::ops::ControlFlow;
 
@@ -16,6 +19,12 @@ pub struct Goal {
     /// A small number that no other such goal has. A new goal's is one more than the greatest in
     /// use, so an observer can keep its own data about goals in a stack.
     pub slot: u32,
+    /// The slot of the goal above it on the path.
+    pub parent: Option<u32>,
+    /// The length of the path down to it, which is 1 for the query's goal.
+    pub depth: u32,
+    /// The step that called it.
+    pub step: u64,
     pub family: FamilyId,
     /// Which premise of its parent's clause it is, in the order that they run, from 0.
     pub premise: u32,
@@ -23,6 +32,10 @@ pub struct Goal {
     pub names: u32,
     /// How many assumptions are in scope, of all families.
     pub assumptions: u32,
+    /// The last that was tried.
+    pub candidate: Option<Candidate>,
+    /// Whether it takes its answers from a table, and so has no candidate.
+    pub is_consumer: bool,
 }
 
 /// What is tried for a goal.
@@ -50,19 +63,18 @@ pub struct Selection {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Port {
-    Call(Selection),
+    Call {
+        selection: Selection,
+        /// Whether the goal has taken its caller's slot: see [`Observer::folds_last_calls`].
+        replaces_caller: bool,
+    },
     /// A candidate's head is about to be matched. If the goal has further candidates, a choice
     /// point holds them.
-    Attempt {
-        candidate: Candidate,
-        has_more: bool,
-    },
+    Attempt { candidate: Candidate, has_more: bool },
     /// The head of the last candidate matched. Otherwise another attempt follows, or failure.
     Matched,
     /// If the search can still return to the goal, or to one below it, it `leaves_choice`.
-    Exit {
-        leaves_choice: bool,
-    },
+    Exit { leaves_choice: bool },
     /// The search returns to a goal that had exited, for a choice point of it or below it.
     Redo,
     /// The goal has no further solution. One that exited and left no choice just disappears.
@@ -71,16 +83,9 @@ pub enum Port {
     /// exits with the table's answers, and is resumed for later ones even if it fails.
     Consume,
     /// A generator has an answer, and exits only if that is new to its table.
-    Answer {
-        is_new: bool,
-    },
+    Answer { is_new: bool },
     /// A goal is put back on the path, with a new slot and with new ids for all variables.
-    Resume {
-        /// What it was running; `None` for the consumer, which comes last.
-        candidate: Option<Candidate>,
-        /// The step that called it.
-        step: u64,
-    },
+    Resume,
 }
 
 /// What the machine has done so far. Every count is exact and repeatable.
@@ -122,7 +127,7 @@ pub trait Observer {
 
     /// Whether a goal that makes its last call with no choice point left hands its slot over to
     /// that call, so that a loop is watched in constant space. It then gets no more ports: it
-    /// exits, is redone and fails whenever its heir does. A tabled search folds nothing.
+    /// exits, is redone and fails whenever that call does. A tabled search folds nothing.
     fn folds_last_calls(&self) -> bool {
         false
     }
@@ -133,5 +138,5 @@ pub trait Observer {
     }
 
     /// Breaking stops the search as interrupted.
-    fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()>;
+    fn port(&mut self, port: Port, goal: &Goal, view: &mut View<'_>) -> ControlFlow<()>;
 }

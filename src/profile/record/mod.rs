@@ -2,12 +2,12 @@
 
 mod clock;
 mod cost;
-mod ledger;
-mod path;
+mod counters;
+mod frames;
 mod ports;
 mod premises;
+mod repeats;
 mod selections;
-mod sightings;
 mod tree;
 
 use lfvm_compiler::lf::ConstId;
@@ -15,7 +15,9 @@ use lfvm_vm::{Machine, Stop};
 
 use self::clock::Clock;
 pub use self::cost::Cost;
-pub use self::ledger::{FamilyCounts, Ledger, RepeatedGoal, RepeatedPremises, Rule, RuleCounts};
+pub use self::counters::{
+    Counters, FamilyCounts, RepeatedGoal, RepeatedPremises, Rule, RuleCounts,
+};
 use self::ports::{Recorder, SearchState};
 pub use self::tree::{Label, Node};
 use super::Report;
@@ -25,22 +27,22 @@ use crate::{Program, Statistics};
 /// Adds up the work of the searches that it watches, which are all in one program.
 #[derive(Default)]
 pub struct Profiler {
-    ledger: Ledger,
+    counters: Counters,
     clock: Clock,
     search: SearchState,
-    /// Of the stages that wait for it.
+    /// Of the conjuncts that wait for it.
     outer: Vec<SearchState>,
 }
 
 impl Profiler {
     /// `None` if no search was watched.
     pub fn report<'p>(&self, program: &'p Program) -> Option<Report<'p>> {
-        (self.ledger.searches > 0).then(|| Report::new(&self.ledger, program))
+        (self.counters.searches > 0).then(|| Report::new(&self.counters, program))
     }
 
     fn recorder<'r>(&'r mut self, problem: &'r Problem) -> Recorder<'r> {
-        let Self { ledger, clock, search, .. } = self;
-        Recorder { problem, ledger, clock, search }
+        let Self { counters, clock, search, .. } = self;
+        Recorder { problem, counters, clock, search }
     }
 }
 
@@ -50,8 +52,8 @@ impl Watcher for Profiler {
     }
 
     fn conclude(&mut self, statistics: Statistics) {
-        self.ledger.searches += 1;
-        self.ledger.solutions += statistics.solutions;
+        self.counters.searches += 1;
+        self.counters.solutions += statistics.solutions;
     }
 
     fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
@@ -59,7 +61,8 @@ impl Watcher for Profiler {
         self.clock.lap();
         let outcome = machine.next_observed(&mut self.recorder(problem));
         let nanoseconds = self.clock.lap();
-        self.recorder(problem).charge(nanoseconds, machine.counts().cells_allocated);
+        let running = machine.path().next().map(|goal| goal.slot);
+        self.recorder(problem).charge(running, nanoseconds, machine.counts().cells_allocated);
         if outcome == Ok(true) {
             self.search.derivation.answer();
         }
@@ -67,24 +70,24 @@ impl Watcher for Profiler {
     }
 
     fn end(&mut self, problem: &Problem, machine: &Machine) {
-        self.recorder(problem).abandon();
+        self.recorder(problem).abandon(machine);
         let outer = self.outer.pop().unwrap_or_default();
-        let SearchState { selections, sightings, steps, .. } =
+        let SearchState { selections, repeats, steps, .. } =
             std::mem::replace(&mut self.search, outer);
-        selections.settle(&mut self.ledger, &problem.program.signature, problem.goal.moment);
-        self.ledger.add_counts(machine.counts());
+        selections.settle(&mut self.counters, &problem.program.signature, problem.goal.moment);
+        self.counters.add_counts(machine.counts());
         for (family, table) in machine.table_counts() {
-            self.ledger.add_table(ConstId(machine.code().family(family).constant), table);
+            self.counters.add_table(ConstId(machine.code().family(family).constant), table);
         }
 
-        let scale = steps as f64 / sightings.examined as f64;
-        self.ledger.repeated_goals.extend(sightings.worst().map(|sighting| RepeatedGoal {
-            family: ConstId(machine.code().family(sighting.goal.family).constant),
-            text: sighting.text.clone(),
-            count: sighting.count,
-            is_exact: sightings.examined == steps && !sightings.has_forgotten,
-            calls_each: sighting.calls_each,
-            calls: steps.min((sighting.repeated_calls() as f64 * scale) as u64),
+        let scale = steps as f64 / repeats.examined as f64;
+        self.counters.repeated_goals.extend(repeats.worst().map(|tally| RepeatedGoal {
+            family: ConstId(machine.code().family(tally.family).constant),
+            text: tally.text.clone(),
+            count: tally.count,
+            is_exact: repeats.examined == steps && !repeats.has_forgotten,
+            calls_each: tally.calls_each,
+            calls: steps.min((tally.repeated_calls() as f64 * scale) as u64),
         }));
     }
 }

@@ -37,7 +37,7 @@ impl Premises {
         &mut self,
         (owner, rule): (u32, u32),
         has_more: bool,
-        goal: Goal,
+        goal: &Goal,
         view: &mut View,
     ) -> Option<u32> {
         if !has_more && self.0.last().is_none_or(|premise| premise.owner != owner) {
@@ -54,7 +54,7 @@ impl Premises {
 }
 
 /// If nothing before the last argument is bound, that one is the input.
-fn inputs(goal: Goal, view: &mut View) -> Option<u64> {
+fn inputs(goal: &Goal, view: &mut View) -> Option<u64> {
     let family = view.code().family(goal.family);
     let but_last = family.implicit..family.arity.saturating_sub(1);
     let mut fingerprint = view.fingerprint(but_last, MOST_NODES).ok()?;

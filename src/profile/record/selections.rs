@@ -5,7 +5,7 @@ use lfvm_bytecode_format::{Code, Map, Target};
 use lfvm_compiler::lf::{ConstId, Moment, Signature};
 use lfvm_vm::Selection;
 
-use super::ledger::{Ledger, Rule};
+use super::counters::{Counters, Rule};
 
 struct Leaf {
     clauses: Vec<ConstId>,
@@ -19,7 +19,13 @@ struct Leaf {
 pub struct Selections(Map<(u32, Target), Leaf>);
 
 impl Selections {
-    pub fn note(&mut self, ledger: &mut Ledger, code: &Code, family: u32, selection: Selection) {
+    pub fn note(
+        &mut self,
+        counters: &mut Counters,
+        code: &Code,
+        family: u32,
+        selection: Selection,
+    ) {
         let Selection { clauses, assumptions, matching_assumptions, .. } = selection;
         let leaf = self.0.entry((family, clauses)).or_insert_with(|| Leaf {
             clauses: code.candidates(clauses).map(|clause| ConstId(clause.constant)).collect(),
@@ -28,30 +34,31 @@ impl Selections {
         });
         leaf.calls += 1;
         if matching_assumptions < assumptions {
-            let rule = Rule { family: ledger.families.key(family), clause: None };
-            ledger.rules.entry(rule).skipped += u64::from(assumptions - matching_assumptions);
+            let rule = Rule { family: counters.families.key(family), clause: None };
+            counters.rules.entry(rule).skipped += u64::from(assumptions - matching_assumptions);
         } else if leaf.clauses.len() + assumptions as usize > 1 {
             leaf.crowded_calls += 1;
         }
     }
 
     /// A clause was skipped by each call of its family whose leaf does not list it.
-    pub fn settle(self, ledger: &mut Ledger, signature: &Signature, moment: Moment) {
+    pub fn settle(self, counters: &mut Counters, signature: &Signature, moment: Moment) {
         let (mut calls, mut selected) = (Map::<u32, u64>::default(), Map::<_, u64>::default());
         for ((family, _), leaf) in self.0 {
             *calls.entry(family).or_default() += leaf.calls;
-            if leaf.clauses.len() == signature.clauses(ledger.families.key(family), moment).len() {
-                ledger.families[family].unindexed_calls += leaf.crowded_calls;
+            if leaf.clauses.len() == signature.clauses(counters.families.key(family), moment).len()
+            {
+                counters.families[family].unindexed_calls += leaf.crowded_calls;
             }
             for clause in leaf.clauses {
                 *selected.entry(clause).or_default() += leaf.calls;
             }
         }
         for (family, calls) in calls {
-            let family = ledger.families.key(family);
+            let family = counters.families.key(family);
             for &clause in signature.clauses(family, moment) {
                 let skipped = calls.saturating_sub(selected.get(&clause).copied().unwrap_or(0));
-                ledger.rules.entry(Rule { family, clause: Some(clause) }).skipped += skipped;
+                counters.rules.entry(Rule { family, clause: Some(clause) }).skipped += skipped;
             }
         }
     }

@@ -7,7 +7,7 @@ use lfvm_bytecode_format::Map;
 const MOST_NODES: usize = 50_000;
 const MOST_DEPTH: u32 = 128;
 
-/// A number in one of the ledger's tables.
+/// A number in one of the counters' tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
     Root,

@@ -25,7 +25,7 @@ use self::choice::Choice;
 use self::collect::Schedule;
 use self::link::Linked;
 pub use self::observe::View;
-use self::observe::{Atlas, Goals, Hooks, Observed};
+use self::observe::{CodeMap, Goals, Hooks, Observed};
 use self::proof::Proof;
 use self::recurring::Samples;
 pub use self::recurring::{Recurring, Shares};
@@ -115,7 +115,7 @@ pub struct Machine {
     schedule: Schedule,
     /// These two stay empty unless the search is observed.
     goals: Goals,
-    atlas: Option<Atlas>,
+    code_map: Option<CodeMap>,
 }
 
 impl Machine {
@@ -144,7 +144,7 @@ impl Machine {
             schedule: Schedule::new(&terms),
             terms,
             goals: Goals::default(),
-            atlas: None,
+            code_map: None,
         }
     }
 
@@ -172,9 +172,9 @@ impl Machine {
     /// Like [`Machine::next_solution`]. A search is observed from its start or not at all.
     pub fn next_observed(&mut self, observer: &mut dyn Observer) -> Result<bool, Stop> {
         let code = Arc::clone(&self.program.code);
-        let atlas = self.atlas.take().unwrap_or_else(|| Atlas::of(&code));
-        let outcome = self.advance(&mut Observed { observer, code: &code, atlas: &atlas });
-        self.atlas = Some(atlas);
+        let code_map = self.code_map.take().unwrap_or_else(|| CodeMap::of(&code));
+        let outcome = self.advance(&mut Observed { observer, code: &code, code_map: &code_map });
+        self.code_map = Some(code_map);
         self.note_peaks();
         outcome
     }

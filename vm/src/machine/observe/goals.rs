@@ -1,20 +1,17 @@
 //! The tree of goals that an observed machine keeps.
 
+use std::iter::successors;
+
 use lfvm_bytecode_format::Cell;
 
-use crate::observer::{Candidate, Goal};
+use crate::observer::Goal;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::machine) struct Node {
     pub(super) goal: Goal,
-    pub(super) parent: Option<u32>,
     pub(super) is_last_call: bool,
     /// Where its arguments start in [`Goals::arguments`].
     pub(super) arguments: u32,
-    /// The step that called it.
-    pub(super) step: u64,
-    /// The last that was tried.
-    pub(super) candidate: Option<Candidate>,
     /// The table that it is the generator of.
     pub(super) table: Option<u32>,
 }
@@ -25,7 +22,7 @@ pub(in crate::machine) struct Goals {
     pub(super) nodes: Vec<Node>,
     /// Roots for the collector.
     pub arguments: Vec<Cell>,
-    /// The last goal of the path.
+    /// The last goal of the path, as the ports so far have told it.
     pub(super) current: Option<u32>,
     /// The goal of each choice point.
     pub(super) owners: Vec<u32>,
@@ -44,27 +41,48 @@ impl Goals {
             + self.observer_bytes
     }
 
+    pub(super) fn goal(&self, slot: u32) -> &Goal {
+        &self.nodes[slot as usize].goal
+    }
+
+    /// The goal in `slot` and those above it, nearest first.
+    pub(super) fn upwards(&self, slot: Option<u32>) -> impl Iterator<Item = &Goal> {
+        successors(slot.map(|it| self.goal(it)), |goal| goal.parent.map(|it| self.goal(it)))
+    }
+
     /// The goals of the path, last first, each with the arguments that are kept for it.
     pub fn path(&self) -> impl Iterator<Item = (Node, &[Cell])> {
-        let slots = std::iter::successors(self.current, |&slot| self.nodes[slot as usize].parent);
-        slots.map(|slot| {
-            let (node, next) = (self.nodes[slot as usize], self.nodes.get(slot as usize + 1));
+        self.upwards(self.current).map(|goal| {
+            let slot = goal.slot as usize;
+            let (node, next) = (self.nodes[slot], self.nodes.get(slot + 1));
             let end = next.map_or(self.arguments.len(), |it| it.arguments as usize);
             (node, &self.arguments[node.arguments as usize..end])
         })
     }
 
-    /// Extends the path by a goal, which gets the next slot.
-    pub fn push(&mut self, node: Node, arguments: impl IntoIterator<Item = Cell>) -> u32 {
-        let slot = self.nodes.len() as u32;
-        self.nodes.push(Node {
-            goal: Goal { slot, ..node.goal },
-            parent: self.current.replace(slot),
-            arguments: self.arguments.len() as u32,
-            ..node
-        });
+    /// Extends the path by a goal, which is to have the next slot and the last goal for its parent.
+    pub(super) fn push(
+        &mut self,
+        goal: Goal,
+        is_last_call: bool,
+        arguments: impl IntoIterator<Item = Cell>,
+    ) {
+        debug_assert_eq!((goal.slot as usize, goal.parent), (self.nodes.len(), self.current));
+        let first = self.arguments.len() as u32;
+        self.nodes.push(Node { goal, is_last_call, arguments: first, table: None });
         self.arguments.extend(arguments);
-        slot
+        self.current = Some(goal.slot);
+    }
+
+    /// Adds the next goal of a suspended path, from the query's down. It joins the path when it is
+    /// reported as resumed.
+    pub fn put_back(&mut self, node: Node, arguments: impl IntoIterator<Item = Cell>) {
+        let slot = self.nodes.len() as u32;
+        debug_assert_eq!((node.goal.depth, self.current), (slot + 1, None));
+        let is_consumer = node.goal.candidate.is_none();
+        let goal = Goal { slot, parent: slot.checked_sub(1), is_consumer, ..node.goal };
+        self.nodes.push(Node { goal, arguments: self.arguments.len() as u32, ..node });
+        self.arguments.extend(arguments);
     }
 
     /// Makes the last goal of the path the generator of a table.
@@ -75,12 +93,13 @@ impl Goals {
     }
 
     /// Takes the last goal off the path, unless the search can return to it or to one below it.
-    pub(super) fn retire_current(&mut self) -> Option<Node> {
+    /// Tells whether it was a last call.
+    pub(super) fn retire_current(&mut self) -> Option<bool> {
         let slot = self.current.filter(|slot| self.owners.last() < Some(slot))?;
-        let node = self.nodes[slot as usize];
-        self.current = node.parent;
+        let Node { goal: Goal { parent, .. }, is_last_call, .. } = self.nodes[slot as usize];
+        self.current = parent;
         self.keep(slot);
-        Some(node)
+        Some(is_last_call)
     }
 
     pub(super) fn keep(&mut self, count: u32) {

@@ -60,7 +60,7 @@ impl Hooks for () {}
 
 /// What each instruction belongs to.
 #[derive(Debug, Default)]
-pub(super) struct Atlas(Vec<Place>);
+pub(super) struct CodeMap(Vec<Place>);
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Place {
@@ -70,7 +70,7 @@ struct Place {
     premise: u32,
 }
 
-impl Atlas {
+impl CodeMap {
     pub(super) fn of(code: &Code) -> Self {
         let mut places = vec![Place::default(); code.instructions.len()];
         let clauses = code.clauses.iter().map(|it| it.entry).zip((0..).map(Candidate::Clause));
@@ -87,16 +87,24 @@ impl Atlas {
     }
 }
 
+impl Machine {
+    /// The goals that an observed search is solving, last first.
+    pub fn path(&self) -> impl Iterator<Item = &Goal> {
+        self.goals.upwards(self.goals.current)
+    }
+}
+
 pub(super) struct Observed<'o> {
     pub(super) observer: &'o mut dyn Observer,
     pub(super) code: &'o Code,
-    pub(super) atlas: &'o Atlas,
+    pub(super) code_map: &'o CodeMap,
 }
 
 impl Observed<'_> {
     fn report(&mut self, machine: &mut Machine, port: Port, slot: u32) -> Result<(), Stop> {
-        let goal = machine.goals.nodes[slot as usize].goal;
-        let is_stopping = self.observer.port(port, goal, &mut View::new(machine, goal)).is_break();
+        debug_assert_eq!(machine.goals.current, Some(slot));
+        let goal = *machine.goals.goal(slot);
+        let is_stopping = self.observer.port(port, &goal, &mut View::new(machine, slot)).is_break();
         if is_stopping { Err(Stop::Interrupted) } else { Ok(()) }
     }
 
@@ -104,17 +112,18 @@ impl Observed<'_> {
         machine.goals.current.map_or(Ok(()), |slot| self.report(machine, port, slot))
     }
 
-    /// Takes the last goal off the path as solved.
-    fn exit(&mut self, machine: &mut Machine, slot: u32) -> Result<Node, Stop> {
+    /// Takes the last goal off the path as solved, and tells whether it was a last call.
+    fn exit(&mut self, machine: &mut Machine, slot: u32) -> Result<bool, Stop> {
         machine.goals.owners.truncate(machine.choices.len());
         let leaves_choice = machine.goals.owners.last().is_some_and(|&owner| owner >= slot);
         self.report(machine, Port::Exit { leaves_choice }, slot)?;
-        let node = machine.goals.nodes[slot as usize];
-        machine.goals.current = node.parent;
+        let Node { goal: Goal { parent, .. }, is_last_call, .. } =
+            machine.goals.nodes[slot as usize];
+        machine.goals.current = parent;
         if !leaves_choice {
             machine.goals.keep(slot);
         }
-        Ok(node)
+        Ok(is_last_call)
     }
 }
 
@@ -149,25 +158,34 @@ impl Hooks for Observed<'_> {
         let (assumptions, matching_assumptions) = machine.count_assumptions(self.code, family)?;
         let site = machine.goals.site as usize;
         let mut is_last_call = matches!(self.code.instructions[site], Instruction::Execute { .. });
-        if is_last_call && !machine.tables.is_in_use && self.observer.folds_last_calls() {
-            is_last_call = machine.goals.retire_current().is_none_or(|it| it.is_last_call);
+        let mut replaces_caller = false;
+        if is_last_call
+            && !machine.tables.is_in_use
+            && self.observer.folds_last_calls()
+            && let Some(caller_is_last_call) = machine.goals.retire_current()
+        {
+            (is_last_call, replaces_caller) = (caller_is_last_call, true);
         }
+        let (slot, parent) = (machine.goals.nodes.len() as u32, machine.goals.current);
         let goal = Goal {
-            slot: 0,
+            slot,
+            parent,
+            depth: parent.map_or(0, |it| machine.goals.goal(it).depth) + 1,
+            step: machine.steps(),
             family,
-            premise: self.atlas.0[site].premise,
+            premise: self.code_map.0[site].premise,
             names: machine.context.depth,
             assumptions: machine.assumption_count(),
+            candidate: None,
+            is_consumer: false,
         };
-        let (parent, arguments, candidate, table) = Default::default();
-        let node =
-            Node { goal, parent, is_last_call, arguments, step: machine.steps(), candidate, table };
         let first_argument = machine.goals.arguments.len();
         let registers = 0..self.code.family(family).arity;
-        let slot = machine.goals.push(node, registers.map(|it| machine.registers.get(it).shared()));
+        let arguments = registers.map(|it| machine.registers.get(it).shared());
+        machine.goals.push(goal, is_last_call, arguments);
         let is_tabled = machine.program.procedures[family.0 as usize].is_tabled;
         let selection = Selection { clauses, assumptions, matching_assumptions, is_tabled };
-        self.report(machine, Port::Call(selection), slot)?;
+        self.report(machine, Port::Call { selection, replaces_caller }, slot)?;
         machine.goals.observer_bytes = self.observer.bytes();
         if !self.observer.keeps_arguments() {
             machine.goals.arguments.truncate(first_argument);
@@ -179,11 +197,13 @@ impl Hooks for Observed<'_> {
         let Some(slot) = machine.goals.current else { return Ok(()) };
         machine.goals.owners.resize(machine.choices.len(), slot);
         // An answer from a table is no candidate.
-        let Some(mut candidate) = self.atlas.0[address as usize].candidate else { return Ok(()) };
+        let Some(mut candidate) = self.code_map.0[address as usize].candidate else {
+            return Ok(());
+        };
         if let Candidate::Assumption { position, .. } = &mut candidate {
             *position = machine.running_assumption;
         }
-        machine.goals.nodes[slot as usize].candidate = Some(candidate);
+        machine.goals.nodes[slot as usize].goal.candidate = Some(candidate);
         machine.goals.is_matching_head = true;
         let has_more = machine.goals.owners.last() == Some(&slot);
         self.report(machine, Port::Attempt { candidate, has_more }, slot)
@@ -191,13 +211,15 @@ impl Hooks for Observed<'_> {
 
     fn returned(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         while let Some(slot) = machine.goals.current
-            && self.exit(machine, slot)?.is_last_call
+            && self.exit(machine, slot)?
         {}
         Ok(())
     }
 
     fn consumed(&mut self, machine: &mut Machine) -> Result<(), Stop> {
-        self.report_current(machine, Port::Consume)
+        let Some(slot) = machine.goals.current else { return Ok(()) };
+        machine.goals.nodes[slot as usize].goal.is_consumer = true;
+        self.report(machine, Port::Consume, slot)
     }
 
     fn answered(&mut self, machine: &mut Machine, table: u32, is_new: bool) -> Result<(), Stop> {
@@ -212,8 +234,8 @@ impl Hooks for Observed<'_> {
 
     fn resumed(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         (0..machine.goals.nodes.len() as u32).try_for_each(|slot| {
-            let Node { candidate, step, .. } = machine.goals.nodes[slot as usize];
-            self.report(machine, Port::Resume { candidate, step }, slot)
+            machine.goals.current = Some(slot);
+            self.report(machine, Port::Resume, slot)
         })
     }
 
@@ -226,11 +248,11 @@ impl Hooks for Observed<'_> {
         // A goal on the path that is no newer than the owner of the choice point is above it.
         while let Some(slot) = machine.goals.current.filter(|&slot| Some(slot) > owner) {
             self.report(machine, Port::Fail, slot)?;
-            machine.goals.current = machine.goals.nodes[slot as usize].parent;
+            machine.goals.current = machine.goals.goal(slot).parent;
         }
         let goals = &mut machine.goals;
         goals.keep(owner.map_or(0, |owner| owner + 1));
-        let upwards = std::iter::successors(owner, |&slot| goals.nodes[slot as usize].parent);
+        let upwards = goals.upwards(owner).map(|goal| goal.slot);
         let exited: Vec<_> = upwards.take_while(|&slot| Some(slot) != goals.current).collect();
         for &slot in exited.iter().rev() {
             machine.goals.current = Some(slot);

@@ -15,12 +15,26 @@ use crate::terms::Terms;
 #[derive(Debug)]
 pub struct View<'m> {
     machine: &'m mut Machine,
-    goal: Goal,
+    slot: u32,
 }
 
 impl<'m> View<'m> {
-    pub(super) fn new(machine: &'m mut Machine, goal: Goal) -> Self {
-        Self { machine, goal }
+    pub(super) fn new(machine: &'m mut Machine, slot: u32) -> Self {
+        Self { machine, slot }
+    }
+
+    pub fn goal(&self) -> &Goal {
+        self.machine.goals.goal(self.slot)
+    }
+
+    /// The goal that this one is a premise for.
+    pub fn parent(&self) -> Option<&Goal> {
+        self.path().nth(1)
+    }
+
+    /// This goal and those above it, up to the query's.
+    pub fn path(&self) -> impl Iterator<Item = &Goal> {
+        self.machine.goals.upwards(Some(self.slot))
     }
 
     pub fn code(&self) -> &Code {
@@ -37,8 +51,8 @@ impl<'m> View<'m> {
     }
 
     /// The view of a goal above this one on the path.
-    pub fn of(&mut self, goal: Goal) -> View<'_> {
-        View::new(self.machine, goal)
+    pub fn of(&mut self, goal: &Goal) -> View<'_> {
+        View::new(self.machine, goal.slot)
     }
 
     /// The ids that variables can have now, of which the query's have the first. Any other keeps
@@ -100,9 +114,8 @@ impl<'m> View<'m> {
 
     fn argument_cells(&self) -> impl Iterator<Item = Cell> {
         let goals = &self.machine.goals;
-        let kept =
-            goals.arguments.iter().skip(goals.nodes[self.goal.slot as usize].arguments as usize);
-        kept.take(self.code().family(self.goal.family).arity.into()).copied()
+        let kept = goals.arguments.iter().skip(goals.nodes[self.slot as usize].arguments as usize);
+        kept.take(self.code().family(self.goal().family).arity.into()).copied()
     }
 
     /// Runs `look`, which may reduce terms, and then undoes what it did.

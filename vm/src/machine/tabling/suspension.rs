@@ -70,7 +70,7 @@ impl Machine {
         }
         for (node, arguments) in suspension.path.iter().rev() {
             let arguments: Result<Vec<_>, _> = arguments.iter().map(|&it| take(it)).collect();
-            self.goals.push(*node, arguments?);
+            self.goals.put_back(*node, arguments?);
         }
         self.registers.set(0, variables?);
         self.context = Context { frame: 0, depth: suspension.depth, assumptions: assumptions? };

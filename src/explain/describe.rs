@@ -6,8 +6,8 @@ use lfvm_bytecode_format::Set;
 use lfvm_bytecode_format::answer::{Answer, Head, TermId};
 use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
 
+use crate::goal_printer::{Declaration, GoalPrinter};
 use crate::search::{Problem, Watcher};
-use crate::trace::{Declaration, Narrator};
 
 /// About how many symbols to show of each argument.
 const SIZE: usize = 24;
@@ -19,69 +19,29 @@ const MOST_ASSUMPTIONS: usize = 4;
 const RECENT: u32 = 256;
 
 /// Runs a search up to the call of a goal, and stops there with notes on it.
-pub(super) struct Reporter {
+pub(super) struct Describer {
     unfold: bool,
     step: u64,
-    /// One for each stage under way.
-    stages: Vec<Tree>,
     pub(super) notes: Vec<String>,
 }
 
-impl Reporter {
+impl Describer {
     pub(super) fn new(unfold: bool, step: u64) -> Self {
-        Self { unfold, step, stages: Vec::new(), notes: Vec::new() }
-    }
-}
-
-impl Watcher for Reporter {
-    fn begin(&mut self, _: &Problem, _: &Machine) {
-        self.stages.push(Tree::default());
+        Self { unfold, step, notes: Vec::new() }
     }
 
-    fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
-        let Self { unfold, step, ref mut stages, ref mut notes } = *self;
-        let Some(Tree { goals, path }) = stages.last_mut() else { return Ok(false) };
-        machine.next_observed(&mut Account { problem, unfold, step, goals, path, notes })
-    }
-
-    fn end(&mut self, _: &Problem, _: &Machine) {
-        self.stages.pop();
-    }
-}
-
-#[derive(Default)]
-struct Tree {
-    /// By slot, each with the last candidate that was tried for it.
-    goals: Vec<(Goal, Option<Candidate>)>,
-    path: Vec<u32>,
-}
-
-/// A reporter at work on one stage.
-struct Account<'a, 'p> {
-    problem: &'a Problem<'p>,
-    unfold: bool,
-    step: u64,
-    goals: &'a mut Vec<(Goal, Option<Candidate>)>,
-    path: &'a mut Vec<u32>,
-    notes: &'a mut Vec<String>,
-}
-
-impl Account<'_, '_> {
-    fn describe(&self, blamed: Goal, view: &mut View) -> Result<Vec<String>, Stop> {
-        let problem = self.problem;
-        let mut narrator = Narrator::new(problem, view, self.unfold, SIZE);
-        let path: Vec<_> = self.path.iter().map(|&slot| self.goals[slot as usize]).collect();
-        let mut parent = None;
-        for &(goal, candidate) in &path {
-            narrator.enter(problem, view.code(), std::mem::replace(&mut parent, candidate), goal);
-        }
-        let goal = narrator.goal(problem, view, blamed)?;
+    fn describe(&self, problem: &Problem, view: &mut View) -> Result<Vec<String>, Stop> {
+        let mut printer = GoalPrinter::new(problem, view, self.unfold, SIZE);
+        // The blamed goal comes first.
+        let path: Vec<Goal> = view.path().copied().collect();
+        path.iter().rev().for_each(|goal| printer.enter(problem, &view.of(goal)));
+        let goal = printer.goal(problem, view)?;
         let mut notes = vec![match path.len() {
             1 => format!("no clause matches `{goal}`"),
             _ => format!("the search got furthest with `{goal}`, which no clause matches"),
         }];
-        for position in relevant_assumptions(blamed, view)? {
-            let assumption = narrator.assumption(problem, view, position)?;
+        for position in relevant_assumptions(view)? {
+            let assumption = printer.assumption(problem, view, position)?;
             notes.extend(assumption.map(|it| format!("nor does the assumption `{it}`")));
         }
 
@@ -89,13 +49,13 @@ impl Account<'_, '_> {
         let links = path.len() - 1;
         let omitted = links.saturating_sub(INNERMOST + OUTERMOST);
         let skipped = INNERMOST..if omitted > 1 { INNERMOST + omitted } else { INNERMOST };
-        for (index, link) in path.windows(2).rev().enumerate() {
-            let [(goal, candidate), (premise, _)] = [link[0], link[1]];
+        for (index, link) in path.windows(2).enumerate() {
+            let (premise, goal) = (&link[0], &link[1]);
             if !skipped.contains(&index) {
-                let source = Declaration::of(problem, view.code(), candidate);
-                let is_assumed = matches!(candidate, Some(Candidate::Assumption { .. }));
+                let source = Declaration::of(problem, view.code(), goal.candidate);
+                let is_assumed = matches!(goal.candidate, Some(Candidate::Assumption { .. }));
                 let assumed = if is_assumed { "an assumption of " } else { "" };
-                let goal = narrator.goal(problem, &mut view.of(goal), goal)?;
+                let goal = printer.goal(problem, &mut view.of(goal))?;
                 let premise = premise.premise + 1;
                 chain += &format!("\n  premise {premise} of {assumed}{source}, for `{goal}`");
             } else if index == skipped.start {
@@ -111,7 +71,8 @@ impl Account<'_, '_> {
 
 /// The positions of a few assumptions of the goal's family: those that share a parameter with it,
 /// then those that mention none, each newest first.
-fn relevant_assumptions(goal: Goal, view: &mut View) -> Result<Vec<u32>, Stop> {
+fn relevant_assumptions(view: &mut View) -> Result<Vec<u32>, Stop> {
+    let goal = *view.goal();
     let parameters = |answer: &Answer| -> Set<u32> {
         let mut pending: Vec<(TermId, u32)> =
             answer.bindings.iter().map(|&root| (root, goal.names)).collect();
@@ -145,28 +106,32 @@ fn relevant_assumptions(goal: Goal, view: &mut View) -> Result<Vec<u32>, Stop> {
     Ok(sharing.into_iter().chain(general).take(MOST_ASSUMPTIONS).collect())
 }
 
-impl Observer for Account<'_, '_> {
+impl Watcher for Describer {
+    fn advance(&mut self, problem: &mut Problem, machine: &mut Machine) -> Result<bool, Stop> {
+        machine.next_observed(&mut Describing { describer: self, problem })
+    }
+}
+
+/// A describer at work on one conjunct.
+struct Describing<'d, 'p> {
+    describer: &'d mut Describer,
+    problem: &'d Problem<'p>,
+}
+
+impl Observer for Describing<'_, '_> {
     fn keeps_arguments(&self) -> bool {
         true
     }
 
-    fn port(&mut self, port: Port, goal: Goal, view: &mut View<'_>) -> ControlFlow<()> {
+    fn port(&mut self, port: Port, goal: &Goal, view: &mut View<'_>) -> ControlFlow<()> {
+        let Self { describer, problem } = self;
         match port {
-            Port::Call(_) => {
-                self.goals.truncate(goal.slot as usize);
-                self.goals.push((goal, None));
-                self.path.push(goal.slot);
-                if view.steps() == self.step {
-                    *self.notes = self.describe(goal, view).unwrap_or_default();
-                    return ControlFlow::Break(());
-                }
+            Port::Call { .. } if goal.step == describer.step => {
+                describer.notes = describer.describe(problem, view).unwrap_or_default();
+                ControlFlow::Break(())
             }
-            Port::Attempt { candidate, .. } => self.goals[goal.slot as usize].1 = Some(candidate),
-            Port::Matched | Port::Answer { .. } => {}
-            Port::Consume | Port::Resume { .. } => return ControlFlow::Break(()),
-            Port::Redo => self.path.push(goal.slot),
-            Port::Exit { .. } | Port::Fail => _ = self.path.pop(),
+            Port::Consume | Port::Resume => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
         }
-        ControlFlow::Continue(())
     }
 }

@@ -1,11 +1,11 @@
-//! Telling of the goals on a search's path in the terms of the source.
+//! Printing the goals on a search's path in the terms of the source.
 
 use lfvm_bytecode_format::answer::Rule;
 use lfvm_bytecode_format::{Code, Optimization};
 use lfvm_compiler::lf::ConstId;
 use lfvm_compiler::readback::sketch::{GoalContext, Sketcher, Style};
 use lfvm_compiler::source::visible;
-use lfvm_vm::{Candidate, Goal, Stop, View};
+use lfvm_vm::{Candidate, Stop, View};
 
 use crate::Location;
 use crate::search::Problem;
@@ -41,8 +41,8 @@ impl std::fmt::Display for Declaration {
     }
 }
 
-/// Follows a path of goals, and tells of its last one.
-pub(crate) struct Narrator {
+/// Holds the typed context of a path of goals, which the machine lacks, and prints its last one.
+pub(crate) struct GoalPrinter {
     context: GoalContext,
     style: Style,
     /// The first id that was free at the last port.
@@ -50,7 +50,7 @@ pub(crate) struct Narrator {
     collections: u64,
 }
 
-impl Narrator {
+impl GoalPrinter {
     /// Shows about `size` symbols of each argument.
     pub fn new(problem: &Problem, view: &View, unfold: bool, size: usize) -> Self {
         let first = view.variable_ids().start;
@@ -82,14 +82,15 @@ impl Narrator {
         self.context.forget_all_variables();
     }
 
-    /// Extends the path by a premise of the `parent`'s candidate, or by the query's goal.
-    pub fn enter(&mut self, problem: &Problem, code: &Code, parent: Option<Candidate>, goal: Goal) {
-        let rule = match parent {
+    /// Extends the context by what the goal of the view has in scope.
+    pub fn enter(&mut self, problem: &Problem, view: &View) {
+        let code = view.code();
+        let rule = match view.parent().and_then(|parent| parent.candidate) {
             None => return self.context.enter_query(&problem.store, &problem.goal),
             Some(Candidate::Clause(index)) => Rule::Constant(code.clauses[index as usize].constant),
             Some(Candidate::Assumption { position, .. }) => Rule::Assumption(position),
         };
-        self.context.enter_premise(&problem.store, rule, goal.premise);
+        self.context.enter_premise(&problem.store, rule, view.goal().premise);
     }
 
     pub fn leave(&mut self) {
@@ -97,8 +98,8 @@ impl Narrator {
     }
 
     /// The goal of the view, as it is now.
-    pub fn goal(&mut self, problem: &Problem, view: &mut View, goal: Goal) -> Result<String, Stop> {
-        let family = ConstId(view.code().family(goal.family).constant);
+    pub fn goal(&mut self, problem: &Problem, view: &mut View) -> Result<String, Stop> {
+        let family = ConstId(view.code().family(view.goal().family).constant);
         let arguments = view.arguments()?;
         Ok(self.sketcher(problem, view).atom(family, &arguments))
     }

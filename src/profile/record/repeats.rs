@@ -8,8 +8,8 @@ use std::num::NonZeroU64;
 use lfvm_bytecode_format::{FamilyId, Map, hash_of};
 use lfvm_vm::{Goal, View};
 
+use crate::goal_printer::GoalPrinter;
 use crate::search::Problem;
-use crate::trace::Narrator;
 
 const FIRST_CREDIT: i64 = 1 << 20;
 const CREDIT_PER_CALL: i64 = 1;
@@ -24,15 +24,16 @@ const PRINTED_SIZE: usize = 16;
 const OFTEN: u64 = 5;
 const COSTLY: u64 = 4;
 
-pub struct Sighting {
-    pub goal: Goal,
+/// The calls of one goal.
+pub struct Tally {
+    pub family: FamilyId,
     pub count: u64,
     /// The calls that it takes to its first exit or its failure; 0 until that is known.
     pub calls_each: u64,
     pub text: Option<String>,
 }
 
-impl Sighting {
+impl Tally {
     pub fn repeated_calls(&self) -> u64 {
         (self.count - 1).saturating_mul(self.calls_each)
     }
@@ -43,8 +44,8 @@ impl Sighting {
 }
 
 /// The goals of one search, by their hashes.
-pub struct Sightings {
-    goals: Map<NonZeroU64, Sighting>,
+pub struct Repeats {
+    goals: Map<NonZeroU64, Tally>,
     credit: i64,
     is_resting: bool,
     printed: usize,
@@ -53,7 +54,7 @@ pub struct Sightings {
     pub has_forgotten: bool,
 }
 
-impl Default for Sightings {
+impl Default for Repeats {
     fn default() -> Self {
         Self {
             goals: Map::default(),
@@ -66,15 +67,15 @@ impl Default for Sightings {
     }
 }
 
-impl Sightings {
+impl Repeats {
     /// Counts a call. The result is for [`Self::measure`], if the goal's cost is still unknown.
-    pub fn note(&mut self, problem: &Problem, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
+    pub fn note(&mut self, problem: &Problem, goal: &Goal, view: &mut View) -> Option<NonZeroU64> {
         self.credit += CREDIT_PER_CALL;
         self.is_resting = self.credit < if self.is_resting { STRETCH } else { 0 };
         if self.is_resting { None } else { self.examine(problem, goal, view) }
     }
 
-    fn examine(&mut self, problem: &Problem, goal: Goal, view: &mut View) -> Option<NonZeroU64> {
+    fn examine(&mut self, problem: &Problem, goal: &Goal, view: &mut View) -> Option<NonZeroU64> {
         self.examined += 1;
         let arity = view.code().family(goal.family).arity;
         let fingerprint = view.fingerprint(0..arity, MOST_NODES).ok()?;
@@ -84,37 +85,37 @@ impl Sightings {
         if self.goals.len() == MOST_GOALS {
             self.forget_cheapest();
         }
-        let unseen = Sighting { goal, count: 0, calls_each: 0, text: None };
-        let sighting = self.goals.entry(hash).or_insert(unseen);
-        sighting.count += 1;
-        if sighting.is_notable() && sighting.text.is_none() && self.printed < MOST_PRINTED {
-            let mut narrator = Narrator::new(problem, view, false, PRINTED_SIZE);
-            sighting.text = narrator.goal(problem, view, goal).ok();
+        let unseen = Tally { family: goal.family, count: 0, calls_each: 0, text: None };
+        let tally = self.goals.entry(hash).or_insert(unseen);
+        tally.count += 1;
+        if tally.is_notable() && tally.text.is_none() && self.printed < MOST_PRINTED {
+            let mut printer = GoalPrinter::new(problem, view, false, PRINTED_SIZE);
+            tally.text = printer.goal(problem, view).ok();
             self.printed += 1;
         }
-        (sighting.calls_each == 0).then_some(hash)
+        (tally.calls_each == 0).then_some(hash)
     }
 
     pub fn measure(&mut self, hash: NonZeroU64, calls: u64) {
-        if let Some(sighting) = self.goals.get_mut(&hash) {
-            sighting.calls_each = calls;
+        if let Some(tally) = self.goals.get_mut(&hash) {
+            tally.calls_each = calls;
         }
     }
 
     fn forget_cheapest(&mut self) {
-        let mut costs: Vec<_> = self.goals.values().map(Sighting::repeated_calls).collect();
+        let mut costs: Vec<_> = self.goals.values().map(Tally::repeated_calls).collect();
         let median = *costs.select_nth_unstable(MOST_GOALS / 2).1;
-        self.goals.retain(|_, sighting| sighting.repeated_calls() > median);
+        self.goals.retain(|_, tally| tally.repeated_calls() > median);
         self.has_forgotten = true;
     }
 
     /// For each family, the notable goal whose repeats cost the most.
-    pub fn worst(&self) -> impl Iterator<Item = &Sighting> {
-        let mut worst = Map::<FamilyId, &Sighting>::default();
-        for sighting in self.goals.values().filter(|it| it.is_notable()) {
-            let so_far = worst.entry(sighting.goal.family).or_insert(sighting);
-            if sighting.repeated_calls() > so_far.repeated_calls() {
-                *so_far = sighting;
+    pub fn worst(&self) -> impl Iterator<Item = &Tally> {
+        let mut worst = Map::<FamilyId, &Tally>::default();
+        for tally in self.goals.values().filter(|it| it.is_notable()) {
+            let so_far = worst.entry(tally.family).or_insert(tally);
+            if tally.repeated_calls() > so_far.repeated_calls() {
+                *so_far = tally;
             }
         }
         worst.into_values()

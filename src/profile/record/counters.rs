@@ -70,7 +70,7 @@ pub struct RepeatedGoal {
 }
 
 #[derive(Debug, Default)]
-pub struct Ledger {
+pub struct Counters {
     pub searches: u64,
     pub solutions: u64,
     pub cost: Cost,
@@ -85,7 +85,7 @@ pub struct Ledger {
     pub repeated_goals: Vec<RepeatedGoal>,
 }
 
-impl Ledger {
+impl Counters {
     pub fn add_table(&mut self, family: ConstId, table: TableCounts) {
         let sum = self.tables.entry(family);
         sum.tables += table.tables;

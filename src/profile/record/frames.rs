@@ -1,4 +1,4 @@
-//! The goals of a search that are being solved, or can be returned to.
+//! What the profiler keeps for each goal that is being solved, or can be returned to.
 //!
 //! A goal that has no choice left hands its slot to its last call, so a slot holds a *chain* of
 //! goals that exit, are redone and fail together. Goals of a chain that run the same rule share a
@@ -31,7 +31,7 @@ pub struct Frame {
     /// Its entry among the repeated premises, if it is one.
     pub repeat: Option<u32>,
     /// Its hash, until its cost is measured, and how many calls came before it.
-    pub sighting: Option<NonZeroU64>,
+    pub hash: Option<NonZeroU64>,
     pub calls_before: u64,
 }
 
@@ -43,37 +43,37 @@ pub struct Chain {
 }
 
 #[derive(Debug, Default)]
-pub struct Path {
+pub struct Frames {
     pub frames: Vec<Frame>,
     /// One for each slot.
     pub chains: Vec<Chain>,
-    /// The slots from the query's goal down.
-    pub slots: Vec<u32>,
 }
 
-impl Path {
+impl Frames {
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.frames) + size_of_val(&*self.chains) + size_of_val(&*self.slots)
+        size_of_val(&*self.frames) + size_of_val(&*self.chains)
     }
 
-    /// The goal being solved.
-    pub fn last(&self) -> Option<&Frame> {
-        Some(&self.frames[self.chains[*self.slots.last()? as usize].frames.end - 1])
+    pub fn chain(&self, slot: u32) -> &[Frame] {
+        &self.frames[self.chains[slot as usize].frames.clone()]
     }
 
-    pub fn last_in(&mut self, slot: u32) -> &mut Frame {
+    /// The frame of the goal that has the slot.
+    pub fn last_in(&self, slot: u32) -> &Frame {
+        &self.frames[self.chains[slot as usize].frames.end - 1]
+    }
+
+    pub fn last_in_mut(&mut self, slot: u32) -> &mut Frame {
         &mut self.frames[self.chains[slot as usize].frames.end - 1]
     }
 
     /// Adds a goal. If it takes over its caller's slot and the caller merges into an older frame,
     /// returns the frame that the caller had.
-    pub fn push(&mut self, slot: u32, frame: Frame) -> Option<Frame> {
-        let is_heir = self.slots.last() == Some(&slot);
-        self.chains.truncate(slot as usize + usize::from(is_heir));
+    pub fn push(&mut self, slot: u32, replaces_caller: bool, frame: Frame) -> Option<Frame> {
+        self.chains.truncate(slot as usize + usize::from(replaces_caller));
         let end = self.chains.last().map_or(0, |chain| chain.frames.end);
         self.frames.truncate(end);
-        if !is_heir {
-            self.slots.push(slot);
+        if !replaces_caller {
             self.chains.push(Chain { frames: end..end, derived_at_exit: 0 });
         }
         let chain = &mut self.chains[slot as usize].frames;
