@@ -14,15 +14,15 @@ fn the_records_of_a_profile_or_a_trace_count() {
     let sandbox = Sandbox::with_plus(ENDLESS);
     let steps = |arguments: &[&str]| {
         let outcome =
-            sandbox.json(&[arguments, &["a.elf", "--max-memory", "2M"]].concat()).exits(3);
+            sandbox.json(&[arguments, &["a.elf", "--max-memory", "128K"]].concat()).exits(3);
         let profiled = outcome.fields("profile", "totals").pop().map(|it| it["inferences"].clone());
         profiled.or(outcome.fields("done", "steps").pop()).unwrap().as_u64().unwrap()
     };
     // The machine's own record of a watched goal takes about 100 bytes, and the profiler's 80 more.
-    assert!(steps(&["profile"]) < (2 << 20) / 150);
+    assert!(steps(&["profile"]) < (128 << 10) / 150);
     // A trace adds the text of each goal that it shows.
     let hidden = steps(&["trace", "--depth", "1"]);
-    assert!(hidden < (2 << 20) / 110);
+    assert!(hidden < (128 << 10) / 110);
     assert!(steps(&["trace", "--size", "1"]) < hidden);
 }
 
