@@ -33,9 +33,17 @@
 //! | Bound or interrupt a search | [`Limits`] |
 //!
 //! `examples/threads.rs` queries one program from several threads.
+//!
+//! # Features
+//!
+//! The default feature `cli` builds the `lfvm` command. With `default-features = false` the API is
+//! the same, and nothing is pulled in for arguments, line editing, signals or JSON.
 
 #![warn(missing_docs)]
+// Loading and searching have hooks that only the command uses. The default build finds what is dead.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "cli")]
 mod cli;
 mod diagnostic;
 mod error;
@@ -48,13 +56,16 @@ mod memory;
 mod object;
 mod options;
 mod output;
+#[cfg(feature = "cli")]
 mod profile;
 mod program;
 mod progress;
 mod search;
+#[cfg(feature = "cli")]
 mod trace;
 
 /// The `lfvm` command. It lives here to reach what the library keeps private, and is not API.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{Allocator as CommandLineAllocator, main as command_line};
 pub use diagnostic::{Diagnostic, Location, Severity};
