@@ -4,7 +4,8 @@ import json
 import pathlib
 import subprocess
 import time
-from typing import Any, Callable, Mapping, Sequence, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 BENCHES = pathlib.Path(__file__).resolve().parent.parent
 WORKLOADS = BENCHES / 'workloads'

@@ -5,7 +5,7 @@ import re
 import shutil
 import statistics
 import subprocess
-from typing import Callable
+from collections.abc import Callable
 
 from . import table
 from .measure import FAILED, WORKLOADS, Bench, Command, Result, Trial
@@ -31,7 +31,8 @@ def counted(bench: Bench, workload: str, command: Command, *builds: Command) -> 
     # GNU Prolog's compiler needs more than its default heap for thousands of facts.
     environment = {**os.environ, 'GLOBALSZ': '500000'}
     for build in builds:
-        if subprocess.run(build, cwd=bench.scratch, capture_output=True, env=environment).returncode:
+        built = subprocess.run(build, cwd=bench.scratch, capture_output=True, env=environment)
+        if built.returncode:
             return lambda: FAILED
     [expected] = re.findall(r'^%query (\d+)', (WORKLOADS / f'{workload}.elf').read_text(), re.M)
     return bench.process(
@@ -94,7 +95,8 @@ def compare(bench: Bench) -> None:
                 'out the runs that did not finish.', ['Workload', 'lfvm', *ratios])
     for workload in bench.workloads:
         trials = {'lfvm': bench.check([WORKLOADS / f'{workload}.cfg'])}
-        trials |= {it.title: it.prepare(bench, workload) for it in peers if has_version(it, workload)}
+        trials |= {it.title: it.prepare(bench, workload)
+                   for it in peers if has_version(it, workload)}
         results = bench.measure(trials)
         own = results.pop('lfvm')
         table.row([f'`{workload}`', table.seconds(own),
@@ -105,5 +107,6 @@ def compare(bench: Bench) -> None:
     summaries: dict[str, Callable[[list[float]], float]] = {
         'Geometric mean': statistics.geometric_mean, 'Worst': min}
     for title, summary in summaries.items():
-        table.row([f'**{title}**', '', *(table.times(summary(it)) if it else '' for it in ratios.values())])
+        cells = (table.times(summary(it)) if it else '' for it in ratios.values())
+        table.row([f'**{title}**', '', *cells])
     table.end()

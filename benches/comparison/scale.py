@@ -3,7 +3,7 @@ import os
 import pathlib
 import subprocess
 import sys
-from typing import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from . import table
 from .measure import FAILED, PROGRAMS, WORKLOADS, Bench, events
@@ -35,7 +35,8 @@ def facts(exponent: int) -> Iterator[str]:
     yield 'node : type.'
     yield from (f'v{index} : node.' for index in range(count))
     yield 'edge : node -> node -> type.'
-    yield from (f'e{index} : edge v{index} v{(index * 7919 + 1) % count}.' for index in range(count))
+    yield from (f'e{index} : edge v{index} v{(index * 7919 + 1) % count}.'
+                for index in range(count))
     yield 'never : type.  start : type.'
     yield 'start_ : start <- rounds n10 <- edge B C <- edge A B <- edge A C <- never.'
     yield '%query 0 * start.'
@@ -68,8 +69,9 @@ def load(bench: Bench) -> None:
     signature = bench.signature or write(bench.scratch / 'generated.elf', copies)
     sources = [signature, write(bench.scratch / 'goal.elf', ['trivial : type.', '- : trivial.'])]
     compiled = bench.scratch / 'signature.lfo'
-    built = subprocess.run([bench.lfvm, 'compile', '--json', '--skip-meta', *sources, '-o', compiled],
-                           capture_output=True, text=True)
+    built = subprocess.run(
+        [bench.lfvm, 'compile', '--json', '--skip-meta', *sources, '-o', compiled],
+        capture_output=True, text=True)
     if built.returncode:
         sys.exit(f'cannot compile `{signature}`: {events(built.stdout, "error")[0]["message"]}')
     checked, unchecked, quick = bench.measure({
@@ -78,7 +80,7 @@ def load(bench: Bench) -> None:
         'compiled': bench.process([bench.lfvm, 'query', 'trivial', compiled])}).values()
     table.start('Loading', 'Seconds for `lfvm query` to answer a trivial goal.',
                 ['Signature', 'Constants', 'Compiled', 'From source', 'With `--skip-meta`'])
-    slower = [f'{table.seconds(slow)} ({table.ratio(slow, quick)})' for slow in (checked, unchecked)]
+    slower = [f'{table.seconds(it)} ({table.ratio(it, quick)})' for it in (checked, unchecked)]
     table.row([f'`{signature.name}`', f'{events(built.stdout, "summary")[0]["constants"]:,}',
                table.seconds(quick), *slower])
     table.end()
@@ -94,7 +96,8 @@ def memory(bench: Bench) -> None:
         process.returncode = os.waitstatus_to_exitcode(status)
     megabytes = usage.ru_maxrss * (1 if sys.platform == 'darwin' else 1024) / 1e6
     table.start('Memory', 'A deterministic loop. The peak is an upper bound: the system counts the '
-                'memory of this script until lfvm starts.', ['Steps', 'Seconds', 'Peak resident MB'])
+                'memory of this script until lfvm starts.',
+                ['Steps', 'Seconds', 'Peak resident MB'])
     if done and done[0]['steps'] >= LOOP_STEPS:
         table.row([f'{LOOP_STEPS:,}', table.seconds(done[0]['seconds']), f'{megabytes:.0f}'])
     else:

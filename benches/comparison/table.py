@@ -1,5 +1,5 @@
 """Markdown tables, printed a row at a time."""
-from typing import Iterable
+from collections.abc import Iterable
 
 from .measure import Result
 
