@@ -87,7 +87,9 @@ fn ignored(declaration: &Declaration) -> Option<Diagnostic> {
         DeclarationKind::Prove(_) | DeclarationKind::Establish(_) => {
             "the theorem is not proved: lfvm has no theorem prover"
         }
-        DeclarationKind::Compile(_) => "`%compile` has no effect: every family is compiled",
+        DeclarationKind::Compile(_) => {
+            "`%compile` has no effect: a family is compiled when it is needed"
+        }
         _ => return None,
     };
     Some(Diagnostic::warning(declaration.span, message))

@@ -79,10 +79,10 @@ fn a_clause_is_hidden_from_the_earlier_queries_that_reach_it() {
 }
 
 #[test]
-fn stages_are_a_conjunction_that_needs_proofs_only_to_pass_them_on() {
+fn a_sigma_is_a_conjunction_that_needs_proofs_only_to_pass_them_on() {
     let apart = "%query 1 1 sigma [P : plus z z X] plus X X Y.";
-    let stages = "(lf_running 1 => plus z z X), (lf_running 1 => plus X X Y).";
-    assert_has(&text(apart, &["--no-proofs"]), &[stages]);
+    let conjuncts = "(lf_running 1 => plus z z X), (lf_running 1 => plus X X Y).";
+    assert_has(&text(apart, &["--no-proofs"]), &[conjuncts]);
 
     let linked = "good : plus z z z -> type.  %query 0 1 sigma [P : plus z z z] good P.";
     assert_has(&text(linked, &[]), &["plus z z z P), (lf_running 1 => good P D_)."]);

@@ -1,6 +1,7 @@
 //! The `lfvm` binary as a user meets it.
 
 mod checks;
+mod conjuncts;
 mod definitions;
 mod diagnostics;
 mod encodings;
@@ -23,7 +24,6 @@ mod repl;
 mod sandbox;
 mod server;
 mod sizes;
-mod stages;
 mod tabled_tools;
 #[cfg(unix)]
 mod terminal;

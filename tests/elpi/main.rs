@@ -103,8 +103,8 @@ fn every_translation_agrees_where_variables_end_up_ground() {
 }
 
 #[test]
-fn stages_pass_proofs_on_and_backtrack() {
-    assert_agrees("tests/elpi/stages.elf", &[OPTIMIZED, SIMPLIFIED]);
+fn conjuncts_pass_proofs_on_and_backtrack() {
+    assert_agrees("tests/elpi/conjuncts.elf", &[OPTIMIZED, SIMPLIFIED]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ fn mini_ml() -> Development {
 }
 
 #[test]
-fn the_staged_query_gives_the_answers_of_appendix_h() {
+fn the_sigma_goal_gives_the_answers_of_appendix_h() {
     let answer = mini_ml().answer(
         "sigma [D:of (add @ two @ one) T] sigma [Q:aeval _ V] sigma [S:same P Q] preserve P D C",
     );

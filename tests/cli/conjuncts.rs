@@ -1,4 +1,4 @@
-//! Staged queries: `sigma [X:A] B`.
+//! Goals of several conjuncts: `sigma [X:A] B`.
 
 use serde_json::json;
 
@@ -25,7 +25,7 @@ fn query(goal: &str, flags: &[&str]) -> Outcome {
 }
 
 #[test]
-fn a_later_stage_gets_each_proof_of_an_earlier_one() {
+fn a_later_conjunct_gets_each_proof_of_an_earlier_one() {
     let run = query(SIZES, &[]).exits(0);
     assert_eq!(run.values("X"), ["z", "s z", "s (s z)"]);
     assert_eq!(run.values("K"), ["s z", "s (s z)", "s (s (s z))"]);
@@ -35,7 +35,7 @@ fn a_later_stage_gets_each_proof_of_an_earlier_one() {
 }
 
 #[test]
-fn a_later_stage_backtracks_into_an_earlier_one() {
+fn a_later_conjunct_backtracks_into_an_earlier_one() {
     let run = query("sigma [D:plus X Y (s (s z))] size D (s (s z))", &["--proofs"]).exits(0);
     let bindings = json!({"X": "s z", "Y": "s z", "D": "plus_s plus_z"});
     assert_eq!(run.fields("solution", "bindings"), [bindings]);
@@ -43,7 +43,7 @@ fn a_later_stage_backtracks_into_an_earlier_one() {
 }
 
 #[test]
-fn stages_nest_on_either_side() {
+fn conjuncts_nest_on_either_side() {
     let right = "sigma [D:plus (s z) z X] sigma [_:size D K] plus K K L";
     let left = "sigma [E:sigma [D:plus (s z) z X] size D K] plus K K L";
     for goal in [right, left] {
@@ -54,7 +54,7 @@ fn stages_nest_on_either_side() {
 }
 
 #[test]
-fn all_stages_are_reconstructed_together() {
+fn all_conjuncts_are_reconstructed_together() {
     let run = query("sigma [D:plus (s z) z _] size (D : plus X _ _) K", &[]).exits(0);
     assert_eq!(run.values("X"), ["s z"]);
     query("sigma [D:plus (s z) z _] size (D : plus z _ _) K", &[]).exits(1);
@@ -68,7 +68,7 @@ fn a_proof_may_be_a_function_or_stay_open() {
 }
 
 #[test]
-fn a_constraint_waits_across_stages() {
+fn a_constraint_waits_across_conjuncts() {
     let goal = |value| format!("sigma [_:eq (F z) z] {{x}} eq (F x) {value}");
     assert_eq!(query(&goal("x"), &[]).exits(0).fields("solution", "constraints"), [json!([])]);
     query(&goal("(s x)"), &[]).exits(1);
@@ -77,7 +77,7 @@ fn a_constraint_waits_across_stages() {
 }
 
 #[test]
-fn declarations_and_object_files_take_staged_goals() {
+fn declarations_and_object_files_take_sigma_goals() {
     let sandbox = sandbox(&format!(
         "%query 3 * {SIZES}. %querytabled 3 * {SIZES}.
          %define d = D %define k = K %solve c : sigma [D:plus (s z) z X] size D K.
@@ -98,21 +98,21 @@ fn a_declared_sigma_is_an_ordinary_constant() {
 }
 
 #[test]
-fn the_step_limit_covers_all_stages() {
+fn the_step_limit_covers_all_conjuncts() {
     // Three calls of `plus`, and one, two and three of `size`.
     assert_eq!(query(SIZES, &["--max-steps", "9"]).exits(0).values("K").len(), 3);
     assert_eq!(query(SIZES, &["--max-steps", "8"]).exits(3).values("K").len(), 2);
 }
 
 #[test]
-fn a_failure_is_explained_in_the_last_stage_reached() {
+fn a_failure_is_explained_in_the_last_conjunct_reached() {
     let run = sandbox("").run(&["query", "sigma [D:plus X z (s z)] size D z", "a.elf"]);
     let note = "in conjunct 2 of 2, no clause matches `size (plus_s plus_z) z`";
     assert!(run.exits(1).stderr.contains(note));
 }
 
 #[test]
-fn the_tools_follow_every_stage() {
+fn the_tools_follow_every_conjunct() {
     let sandbox = sandbox(&format!("%query 3 * {SIZES}."));
     let trace = sandbox.run(&["trace", "a.elf"]).exits(0).stdout;
     let ports = trace.lines().filter_map(|line| line.strip_prefix("  1 "));
