@@ -12,7 +12,7 @@ use crate::Diagnostic;
 pub enum ErrorKind {
     /// A declaration or a goal is wrong, or a query does not have the solutions that it should.
     Rejected,
-    /// The request makes no sense, such as a `.lfo` among other inputs.
+    /// The request makes no sense, such as a `.lfo` after another input.
     Usage,
     /// A file cannot be read or written.
     Io,

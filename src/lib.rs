@@ -43,6 +43,7 @@
 // Loading and searching have hooks that only the command uses. The default build finds what is dead.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod checkpoint;
 #[cfg(feature = "cli")]
 mod cli;
 mod diagnostic;

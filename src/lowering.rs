@@ -72,7 +72,6 @@ impl Lowering {
     }
 
     /// Forgets the code that depends on the declarations from `moment` on.
-    #[allow(dead_code)]
     pub fn rollback(&mut self, _moment: Moment) {
         *self = Self::default();
     }

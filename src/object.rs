@@ -2,12 +2,14 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{panic, thread};
 
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 use lfvm_bytecode_format::object;
-use lfvm_compiler::archive;
+use lfvm_compiler::archive::{self, Wanted};
+use lfvm_compiler::lf::Checkpoint;
+use lfvm_compiler::meta::Checker;
 use lfvm_compiler::source::has_object_name;
 
 use crate::lowering::Lowering;
@@ -23,25 +25,57 @@ pub(crate) fn is_object(path: &Path) -> bool {
             && object::has_magic(&start)
 }
 
-/// `bytes` came from `path`.
-pub(crate) fn read(path: &Path, bytes: &[u8]) -> Result<Program, Error> {
-    decode(bytes).map_err(|Malformed(reason)| {
-        Error::new(ErrorKind::Damaged, format!("cannot read `{}`: {reason}", path.display()))
-    })
+/// The `.lfo` that a program starts with.
+pub(crate) struct LoadedObject {
+    pub path: PathBuf,
+    /// Where its signature ends.
+    end: Checkpoint,
+    source_count: usize,
+    claims: Claims,
 }
 
-fn decode(bytes: &[u8]) -> Result<Program, Malformed> {
+/// What the theory has yet to take from a `.lfo`. Until it has, it is empty.
+enum Claims {
+    Encoded(Vec<u8>),
+    /// The file has none, for this reason.
+    Missing(&'static str),
+    Taken,
+}
+
+/// `bytes` came from `path`.
+pub(crate) fn read(path: &Path, bytes: &[u8], wanted: &Wanted) -> Result<Program, Error> {
+    decode(path, bytes, wanted).map_err(|cause| damaged(path, cause))
+}
+
+fn damaged(path: &Path, Malformed(reason): Malformed) -> Error {
+    Error::new(ErrorKind::Damaged, format!("cannot read `{}`: {reason}", path.display()))
+}
+
+fn decode(path: &Path, bytes: &[u8], wanted: &Wanted) -> Result<Program, Malformed> {
     let object = object::read(bytes)?;
     let read_declarations = || {
         let sources = archive::read_sources(object.sources)?;
-        Ok((archive::read_signature(object.signature, &sources)?, sources))
+        Ok((archive::read_signature(object.signature, &sources, wanted)?, sources))
     };
-    let (declarations, code) = side_by_side(read_declarations, || object::read_code(object.code));
+    let read_code = || match wanted {
+        Wanted::Everything => object::read_code(object.code),
+        _ => Ok(None),
+    };
+    let (declarations, code) = side_by_side(read_declarations, read_code);
     let ((signature, sources), code) = (declarations?, code?);
     let fits = code.as_ref().is_none_or(|(code, arities)| archive::fits(code, arities, &signature));
     ensure(fits, "its code does not match its signature")?;
     let lowering = Lowering::new(code.map(|(code, _)| code));
-    Ok(Program { signature, sources, lowering, ..Program::default() })
+    let claims = match (object.claims, object.version) {
+        (Some(section), _) => Claims::Encoded(section.to_vec()),
+        (None, 1) => Claims::Missing("it is of format 1, in which an earlier lfvm kept no claims"),
+        (None, _) => {
+            Claims::Missing("it was compiled with `--skip-meta`, or from a .lfo without claims")
+        }
+    };
+    let (end, source_count) = (signature.checkpoint(), sources.files().len());
+    let object = Some(LoadedObject { path: path.into(), end, source_count, claims });
+    Ok(Program { signature, sources, lowering, object, ..Program::default() })
 }
 
 /// Does two jobs at once, or in turn if the system has no thread to give.
@@ -85,6 +119,32 @@ impl Program {
     pub(crate) fn encode(&self, optimizations: Optimizations) -> Result<Vec<u8>, Error> {
         let code = self.whole_code(optimizations)?;
         let signature = archive::write_signature(&self.signature);
-        Ok(object::write(&signature, &archive::write_sources(&self.sources), &code))
+        let claims = match self.object.as_ref().map(|object| &object.claims) {
+            Some(Claims::Encoded(section)) => Some(section.clone()),
+            Some(Claims::Missing(_)) => None,
+            _ => self.theory.is_complete().then(|| archive::write_claims(&self.theory)),
+        };
+        let sources = archive::write_sources(&self.sources);
+        Ok(object::write(&signature, &sources, claims.as_deref(), &code))
+    }
+
+    /// Gives the theory the claims of the `.lfo`, if it does not have them yet.
+    pub(crate) fn take_object_claims(&mut self) -> Result<(), Error> {
+        let Self { signature, theory, sources, object: Some(object), .. } = self else {
+            return Ok(());
+        };
+        let LoadedObject { ref path, end, source_count, ref claims } = *object;
+        match claims {
+            Claims::Taken => {}
+            Claims::Encoded(section) => {
+                let files = &sources.files()[..source_count];
+                let read = archive::read_claims(section, signature, end, files);
+                *theory = read.map_err(|cause| damaged(path, cause))?;
+            }
+            Claims::Missing(reason) => Checker::new(signature, theory, sources)
+                .start_without_claims(end, source_count, path.display().to_string(), reason),
+        }
+        object.claims = Claims::Taken;
+        Ok(())
     }
 }

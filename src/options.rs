@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use lfvm_bytecode_format::Optimization;
+use lfvm_compiler::archive::Wanted;
 use lfvm_compiler::print;
 
 use crate::progress::Progress;
@@ -23,6 +24,8 @@ pub struct LoadOptions {
     pub search: SearchOptions,
     /// Read no further than the first faulty declaration, as Twelf does.
     pub(crate) stops_at_first_error: bool,
+    /// How much to read of a `.lfo` that is the only input.
+    pub(crate) wanted: Wanted,
 }
 
 /// What loading does with a `%query`. A `%solve` always runs, because it defines a constant.

@@ -1,4 +1,4 @@
-//! A loaded program. `load`, `search` and `object` add the methods that are their jobs.
+//! A loaded program. `load`, `search`, `object` and `checkpoint` add the methods that are their jobs.
 
 use std::fmt;
 use std::sync::Arc;
@@ -7,9 +7,10 @@ use lfvm_bytecode_format::Code;
 use lfvm_bytecode_format::disassemble::Disassembler;
 use lfvm_compiler::lf::{ConstId, Fixity, Role, Signature, Standing};
 use lfvm_compiler::meta::Theory;
-use lfvm_compiler::source::{FileId, MAX_SOURCE_BYTES, Sources, normalize};
+use lfvm_compiler::source::{MAX_SOURCE_BYTES, Sources, normalize};
 
 use crate::lowering::Lowering;
+use crate::object::LoadedObject;
 use crate::{Error, ErrorKind, Optimizations};
 
 /// A checked signature with its queries and its bytecode. The default one is empty.
@@ -21,6 +22,8 @@ pub struct Program {
     pub(crate) theory: Theory,
     pub(crate) sources: Sources,
     pub(crate) lowering: Lowering,
+    /// The `.lfo` that it starts with.
+    pub(crate) object: Option<LoadedObject>,
 }
 
 /// How many of a program's theorems came to each end.
@@ -107,9 +110,10 @@ impl fmt::Debug for Program {
     }
 }
 
-pub(crate) fn add_text(sources: &mut Sources, name: &str, text: &str) -> Result<FileId, Error> {
+/// A text that comes from no file, made fit to be a source.
+pub(crate) fn source_text(name: &str, text: &str) -> Result<String, Error> {
     if text.len() > MAX_SOURCE_BYTES {
         return Err(Error::new(ErrorKind::Usage, format!("`{name}` is larger than 1 GiB")));
     }
-    Ok(sources.add(name.into(), normalize(text.into())))
+    Ok(normalize(text.into()))
 }

@@ -6,19 +6,23 @@ use crate::verify::{Arities, verify};
 
 pub const MAGIC: &[u8; 8] = b"\x89LFO\r\n\x1a\n";
 /// The version of the container and of every section but the code.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 /// The version of the instruction set, the cell layout and the code section's encoding.
 pub const CODE_VERSION: u32 = 6;
 
 const SIGNATURE: &[u8; 4] = b"SIGN";
 const SOURCES: &[u8; 4] = b"SRCS";
 const CODE: &[u8; 4] = b"CODE";
+const CLAIMS: &[u8; 4] = b"CLMS";
 
-/// The sections of an object file. The compiler decodes the first two, and [`read_code`] the third.
+/// The sections of an object file. [`read_code`] decodes the code, and the compiler the others.
 #[derive(Debug)]
 pub struct Object<'a> {
+    pub version: u32,
     pub signature: &'a [u8],
     pub sources: &'a [u8],
+    /// Absent from format 1, and unless all of the signature was checked.
+    pub claims: Option<&'a [u8]>,
     pub code: &'a [u8],
 }
 
@@ -27,11 +31,12 @@ pub fn has_magic(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
 }
 
-pub fn write(signature: &[u8], sources: &[u8], code: &Code) -> Vec<u8> {
+pub fn write(signature: &[u8], sources: &[u8], claims: Option<&[u8]>, code: &Code) -> Vec<u8> {
     let mut encoded = CODE_VERSION.to_le_bytes().to_vec();
     code.write(&mut encoded);
     let mut body = Vec::new();
-    for (tag, content) in [(SIGNATURE, signature), (SOURCES, sources), (CODE, &encoded)] {
+    let required = [(SIGNATURE, signature), (SOURCES, sources), (CODE, &encoded)];
+    for (tag, content) in required.into_iter().chain(claims.map(|it| (CLAIMS, it))) {
         body.extend_from_slice(tag);
         body.extend_from_slice(&(content.len() as u64).to_le_bytes());
         body.extend_from_slice(content);
@@ -48,9 +53,14 @@ pub fn write(signature: &[u8], sources: &[u8], code: &Code) -> Vec<u8> {
 }
 
 pub fn read(bytes: &[u8]) -> Result<Object<'_>, Malformed> {
-    let body = checked_body(bytes)?;
-    let (signature, sources) = (section(body, SIGNATURE)?, section(body, SOURCES)?);
-    Ok(Object { signature, sources, code: section(body, CODE)? })
+    let (version, body) = checked_body(bytes)?;
+    let required = |tag: &[u8; 4]| {
+        let absent = || Malformed(format!("it has no {} section", tag.escape_ascii()));
+        section(body, tag)?.ok_or_else(absent)
+    };
+    let (signature, sources, code) = (required(SIGNATURE)?, required(SOURCES)?, required(CODE)?);
+    let claims = if version > 1 { section(body, CLAIMS)? } else { None };
+    Ok(Object { version, signature, sources, claims, code })
 }
 
 /// Decodes and verifies the code; `None` if it is of another version and must be compiled afresh.
@@ -64,8 +74,8 @@ pub fn read_code(mut encoded: &[u8]) -> Result<Option<(Code, Arities)>, Malforme
     Ok(Some((code, arities)))
 }
 
-/// What follows the header, if it is whole.
-fn checked_body(mut bytes: &[u8]) -> Result<&[u8], Malformed> {
+/// The format version and what follows the header, if that is whole.
+fn checked_body(mut bytes: &[u8]) -> Result<(u32, &[u8]), Malformed> {
     let cut_short = |_| Malformed::new("the file is truncated");
     ensure(bytes.iter().zip(MAGIC).all(|(a, b)| a == b), "it is not an lfvm object file")?;
     take(&mut bytes, MAGIC.len()).map_err(cut_short)?;
@@ -82,20 +92,20 @@ fn checked_body(mut bytes: &[u8]) -> Result<&[u8], Malformed> {
     ensure(bytes.len() as u64 >= length, "the file is truncated")?;
     let is_intact = bytes.len() as u64 == length && crc32fast::hash(bytes) == checksum;
     ensure(is_intact, "its checksum does not match")?;
-    Ok(bytes)
+    Ok((version, bytes))
 }
 
 /// The first section with that tag. Sections that this release does not know are skipped.
-fn section<'a>(mut body: &'a [u8], wanted: &[u8; 4]) -> Result<&'a [u8], Malformed> {
+fn section<'a>(mut body: &'a [u8], wanted: &[u8; 4]) -> Result<Option<&'a [u8]>, Malformed> {
     while !body.is_empty() {
         let tag = fixed(&mut body)?;
         let length = u64::from_le_bytes(fixed(&mut body)?);
         let content = take(&mut body, usize::try_from(length).unwrap_or(usize::MAX))?;
         if tag == *wanted {
-            return Ok(content);
+            return Ok(Some(content));
         }
     }
-    Err(Malformed(format!("it has no {} section", wanted.escape_ascii())))
+    Ok(None)
 }
 
 fn fixed<const N: usize>(input: &mut &[u8]) -> Result<[u8; N], Malformed> {
@@ -110,7 +120,7 @@ mod tests {
     use crate::Optimizations;
 
     fn sample() -> Vec<u8> {
-        write(b"signature", b"sources", &Code::new(Optimizations::ALL))
+        write(b"signature", b"sources", Some(b"claims"), &Code::new(Optimizations::ALL))
     }
 
     #[test]
@@ -118,6 +128,7 @@ mod tests {
         let bytes = sample();
         let object = read(&bytes).unwrap();
         assert_eq!((object.signature, object.sources), (&b"signature"[..], &b"sources"[..]));
+        assert_eq!((object.version, object.claims), (FORMAT_VERSION, Some(&b"claims"[..])));
         assert_eq!(read_code(object.code).unwrap().unwrap().0, Code::new(Optimizations::ALL));
     }
 

@@ -36,10 +36,13 @@ impl Compile {
         }
         let options = self.flags.options(Queries::Skip);
         let program = self.inputs.load(&options, out)?;
-        // A `.lfo` may be compiled again in place.
-        let inputs = self.inputs.paths.iter().map(PathBuf::as_path);
+        // A `.lfo` may be compiled again in place, but it grows in place only if `-o` says so.
+        let (paths, object) = (&self.inputs.paths, program.object.as_ref().map(|it| &*it.path));
+        let is_alone = paths.len() == 1 && object == Some(&paths[0]);
+        let may_replace = !is_piped && (is_alone || self.output.is_some());
+        let inputs = paths.iter().map(PathBuf::as_path).chain(object);
         let originals =
-            Originals::new(&program, inputs.filter(|it| is_piped || !object::is_object(it)));
+            Originals::new(&program, inputs.filter(|it| !(may_replace && object::is_object(it))));
         outputs::write(&[(&output, program.encode(options.search.optimizations)?)], &originals)?;
         if is_piped {
             streams::remark(&text::summary(&Summary::new(&program, None)));

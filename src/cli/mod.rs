@@ -114,7 +114,7 @@ fn execute(command: Command) -> ExitCode {
 
 #[derive(Args)]
 struct Inputs {
-    /// One .lfo file, or source and .cfg files to load in order; `-` is standard input
+    /// Source and .cfg files to load in order, after at most one .lfo file; `-` is standard input
     #[arg(value_name = "INPUT", required = true)]
     paths: Vec<PathBuf>,
 }

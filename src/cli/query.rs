@@ -1,11 +1,13 @@
 use std::num::NonZeroU64;
 
 use clap::Args;
+use lfvm_compiler::archive::Wanted;
+use lfvm_compiler::source::normalize;
 
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter, unless_closed};
-use crate::{Event, Queries};
+use crate::{Event, LoadOptions, Queries};
 
 /// Solve one goal; the input's own queries are not run
 #[derive(Args)]
@@ -29,7 +31,8 @@ pub struct Query {
 
 impl Query {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
-        let options = self.flags.options(Queries::Skip);
+        let wanted = Wanted::Goal(normalize(self.goal.clone()));
+        let options = LoadOptions { wanted, ..self.flags.options(Queries::Skip) };
         let program = self.inputs.load(&options, out)?;
         let count = if self.all { u64::MAX } else { self.count.get() };
         let mut is_solved = false;

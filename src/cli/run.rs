@@ -1,9 +1,10 @@
 use clap::Args;
+use lfvm_compiler::archive::Wanted;
 
 use super::Inputs;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter};
-use crate::Queries;
+use crate::{LoadOptions, Queries};
 
 /// Run each %query and %solve, and print the answers
 #[derive(Args)]
@@ -19,7 +20,9 @@ pub struct Run {
 
 impl Run {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
-        self.inputs.load(&self.flags.options(Queries::Answer), out)?;
+        let options =
+            LoadOptions { wanted: Wanted::Queries, ..self.flags.options(Queries::Answer) };
+        self.inputs.load(&options, out)?;
         Ok(())
     }
 }

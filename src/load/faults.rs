@@ -2,7 +2,7 @@
 
 use lfvm_bytecode_format::Set;
 use lfvm_compiler::source::Diagnostic;
-use lfvm_compiler::syntax::{declared_names, mentioned_names};
+use lfvm_compiler::syntax::Outline;
 
 /// Loading gives up after this many faulty declarations.
 const MOST_REPORTED: usize = 20;
@@ -37,20 +37,20 @@ impl Faults {
         }
     }
 
-    /// Records the errors of the declaration in `text`, unless it needs a missing name.
-    pub fn report(&mut self, text: &str, errors: Vec<Diagnostic>) {
-        let own: Set<_> = declared_names(text).into_iter().collect();
-        let follows =
-            mentioned_names(text).any(|name| self.missing.contains(name) && !own.contains(name));
+    /// Records the errors of a declaration, unless it needs a missing name.
+    pub fn report(&mut self, outline: Outline, errors: Vec<Diagnostic>) {
+        let own: Set<_> = outline.declared_names().into_iter().collect();
+        let is_missing = |name| self.missing.contains(name) && !own.contains(name);
+        let follows = errors.is_empty() || outline.mentioned_names().any(is_missing);
         if !follows && !self.is_full() {
             self.reported += 1;
             self.diagnostics.extend(errors);
         }
-        self.skip(text);
+        self.skip(outline);
     }
 
-    /// Records that the declaration in `text` declared nothing.
-    pub fn skip(&mut self, text: &str) {
-        self.missing.extend(declared_names(text).into_iter().map(str::to_owned));
+    /// Records that a declaration declared nothing.
+    pub fn skip(&mut self, outline: Outline) {
+        self.missing.extend(outline.declared_names().into_iter().map(str::to_owned));
     }
 }

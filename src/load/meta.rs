@@ -1,7 +1,8 @@
 //! Running the meta-level checks as declarations arrive.
 
 use lfvm_compiler::elaborate::Outcome;
-use lfvm_compiler::meta::{self, Checker};
+use lfvm_compiler::lf::ConstId;
+use lfvm_compiler::meta::Checker;
 use lfvm_compiler::source::{Diagnostic, Severity};
 use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind, Meta};
 
@@ -16,14 +17,14 @@ impl Program {
 }
 
 impl Loader<'_> {
-    /// Checks a declaration that has been elaborated. The outer error ends the load; the inner one
-    /// fails only this declaration.
+    /// Checks a declaration that has been elaborated. The outer error ends the load; the inner ones
+    /// fail only this declaration, and there are none if that follows from an earlier fault.
     pub(super) fn check(
         &mut self,
         program: &mut Program,
         declaration: &Declaration,
         outcome: &Outcome,
-    ) -> Result<Result<(), Diagnostic>, Error> {
+    ) -> Result<Result<(), Vec<Diagnostic>>, Error> {
         let (inner, is_trusted) = without_trustme(declaration);
         if self.faults.is_empty()
             && let Some(warning) = ignored(inner)
@@ -31,28 +32,33 @@ impl Loader<'_> {
             self.warn(warning, &program.sources)?;
         }
         if self.options.skip_meta {
-            meta::skip(&mut program.signature, inner);
+            if bears_on_claims(inner) {
+                program.checker().skip(inner);
+            }
             return Ok(Ok(()));
         }
         if !self.options.allow_unsafe
             && let Some(error) = unsafe_use(declaration)
         {
-            return Ok(Err(error));
+            return Ok(Err(vec![error]));
         }
         let is_claim =
             matches!(outcome, Outcome::Meta) || matches!(inner.kind, DeclarationKind::Theorem(_));
         let runs_search = matches!(outcome, Outcome::Query | Outcome::Solve(_));
-        if runs_search || is_trusted || matches!(inner.kind, DeclarationKind::Meta(Meta::Thaw(_))) {
+        let is_thaw = matches!(inner.kind, DeclarationKind::Meta(Meta::Thaw(_)));
+        if runs_search || is_trusted || is_thaw {
             self.settle_claims(program);
         }
-        if self.is_theory_broken || is_trusted && !self.faults.is_empty() {
-            self.is_theory_broken = true;
-            return Ok(Ok(()));
-        }
+        // A claim that is still open will be withdrawn with all after it, which a thaw cannot be.
+        self.is_theory_broken |=
+            is_trusted && !self.faults.is_empty() || is_thaw && program.theory.has_open_claims();
         if let Outcome::Constant(id) = *outcome
             && let Err(error) = program.checker().constant(id)
         {
-            return Ok(Err(error));
+            return Ok(Err(Vec::from_iter((!self.is_theory_broken).then_some(error))));
+        }
+        if self.is_theory_broken {
+            return Ok(Ok(()));
         }
         if is_claim && is_trusted {
             if let Some(fault) = program.checker().trust(inner) {
@@ -63,9 +69,18 @@ impl Loader<'_> {
                 )?;
             }
         } else if is_claim {
-            return Ok(program.checker().directive(inner));
+            return Ok(program.checker().directive(inner).map_err(|error| vec![error]));
         }
         Ok(Ok(()))
+    }
+
+    /// Checks the constants from `first` on, which a `%solve` has just defined.
+    pub(super) fn check_solved(
+        &self,
+        program: &mut Program,
+        first: ConstId,
+    ) -> Result<(), Diagnostic> {
+        if self.options.skip_meta { Ok(()) } else { program.checker().solved(first) }
     }
 
     /// Checks the claims that are still open, unless the signature has holes that would make
@@ -79,6 +94,22 @@ impl Loader<'_> {
             }
         }
     }
+}
+
+/// Whether a declaration can make a claim, rely on one or break one.
+pub(super) fn bears_on_claims(declaration: &Declaration) -> bool {
+    use DeclarationKind as Kind;
+    !matches!(
+        declaration.kind,
+        Kind::Query(_)
+            | Kind::QueryTabled(_)
+            | Kind::Fixity { .. }
+            | Kind::NamePreference { .. }
+            | Kind::Deterministic(_)
+            | Kind::Tabled(_)
+            | Kind::KeepTable(_)
+            | Kind::Compile(_)
+    )
 }
 
 /// The warning for a directive that has no effect here.

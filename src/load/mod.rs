@@ -1,6 +1,7 @@
 //! Loading: each declaration is parsed, elaborated and, if it poses a goal, run before the next.
 
 mod faults;
+mod inputs;
 mod meta;
 mod period;
 mod queries;
@@ -11,18 +12,19 @@ use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::lf::ConstId;
-use lfvm_compiler::source::{Diagnostic, FileId, Input, ReadError, Sources, Span};
+use lfvm_compiler::source::{Diagnostic, FileId, Sources};
 use lfvm_compiler::syntax::ast::Declaration;
-use lfvm_compiler::syntax::{Parser, misleading_comments, starts_with_directive};
+use lfvm_compiler::syntax::{Outline, Parser, misleading_comments};
 
-use crate::program::add_text;
+use crate::program::source_text;
 use crate::search::{Found, Milestone, Watcher};
-use crate::{Error, ErrorKind, Event, LoadOptions, Program, object};
+use crate::{Error, ErrorKind, Event, LoadOptions, Program};
 use faults::Faults;
+pub(crate) use inputs::read_error;
 
 impl Program {
-    /// Loads one `.lfo` file, or any number of source and `.cfg` files in order. `-` is standard
-    /// input.
+    /// Loads source and `.cfg` files in order, after at most one `.lfo` file. `-` is standard
+    /// input. Source after a `.lfo` is checked as it would be after the sources of that.
     ///
     /// `on_event` hears of each query, answer and warning as it happens. If it breaks, loading
     /// ends with [`ErrorKind::Interrupted`].
@@ -44,9 +46,7 @@ impl Program {
         options: &LoadOptions,
         mut on_event: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let file = add_text(&mut self.sources, name, text)?;
-        self.lowering.forget_shipped();
-        Loader::new(options, &mut (), &mut on_event).load_files(self, &[file])
+        Loader::new(options, &mut (), &mut on_event).load_text(self, name, text)
     }
 
     /// Like [`Program::load`], with every search watched. After an error, the program has the
@@ -72,7 +72,7 @@ pub(crate) struct Loader<'l> {
     /// Once `on_event` has asked to stop, it hears nothing more.
     is_stopped: bool,
     faults: Faults,
-    /// Set once a directive has failed: those after it may rely on it, and are not checked.
+    /// Set once a directive has failed: those after it may rely on it, and are passed over.
     is_theory_broken: bool,
 }
 
@@ -92,37 +92,27 @@ impl<'l> Loader<'l> {
         }
     }
 
-    /// Adds sources to a program, or replaces it by one `.lfo` file. Every file is read before any
-    /// is loaded, so that a missing one is reported at once.
-    pub fn load(mut self, program: &mut Program, paths: &[&Path]) -> Result<(), Error> {
-        let mut files = Vec::new();
-        for path in paths {
-            match program.sources.read(path).map_err(|it| read_error(it, &program.sources))? {
-                Input::Sources(read) => files.extend(read),
-                Input::Object(bytes) if paths.len() == 1 && program.constant_count() == 0 => {
-                    *program = object::read(path, &bytes)?;
-                    drop(bytes);
-                    return (0..program.query_count())
-                        .try_for_each(|it| self.run_query(program, it));
-                }
-                Input::Object(_) => {
-                    let message = format!(
-                        "`{}` is a .lfo file, so it must be the only input",
-                        path.display()
-                    );
-                    return Err(Error::new(ErrorKind::Usage, message));
-                }
-            }
+    /// Adds the declarations in `text`. If none is accepted, nothing of it is kept.
+    pub fn load_text(self, program: &mut Program, name: &str, text: &str) -> Result<(), Error> {
+        let start = program.checkpoint();
+        let file = program.sources.add(name.into(), source_text(name, text)?);
+        let outcome = self.load_files(program, &[file]);
+        if outcome.is_err() && !program.has_grown_since(start) {
+            program.rollback(start);
         }
-        self.load_files(program, &files)
+        outcome
     }
 
-    pub fn load_files(mut self, program: &mut Program, files: &[FileId]) -> Result<(), Error> {
+    fn load_files(mut self, program: &mut Program, files: &[FileId]) -> Result<(), Error> {
+        if !files.is_empty() {
+            program.lowering.forget_shipped();
+            program.signature.terms.index_appended();
+        }
         let outcome = files.iter().try_for_each(|&file| self.load_file(program, file));
         if outcome.is_ok() {
             self.settle_claims(program);
         }
-        program.checker().abandon();
+        program.checker().withdraw_open_claims();
         outcome?;
         if self.faults.is_empty() {
             return Ok(());
@@ -141,31 +131,29 @@ impl<'l> Loader<'l> {
             if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
                 return Err(stopped());
             }
-            let start = parser.offset();
             if let Some(progress) = progress {
-                progress
-                    .percent
-                    .store(100 * start as u64 / file.text.len().max(1) as u64, Ordering::Relaxed);
+                let percent = 100 * parser.offset() as u64 / file.text.len().max(1) as u64;
+                progress.percent.store(percent, Ordering::Relaxed);
             }
+            let start = program.checkpoint();
             let outcome = match parser.declaration(&|name| program.fixity(name)) {
                 None => break,
-                Some(Ok(declaration)) => self.declare(program, &declaration)?,
-                Some(Err(error)) => Err(vec![error]),
+                Some(Ok(declaration)) => self.declare(program, &declaration),
+                Some(Err(error)) => Ok(Err(vec![error])),
             };
-            let text = &file.text[start..parser.offset()];
-            match outcome {
+            match outcome.inspect_err(|_| program.rollback(start))? {
                 Err(errors) => {
-                    let span = Span { file: id, start: start as u32, end: parser.offset() as u32 };
-                    let period =
-                        errors.first().and_then(|it| period::missing_period(program, span, it));
-                    let errors = period.map_or(errors, |error| vec![error]);
-                    self.settle_claims(program);
-                    self.is_theory_broken |= starts_with_directive(text);
-                    self.faults.report(text, errors);
+                    program.rollback(start);
+                    self.reject(program, parser.outline(), errors);
                 }
                 // A search in a signature with holes would mean nothing, and might not end.
-                Ok(Outcome::Solve(_)) if !self.faults.is_empty() => self.faults.skip(text),
-                Ok(Outcome::Solve(pending)) => self.solve(program, &pending)?,
+                Ok(Outcome::Solve(_)) if !self.faults.is_empty() => {
+                    program.rollback(start);
+                    self.faults.skip(parser.outline());
+                }
+                Ok(Outcome::Solve(pending)) => {
+                    self.solve(program, &pending).inspect_err(|_| program.rollback(start))?
+                }
                 Ok(Outcome::Query) if self.faults.is_empty() => {
                     self.run_query(program, program.query_count() - 1)?
                 }
@@ -175,18 +163,29 @@ impl<'l> Loader<'l> {
         Ok(())
     }
 
+    /// Reports a declaration that has been rolled back.
+    fn reject(&mut self, program: &mut Program, outline: Outline, errors: Vec<Diagnostic>) {
+        let period = errors.first().and_then(|it| period::missing_period(program, outline, it));
+        self.settle_claims(program);
+        self.is_theory_broken |= outline.is_directive();
+        self.faults.report(outline, period.map_or(errors, |error| vec![error]));
+    }
+
     /// The outer error ends the load; the inner ones fail only this declaration.
     fn declare(
         &mut self,
         program: &mut Program,
         declaration: &Declaration,
     ) -> Result<Result<Outcome, Vec<Diagnostic>>, Error> {
+        if meta::bears_on_claims(declaration) {
+            program.take_object_claims()?;
+        }
         let outcome = match elaborate::declaration(&mut program.signature, declaration) {
             Ok(outcome) => outcome,
             failure => return Ok(failure),
         };
-        if let Err(error) = self.check(program, declaration, &outcome)? {
-            return Ok(Err(vec![error]));
+        if let Err(errors) = self.check(program, declaration, &outcome)? {
+            return Ok(Err(errors));
         }
         if self.options.stops_at_first_error {
             self.settle_claims(program);
@@ -202,7 +201,7 @@ impl<'l> Loader<'l> {
         let scratch = store.into_scratch();
         let first = ConstId(program.signature.constants().len() as u32);
         elaborate::finish_solve(&mut program.signature, pending, scratch, &solution)
-            .and_then(|_| program.checker().solved(first).map_err(|error| vec![error]))
+            .and_then(|_| self.check_solved(program, first).map_err(|error| vec![error]))
             .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &program.sources))?;
         self.watcher.reach(program, Milestone::Solved);
         Ok(())
@@ -220,19 +219,4 @@ impl<'l> Loader<'l> {
 
 fn stopped() -> Error {
     Error::new(ErrorKind::Interrupted, "loading was stopped")
-}
-
-pub(crate) fn read_error(error: ReadError, sources: &Sources) -> Error {
-    match error {
-        ReadError::Cycle(diagnostic) => Error::rejected(diagnostic, sources),
-        ReadError::Unreadable { path, cause, listed_at } => {
-            let message = format!("cannot read `{}`: {cause}", path.display());
-            match listed_at {
-                Some(span) => {
-                    Error::located(ErrorKind::Io, [Diagnostic::error(span, message)], sources)
-                }
-                None => Error::new(ErrorKind::Io, message),
-            }
-        }
-    }
 }

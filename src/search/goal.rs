@@ -8,7 +8,7 @@ use lfvm_compiler::syntax::Parser;
 use lfvm_vm::Strategy;
 
 use super::{Answers, Problem, Search, Watcher};
-use crate::program::add_text;
+use crate::program::source_text;
 use crate::{Error, ErrorKind, Event, Program, QueryKind, SearchOptions, Statistics};
 
 /// What diagnostics call the text of a goal.
@@ -25,8 +25,8 @@ impl Program {
         goal: &str,
         options: &SearchOptions,
     ) -> Result<Problem<'_>, Error> {
-        let mut sources = self.sources.clone();
-        let file = add_text(&mut sources, GOAL_FILE, goal)?;
+        let (sources, file) =
+            self.sources.with_goal(GOAL_FILE.into(), source_text(GOAL_FILE, goal)?);
         let source = sources.file(file).clone();
         let mut parser = Parser::new(file, &source.text);
         let tree = parser.goal(&|name| self.fixity(name));

@@ -13,6 +13,7 @@ mod export;
 mod growth;
 mod help;
 mod inputs;
+mod libraries;
 mod limits;
 mod objects;
 #[cfg(unix)]

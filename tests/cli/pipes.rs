@@ -54,7 +54,7 @@ fn an_object_file_goes_through_standard_output_and_is_known_by_its_content() {
     assert_eq!(run.exits(0).values("X"), ["z"]);
     sandbox.run(&["repl", "a.bin", "a.elf"]).exits(0);
 
-    sandbox.write("all.cfg", "a.bin");
+    sandbox.write("all.cfg", "a.elf\na.bin");
     for inputs in [&["check", "all.cfg"][..], &["check", "a.elf", "a.bin"]] {
         assert!(sandbox.run(inputs).exits(2).stderr.contains("is a .lfo file"));
     }

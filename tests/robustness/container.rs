@@ -2,15 +2,20 @@
 //! right. It follows docs/format.md and shares no code with the loader. The fuzz targets use it too.
 
 /// The magic number and the format version.
-const PREAMBLE: &[u8] = b"\x89LFO\r\n\x1a\n\x01\0\0\0";
+const PREAMBLE_BYTES: usize = 12;
 const HEADER_BYTES: usize = 24;
+
+/// The parts of a section, each with its tag.
+type Parts = Vec<(u8, Vec<u8>)>;
 
 #[derive(Clone)]
 pub struct Container {
-    /// The parts of the signature section, each with its tag.
-    pub signature: Vec<(u8, Vec<u8>)>,
+    pub preamble: Vec<u8>,
+    pub signature: Parts,
     pub sources: Vec<u8>,
     pub code: Vec<u8>,
+    /// Empty if there is no such section.
+    pub claims: Parts,
 }
 
 impl Container {
@@ -21,45 +26,63 @@ impl Container {
             let length = u64::from_le_bytes(*body.split_off(..12)?.last_chunk()?);
             body.split_off(..length as usize)
         };
-        let (mut parts, sources, code) = (section()?, section()?.to_vec(), section()?.to_vec());
-        let mut signature = Vec::new();
-        while let Some(&tag) = parts.split_off_first() {
-            let digits = parts.split_off(..=parts.iter().position(|&digit| digit < 0x80)?)?;
-            let length = digits.iter().rfold(0, |sum, &digit| sum << 7 | usize::from(digit & 0x7f));
-            signature.push((tag, parts.split_off(..length)?.to_vec()));
-        }
-        Some(Self { signature, sources, code })
+        Some(Self {
+            preamble: file[..PREAMBLE_BYTES].to_vec(),
+            signature: split(section()?)?,
+            sources: section()?.to_vec(),
+            code: section()?.to_vec(),
+            claims: split(section().unwrap_or_default())?,
+        })
     }
 
     pub fn seal(&self) -> Vec<u8> {
-        let mut parts = Vec::new();
-        for (tag, content) in &self.signature {
-            parts.push(*tag);
-            let mut length = content.len();
-            while length >= 0x80 {
-                parts.push(length as u8 | 0x80);
-                length >>= 7;
-            }
-            parts.push(length as u8);
-            parts.extend(content);
-        }
+        let (signature, claims) = (join(&self.signature), join(&self.claims));
         let sized = |content: &[u8]| [&(content.len() as u64).to_le_bytes(), content].concat();
-        let sections = [(b"SIGN", &parts), (b"SRCS", &self.sources), (b"CODE", &self.code)];
-        let body = sections.map(|(tag, content)| [tag, &sized(content)[..]].concat()).concat();
-        [PREAMBLE, &crc32fast::hash(&body).to_le_bytes(), &sized(&body)].concat()
+        let mut sections =
+            vec![(b"SIGN", &signature), (b"SRCS", &self.sources), (b"CODE", &self.code)];
+        sections.extend((!claims.is_empty()).then_some((b"CLMS", &claims)));
+        let body = Vec::from_iter(sections.iter().flat_map(|it| [it.0, &sized(it.1)[..]].concat()));
+        [&self.preamble[..], &crc32fast::hash(&body).to_le_bytes(), &sized(&body)].concat()
     }
 
-    /// The piece that a random number picks. The code and the terms, where most can go wrong, come
-    /// up most often.
+    /// The piece that a random number picks. The code, the terms and the claims, where most can go
+    /// wrong, come up most often.
     pub fn piece(&mut self, random: u32) -> &mut Vec<u8> {
-        let (kind, rest) = (random % 32, random as usize / 32);
-        let part = match kind {
+        let (kind, rest) = (random % 40, random as usize / 40);
+        let (parts, part) = match kind {
             0 => return &mut self.sources,
             1..16 => return &mut self.code,
-            16..24 => 1,
-            24..27 => 2,
-            _ => rest % self.signature.len().max(1),
+            16..24 => (&mut self.signature, 1),
+            24..27 => (&mut self.signature, 2),
+            27..32 => (&mut self.signature, rest),
+            _ => (&mut self.claims, rest),
         };
-        self.signature.get_mut(part).map_or(&mut self.code, |(_, content)| content)
+        let part = part % parts.len().max(1);
+        parts.get_mut(part).map_or(&mut self.code, |(_, content)| content)
     }
+}
+
+fn split(mut section: &[u8]) -> Option<Parts> {
+    let mut parts = Vec::new();
+    while let Some(&tag) = section.split_off_first() {
+        let digits = section.split_off(..=section.iter().position(|&digit| digit < 0x80)?)?;
+        let length = digits.iter().rfold(0, |sum, &digit| sum << 7 | usize::from(digit & 0x7f));
+        parts.push((tag, section.split_off(..length)?.to_vec()));
+    }
+    Some(parts)
+}
+
+fn join(parts: &Parts) -> Vec<u8> {
+    let mut section = Vec::new();
+    for (tag, content) in parts {
+        section.push(*tag);
+        let mut length = content.len();
+        while length >= 0x80 {
+            section.push(length as u8 | 0x80);
+            length >>= 7;
+        }
+        section.push(length as u8);
+        section.extend(content);
+    }
+    section
 }

@@ -20,10 +20,11 @@ pub fn source(text: &str) -> Result<Program, Error> {
 }
 
 /// Runs the code of a `.lfo`, then code compiled from its signature, then its goals as new ones.
+/// Then checks source against its claims.
 pub fn object(path: &Path) -> Result<Program, Error> {
     let mut options = bounded();
     options.queries = Queries::Skip;
-    let program = Program::load(&[path], &options, |_| ControlFlow::Continue(()))?;
+    let mut program = Program::load(&[path], &options, |_| ControlFlow::Continue(()))?;
     show(program.disassemble(None, Optimizations::default()));
 
     let mut goals = Vec::new();
@@ -38,7 +39,32 @@ pub fn object(path: &Path) -> Result<Program, Error> {
     for goal in goals.iter().take(4) {
         ask(&program, goal, &bounded().search);
     }
+    check_later_source(&mut program);
     Ok(program)
+}
+
+/// Uses each kind of claim in the fixtures.
+const LATER_SOURCE: &[&str] = &[
+    "t : nat -> nat -> type. %mode t +N -M. - : t (s N) M <- plus z N K <- t N M. - : t z z.
+     %worlds () (t _ _). %total N (t N _). %unique t +N -1M. %reduces M <= N (t N M).",
+    "u : nat -> type. %mode u +N. - : u N <- copy N M <- even M. %terminates {} (u _).",
+    "%clause e : even (s (s N)) <- even N = [d] even_s (odd_s d).",
+    "%clause f : plus (s z) N (s N) = plus_s plus_z.",
+    "v : of E T -> type. %mode v +D. - : v D. %worlds (either) (v _). %covers v +D.",
+    "w : exp -> type. %mode w +E. - : w E <- same E F. %worlds (plain) (w _). %total {} (w _).",
+    "%total {} (same _ _). %total M (plus M _ _). %covers of +E -T.",
+    "%worlds () (double _ _). %total {} (double _ _).",
+    "%mode copy +M +N.",
+    "three : nat.",
+    "%thaw nat. three : nat.",
+];
+
+pub fn check_later_source(program: &mut Program) {
+    let mut options = bounded();
+    options.allow_unsafe = true;
+    for text in LATER_SOURCE {
+        show(program.extend("later.elf", text, &options, listener(&mut Vec::new())));
+    }
 }
 
 fn bounded() -> LoadOptions {

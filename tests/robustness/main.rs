@@ -1,6 +1,8 @@
-//! Object files from earlier releases run, and no change to a file makes lfvm panic.
+//! Object files from earlier releases run, each stands for its sources, and no change to one makes
+//! lfvm panic.
 
 mod container;
 mod exercise;
 mod mutations;
 mod releases;
+mod splits;

@@ -1,10 +1,11 @@
 //! A quick, seeded sample of what the targets in `.fuzz/` do at length.
 
 use std::fs;
+use std::ops::ControlFlow;
 use std::process::Command;
 
 use fastrand::Rng;
-use lfvm::{ErrorKind, Optimizations};
+use lfvm::{ErrorKind, Optimizations, Program};
 use tempfile::TempDir;
 
 use crate::container::Container;
@@ -12,8 +13,10 @@ use crate::exercise;
 
 const SOURCE: &str = include_str!("fixtures/format-1.elf");
 
-/// The commands that the library does not offer.
-const TOOLS: [&[&str]; 3] = [
+/// The commands that the library does not offer, and those that read only a part of a file.
+const TOOLS: [&[&str]; 5] = [
+    &["run", "--max-steps", "50"],
+    &["query", "--max-steps", "50", "--verify", "size sum K"],
     &["trace", "--max-steps", "50"],
     &["profile", "--max-steps", "50"],
     &["export", "--to", "lambda-prolog"],
@@ -42,6 +45,31 @@ fn a_changed_object_file_is_refused_or_runs() {
         assert!(matches!(run.status.code(), Some(0..=3)), "seed {seed}: {run:?}");
     }
     assert!((20..300).contains(&accepted), "{accepted} files were accepted");
+}
+
+#[test]
+fn changed_claims_are_refused_or_can_be_checked_against() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("changed.lfo");
+    let source = exercise::source(include_str!("fixtures/format-2.elf"));
+    source.unwrap().write(&path, Optimizations::default()).unwrap();
+    let original = Container::open(&fs::read(&path).unwrap()).unwrap();
+    let (options, ignore) = (crate::splits::options(), |_| ControlFlow::Continue(()));
+    let mut accepted = 0;
+    for seed in 0..600 {
+        let (mut rng, mut container) = (Rng::with_seed(seed), original.clone());
+        let (_, part) = rng.choice(container.claims.iter_mut()).unwrap();
+        let byte = rng.choice(part.iter_mut()).unwrap();
+        *byte = byte.wrapping_add_signed(rng.choice([-8, -2, -1, 1, 2, 8]).unwrap());
+        fs::write(&path, container.seal()).unwrap();
+        let mut program = Program::load(&[&path], &options, ignore).unwrap();
+        match program.extend("first.elf", "new : type.", &options, ignore) {
+            Ok(()) => accepted += 1,
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Damaged, "seed {seed}"),
+        }
+        exercise::check_later_source(&mut program);
+    }
+    assert!((100..500).contains(&accepted), "{accepted} files were accepted");
 }
 
 #[test]

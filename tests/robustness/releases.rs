@@ -1,4 +1,5 @@
-//! `format-1.lfo` was written by the first release. It must never be written again.
+//! Each `format-N.lfo` was written by the first release with that format. It must never be written
+//! again.
 
 use std::fs;
 use std::ops::ControlFlow;
@@ -7,8 +8,10 @@ use lfvm::{Error, ErrorKind, Event, LoadOptions, Program, SearchOptions};
 use tempfile::TempDir;
 
 use crate::container::Container;
+use crate::splits::{PROBES, options};
 
 const FORMAT_1: &[u8] = include_bytes!("fixtures/format-1.lfo");
+const FORMAT_2: &[u8] = include_bytes!("fixtures/format-2.lfo");
 
 const ANSWERS: [&str; 8] = [
     "X = z; Y = s z; plus_z",
@@ -51,6 +54,49 @@ fn assert_runs(file: &[u8]) {
 #[test]
 fn a_file_of_format_1_runs() {
     assert_runs(FORMAT_1);
+}
+
+fn extend(file: &[u8], text: &str) -> Result<(), String> {
+    let outcome =
+        open(file).unwrap().0.extend("more.elf", text, &options(), |_| ControlFlow::Continue(()));
+    outcome.map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_file_of_format_1_takes_only_source_that_needs_none_of_its_claims() {
+    for text in [
+        "%query 1 * plus z z P.  three : nat = s two.  - : edge z z.  unit : tp.",
+        "p : nat -> type.  %mode p +N.  - : p z.  - : p (s N) <- p N.  %worlds () (p _).  %total N (p N).",
+        "double : nat -> nat -> type.  - : double N M <- plus N N M.",
+    ] {
+        assert_eq!(extend(FORMAT_1, text), Ok(()));
+    }
+    for (text, subject) in [
+        ("bad : plus (s X) z Y.", "plus"),
+        ("lemma : plus z N N = plus_z.", "plus"),
+        ("infinity : nat.", "nat"),
+        ("c : (tp -> nat) -> tp.", "nat"),
+        ("%mode plus -M -N +P.", "plus"),
+        ("%mode +{M:nat} +{N:nat} +{P:nat} plus M N P.", "plus"),
+        ("d : nat -> type.  %mode d +N.  - : d N <- plus N N M.", "plus"),
+        ("%thaw nat.", "nat"),
+    ] {
+        let error = extend(FORMAT_1, text).unwrap_err();
+        let reason = format!(
+            "old.lfo` lacks the claims about `{subject}` that this needs: compile it again"
+        );
+        assert!(error.contains(&reason) && error.contains("format 1"), "{error}");
+    }
+}
+
+#[test]
+fn a_file_of_format_2_runs_and_has_its_claims() {
+    let (program, answers) = open(FORMAT_2).unwrap();
+    assert_eq!(answers, [ANSWERS[0], ANSWERS[1], "T = o", "N = two"]);
+    assert_eq!((program.theorems().checked, program.theorems().trusted), (2, 1));
+    for (probe, reason) in PROBES {
+        assert!(extend(FORMAT_2, probe).unwrap_err().contains(reason), "{probe}");
+    }
 }
 
 #[test]

@@ -1,13 +1,15 @@
 //! The encodings of declarations. Fields and variants keep their order for all releases.
 
-use lfvm_bytecode_format::bytes::{Codec, Malformed};
+use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure};
 use lfvm_bytecode_format::struct_codec;
 
 use crate::lf::{
     Associativity, ConstId, Constant, Definition, Fixity, Goal, Moment, Name, NamePreference,
     Query, QueryKind, Role, Standing, Term, Variable, Verdict,
 };
+use crate::meta::{Claim, Freezing, Order, Reduction};
 use crate::source::{FileId, Span};
+use crate::syntax::ast::{Mode, Relation};
 
 struct_codec!(ConstId { 0 });
 struct_codec!(FileId { 0 });
@@ -22,6 +24,8 @@ struct_codec!(Variable { name, classifier });
 struct_codec!(Goal { variables, stages, formula, constraints, proof_name, moment, span });
 struct_codec!(Query { kind, expected, tries, goal, span });
 struct_codec!(Verdict { family, standing, moment, span });
+struct_codec!(Freezing { subject, keyword, span });
+struct_codec!(Reduction { smaller, relation, larger, is_ground });
 
 /// Implements [`Codec`] for an enum without fields, as the numbers given.
 macro_rules! enum_codec {
@@ -44,6 +48,39 @@ macro_rules! enum_codec {
 enum_codec!(Role { Family = 0, Clause = 1, Lemma = 2 });
 enum_codec!(Standing { Checked = 0, Trusted = 1, Skipped = 2, Unproved = 3 });
 enum_codec!(QueryKind { Plain = 0, Tabled = 1 });
+enum_codec!(Mode { Input = 0, Output = 1, UniqueOutput = 2, Unrestricted = 3 });
+enum_codec!(Relation { Less = 0, LessOrEqual = 1, Equal = 2 });
+enum_codec!(Claim { Reduces = 0, Terminates = 1, Total = 2 });
+
+impl Codec for Order {
+    fn write(&self, out: &mut Vec<u8>) {
+        let (form, parts): (u8, _) = match self {
+            &Self::Argument(position) => return (0_u8, position).write(out),
+            Self::Lexicographic(parts) => (1, parts),
+            Self::Simultaneous(parts) => (2, parts),
+        };
+        form.write(out);
+        parts.write(out);
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        read_order(input, &mut 0)
+    }
+}
+
+/// `count` is how many parts of the whole order have been read.
+fn read_order(input: &mut &[u8], count: &mut usize) -> Result<Order, Malformed> {
+    *count += 1;
+    ensure(*count <= Order::MOST_PARTS, "an order has too many parts")?;
+    let (form, number) = <(u8, u32)>::read(input)?;
+    let combine = match form {
+        0 => return Ok(Order::Argument(number)),
+        1 => Order::Lexicographic,
+        2 => Order::Simultaneous,
+        _ => return Err(Malformed::new("an order has an unknown form")),
+    };
+    (0..number).map(|_| read_order(input, count)).collect::<Result<_, _>>().map(combine)
+}
 
 impl Codec for Fixity {
     fn write(&self, out: &mut Vec<u8>) {

@@ -1,27 +1,34 @@
-//! The signature and sources sections of a `.lfo`, as `docs/format-signature.md` lays them out.
+//! The signature, claims and sources sections of a `.lfo`, as `docs/format-signature.md` and
+//! `docs/format-claims.md` lay them out.
 //!
 //! The encoding is stable: later releases add parts and change none. Reading checks that all is
 //! well scoped and simply typed, so that whatever comes out of it is safe to follow and to reduce.
 
+mod claims;
 mod codecs;
 mod fit;
+mod history;
 mod parts;
 mod shapes;
+mod slice;
 mod terms;
 #[cfg(test)]
 mod tests;
 mod validate;
 
-use std::hash::Hash;
-
 use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure};
 
-use crate::hash::Map;
-use crate::lf::{Constant, Name, Names, Signature};
+use crate::hash::Set;
+use crate::lf::{ConstId, Constant, Moment, Name, Names, Signature, Term, Verdict};
 use crate::source::Sources;
+use crate::syntax::{bare_name, mentioned_names};
+pub use claims::{read_claims, write_claims};
 pub use fit::fits;
+use history::{read_table, write_table};
 use parts::{Parts, write_part};
-use validate::Validator;
+use slice::Index;
+use terms::Builder;
+use validate::{Validator, check_name};
 
 /// The tags of the signature section's parts.
 mod tag {
@@ -35,57 +42,140 @@ mod tag {
     pub(super) const QUERIES: u32 = 7;
     pub(super) const NOW: u32 = 8;
     pub(super) const VERDICTS: u32 = 9;
+    pub(super) const BLOCK_NAMES: u32 = 10;
+    pub(super) const WRITTEN_VARIABLES: u32 = 11;
+    pub(super) const INDEX: u32 = 64;
 }
 
 /// The tag of the sources section's only part.
 const FILES: u32 = 0;
 
+/// What a signature is read for. Less than everything gives one that serves only those goals.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Wanted {
+    #[default]
+    Everything,
+    /// Its own queries.
+    Queries,
+    /// The goal in this text, and none of its own queries.
+    Goal(String),
+}
+
 /// Encodes a signature. Its terms keep their handles.
 pub fn write_signature(signature: &Signature) -> Vec<u8> {
-    let mut section = Vec::new();
+    let (mut section, mut offsets) = (Vec::new(), Vec::new());
     let out = &mut section;
     write_part(out, tag::NAMES, |out| write_names(&signature.names, out));
-    write_part(out, tag::TERMS, |out| terms::write(&signature.terms, out));
+    write_part(out, tag::TERMS, |out| offsets = terms::write(&signature.terms, out));
     write_part(out, tag::CONSTANTS, |out| {
         (signature.constants().len() as u64).write(out);
         signature.constants().iter().for_each(|constant| constant.write(out));
     });
-    write_part(out, tag::FIXITIES, |out| write_map(&signature.fixities, out));
-    write_part(out, tag::NAME_PREFERENCES, |out| write_map(&signature.name_preferences, out));
-    write_part(out, tag::DETERMINISTIC, |out| write_map(&signature.deterministic, out));
-    write_part(out, tag::TABLED, |out| write_map(&signature.tabled, out));
+    write_part(out, tag::FIXITIES, |out| write_table(&signature.fixities, out, <[_]>::to_vec));
+    write_part(out, tag::NAME_PREFERENCES, |out| {
+        write_table(&signature.name_preferences, out, |all| all[all.len() - 1].1.clone());
+    });
+    for (tag, families) in
+        [(tag::DETERMINISTIC, &signature.deterministic), (tag::TABLED, &signature.tabled)]
+    {
+        write_part(out, tag, |out| write_table(families, out, |all| all[0].0));
+    }
     write_part(out, tag::QUERIES, |out| signature.queries.write(out));
     write_part(out, tag::NOW, |out| signature.now.write(out));
-    write_part(out, tag::VERDICTS, |out| signature.verdicts.write(out));
+    let verdicts = Vec::from_iter(signature.verdicts.iter().map(|it| *it.2));
+    write_part(out, tag::VERDICTS, |out| verdicts.write(out));
+    write_part(out, tag::BLOCK_NAMES, |out| Vec::from_iter(signature.block_names()).write(out));
+    let mut written = Vec::from_iter(signature.written_variables.iter().map(|it| (*it.0, *it.1)));
+    written.sort_unstable();
+    write_part(out, tag::WRITTEN_VARIABLES, |out| written.write(out));
+    write_part(out, tag::INDEX, |out| Index::new(signature, &offsets).write(out));
     section
 }
 
-/// Decodes a signature whose spans point into `sources`.
-pub fn read_signature(section: &[u8], sources: &Sources) -> Result<Signature, Malformed> {
+/// Decodes a signature whose spans point into `sources`. One without an index is read whole.
+pub fn read_signature(
+    section: &[u8],
+    sources: &Sources,
+    wanted: &Wanted,
+) -> Result<Signature, Malformed> {
     let mut parts = Parts::split(section)?;
     let mut signature = Signature::default();
     signature.names = parts.read(tag::NAMES, read_names)?;
-    let name_count = signature.names.count();
-    let (terms, needs) = parts.read(tag::TERMS, |input| terms::read(input, name_count))?;
-    signature.terms = terms;
-    signature.fixities = parts.read(tag::FIXITIES, read_map)?;
-    signature.name_preferences = parts.read(tag::NAME_PREFERENCES, read_map)?;
-    signature.deterministic = parts.read(tag::DETERMINISTIC, read_map)?;
-    signature.tabled = parts.read(tag::TABLED, read_map)?;
-    signature.queries = parts.read(tag::QUERIES, Codec::read)?;
-    signature.now = parts.read(tag::NOW, Codec::read)?;
-    signature.verdicts = parts.read(tag::VERDICTS, Codec::read)?;
-    let constants: Vec<Constant> = parts.read(tag::CONSTANTS, Codec::read)?;
+    read_directives(&mut parts, &mut signature)?;
+    let mut constants: Vec<Constant> = parts.read(tag::CONSTANTS, Codec::read)?;
+    let blocks =
+        parts.read_if_present(tag::BLOCK_NAMES, Vec::<(Name, Moment)>::read)?.unwrap_or_default();
+    let written = parts
+        .read_if_present(tag::WRITTEN_VARIABLES, Vec::<(ConstId, Term)>::read)?
+        .unwrap_or_default();
+
+    let builder = Builder::new(signature.names.count());
+    let index = match wanted {
+        Wanted::Everything => None,
+        _ => parts.read_if_present(tag::INDEX, Index::read)?,
+    };
+    let Builder { arena, needs, .. } = parts.read(tag::TERMS, |part| {
+        let Some(index) = &index else {
+            signature.written_variables.extend(written);
+            return terms::read(part, builder);
+        };
+        let mut names = Set::default();
+        if let Wanted::Goal(text) = wanted {
+            names
+                .extend(mentioned_names(text).filter_map(|it| signature.names.find(bare_name(it))));
+            signature.queries.clear();
+        }
+        slice::read(part, index, &names, &mut constants, &mut signature.queries, builder)
+    })?;
+    signature.terms = arena;
     parts.finish()?;
 
     let validator = Validator { needs: &needs, sources };
-    for constant in constants {
-        validator.check_constant(&signature, &constant)?;
-        signature.declare(constant);
-    }
+    declare_all(&mut signature, constants, &blocks, &validator)?;
     validator.check_rest(&signature)?;
     shapes::check(&signature)?;
     Ok(signature)
+}
+
+fn read_directives(parts: &mut Parts<'_>, signature: &mut Signature) -> Result<(), Malformed> {
+    let now = parts.read(tag::NOW, Codec::read)?;
+    signature.now = now;
+    signature.fixities = parts.read(tag::FIXITIES, |it| read_table(it, now, |all: Vec<_>| all))?;
+    signature.name_preferences = parts.read(tag::NAME_PREFERENCES, |it| {
+        read_table(it, now, |last| [(Moment::default(), last)])
+    })?;
+    let families = |input: &mut &[u8]| read_table(input, now, |since| [(since, ())]);
+    signature.deterministic = parts.read(tag::DETERMINISTIC, families)?;
+    signature.tabled = parts.read(tag::TABLED, families)?;
+    signature.queries = parts.read(tag::QUERIES, Codec::read)?;
+    let verdicts = parts.read(tag::VERDICTS, Vec::<Verdict>::read)?;
+    verdicts.into_iter().for_each(|verdict| signature.record_verdict(verdict));
+    Ok(())
+}
+
+/// Constants and blocks take their names in the order of their moments.
+fn declare_all(
+    signature: &mut Signature,
+    constants: Vec<Constant>,
+    blocks: &[(Name, Moment)],
+    validator: &Validator<'_>,
+) -> Result<(), Malformed> {
+    let is_in_order = blocks.iter().map(|it| it.1).is_sorted()
+        && blocks.last().is_none_or(|it| it.1 < signature.now);
+    ensure(is_in_order, "a directive is out of order")?;
+    let mut blocks = blocks.iter().peekable();
+    for constant in constants.into_iter().map(Some).chain([None]) {
+        let next = constant.as_ref().map_or(signature.now, |it| it.moment);
+        while let Some(&(name, moment)) = blocks.next_if(|it| it.1 < next) {
+            check_name(signature, name)?;
+            signature.give_to_block(name, moment);
+        }
+        if let Some(constant) = constant {
+            validator.check_constant(signature, &constant)?;
+            signature.declare(constant);
+        }
+    }
+    Ok(())
 }
 
 /// Encodes the name and the text of each file.
@@ -125,21 +215,4 @@ fn read_names(input: &mut &[u8]) -> Result<Names, Malformed> {
         ensure(names.intern(&String::read(input)?) == Name(index), "a name is listed twice")?;
     }
     Ok(names)
-}
-
-/// Writes the entries in the order of their keys, so that equal maps give equal bytes.
-fn write_map<K: Codec + Ord, V: Codec>(map: &Map<K, V>, out: &mut Vec<u8>) {
-    let mut entries: Vec<_> = map.iter().collect();
-    entries.sort_unstable_by_key(|entry| entry.0);
-    (entries.len() as u64).write(out);
-    for (key, value) in entries {
-        key.write(out);
-        value.write(out);
-    }
-}
-
-fn read_map<K: Codec + Ord + Hash, V: Codec>(input: &mut &[u8]) -> Result<Map<K, V>, Malformed> {
-    let entries = Vec::<(K, V)>::read(input)?;
-    ensure(entries.is_sorted_by(|a, b| a.0 < b.0), "a table is out of order")?;
-    Ok(entries.into_iter().collect())
 }

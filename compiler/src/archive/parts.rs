@@ -41,6 +41,15 @@ impl<'a> Parts<'a> {
         Ok(value)
     }
 
+    /// Like [`Parts::read`], for a part that an earlier release did not write.
+    pub(super) fn read_if_present<T>(
+        &mut self,
+        tag: u32,
+        decode: impl FnOnce(&mut &'a [u8]) -> Result<T, Malformed>,
+    ) -> Result<Option<T>, Malformed> {
+        self.0.contains_key(&tag).then(|| self.read(tag, decode)).transpose()
+    }
+
     /// Fails if a part that matters was not read.
     pub(super) fn finish(self) -> Result<(), Malformed> {
         let is_optional = |&tag: &u32| tag >= FIRST_OPTIONAL_TAG;

@@ -49,8 +49,10 @@ impl Needs {
     }
 }
 
-pub(super) fn write(arena: &Arena, out: &mut Vec<u8>) {
+/// Gives the offset of each node, and then that of their end.
+pub(super) fn write(arena: &Arena, out: &mut Vec<u8>) -> Vec<u32> {
     (arena.count() as u64).write(out);
+    let mut offsets = vec![out.len() as u32];
     for own in 0..arena.count() as u32 {
         let node = arena.node(Term(own));
         let label = |binder: Binder| binder.name.map_or(0, |name| name.0 + 1);
@@ -72,44 +74,94 @@ pub(super) fn write(arena: &Arena, out: &mut Vec<u8>) {
             }
         };
         children.iter().for_each(|child| (own - 1 - child.0).write(out));
+        offsets.push(out.len() as u32);
+    }
+    offsets
+}
+
+pub(super) fn check_size(part: &[u8]) -> Result<(), Malformed> {
+    ensure(part.len() <= LONGEST_PART, "there are too many terms")
+}
+
+/// Reads every node.
+pub(super) fn read(part: &mut &[u8], mut builder: Builder) -> Result<Builder, Malformed> {
+    let count = read_length(part)?;
+    check_size(part)?;
+    // A copy that no caller sees can stay in registers.
+    let (mut input, mut node) = (*part, Encoded::default());
+    builder.arena.reserve(count, input.len() - count);
+    for own in 0..count as u32 {
+        node.read(&mut input, own)?;
+        builder.push(&node)?;
+    }
+    *part = input;
+    Ok(builder)
+}
+
+/// One node as it is written.
+#[derive(Default)]
+pub(super) struct Encoded {
+    form: u64,
+    operand: u32,
+    pub(super) children: Vec<Term>,
+}
+
+impl Encoded {
+    /// Becomes the node at the front of `input`, whose number is `own`.
+    #[inline(always)]
+    pub(super) fn read(&mut self, input: &mut &[u8], own: u32) -> Result<(), Malformed> {
+        let start = read_number(input)?;
+        ensure(start >> FORM_BITS < u64::from(u32::MAX), "a number is too large")?;
+        (self.operand, self.form) = ((start >> FORM_BITS) as u32, start & ((1 << FORM_BITS) - 1));
+        let child_count = match self.form {
+            TYPE => 0,
+            PI | LAM => 2,
+            CONST | BOUND | FREE => read_number(input)?,
+            _ => return Err(Malformed::new("a term needs a newer release of lfvm")),
+        };
+        self.children.clear();
+        for _ in 0..child_count {
+            let distance = read_number(input)?;
+            ensure(distance < u64::from(own), "a term refers to one before the first")?;
+            self.children.push(Term(own - 1 - distance as u32));
+        }
+        Ok(())
+    }
+
+    /// The constant at its head, if there is one.
+    pub(super) fn constant(&self) -> Option<ConstId> {
+        (self.form == CONST).then_some(ConstId(self.operand))
     }
 }
 
-/// Reads the arena, and the needs of its terms.
-pub(super) fn read(part: &mut &[u8], name_count: usize) -> Result<(Arena, Needs), Malformed> {
-    let count = read_length(part)?;
-    ensure(part.len() <= LONGEST_PART, "there are too many terms")?;
-    // A copy that no caller sees can stay in registers.
-    let mut input = *part;
-    let (mut arena, mut needs, mut children) = (Arena::default(), Needs::default(), Vec::new());
-    arena.reserve(count, input.len() - count);
-    for own in 0..count as u32 {
-        let start = read_number(&mut input)?;
-        ensure(start >> FORM_BITS < u64::from(u32::MAX), "a number is too large")?;
-        let (operand, form) = ((start >> FORM_BITS) as u32, start & ((1 << FORM_BITS) - 1));
-        let child_count = match form {
-            TYPE => 0,
-            PI | LAM => 2,
-            CONST | BOUND | FREE => read_number(&mut input)?,
-            _ => return Err(Malformed::new("a term needs a newer release of lfvm")),
-        };
-        children.clear();
-        for _ in 0..child_count {
-            let distance = read_number(&mut input)?;
-            ensure(distance < u64::from(own), "a term refers to one before the first")?;
-            children.push(Term(own - 1 - distance as u32));
-        }
+/// An arena being read, and the needs of its terms.
+pub(super) struct Builder {
+    pub(super) arena: Arena,
+    pub(super) needs: Needs,
+    name_count: usize,
+}
+
+impl Builder {
+    pub(super) fn new(name_count: usize) -> Self {
+        Self { arena: Arena::default(), needs: Needs::default(), name_count }
+    }
+
+    pub(super) fn push_type(&mut self) -> Term {
+        self.arena.append(Node::Type)
+    }
+
+    /// Adds a node whose children are in the arena.
+    #[inline(always)]
+    pub(super) fn push(&mut self, node: &Encoded) -> Result<Term, Malformed> {
+        let (Self { arena, needs, name_count }, &Encoded { form, operand, ref children }) =
+            (self, node);
         let term = match form {
             TYPE => arena.append(Node::Type),
             PI | LAM => {
-                ensure(operand as usize <= name_count, "a name is out of range")?;
+                ensure(operand as usize <= *name_count, "a name is out of range")?;
                 let binder = Binder { name: operand.checked_sub(1).map(Name), domain: children[0] };
-                let body = children[1];
-                arena.append(if form == PI {
-                    Node::Pi(binder, body)
-                } else {
-                    Node::Lam(binder, body)
-                })
+                let bind = if form == PI { Node::Pi } else { Node::Lam };
+                arena.append(bind(binder, children[1]))
             }
             _ => {
                 let head = match form {
@@ -117,18 +169,17 @@ pub(super) fn read(part: &mut &[u8], name_count: usize) -> Result<(Arena, Needs)
                     BOUND => Head::Bound(operand),
                     _ => Head::Free(operand),
                 };
-                arena.append_app(head, &children)
+                arena.append_app(head, children)
             }
         };
         if form == CONST && operand >= needs.constants_in_all() {
             needs.constants.push((term, operand + 1));
         }
         if arena.has_free(term) {
-            needs.note_variables(term, if form == FREE { operand + 1 } else { 0 }, &children);
+            needs.note_variables(term, if form == FREE { operand + 1 } else { 0 }, children);
         }
+        Ok(term)
     }
-    *part = input;
-    Ok((arena, needs))
 }
 
 /// Reads a number, without a branch on its length if that is at most four bytes. The lengths of

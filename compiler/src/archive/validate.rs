@@ -1,10 +1,12 @@
 //! The checks that a decoded signature is well scoped.
 
+use std::sync::Arc;
+
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 
 use super::terms::Needs;
 use crate::lf::{Constant, Head, Moment, Name, Node, Query, Role, Signature, Term};
-use crate::source::{Sources, Span};
+use crate::source::{SourceFile, Sources, Span};
 
 /// Leaves room for the declarations that may follow a loaded signature.
 const LAST_MOMENT: Moment = Moment(u32::MAX / 2);
@@ -27,7 +29,7 @@ impl Validator<'_> {
     /// Checks a constant against those declared so far.
     pub(super) fn check_constant(&self, signature: &Signature, constant: &Constant) -> Checked {
         check_name(signature, constant.name)?;
-        self.check_span(constant.span)?;
+        check_span(self.sources.files(), constant.span)?;
         let previous = signature.constants().last().map(|previous| previous.moment);
         let is_in_order = previous <= Some(constant.moment) && constant.moment < signature.now;
         ensure(is_in_order, "a constant is out of order")?;
@@ -50,26 +52,31 @@ impl Validator<'_> {
     pub(super) fn check_rest(&self, signature: &Signature) -> Checked {
         ensure(signature.now <= LAST_MOMENT, "there are too many declarations")?;
         let count = signature.constants().len() as u32;
-        let is_in_range = self.needs.constants_in_all() <= count
-            && (signature.fixities.keys().chain(signature.name_preferences.keys()))
-                .chain(signature.deterministic.keys().chain(signature.tabled.keys()))
-                .all(|id| id.0 < count);
+        let mut subjects = (signature.fixities.iter().map(|it| it.0))
+            .chain(signature.name_preferences.iter().map(|it| it.0))
+            .chain(signature.deterministic.iter().chain(signature.tabled.iter()).map(|it| it.0))
+            .chain(signature.verdicts.iter().filter_map(|it| it.0))
+            .chain(signature.written_variables.keys().copied());
+        let is_in_range = self.needs.constants_in_all() <= count && subjects.all(|id| id.0 < count);
         ensure(is_in_range, "a constant is out of range")?;
-        for verdict in &signature.verdicts {
-            ensure(verdict.family.is_none_or(|id| id.0 < count), "a constant is out of range")?;
-            self.check_span(verdict.span)?;
+        for (_, moment, verdict) in signature.verdicts.iter() {
+            ensure(moment < signature.now, "a directive is out of order")?;
+            check_span(self.sources.files(), verdict.span)?;
         }
-        for preference in signature.name_preferences.values() {
+        for (_, _, preference) in signature.name_preferences.iter() {
             let mut names = preference.existential.iter().chain(&preference.universal);
             names.try_for_each(|&name| check_name(signature, name))?;
+        }
+        for (&id, &kind) in &signature.written_variables {
+            check_kind(signature, signature.terms.count(), kind, signature.constant(id).implicit)?;
         }
         signature.queries.iter().try_for_each(|query| self.check_query(signature, query))
     }
 
     fn check_query(&self, signature: &Signature, Query { goal, span, .. }: &Query) -> Checked {
-        self.check_span(*span)?;
-        self.check_span(goal.span)?;
-        ensure(goal.moment <= signature.now, "a query is out of order")?;
+        check_span(self.sources.files(), *span)?;
+        check_span(self.sources.files(), goal.span)?;
+        ensure(goal.moment < signature.now, "a query is out of order")?;
         let constants = signature.count_before(goal.moment);
         let types = goal.variables.iter().map(|variable| variable.classifier).chain([goal.formula]);
         for (variables, classifier) in (0..).zip(types) {
@@ -90,15 +97,30 @@ impl Validator<'_> {
             && signature.terms.is_closed(term);
         ensure(is_in_scope, "a term mentions something that is not in scope")
     }
-
-    fn check_span(&self, span: Span) -> Checked {
-        let file = self.sources.files().get(span.file.0 as usize);
-        let text = file.and_then(|file| file.text.get(span.start as usize..span.end as usize));
-        ensure(text.is_some(), "a position is outside its source file")
-    }
 }
 
-fn check_name(signature: &Signature, name: Name) -> Checked {
+pub(super) fn check_span(files: &[Arc<SourceFile>], span: Span) -> Checked {
+    let file = files.get(span.file.0 as usize);
+    let text = file.and_then(|file| file.text.get(span.start as usize..span.end as usize));
+    ensure(text.is_some(), "a position is outside its source file")
+}
+
+/// Checks that a context is one of the first `term_count` terms, and a closed kind with at least so
+/// many `binders`.
+pub(super) fn check_kind(
+    signature: &Signature,
+    term_count: usize,
+    kind: Term,
+    binders: u32,
+) -> Checked {
+    let is_kind = (kind.0 as usize) < term_count
+        && signature.terms.is_closed(kind)
+        && !signature.terms.has_free(kind)
+        && matches!(target(signature, kind), (count, Node::Type) if count >= binders);
+    ensure(is_kind, "a context is malformed")
+}
+
+pub(super) fn check_name(signature: &Signature, name: Name) -> Checked {
     ensure((name.0 as usize) < signature.names.count(), "a name is out of range")
 }
 

@@ -262,7 +262,7 @@ fn implicit_binders(signature: &mut Signature, variables: &[(Option<&str>, Term)
     let mut counters = Map::<Option<Name>, u32>::default();
     for binder in binders.iter_mut().filter(|binder| binder.name.is_none()) {
         let family = Store::new(signature).target_family(binder.domain);
-        let preference = family.and_then(|family| signature.name_preferences.get(&family));
+        let preference = family.and_then(|family| signature.name_preferences.current(family));
         let stem = preference.and_then(|names| names.existential.first().copied());
         let counter = counters.entry(stem).or_default();
         while binder.name.is_none() {

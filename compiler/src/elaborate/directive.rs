@@ -37,7 +37,7 @@ pub(super) fn fixity(
             .with_note(format!("it takes {explicit}, and {requirement}")));
     }
     let moment = signature.advance();
-    signature.fixities.entry(id).or_default().push((moment, fixity));
+    signature.fixities.record(id, moment, fixity);
     Ok(())
 }
 
@@ -56,7 +56,8 @@ pub(super) fn name_preference(
         |names: &[Identifier]| names.iter().map(|name| signature.names.intern(name.text)).collect();
     let preference =
         NamePreference { existential: intern(existential), universal: intern(universal) };
-    signature.name_preferences.insert(id, preference);
+    let moment = signature.advance();
+    signature.name_preferences.record(id, moment, preference);
     Ok(())
 }
 
@@ -67,7 +68,7 @@ pub(super) fn deterministic(
     let families = lookup_all(signature, families)?;
     let moment = signature.advance();
     for family in families {
-        signature.deterministic.entry(family).or_insert(moment);
+        signature.deterministic.record(family, moment, ());
     }
     Ok(())
 }
@@ -75,6 +76,6 @@ pub(super) fn deterministic(
 pub(super) fn tabled(signature: &mut Signature, family: &Identifier) -> Result<(), Diagnostic> {
     let family = lookup(signature, family)?;
     let moment = signature.advance();
-    signature.tabled.entry(family).or_insert(moment);
+    signature.tabled.record(family, moment, ());
     Ok(())
 }

@@ -136,7 +136,7 @@ impl Translator<'_> {
     /// If the goal's family is `%deterministic`, how many queries come before it is declared so.
     fn commitment(&mut self, goal: Term) -> Option<usize> {
         let (family, _) = self.store.atom(goal);
-        self.store.signature.deterministic.get(&family).map(|&since| self.queries_before(since))
+        self.store.signature.deterministic.of(family).first().map(|it| self.queries_before(it.0))
     }
 
     /// Says that `proof`, applied to `locals`, has the atomic type `target`.

@@ -123,6 +123,44 @@ impl Arena {
         self.push(Node::App(head, spine), reach)
     }
 
+    /// Lets later terms find their twins among those that were appended before any was interned.
+    pub fn index_appended(&mut self) {
+        if !self.table.is_empty() {
+            return;
+        }
+        self.table.reserve(self.nodes.len(), |entry| widen(entry.1));
+        for term in (0..self.nodes.len() as u32).map(Term) {
+            let digest = self.digest(term);
+            // A crafted file may repeat one node at will, so each digest is entered a few times only.
+            let same = self.table.iter_hash(widen(digest)).filter(|entry| entry.1 == digest);
+            if same.count() < 8 {
+                self.table.insert_unique(widen(digest), (term, digest), |entry| widen(entry.1));
+            }
+        }
+    }
+
+    /// Drops all but the first `count` terms.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        for index in (count..self.nodes.len()).rev() {
+            let term = Term(index as u32 | self.mark);
+            let hash = widen(self.digest(term));
+            if let Ok(entry) = self.table.find_entry(hash, |entry| entry.0 == term) {
+                entry.remove();
+            }
+            if let Some((Node::App(_, spine), _)) = self.nodes.pop() {
+                self.spines.truncate((spine.start & !SCRATCH) as usize);
+            }
+        }
+    }
+
+    /// What a term was interned under.
+    fn digest(&self, term: Term) -> u32 {
+        match self.node(term) {
+            Node::App(head, spine) => Hasher.hash_one((head, self.spine(spine))) as u32,
+            node => Hasher.hash_one(node) as u32,
+        }
+    }
+
     /// Whether a term has no loose indices.
     pub(crate) fn is_closed(&self, term: Term) -> bool {
         self.reach(term).loose() == 0

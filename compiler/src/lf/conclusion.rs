@@ -15,6 +15,8 @@ pub(super) struct Conclusion {
     pub(super) id: ConstId,
     /// How many Πs the family stands for.
     binders: u32,
+    /// How many constants the sources wrote before it.
+    written_before: u32,
 }
 
 impl Signature {
@@ -45,7 +47,8 @@ impl Signature {
         let fits = !binders.is_empty()
             && store.head_family(target) == Some(id)
             && arity(last) >= arity(family);
-        fits.then_some(Conclusion { id, binders: binders.len() as u32 })
+        let written_before = id.0 - self.conclusions.len() as u32;
+        fits.then_some(Conclusion { id, binders: binders.len() as u32, written_before })
     }
 
     /// If the constant is a conclusion, how many Πs its family stands for.
@@ -72,8 +75,8 @@ impl Signature {
 
     /// The constants that the sources wrote, but for the first `known` of them.
     pub fn written_after(&self, known: usize) -> impl Iterator<Item = ConstId> {
-        let skip = |first: u32, conclusion: &Conclusion| first + u32::from(conclusion.id.0 < first);
-        let ids = self.conclusions.iter().fold(known as u32, skip)..self.constants().len() as u32;
+        let skipped = self.conclusions.partition_point(|it| (it.written_before as usize) < known);
+        let ids = (known + skipped) as u32..self.constants().len() as u32;
         ids.map(ConstId).filter(|&id| !self.is_conclusion(id))
     }
 }

@@ -7,8 +7,10 @@ mod context;
 mod erasure;
 #[cfg(test)]
 pub(crate) mod fixture;
+mod history;
 mod names;
 mod query;
+mod scope;
 mod signature;
 mod store;
 mod substitute;
@@ -19,10 +21,12 @@ mod verdict;
 pub use arena::Arena;
 pub use budget::{Effort, Supervisor};
 pub(crate) use context::{Context, Stamp};
+pub(crate) use history::History;
 pub use names::{Name, Names};
 pub use query::{Goal, Query, QueryKind, Solution, Variable};
 pub use signature::{
-    Associativity, Constant, Definition, Fixity, Moment, NamePreference, Role, Signature,
+    Associativity, Checkpoint, Constant, Definition, Fixity, Moment, NamePreference, Role,
+    Signature,
 };
 pub use store::Store;
 pub(crate) use substitute::{MOST_UNFOLDINGS, Memo};

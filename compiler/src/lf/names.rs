@@ -29,6 +29,18 @@ impl Names {
         })
     }
 
+    /// Forgets all but the first `count` names.
+    pub(super) fn truncate(&mut self, count: usize) {
+        for name in (count as u32..self.ends.len() as u32).map(Name) {
+            let hash = Hasher.hash_one(self.spelling(name));
+            if let Ok(entry) = self.table.find_entry(hash, |&other| other == name) {
+                entry.remove();
+            }
+        }
+        self.ends.truncate(count);
+        self.text.truncate(self.ends.last().copied().unwrap_or(0));
+    }
+
     pub fn find(&self, spelling: &str) -> Option<Name> {
         self.table.find(Hasher.hash_one(spelling), |&name| self.spelling(name) == spelling).copied()
     }

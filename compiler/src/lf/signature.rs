@@ -1,12 +1,12 @@
 //! The declarations of a program, and what was in force at each point of it.
 
-use std::borrow::Cow;
-
 use super::conclusion::Conclusion;
+use super::scope::Scope;
 use super::{
-    Arena, Arguments, Binder, ConstId, Head, Name, Names, Node, Query, Store, Term, Verdict,
+    Arena, Arguments, Binder, ConstId, Head, History, Name, Names, Node, Query, Store, Term,
+    Verdict,
 };
-use crate::hash::{Map, Set};
+use crate::hash::Map;
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -69,32 +69,38 @@ pub struct Constant {
     pub span: Span,
 }
 
+/// A state of a signature between two declarations, which [`Signature::rollback`] returns to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Checkpoint {
+    /// That of the declaration to come.
+    pub moment: Moment,
+    pub(crate) constants: usize,
+    pub(crate) terms: usize,
+    pub(crate) names: usize,
+}
+
+/// It only grows, and all that it holds is dated or numbered in order.
 #[derive(Clone, Debug, Default)]
 pub struct Signature {
     pub terms: Arena,
     pub names: Names,
-    /// Every fixity that each operator has had, oldest first.
-    pub fixities: Map<ConstId, Vec<(Moment, Fixity)>>,
-    pub name_preferences: Map<ConstId, NamePreference>,
-    /// When each family was first declared `%deterministic`.
-    pub deterministic: Map<ConstId, Moment>,
-    /// When each family was first declared `%tabled`.
-    pub tabled: Map<ConstId, Moment>,
+    pub(crate) fixities: History<Fixity>,
+    pub(crate) name_preferences: History<NamePreference>,
+    pub(crate) deterministic: History<()>,
+    pub(crate) tabled: History<()>,
     /// For a constant from whose type an abbreviation dropped variables: a kind whose binders are
     /// its implicit arguments, and then those variables.
     pub(crate) written_variables: Map<ConstId, Term>,
     /// The program's queries, in order. Their terms are lasting.
     pub queries: Vec<Query>,
-    pub verdicts: Vec<Verdict>,
+    pub(crate) verdicts: History<Verdict, Option<ConstId>>,
     /// The moment of the declaration to come.
     pub now: Moment,
     constants: Vec<Constant>,
-    scope: Map<Name, ConstId>,
-    /// The names that have been given to blocks. One that is in `scope` is a constant's again.
-    block_names: Set<Name>,
-    /// The constants that have lost each name, oldest first, and when they did.
-    shadowed: Map<Name, Vec<(ConstId, Moment)>>,
+    pub(super) scope: Scope,
     clauses: Map<ConstId, Vec<ConstId>>,
+    /// For each family that is defined as an atomic type, the declared family that it ends in.
+    declared_families: Map<ConstId, ConstId>,
     /// In the order declared.
     pub(super) conclusions: Vec<Conclusion>,
 }
@@ -110,48 +116,46 @@ impl Signature {
     pub fn declare(&mut self, constant: Constant) -> ConstId {
         let id = ConstId(self.constants.len() as u32);
         self.conclusions.extend(self.conclusion_for(&constant));
-        // A conclusion has the name of its family, and must not be reached as `%name%`.
-        if let Some(older) = self.scope.insert(constant.name, id)
-            && !self.is_conclusion(older)
-        {
-            self.shadowed.entry(constant.name).or_default().push((older, constant.moment));
-        }
+        self.bind(constant.name, id, constant.moment);
         if let Some(family) = self.searched_family(&constant) {
             self.clauses.entry(family).or_default().push(id);
         }
+        let is_family = constant.role == Role::Family;
         self.constants.push(constant);
+        if is_family && let Some(older) = self.aliased_family(id) {
+            self.declared_families.insert(id, self.declared_family(older));
+        }
         id
     }
 
-    /// Lets a block have a name, which shadows any constant of that name.
-    pub(crate) fn give_to_block(&mut self, name: Name) {
-        self.block_names.insert(name);
-        if let Some(older) = self.scope.remove(&name) {
-            let since = Moment(self.now.0.saturating_sub(1));
-            self.shadowed.entry(name).or_default().push((older, since));
-        }
+    pub fn checkpoint(&self) -> Checkpoint {
+        let (terms, names) = (self.terms.count(), self.names.count());
+        Checkpoint { moment: self.now, constants: self.constants.len(), terms, names }
     }
 
-    pub(crate) fn is_block(&self, spelling: &str) -> bool {
-        let name = self.names.find(spelling);
-        name.is_some_and(|it| self.block_names.contains(&it) && !self.scope.contains_key(&it))
-    }
-
-    /// Takes back the constant that was just declared.
-    pub(crate) fn retract_last(&mut self) {
-        let Some(constant) = self.constants.pop() else { return };
-        self.written_variables.remove(&ConstId(self.constants.len() as u32));
-        if let Some(family) = self.searched_family(&constant) {
-            self.clauses.entry(family).or_default().pop();
+    /// Undoes all that came after the checkpoint, at a cost in proportion to that.
+    pub fn rollback(&mut self, Checkpoint { moment, constants, terms, names }: Checkpoint) {
+        let first = ConstId(constants as u32);
+        self.unbind_since(moment, first);
+        for id in (first.0..self.constants.len() as u32).rev().map(ConstId) {
+            if let Some(family) = self.searched_family(self.constant(id)) {
+                self.clauses.entry(family).or_default().pop();
+            }
+            self.clauses.remove(&id);
+            self.declared_families.remove(&id);
+            self.written_variables.remove(&id);
         }
-        if self.conclusions.pop_if(|it| it.id.0 as usize + 1 == self.constants.len()).is_some() {
-            return self.retract_last();
-        }
-        let shadowed = self.shadowed.get_mut(&constant.name);
-        match shadowed.and_then(|all| all.pop_if(|it| it.1 == constant.moment)) {
-            Some((older, _)) => self.scope.insert(constant.name, older),
-            None => self.scope.remove(&constant.name),
-        };
+        self.constants.truncate(constants);
+        while self.conclusions.pop_if(|it| it.id >= first).is_some() {}
+        while self.queries.pop_if(|it| it.goal.moment >= moment).is_some() {}
+        self.fixities.rollback(moment);
+        self.name_preferences.rollback(moment);
+        self.deterministic.rollback(moment);
+        self.tabled.rollback(moment);
+        self.verdicts.rollback(moment);
+        self.terms.truncate(terms);
+        self.names.truncate(names);
+        self.now = moment;
     }
 
     /// The family whose goals try the constant.
@@ -182,52 +186,6 @@ impl Signature {
         self.names.spelling(self.constant(id).name)
     }
 
-    /// How a constant is written at `moment`: by its name, or if that is shadowed as `%name%`.
-    /// Those that lost the name before it did are `%name%2`, `%name%3` and so on.
-    pub(crate) fn spelling_at(&self, id: ConstId, moment: Moment) -> Cow<'_, str> {
-        let (name, shadowed) = (self.name_of(id), self.shadowed(self.constant(id).name, moment));
-        match shadowed.binary_search_by_key(&id, |it| it.0).map(|index| shadowed.len() - index) {
-            Err(_) => name.into(),
-            Ok(1) => format!("%{name}%").into(),
-            Ok(age) => format!("%{name}%{age}").into(),
-        }
-    }
-
-    /// The constant that is now [written](Self::spelling_at) so.
-    pub fn lookup(&self, spelling: &str) -> Option<ConstId> {
-        match spelling.strip_prefix('%') {
-            Some(rest) => self.lookup_shadowed(rest, self.now),
-            None => self.scope.get(&self.names.find(spelling)?).copied(),
-        }
-    }
-
-    /// The constant that was written so at `moment`.
-    pub(crate) fn lookup_before(&self, spelling: &str, moment: Moment) -> Option<ConstId> {
-        if let Some(rest) = spelling.strip_prefix('%') {
-            return self.lookup_shadowed(rest, moment);
-        }
-        let name = self.names.find(spelling)?;
-        let is_older = |&id: &ConstId| self.constant(id).moment < moment;
-        self.scope.get(&name).copied().filter(is_older).or_else(|| {
-            let next_to_go = self.shadowed.get(&name)?.get(self.shadowed(name, moment).len())?;
-            Some(next_to_go.0).filter(is_older)
-        })
-    }
-
-    /// `rest` is what follows the first `%`.
-    fn lookup_shadowed(&self, rest: &str, moment: Moment) -> Option<ConstId> {
-        let (name, age) = rest.split_once('%')?;
-        let age: usize = if age.is_empty() { 1 } else { age.parse().ok()? };
-        let shadowed = self.shadowed(self.names.find(name)?, moment);
-        shadowed.iter().rev().nth(age.checked_sub(1)?).map(|it| it.0)
-    }
-
-    /// The constants that lost a name before `moment`.
-    fn shadowed(&self, name: Name, moment: Moment) -> &[(ConstId, Moment)] {
-        let all = self.shadowed.get(&name).map_or(&[][..], Vec::as_slice);
-        &all[..all.partition_point(|it| it.1 < moment)]
-    }
-
     /// What a defined family is an instance of, if it stands for an atomic type.
     fn aliased_family(&self, family: ConstId) -> Option<ConstId> {
         let mut body = self.constant(family).definition?.value;
@@ -241,11 +199,9 @@ impl Signature {
     }
 
     /// The declared family that `family` is, or is defined in terms of.
-    pub fn declared_family(&self, mut family: ConstId) -> ConstId {
-        while let Some(older) = self.aliased_family(family) {
-            family = older;
-        }
-        family
+    #[inline]
+    pub fn declared_family(&self, family: ConstId) -> ConstId {
+        self.declared_families.get(&family).copied().unwrap_or(family)
     }
 
     /// Whether the constant is a definition that is strict in all its arguments. Two uses of one
@@ -273,15 +229,15 @@ impl Signature {
     }
 
     pub fn fixity(&self, id: ConstId, moment: Moment) -> Option<Fixity> {
-        self.fixities.get(&id)?.iter().rfind(|entry| entry.0 < moment).map(|entry| entry.1)
+        self.fixities.before(id, moment).last().map(|entry| entry.1)
     }
 
     pub fn is_deterministic(&self, family: ConstId, moment: Moment) -> bool {
-        self.deterministic.get(&family).is_some_and(|&since| since < moment)
+        !self.deterministic.before(family, moment).is_empty()
     }
 
     pub fn is_tabled(&self, family: ConstId, moment: Moment) -> bool {
-        self.tabled.get(&family).is_some_and(|&since| since < moment)
+        !self.tabled.before(family, moment).is_empty()
     }
 
     /// The clauses of a family that were declared before `moment`, in order.

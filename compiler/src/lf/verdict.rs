@@ -27,10 +27,27 @@ pub struct Verdict {
 }
 
 impl Signature {
+    pub(crate) fn record_verdict(&mut self, verdict: Verdict) {
+        self.verdicts.record(verdict.family, verdict.moment, verdict);
+    }
+
+    /// Lowers the standing of a family, if it is checked, because of the declaration at `span`.
+    pub(crate) fn demote(
+        &mut self,
+        family: ConstId,
+        standing: Standing,
+        moment: Moment,
+        span: Span,
+    ) {
+        if self.verdicts.current(Some(family)).is_some_and(|it| it.standing == Standing::Checked) {
+            self.record_verdict(Verdict { family: Some(family), standing, moment, span });
+        }
+    }
+
     /// How many theorems have that standing in the end.
     pub fn count_verdicts(&self, standing: Standing) -> usize {
-        let key = |verdict: &Verdict| verdict.family.ok_or(verdict.moment);
-        let last: Map<_, _> = self.verdicts.iter().map(|it| (key(it), it.standing)).collect();
+        let entry = |(_, _, it): (_, _, &Verdict)| (it.family.ok_or(it.moment), it.standing);
+        let last: Map<_, _> = self.verdicts.iter().map(entry).collect();
         last.values().filter(|&&other| other == standing).count()
     }
 }

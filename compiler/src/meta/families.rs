@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::lf::ConstId;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Families(Option<Arc<Trie>>);
+pub(crate) struct Families(Option<Arc<Trie>>);
 
 /// The members that agree with `prefix` on all but the lowest `bits` bits.
 #[derive(Debug)]
@@ -29,6 +29,28 @@ enum Members {
 impl Families {
     pub(super) fn contains(&self, family: ConstId) -> bool {
         self.0.as_ref().is_some_and(|trie| trie.contains(family.0.into()))
+    }
+
+    /// The members that both sets have.
+    pub(super) fn common(&self, other: &Self) -> Vec<ConstId> {
+        let mut pending = Vec::from_iter(self.0.as_deref().zip(other.0.as_deref()));
+        let mut found = Vec::new();
+        while let Some((one, other)) = pending.pop() {
+            let (wide, narrow) = if one.bits >= other.bits { (one, other) } else { (other, one) };
+            match (&wide.members, &narrow.members) {
+                _ if !wide.covers(narrow.prefix) => {}
+                (Members::Word(ours), Members::Word(theirs)) if ours & theirs != 0 => {
+                    let first = wide.prefix as u32 & !(u64::BITS - 1);
+                    let bits = (0..u64::BITS).filter(|bit| (ours & theirs) >> bit & 1 == 1);
+                    found.extend(bits.map(|bit| ConstId(first + bit)));
+                }
+                (Members::Word(_), _) => {}
+                (Members::Halves(halves), _) => {
+                    pending.extend(halves.iter().map(|it| (&**it, narrow)))
+                }
+            }
+        }
+        found
     }
 
     pub(super) fn insert(&mut self, family: ConstId) {
@@ -108,6 +130,16 @@ mod tests {
         let mut set = Families::default();
         (0..5000).step_by(step).for_each(|id| set.insert(ConstId(id)));
         set
+    }
+
+    #[test]
+    fn the_common_members_are_those_of_both() {
+        for (one, other) in [(3, 7), (700, 11), (129, 1000), (4999, 64)] {
+            let mut common = multiples(one).common(&multiples(other));
+            common.sort();
+            let expected = (0..5000).filter(|id| id % one == 0 && id % other == 0);
+            assert_eq!(common, Vec::from_iter(expected.map(|id| ConstId(id as u32))));
+        }
     }
 
     #[test]

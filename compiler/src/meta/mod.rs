@@ -13,6 +13,7 @@ mod fault;
 mod fixture;
 mod inhabitation;
 mod locate;
+mod missing;
 mod modes;
 mod obligations;
 mod subordination;
@@ -27,15 +28,21 @@ use std::sync::Arc;
 
 use self::fault::{Checked, Fault};
 use self::modes::Demand;
+pub(crate) use self::subordination::Freezing;
+pub(crate) use self::termination::Claim;
 use self::theory::Snapshot;
 pub use self::theory::Theory;
+pub(crate) use self::theory::{
+    Block, Measure, Modes, Order, Reduction, Retained, Statement, World,
+};
 use crate::lf::{ConstId, Constant, Moment, Role, Signature, Standing, Store, Verdict};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{
     CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination,
 };
 
-/// Brings a [`Theory`] up to date with its signature, one declaration at a time.
+/// Brings a [`Theory`] up to date with its signature, one declaration at a time. A declaration that
+/// is at fault leaves its traces in both, until they are rolled back.
 pub struct Checker<'c> {
     signature: &'c mut Signature,
     theory: &'c mut Theory,
@@ -56,116 +63,111 @@ impl<'c> Checker<'c> {
         Self { signature, theory, sources }
     }
 
-    /// Takes in the first `count` constants where they arrived unchecked: from a `%solve`, from an
-    /// object file, or with the checks off. What was proved of them stays frozen.
+    /// Takes in the first `count` constants where they arrived unchecked: from a `%solve`, or with
+    /// the checks off.
     fn catch_up(&mut self, count: usize) {
-        let unseen = self.theory.readings.len()..count;
-        for id in unseen.clone().map(|id| ConstId(id as u32)) {
-            self.theory.read(self.signature);
+        for id in (self.theory.constant_count()..count).map(|id| ConstId(id as u32)) {
+            self.theory.take_in_constant(self.signature);
             if !self.signature.is_conclusion(id) {
                 // What is already in the signature cannot be refused.
                 let _ = subordination::admit(self.signature, self.theory, id);
-                totality::admit(self.signature, self.theory, id);
-            }
-        }
-        if unseen.start == 0 {
-            let checked =
-                self.signature.verdicts.iter().filter(|it| it.standing == Standing::Checked);
-            for (subject, moment, span) in
-                checked.filter_map(|it| Some((it.family?, it.moment, it.span)))
-            {
-                let cause = subordination::Freezing { subject, keyword: "%total", moment, span };
-                self.theory.subordination.freeze(cause);
             }
         }
     }
 
-    /// Takes back the claims that are still open, and all after them.
-    pub fn abandon(&mut self) {
-        if let Some(first) = self.theory.obligations.first() {
-            self.retract_from(first.moment);
-        }
-    }
-
-    /// Checks the constant that was just declared. If it is at fault, it is taken back.
+    /// Checks the constant that was just declared.
     pub fn constant(&mut self, id: ConstId) -> Result<(), Diagnostic> {
         self.catch_up(id.0 as usize);
-        self.theory.read(self.signature);
-        let declared = self.signature.constant(id);
-        let (moment, span) = (declared.moment, declared.span);
-        let outcome =
-            admit(Snapshot { signature: self.signature, theory: self.theory, moment }, id)
-                .and_then(|()| subordination::admit(self.signature, self.theory, id))
-                .map(|()| totality::admit(self.signature, self.theory, id));
-        outcome.map_err(|fault| {
-            let diagnostic = fault.diagnostic(self.signature, self.sources, span);
-            self.theory.retract_from(moment);
-            self.signature.retract_last();
-            self.theory.readings.truncate(self.signature.constants().len());
-            diagnostic
-        })
+        self.theory.take_in_constant(self.signature);
+        let Constant { moment, span, .. } = *self.signature.constant(id);
+        admit(Snapshot { signature: self.signature, theory: self.theory, moment }, id)
+            .and_then(|()| subordination::admit(self.signature, self.theory, id))
+            .map_err(|fault| fault.diagnostic(self.signature, self.sources, span))
     }
 
-    /// Checks the modes of what a `%solve` has just defined, the constants from `first` on. If one
-    /// is at fault, all are taken back.
+    /// Checks the modes of what a `%solve` has just defined, the constants from `first` on.
     pub fn solved(&mut self, first: ConstId) -> Result<(), Diagnostic> {
         let defined = first.0..self.signature.constants().len() as u32;
         self.catch_up(defined.end as usize);
         let (signature, theory) = (&*self.signature, &*self.theory);
-        let outcome = defined.clone().map(ConstId).try_for_each(|id| {
+        defined.map(ConstId).try_for_each(|id| {
             admit(Snapshot { signature, theory, moment: signature.now }, id).map_err(|fault| {
                 fault.diagnostic(signature, self.sources, signature.constant(id).span)
             })
-        });
-        outcome.inspect_err(|_| {
-            self.theory.readings.truncate(first.0 as usize);
-            defined.for_each(|_| self.signature.retract_last());
         })
     }
 
-    /// Takes in a directive. Its claim holds only once [`Checker::discharge`] has found no fault.
-    pub fn directive(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
-        let moment = self.signature.now;
-        self.take_in(declaration).inspect_err(|_| self.retract_from(moment))
-    }
-
     /// Checks every claim that is still open, and gives the faults in the order of the source.
-    /// Whatever was claimed from the first of them on is taken back.
+    /// Whatever was claimed from the first of them on is withdrawn.
     pub fn discharge(&mut self) -> Vec<Diagnostic> {
         let faults = obligations::discharge(self.signature, self.theory, self.sources);
         if let Some(&(moment, _)) = faults.first() {
-            self.retract_from(moment);
+            self.rollback_claims(moment);
         }
         faults.into_iter().map(|(_, diagnostic)| diagnostic).collect()
+    }
+
+    /// Withdraws the claims that are still open, and all after them.
+    pub fn withdraw_open_claims(&mut self) {
+        if let Some(first) = self.theory.obligations.first() {
+            self.rollback_claims(first.moment);
+        }
+    }
+
+    /// The constants that were declared since `moment` stay: no claim is needed to type them.
+    fn rollback_claims(&mut self, moment: Moment) {
+        self.theory.rollback_claims(moment);
+        self.signature.verdicts.rollback(moment);
     }
 
     /// Takes in the directive under a `%trustme`, whose claim stands even if it is at fault. The
     /// fault is returned. No other claim may be open.
     pub fn trust(&mut self, declaration: &Declaration<'_>) -> Option<Diagnostic> {
-        let first_verdict = self.signature.verdicts.len();
-        let immediate = self.take_in(declaration).err();
+        let (moment, span, standing) = (self.signature.now, declaration.span, Standing::Trusted);
+        let immediate = self.directive(declaration).err();
         let deferred = obligations::discharge(self.signature, self.theory, self.sources);
         let fault = immediate.or(deferred.into_iter().map(|(_, diagnostic)| diagnostic).next())?;
-        let moment = Moment(self.signature.now.0 - 1);
-        let verdicts = &mut self.signature.verdicts;
-        if verdicts.len() == first_verdict {
-            verdicts.push(Verdict {
-                family: None,
-                standing: Standing::Trusted,
-                moment,
-                span: declaration.span,
-            });
+        let mut families =
+            Vec::from_iter(self.signature.verdicts.since(moment).map(|it| it.family));
+        if families.is_empty() {
+            families.push(None);
         }
-        verdicts[first_verdict..].iter_mut().for_each(|it| it.standing = Standing::Trusted);
+        for family in families {
+            self.signature.record_verdict(Verdict { family, standing, moment, span });
+        }
         Some(fault)
     }
 
-    fn retract_from(&mut self, moment: Moment) {
-        self.theory.retract_from(moment);
-        self.signature.verdicts.retain(|verdict| verdict.moment < moment);
+    /// Takes in a declaration unchecked. Its theorems count as skipped, and so do the earlier ones,
+    /// which it may break.
+    pub fn skip(&mut self, declaration: &Declaration<'_>) {
+        let (signature, span) = (&mut *self.signature, declaration.span);
+        let (moment, since) = (signature.advance(), self.theory.skipped.last().copied());
+        self.theory.skipped.push(moment);
+        let earlier =
+            signature.verdicts.since(since.unwrap_or_default()).filter_map(|it| it.family);
+        for family in Vec::from_iter(earlier) {
+            signature.demote(family, Standing::Skipped, moment, span);
+        }
+        let (names, standing): (Vec<_>, _) = match &declaration.kind {
+            DeclarationKind::Theorem(theorem) => (vec![theorem.name], Standing::Unproved),
+            DeclarationKind::Meta(
+                Meta::Total(Termination { patterns, .. }) | Meta::Assert(patterns),
+            ) => (patterns.iter().map(|pattern| pattern.family).collect(), Standing::Skipped),
+            DeclarationKind::Meta(Meta::Block { name, .. } | Meta::BlockUnion { name, .. }) => {
+                let name = signature.names.intern(name.text);
+                return signature.give_to_block(name, moment);
+            }
+            _ => return,
+        };
+        for name in names {
+            let family = signature.lookup(name.text);
+            signature.record_verdict(Verdict { family, standing, moment, span });
+        }
     }
 
-    fn take_in(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
+    /// Takes in a directive. Its claim holds only once [`Checker::discharge`] has found no fault.
+    pub fn directive(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
         self.catch_up(self.signature.constants().len());
         let (moment, span) = (self.signature.advance(), declaration.span);
         let keyword = declaration.kind.keyword().unwrap_or_default();
@@ -190,6 +192,11 @@ fn admit(snapshot: Snapshot<'_>, id: ConstId) -> Checked {
     let Some(family) = Store::new(snapshot.signature).head_family(classifier) else {
         return Ok(());
     };
+    if let Some(missing) = &snapshot.theory.missing {
+        [family, snapshot.signature.declared_family(family)]
+            .into_iter()
+            .try_for_each(|it| missing.check_unclaimed(snapshot.signature, it))?;
+    }
     if snapshot.modes(family).is_some() {
         modes::check_rule(snapshot, snapshot.clause(id)?, Demand::Groundness)?;
     }
@@ -205,31 +212,6 @@ fn admit(snapshot: Snapshot<'_>, id: ConstId) -> Checked {
         ))
         },
     )
-}
-
-/// Records the theorems of a directive as not checked.
-pub fn skip(signature: &mut Signature, declaration: &Declaration<'_>) {
-    let (names, standing): (Vec<_>, _) = match &declaration.kind {
-        DeclarationKind::Theorem(theorem) => (vec![theorem.name], Standing::Unproved),
-        DeclarationKind::Meta(
-            Meta::Total(Termination { patterns, .. }) | Meta::Assert(patterns),
-        ) => (patterns.iter().map(|pattern| pattern.family).collect(), Standing::Skipped),
-        DeclarationKind::Meta(Meta::Block { name, .. } | Meta::BlockUnion { name, .. }) => {
-            let name = signature.names.intern(name.text);
-            signature.advance();
-            return signature.give_to_block(name);
-        }
-        _ => return,
-    };
-    let (moment, span) = (signature.advance(), declaration.span);
-    for name in names {
-        signature.verdicts.push(Verdict {
-            family: signature.lookup(name.text),
-            standing,
-            moment,
-            span,
-        });
-    }
 }
 
 impl Directive<'_> {
@@ -271,7 +253,7 @@ impl Directive<'_> {
     fn conclude(&mut self, family: ConstId, standing: Standing) {
         let verdict =
             Verdict { family: Some(family), standing, moment: self.moment, span: self.span };
-        self.signature.verdicts.push(verdict);
+        self.signature.record_verdict(verdict);
     }
 
     fn family(&self, name: &Identifier<'_>) -> Checked<ConstId> {
@@ -280,6 +262,7 @@ impl Directive<'_> {
             return Err(Fault::new(format!("`{}` is an object, not a type family", name.text))
                 .at(name.span));
         }
+        self.check_known(id, name.span)?;
         Ok(id)
     }
 

@@ -63,6 +63,7 @@ pub(super) fn discharge(
     faults.dedup_by_key(|fault| obligations[fault.0].moment);
     let report = |(index, fault): (usize, Box<Fault>)| {
         let Obligation { moment, span, .. } = obligations[index];
+        let fault = theory.missing.iter().fold(fault, |fault, it| it.with_caveat(fault));
         (moment, fault.diagnostic(signature, sources, span))
     };
     faults.into_iter().map(report).collect()

@@ -10,52 +10,80 @@ use super::Directive;
 use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::theory::{Snapshot, Theory};
-use crate::hash::{Map, Set};
-use crate::lf::{ConstId, Moment, Node, Role, Signature, Standing, Store, Term};
+use crate::hash::Set;
+use crate::lf::{ConstId, History, Moment, Name, Node, Role, Signature, Standing, Store, Term};
 use crate::source::Span;
 use crate::syntax::ast::Identifier;
 
+/// A family, and one that it is directly below.
+pub(super) type Edge = (ConstId, ConstId);
+
 #[derive(Clone, Debug, Default)]
-pub(super) struct Subordination {
+pub(crate) struct Subordination {
     /// What is directly below each family, and since when.
-    edges: Map<ConstId, Vec<(Moment, ConstId)>>,
-    known: Set<(ConstId, ConstId)>,
-    frozen: Map<ConstId, Frozen>,
+    pub(crate) below: History<ConstId>,
+    above: History<ConstId>,
+    known: Set<Edge>,
+    /// `None` thaws a family. All that is below a frozen family is frozen.
+    pub(crate) frozen: History<Option<Frozen>>,
 }
 
 #[derive(Clone, Debug)]
-struct Frozen {
-    cause: Freezing,
+pub(crate) struct Frozen {
+    pub(crate) cause: Freezing,
     /// All that is below the family, which can no longer change.
     below: Families,
 }
 
 /// A directive that freezes `subject` and all below it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Freezing {
-    pub(super) subject: ConstId,
-    pub(super) keyword: &'static str,
-    pub(super) moment: Moment,
-    pub(super) span: Span,
+pub(crate) struct Freezing {
+    pub(crate) subject: ConstId,
+    pub(crate) keyword: Name,
+    pub(crate) span: Span,
 }
 
 impl Subordination {
-    pub(super) fn retract_from(&mut self, moment: Moment) {
-        self.frozen.retain(|_, frozen| frozen.cause.moment < moment);
+    pub(crate) fn add_edge(&mut self, edge @ (lower, upper): Edge, moment: Moment) {
+        if self.known.insert(edge) {
+            self.below.record(upper, moment, lower);
+            self.above.record(lower, moment, upper);
+        }
+    }
+
+    pub(super) fn rollback_edges(&mut self, moment: Moment) {
+        while let Some(edge) = self.above.pop_since(moment) {
+            self.known.remove(&edge);
+        }
+        self.below.rollback(moment);
+    }
+
+    /// Freezes one family for a cause, or thaws it.
+    pub(crate) fn set_frozen(&mut self, family: ConstId, moment: Moment, cause: Option<Freezing>) {
+        let frozen = cause.map(|cause| Frozen { cause, below: self.explore(family, moment) });
+        self.frozen.record(family, moment, frozen);
+    }
+
+    fn frozen_now(&self, family: ConstId) -> Option<&Frozen> {
+        self.frozen.current(family)?.as_ref()
     }
 
     fn frozen_at(&self, family: ConstId, moment: Moment) -> Option<&Families> {
-        self.frozen.get(&family).filter(|it| it.cause.moment <= moment).map(|it| &it.below)
+        self.frozen.newest(family, moment)?.as_ref().map(|it| &it.below)
     }
 
     fn directly_below(&self, family: ConstId, moment: Moment) -> impl Iterator<Item = ConstId> {
-        let edges = self.edges.get(&family).into_iter().flatten();
-        edges.take_while(move |edge| edge.0 <= moment).map(|edge| edge.1)
+        self.below.all(family, moment).rev().copied()
     }
 
     /// All that is below `top`, itself included.
     fn explore(&self, top: ConstId, moment: Moment) -> Families {
-        let (mut below, mut pending) = (Families::default(), vec![top]);
+        self.explore_all(vec![top], moment)
+    }
+
+    /// All that is below any of some families, themselves included.
+    pub(super) fn explore_all(&self, mut pending: Vec<ConstId>, moment: Moment) -> Families {
+        let mut below = Families::default();
         while let Some(family) = pending.pop() {
             if below.contains(family) {
                 continue;
@@ -72,20 +100,36 @@ impl Subordination {
     }
 
     /// Freezes from the bottom up, so that each set is made of those just below it.
-    pub(super) fn freeze(&mut self, cause: Freezing) {
-        let Freezing { subject, moment, .. } = cause;
-        if let Some(frozen) = self.frozen.get_mut(&subject).filter(|it| it.cause.moment == moment) {
-            frozen.cause = cause;
+    fn freeze(&mut self, cause: Freezing, moment: Moment) {
+        let subject = cause.subject;
+        // Of the families that one directive names, each is frozen for its own sake.
+        if let Some((_, Some(frozen))) = self.frozen.of(subject).last().filter(|it| it.0 == moment)
+        {
+            let below = frozen.below.clone();
+            self.frozen.record(subject, moment, Some(Frozen { cause, below }));
         }
         let (mut pending, mut entered) = (vec![(subject, false)], Set::default());
         while let Some((family, is_ready)) = pending.pop() {
             if is_ready {
-                self.frozen.insert(family, Frozen { cause, below: self.explore(family, moment) });
+                self.set_frozen(family, moment, Some(cause));
             } else if self.frozen_at(family, moment).is_none() && entered.insert(family) {
                 pending.push((family, true));
                 pending.extend(self.directly_below(family, moment).map(|lower| (lower, false)));
             }
         }
+    }
+
+    /// Thaws the families and all above them, and gives those that were frozen.
+    fn thaw(&mut self, mut pending: Vec<ConstId>, moment: Moment) -> Vec<ConstId> {
+        let mut thawed = Vec::new();
+        while let Some(family) = pending.pop() {
+            if self.frozen_now(family).is_some() {
+                self.set_frozen(family, moment, None);
+                thawed.push(family);
+                pending.extend(self.above.all(family, moment));
+            }
+        }
+        thawed
     }
 
     /// The fault of doing to a frozen family what `message` says, with where it was frozen.
@@ -96,9 +140,9 @@ impl Subordination {
         message: String,
     ) -> Box<Fault> {
         let fault = Fault::new(message);
-        let Some(Frozen { cause, .. }) = self.frozen.get(&family) else { return fault };
+        let Some(Frozen { cause, .. }) = self.frozen_now(family) else { return fault };
         let [name, subject] = [family, cause.subject].map(|it| signature.name_of(it));
-        let keyword = cause.keyword;
+        let keyword = signature.names.spelling(cause.keyword);
         let note = if family == cause.subject {
             format!("`{name}` was frozen by the `{keyword}`")
         } else {
@@ -110,8 +154,8 @@ impl Subordination {
     }
 
     /// Fails if the edge is new and `upper` is frozen.
-    fn check_edge(&self, signature: &Signature, (lower, upper): (ConstId, ConstId)) -> Checked {
-        if self.frozen.get(&upper).is_none_or(|frozen| frozen.below.contains(lower)) {
+    fn check_edge(&self, signature: &Signature, (lower, upper): Edge) -> Checked {
+        if self.frozen_now(upper).is_none_or(|frozen| frozen.below.contains(lower)) {
             return Ok(());
         }
         let [inner, outer] = [lower, upper].map(|family| signature.name_of(family));
@@ -119,28 +163,25 @@ impl Subordination {
         let repair = format!("`%subord ({inner} {outer}).` before it is frozen allows this");
         Err(self.frozen_fault(signature, upper, message).with_note(repair))
     }
+}
 
-    /// Adds all the edges, each a family and one above it, or none.
-    fn extend(
-        &mut self,
-        signature: &Signature,
-        edges: &[(ConstId, ConstId)],
-        moment: Moment,
-    ) -> Checked {
-        edges.iter().try_for_each(|&edge| self.check_edge(signature, edge))?;
-        for &(lower, upper) in edges.iter().filter(|&&edge| self.known.insert(edge)) {
-            self.edges.entry(upper).or_default().push((moment, lower));
+/// Adds all the edges, or none.
+fn extend(signature: &Signature, theory: &mut Theory, edges: &[Edge], moment: Moment) -> Checked {
+    let Theory { subordination, missing, .. } = theory;
+    for &edge @ (lower, upper) in edges {
+        subordination.check_edge(signature, edge)?;
+        if let Some(missing) = missing.as_ref().filter(|it| it.may_be_frozen(upper))
+            && !subordination.explore(upper, moment).contains(lower)
+        {
+            missing.check_untouched(signature, upper)?;
         }
-        Ok(())
     }
+    edges.iter().for_each(|&edge| subordination.add_edge(edge, moment));
+    Ok(())
 }
 
 /// The edges that the binders of a type or kind add, where it ends in `target`.
-fn edges_of(
-    store: &Store<'_>,
-    classifier: Term,
-    target: Option<ConstId>,
-) -> Vec<(ConstId, ConstId)> {
+fn edges_of(store: &Store<'_>, classifier: Term, target: Option<ConstId>) -> Vec<Edge> {
     let (mut edges, mut pending, mut seen) =
         (Vec::new(), vec![(classifier, target)], Set::default());
     while let Some((mut formula, target)) = pending.pop() {
@@ -161,23 +202,17 @@ pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) -> 
     let (store, constant) = (Store::new(signature), signature.constant(id));
     let target =
         store.target_family(constant.classifier).unwrap_or_else(|| signature.declared_family(id));
-    let subordination = &mut theory.subordination;
-    if constant.definition.is_none()
-        && constant.role == Role::Clause
-        && subordination.frozen.contains_key(&target)
-    {
-        let message = format!(
-            "`{}` is frozen, so it can get no further constructors",
-            signature.name_of(target)
-        );
-        let repair = "move this declaration above the directive that froze the family";
-        return Err(subordination.frozen_fault(signature, target, message).with_note(repair));
+    if constant.definition.is_none() && constant.role == Role::Clause {
+        theory.missing.iter().try_for_each(|it| it.check_untouched(signature, target))?;
+        if theory.subordination.frozen_now(target).is_some() {
+            let name = signature.name_of(target);
+            let message = format!("`{name}` is frozen, so it can get no further constructors");
+            let fault = theory.subordination.frozen_fault(signature, target, message);
+            let repair = "move this declaration above the directive that froze the family";
+            return Err(fault.with_note(repair));
+        }
     }
-    subordination.extend(
-        signature,
-        &edges_of(&store, constant.classifier, Some(target)),
-        constant.moment,
-    )
+    extend(signature, theory, &edges_of(&store, constant.classifier, Some(target)), constant.moment)
 }
 
 impl<'t> Snapshot<'t> {
@@ -206,17 +241,17 @@ impl<'t> Snapshot<'t> {
 
 impl Directive<'_> {
     pub(super) fn freeze(&mut self, families: &[ConstId]) {
-        let Self { keyword, moment, span, .. } = *self;
+        let (keyword, span) = (self.signature.names.intern(self.keyword), self.span);
         for &family in families {
             let subject = self.signature.declared_family(family);
-            self.theory.subordination.freeze(Freezing { subject, keyword, moment, span });
+            self.theory.subordination.freeze(Freezing { subject, keyword, span }, self.moment);
         }
     }
 
     /// Takes in the types in a closed context, given as a kind.
     pub(super) fn admit_context(&mut self, context: Term) -> Checked {
         let edges = edges_of(&Store::new(self.signature), context, None);
-        self.theory.subordination.extend(self.signature, &edges, self.moment)
+        extend(self.signature, self.theory, &edges, self.moment)
     }
 
     fn declared_family(&self, name: &Identifier<'_>) -> Checked<ConstId> {
@@ -235,20 +270,8 @@ impl Directive<'_> {
     pub(super) fn thaw(&mut self, names: &[Identifier<'_>]) -> Checked {
         let families: Vec<_> =
             names.iter().map(|name| self.declared_family(name)).collect::<Checked<_>>()?;
-        let is_affected = |below: &Families| families.iter().any(|&family| below.contains(family));
-        let thawed: Set<_> = self
-            .theory
-            .subordination
-            .frozen
-            .extract_if(|_, frozen| is_affected(&frozen.below))
-            .map(|it| it.0)
-            .collect();
-        for verdict in &mut self.signature.verdicts {
-            if verdict.standing == Standing::Checked
-                && verdict.family.is_some_and(|it| thawed.contains(&it))
-            {
-                verdict.standing = Standing::Trusted;
-            }
+        for family in self.theory.subordination.thaw(families, self.moment) {
+            self.signature.demote(family, Standing::Trusted, self.moment, self.span);
         }
         Ok(())
     }
@@ -257,6 +280,6 @@ impl Directive<'_> {
         let edge =
             |(lower, upper): &_| Ok((self.declared_family(lower)?, self.declared_family(upper)?));
         let edges: Vec<_> = pairs.iter().map(edge).collect::<Checked<_>>()?;
-        self.theory.subordination.extend(self.signature, &edges, self.moment)
+        extend(self.signature, self.theory, &edges, self.moment)
     }
 }

@@ -1,62 +1,97 @@
 //! What the directives have claimed, and when.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::clause::{Formula, Part, Reading, too_large};
+use super::clause::{Formula, Origin, Part, Reading, too_large};
+use super::families::Families;
 use super::fault::Checked;
+use super::missing::Missing;
 use super::obligations::Obligation;
 use super::subordination::Subordination;
 use super::termination::Claim;
-use crate::hash::{Map, Set};
-use crate::lf::{ConstId, Constant, Moment, Name, Role, Signature, Store, Term};
+use crate::hash::Set;
+pub(super) use crate::lf::History;
+use crate::lf::{Checkpoint, ConstId, Constant, Moment, Name, Role, Signature, Store, Term};
 use crate::source::Span;
 use crate::syntax::ast::{Mode, Relation};
 
 /// A mode for each argument of a family, the implicit ones included.
-pub(super) type Modes = Arc<[Mode]>;
+pub(crate) type Modes = Arc<[Mode]>;
 
 /// A mode that a later `%mode` replaced while another family relied on it.
 #[derive(Clone, Debug)]
-pub(super) struct Retained {
-    pub(super) modes: Modes,
+pub(crate) struct Retained {
+    pub(crate) modes: Modes,
     /// One of the clauses that rely on it.
-    pub(super) user: ConstId,
+    pub(crate) user: ConstId,
 }
 
 /// `some {X:A}.. block {x:B}..`
 #[derive(Clone, Debug)]
-pub(super) struct Block {
-    pub(super) name: Name,
+pub(crate) struct Block {
+    pub(crate) name: Name,
     /// How many of the context's binders, the first ones, are the `some` variables.
-    pub(super) some: u32,
+    pub(crate) some: u32,
     /// The closed, lasting kind `{X:A}.. {x:B}.. type`.
-    pub(super) context: Term,
+    pub(crate) context: Term,
+    pub(crate) span: Span,
     pub(super) reading: Reading,
 }
 
+impl Block {
+    /// `None` if it is too large to read. `span` is its declaration.
+    pub(crate) fn new(
+        signature: &Signature,
+        name: Name,
+        span: Span,
+        some: u32,
+        context: Term,
+    ) -> Option<Self> {
+        let reading =
+            Reading::new(&Store::new(signature), Origin::Block(name, span), context, some)?;
+        Some(Self { name, some, context, span, reading })
+    }
+}
+
 /// The blocks that contexts are made of. Unions are flattened.
-pub(super) type World = Arc<[Arc<Block>]>;
+pub(crate) type World = Arc<[Arc<Block>]>;
 
 /// What a `%theorem` says of its family.
 #[derive(Clone, Debug)]
-pub(super) struct Statement {
-    pub(super) modes: Modes,
+pub(crate) struct Statement {
+    pub(crate) modes: Modes,
     /// The blocks of its `forallG`.
-    pub(super) world: World,
+    pub(crate) world: World,
 }
 
 /// An order on the arguments of one family, given by their positions, the implicit ones included.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Order {
+pub(crate) enum Order {
     Argument(u32),
     Lexicographic(Vec<Order>),
     Simultaneous(Vec<Order>),
 }
 
 impl Order {
+    /// Bounds the depth of an order, and the cases of a fact about it.
+    pub(crate) const MOST_PARTS: usize = 256;
+
+    /// Whether the two differ only in their positions.
+    pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Argument(_), Self::Argument(_)) => true,
+            (Self::Lexicographic(ours), Self::Lexicographic(theirs))
+            | (Self::Simultaneous(ours), Self::Simultaneous(theirs)) => {
+                ours.len() == theirs.len()
+                    && ours.iter().zip(theirs).all(|(ours, theirs)| ours.has_shape_of(theirs))
+            }
+            _ => false,
+        }
+    }
+
     /// The positions that it names.
-    pub(super) fn arguments(&self) -> impl Iterator<Item = u32> {
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = u32> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             loop {
@@ -71,81 +106,55 @@ impl Order {
 
 /// One family's part of a `%terminates` or `%total`.
 #[derive(Clone, Debug)]
-pub(super) struct Measure {
-    pub(super) order: Order,
+pub(crate) struct Measure {
+    pub(crate) order: Order,
     /// The families declared together, in the order written.
-    pub(super) mutual: Arc<[ConstId]>,
-    pub(super) claim: Claim,
+    pub(crate) mutual: Arc<[ConstId]>,
+    pub(crate) claim: Claim,
     /// The directive.
-    pub(super) span: Span,
+    pub(crate) span: Span,
 }
 
 /// One family's part of a `%reduces`.
 #[derive(Clone, Debug)]
-pub(super) struct Reduction {
-    pub(super) smaller: Order,
-    pub(super) relation: Relation,
-    pub(super) larger: Order,
+pub(crate) struct Reduction {
+    pub(crate) smaller: Order,
+    pub(crate) relation: Relation,
+    pub(crate) larger: Order,
     /// Whether the family's mode makes all that it compares ground. Only then does it hold of the
     /// solutions that search finds with equations still waiting.
-    pub(super) is_ground: bool,
-}
-
-/// The facts of one kind about each family, with the moments that they were claimed at.
-#[derive(Clone, Debug)]
-pub(super) struct History<T, K = ConstId>(Map<K, Vec<(Moment, T)>>);
-
-impl<T, K> Default for History<T, K> {
-    fn default() -> Self {
-        Self(Map::default())
-    }
-}
-
-impl<T, K: std::hash::Hash + Eq> History<T, K> {
-    pub(super) fn record(&mut self, key: K, moment: Moment, fact: T) {
-        self.0.entry(key).or_default().push((moment, fact));
-    }
-
-    /// The facts claimed up to and at `moment`, newest first, each with its own moment.
-    pub(super) fn dated(&self, key: K, moment: Moment) -> impl Iterator<Item = (Moment, &T)> {
-        let facts = self.0.get(&key).into_iter().flatten().rev();
-        facts.filter(move |fact| fact.0 <= moment).map(|fact| (fact.0, &fact.1))
-    }
-
-    pub(super) fn all(&self, key: K, moment: Moment) -> impl Iterator<Item = &T> {
-        self.dated(key, moment).map(|fact| fact.1)
-    }
-
-    pub(super) fn newest(&self, key: K, moment: Moment) -> Option<&T> {
-        self.all(key, moment).next()
-    }
-
-    pub(super) fn retract_from(&mut self, moment: Moment) {
-        self.0.values_mut().for_each(|facts| facts.retain(|fact| fact.0 < moment));
-    }
+    pub(crate) is_ground: bool,
 }
 
 /// The meta-level state of a signature.
 #[derive(Clone, Debug, Default)]
 pub struct Theory {
-    /// One for each constant that has been taken in: `None` for a family, or if it is too large.
-    pub(super) readings: Vec<Option<Reading>>,
-    /// The clauses with a premise or an assumption about each family.
-    pub(super) mentions: History<ConstId>,
-    pub(super) subordination: Subordination,
-    pub(super) modes: History<Modes>,
-    pub(super) retained_modes: History<Retained>,
+    pub(crate) subordination: Subordination,
+    pub(crate) modes: History<Modes>,
+    pub(crate) retained_modes: History<Retained>,
     /// What each name of a block or of a union stands for.
-    pub(super) blocks: History<World, Name>,
-    pub(super) worlds: History<World>,
-    pub(super) measures: History<Measure>,
-    pub(super) reductions: History<Reduction>,
-    pub(super) uniqueness: History<Modes>,
-    pub(super) statements: History<Statement>,
-    pub(super) totals: History<()>,
-    /// Each defined family that is no abbreviation, and the declared family that it ends in.
-    pub(super) defined_families: Vec<(ConstId, ConstId)>,
+    pub(crate) blocks: History<World, Name>,
+    pub(crate) worlds: History<World>,
+    pub(crate) measures: History<Measure>,
+    pub(crate) reductions: History<Reduction>,
+    pub(crate) uniqueness: History<Modes>,
+    pub(crate) statements: History<Statement>,
+    pub(crate) totals: History<()>,
     pub(super) obligations: Vec<Obligation>,
+    /// The moments of the declarations that came while the checks were off.
+    pub(super) skipped: Vec<Moment>,
+    pub(super) missing: Option<Missing>,
+    /// One for each constant that has been taken in, filled when a check first reads it: with
+    /// `None` for a family, or if it is too large.
+    readings: Vec<OnceLock<Option<Reading>>>,
+    /// For each declared family, the definitions that end in it and are no abbreviations.
+    aliases: History<ConstId>,
+    /// The families that have aliases.
+    aliased: History<Families, ()>,
+    /// The clauses with a premise or an assumption about each family, among the first
+    /// `mentions_count` constants.
+    pub(super) mentions: History<ConstId>,
+    mentions_count: usize,
 }
 
 impl Theory {
@@ -153,37 +162,92 @@ impl Theory {
         !self.obligations.is_empty()
     }
 
-    /// Reads the next constant of the signature.
-    pub(super) fn read(&mut self, signature: &Signature) {
-        let (store, id) = (Store::new(signature), ConstId(self.readings.len() as u32));
-        let Constant { role, moment, .. } = *signature.constant(id);
-        let reading = (role != Role::Family).then(|| Reading::of_clause(&store, id)).flatten();
-        let formulas = reading.iter().filter(|_| role == Role::Clause);
-        for formula in formulas.flat_map(|reading| reading.whole().descendants()) {
-            if matches!(formula.part(), Part::Premise | Part::Assumption) {
-                let family = formula.atom(&store).family;
-                if self.mentions.newest(family, moment) != Some(&id) {
+    /// Whether every declaration of the signature has been checked, and its claims are here.
+    pub fn is_complete(&self) -> bool {
+        self.skipped.is_empty() && self.missing.is_none()
+    }
+
+    /// Goes back to a checkpoint of its signature, at a cost in proportion to what that undoes.
+    pub fn rollback(&mut self, Checkpoint { moment, constants, .. }: Checkpoint) {
+        self.rollback_claims(moment);
+        self.subordination.rollback_edges(moment);
+        while self.skipped.pop_if(|it| *it >= moment).is_some() {}
+        self.readings.truncate(constants);
+        self.aliases.rollback(moment);
+        self.aliased.rollback(moment);
+        self.mentions.rollback(moment);
+        self.mentions_count = self.mentions_count.min(constants);
+    }
+
+    /// The part of a rollback that leaves the constants, and what follows from them.
+    pub(super) fn rollback_claims(&mut self, moment: Moment) {
+        self.subordination.frozen.rollback(moment);
+        self.modes.rollback(moment);
+        self.retained_modes.rollback(moment);
+        self.blocks.rollback(moment);
+        self.worlds.rollback(moment);
+        self.measures.rollback(moment);
+        self.reductions.rollback(moment);
+        self.uniqueness.rollback(moment);
+        self.statements.rollback(moment);
+        self.totals.rollback(moment);
+        while self.obligations.pop_if(|it| it.moment >= moment).is_some() {}
+    }
+
+    /// How many constants have been taken in.
+    pub(super) fn constant_count(&self) -> usize {
+        self.readings.len()
+    }
+
+    /// Takes in the next constant of the signature, but for its subordination.
+    pub(crate) fn take_in_constant(&mut self, signature: &Signature) {
+        let id = ConstId(self.readings.len() as u32);
+        self.readings.push(OnceLock::new());
+        let Constant { role, definition, moment, .. } = *signature.constant(id);
+        if let Some(definition) = definition.filter(|it| !it.is_abbreviation)
+            && role == Role::Family
+            && !signature.is_conclusion(id)
+            && let store = Store::new(signature)
+            && let Some(declared) = store.target_family(store.body(definition.value))
+        {
+            self.aliases.record(declared, moment, id);
+            let mut aliased = self.aliased.current(()).cloned().unwrap_or_default();
+            aliased.insert(declared);
+            self.aliased.record((), moment, aliased);
+        }
+    }
+
+    fn reading(&self, signature: &Signature, id: ConstId) -> Option<&Reading> {
+        let read = || {
+            let is_object = signature.constant(id).role != Role::Family;
+            is_object.then(|| Reading::of_clause(&Store::new(signature), id)).flatten()
+        };
+        self.readings[id.0 as usize].get_or_init(read).as_ref()
+    }
+
+    /// Brings `mentions` up to date.
+    pub(super) fn find_mentions(&mut self, signature: &Signature) {
+        let store = Store::new(signature);
+        for id in (self.mentions_count as u32..self.readings.len() as u32).map(ConstId) {
+            let Constant { role: Role::Clause, moment, .. } = *signature.constant(id) else {
+                continue;
+            };
+            let clause = self.reading(signature, id).map(Reading::whole);
+            for family in Vec::from_iter(clause.into_iter().flat_map(|it| mentioned(&store, it))) {
+                if self.mentions.current(family) != Some(&id) {
                     self.mentions.record(family, moment, id);
                 }
             }
         }
-        self.readings.push(reading);
+        self.mentions_count = self.readings.len();
     }
+}
 
-    pub(super) fn retract_from(&mut self, moment: Moment) {
-        self.subordination.retract_from(moment);
-        self.mentions.retract_from(moment);
-        self.modes.retract_from(moment);
-        self.retained_modes.retract_from(moment);
-        self.blocks.retract_from(moment);
-        self.worlds.retract_from(moment);
-        self.measures.retract_from(moment);
-        self.reductions.retract_from(moment);
-        self.uniqueness.retract_from(moment);
-        self.statements.retract_from(moment);
-        self.totals.retract_from(moment);
-        self.obligations.retain(|obligation| obligation.moment < moment);
-    }
+/// The families of a clause's premises and assumptions, at any depth.
+fn mentioned(store: &Store<'_>, clause: Formula<'_>) -> impl Iterator<Item = ConstId> {
+    let formulas = clause.descendants();
+    let formulas = formulas.filter(|it| matches!(it.part(), Part::Premise | Part::Assumption));
+    formulas.map(|formula| formula.atom(store).family)
 }
 
 /// The signature and the theory as they were at one directive, its own claims included.
@@ -202,8 +266,13 @@ impl<'t> Snapshot<'t> {
 
     /// The reading of an object's type.
     pub(super) fn clause(self, id: ConstId) -> Checked<Formula<'t>> {
-        let reading = self.theory.readings[id.0 as usize].as_ref();
-        reading.map(Reading::whole).ok_or_else(|| too_large(&format!("`{}`", self.name(id))))
+        let reading = self.theory.reading(self.signature, id);
+        let clause = reading.ok_or_else(|| too_large(&format!("`{}`", self.name(id))))?.whole();
+        if let Some(missing) = &self.theory.missing {
+            mentioned(&Store::new(self.signature), clause)
+                .try_for_each(|family| missing.check_unclaimed(self.signature, family))?;
+        }
+        Ok(clause)
     }
 
     /// All that search may try for a goal of the family: its clauses, and the assumptions about it
@@ -247,8 +316,13 @@ impl<'t> Snapshot<'t> {
 
     /// A declared family, and those that are defined as it. Its objects may be declared under any.
     pub(super) fn aliases(self, family: ConstId) -> impl Iterator<Item = ConstId> {
-        let defined = self.theory.defined_families.iter().filter(move |it| it.1 == family);
-        std::iter::once(family).chain(defined.map(|it| it.0))
+        std::iter::once(family).chain(self.theory.aliases.all(family, self.moment).rev().copied())
+    }
+
+    /// The oldest definition that ends in one of the families, and that family.
+    pub(super) fn first_alias(self, families: &Families) -> Option<(ConstId, ConstId)> {
+        let aliased = self.theory.aliased.newest((), self.moment)?.common(families);
+        aliased.into_iter().filter_map(|it| Some((self.aliases(it).nth(1)?, it))).min()
     }
 
     pub(super) fn is_total(self, family: ConstId) -> bool {

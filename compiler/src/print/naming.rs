@@ -115,7 +115,7 @@ impl<'s> Naming<'s> {
     }
 
     fn stem(&self, family: Option<ConstId>, quantifier: Quantifier) -> String {
-        let preference = family.and_then(|family| self.signature.name_preferences.get(&family));
+        let preference = family.and_then(|family| self.signature.name_preferences.current(family));
         let first = |names: &[Name]| names.first().map(|&name| self.signature.names.spelling(name));
         let existential = preference.and_then(|names| first(&names.existential)).unwrap_or("X");
         match (quantifier, preference.and_then(|names| first(&names.universal))) {

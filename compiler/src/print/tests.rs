@@ -17,7 +17,7 @@ fn operators() -> Signature {
         ("&", Fixity::Infix(Associativity::Left, 5)),
     ] {
         let moment = signature.advance();
-        signature.fixities.insert(signature.id(name), vec![(moment, fixity)]);
+        signature.fixities.record(signature.id(name), moment, fixity);
     }
     signature
 }
@@ -89,7 +89,7 @@ fn variables_are_named_by_preference() {
     let mut signature = Signature::fixture("");
     let existential = vec![signature.names.intern("N")];
     let preference = NamePreference { existential, ..NamePreference::default() };
-    signature.name_preferences.insert(signature.id("nat"), preference);
+    signature.name_preferences.record(signature.id("nat"), signature.now, preference);
     let (nat, term) = (signature.parse("nat"), signature.parse("pair ?2 (pair ?1 ?0)"));
     let variable = |name: Option<&str>| Variable { name: name.map(str::to_owned), classifier: nat };
     let mut store = Store::new(&signature);

@@ -37,6 +37,10 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
+    fn new(name: String, text: String) -> Arc<Self> {
+        Arc::new(Self { name, text, line_starts: OnceLock::new() })
+    }
+
     pub fn position(&self, offset: u32) -> Position {
         let starts = self.line_starts.get_or_init(|| {
             let breaks = self.text.match_indices('\n').map(|(index, _)| index as u32 + 1);
@@ -48,20 +52,43 @@ impl SourceFile {
     }
 }
 
-/// The files of a program, in the order loaded.
+/// The files of a program, in the order loaded. A clone shares them.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
-    files: Vec<Arc<SourceFile>>,
+    files: Arc<Vec<Arc<SourceFile>>>,
+    /// The text of a goal, which comes after the files and is none of them.
+    goal: Option<Arc<SourceFile>>,
 }
 
 impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
-        self.files.push(Arc::new(SourceFile { name, text, line_starts: OnceLock::new() }));
+        Arc::make_mut(&mut self.files).push(SourceFile::new(name, text));
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// Adds the files of `other`, and tells what each of its ids has become.
+    pub fn append(&mut self, other: &Self) -> impl Fn(FileId) -> FileId + use<> {
+        let first = self.files.len() as u32;
+        Arc::make_mut(&mut self.files).extend_from_slice(&other.files);
+        move |id| FileId(first + id.0)
+    }
+
+    /// These files and the text of a goal, without copying the list.
+    pub fn with_goal(&self, name: String, text: String) -> (Self, FileId) {
+        let goal = Some(SourceFile::new(name, text));
+        (Self { files: self.files.clone(), goal }, FileId(self.files.len() as u32))
+    }
+
+    /// Drops all but the first `count` files.
+    pub fn truncate(&mut self, count: usize) {
+        Arc::make_mut(&mut self.files).truncate(count);
+    }
+
     pub fn file(&self, id: FileId) -> &Arc<SourceFile> {
-        &self.files[id.0 as usize]
+        match &self.goal {
+            Some(goal) if id.0 as usize == self.files.len() => goal,
+            _ => &self.files[id.0 as usize],
+        }
     }
 
     pub fn files(&self) -> &[Arc<SourceFile>] {

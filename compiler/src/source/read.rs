@@ -23,44 +23,52 @@ pub enum ReadError {
 
 #[derive(Debug)]
 pub enum Input {
-    /// The source files that it stands for, in loading order.
-    Sources(Vec<FileId>),
-    /// The bytes of a `.lfo`, which is known by its start or by its name.
-    Object(Vec<u8>),
+    Source(FileId),
+    /// A `.lfo`, which is known by its start or by its name.
+    Object {
+        path: PathBuf,
+        bytes: Vec<u8>,
+        listed_at: Option<Span>,
+    },
 }
 
 impl Sources {
-    /// Reads one input, once, since it may be a pipe.
+    /// Reads the files that a path stands for, in loading order. It is read once, since it may be
+    /// a pipe.
     ///
     /// `-` is standard input. A `.cfg` names one file a line, relative to itself; `%` starts a
     /// comment, and a file named more than once is loaded where it is named first.
-    pub fn read(&mut self, path: &Path) -> Result<Input, ReadError> {
+    pub fn read(&mut self, path: &Path) -> Result<Vec<Input>, ReadError> {
         if is_configuration(path) {
-            return self.read_configuration(path).map(Input::Sources);
+            let (inputs, seen, open) = Default::default();
+            let mut reader = Reader { sources: self, inputs, seen, open };
+            reader.visit(path, None)?;
+            return Ok(reader.inputs);
         }
         let (name, bytes) = match path.to_str() {
             Some("-") => ("<stdin>".into(), read_bytes(io::stdin().lock(), 0)),
             _ => (path.display().to_string(), read_file(path)),
         };
-        let bytes = bytes.map_err(unreadable(path, None))?;
-        Ok(match is_object(path, &bytes) {
-            true => Input::Object(bytes),
-            false => Input::Sources(vec![self.add(name, decode(bytes))]),
-        })
+        Ok(vec![self.input(path, name, bytes.map_err(unreadable(path, None))?, None)])
     }
 
-    /// The source files that a `.cfg` stands for, in loading order.
-    pub fn read_configuration(&mut self, path: &Path) -> Result<Vec<FileId>, ReadError> {
-        let mut reader =
-            Reader { sources: self, files: Vec::new(), seen: Set::default(), open: Set::default() };
-        reader.visit(path, None)?;
-        Ok(reader.files)
+    fn input(
+        &mut self,
+        path: &Path,
+        name: String,
+        bytes: Vec<u8>,
+        listed_at: Option<Span>,
+    ) -> Input {
+        match has_magic(&bytes) || has_object_name(path) {
+            true => Input::Object { path: path.into(), bytes, listed_at },
+            false => Input::Source(self.add(name, decode(bytes))),
+        }
     }
 }
 
 struct Reader<'s> {
     sources: &'s mut Sources,
-    files: Vec<FileId>,
+    inputs: Vec<Input>,
     /// The canonical path of every file met.
     seen: Set<PathBuf>,
     /// The configurations among them that are still being read.
@@ -79,11 +87,14 @@ impl Reader<'_> {
         if !self.seen.insert(identity.clone()) {
             return Ok(());
         }
-        let id = self.add(path, listed_at)?;
-        if !is_configuration(path) {
-            self.files.push(id);
-            return Ok(());
-        }
+        let bytes = read_file(path).map_err(unreadable(path, listed_at))?;
+        let id = match self.sources.input(path, path.display().to_string(), bytes, listed_at) {
+            Input::Source(id) if is_configuration(path) => id,
+            input => {
+                self.inputs.push(input);
+                return Ok(());
+            }
+        };
         let file = self.sources.file(id).clone();
         let folder = path.parent().unwrap_or(Path::new(""));
         self.open.insert(identity.clone());
@@ -93,25 +104,11 @@ impl Reader<'_> {
         self.open.remove(&identity);
         Ok(())
     }
-
-    fn add(&mut self, path: &Path, listed_at: Option<Span>) -> Result<FileId, ReadError> {
-        let bytes = read_file(path).map_err(unreadable(path, listed_at))?;
-        if is_object(path, &bytes) {
-            let cause =
-                io::Error::other("it is a .lfo file, which cannot be part of a configuration");
-            return Err(unreadable(path, listed_at)(cause));
-        }
-        Ok(self.sources.add(path.display().to_string(), decode(bytes)))
-    }
 }
 
 /// A file with such a name and another content is a damaged object, not a source.
 pub fn has_object_name(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "lfo")
-}
-
-fn is_object(path: &Path, bytes: &[u8]) -> bool {
-    has_magic(bytes) || has_object_name(path)
 }
 
 fn is_configuration(path: &Path) -> bool {

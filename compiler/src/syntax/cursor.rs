@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::ast::{Identifier, is_uppercase};
-use super::lexer::{Lexer, Token, TokenKind};
+use super::lexer::{Token, TokenKind};
 use super::operators::Stack;
 use super::{Fixities, Parsed};
 use crate::source::{Diagnostic, Span};
@@ -16,7 +16,9 @@ pub(super) struct Cursor<'a, 'f> {
     pub token: Token,
     /// The span of the token consumed last.
     pub previous: Span,
-    lexer: Lexer<'a>,
+    source: &'a str,
+    /// The tokens after the next. The cursor never moves past the last.
+    rest: &'a [Token],
 }
 
 pub(super) fn error<T>(span: Span, message: impl Into<String>) -> Parsed<T> {
@@ -24,34 +26,32 @@ pub(super) fn error<T>(span: Span, message: impl Into<String>) -> Parsed<T> {
 }
 
 impl<'a, 'f> Cursor<'a, 'f> {
-    pub fn new(mut lexer: Lexer<'a>, arena: &'a Bump, fixities: Fixities<'f>) -> Self {
-        let token = lexer.next();
-        Self { arena, fixities, stack: Stack::new(arena), token, previous: token.span, lexer }
+    /// The last of the tokens is a dot or the end.
+    pub fn new(
+        source: &'a str,
+        tokens: &'a [Token],
+        arena: &'a Bump,
+        fixities: Fixities<'f>,
+    ) -> Self {
+        let (token, rest, stack) = (tokens[0], &tokens[1..], Stack::new(arena));
+        Self { arena, fixities, stack, token, previous: token.span, source, rest }
     }
 
     /// Consumes the next token and returns its span.
     pub fn advance(&mut self) -> Span {
         self.previous = self.token.span;
-        self.token = self.lexer.next();
+        self.token = *self.rest.split_off_first().unwrap_or(&self.token);
         self.previous
-    }
-
-    /// See [`Lexer::reread_as_directive`].
-    pub fn prefer_directive(&mut self) {
-        if self.at(TokenKind::Identifier) {
-            self.token = self.lexer.reread_as_directive(self.token);
-        }
     }
 
     /// The text of the next token.
     pub fn text(&self) -> &'a str {
-        self.lexer.text(self.token.span)
+        self.token.text(self.source)
     }
 
     /// The kind of the token after the next.
     pub fn second(&self) -> TokenKind {
-        let mut lexer = self.lexer;
-        lexer.next().kind
+        self.rest.first().unwrap_or(&self.token).kind
     }
 
     pub fn at(&self, kind: TokenKind) -> bool {
@@ -87,7 +87,8 @@ impl<'a, 'f> Cursor<'a, 'f> {
         match self.token.kind {
             found if found == kind => Ok(self.advance()),
             TokenKind::Dot | TokenKind::End | TokenKind::Directive => {
-                error(open, format!("this `{}` is not closed", self.lexer.text(open)))
+                let bracket = &self.source[open.start as usize..open.end as usize];
+                error(open, format!("this `{bracket}` is not closed"))
             }
             _ => self.unexpected(match kind {
                 TokenKind::CloseBrace => "`}`",

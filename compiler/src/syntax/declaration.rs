@@ -22,7 +22,6 @@ pub(super) fn unsupported_feature(directive: &str) -> Option<&'static str> {
 impl<'a> Cursor<'a, '_> {
     /// Stops at the final dot, without consuming it.
     pub(super) fn declaration(&mut self) -> Parsed<Declaration<'a>> {
-        self.prefer_directive();
         let start = self.token.span;
         let kind = match self.token.kind {
             TokenKind::Directive => self.directive()?,

@@ -58,6 +58,13 @@ pub(super) struct Token {
     pub span: Span,
 }
 
+impl Token {
+    /// `source` is the whole of its file.
+    pub(super) fn text(self, source: &str) -> &str {
+        &source[self.span.start as usize..self.span.end as usize]
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lexer<'a> {
     text: &'a str,

@@ -15,15 +15,13 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use outline::{
-    Progress, declaration_end, declared_names, final_word, leading_directive, mentioned_names,
-    progress, starts_with_directive,
-};
-
 pub use comments::misleading_comments;
-pub(crate) use outline::declares_name_with;
+pub use outline::{
+    Outline, Progress, declaration_end, final_word, leading_directive, progress,
+    starts_with_directive,
+};
+pub(crate) use outline::{bare_name, declares_name_with, mentioned_names};
 pub use parser::Parser;
-pub use periods::likely_ends;
 
 use crate::lf::Fixity;
 use crate::source::Diagnostic;

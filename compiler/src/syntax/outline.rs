@@ -1,7 +1,7 @@
 //! What a declaration shows without being parsed: its names, which tell whether an error is only
 //! the consequence of an earlier one, and whether all of it has been typed.
 
-use super::lexer::{Lexer, TokenKind, is_constituent};
+use super::lexer::{Lexer, Token, TokenKind, is_constituent};
 use crate::source::FileId;
 
 fn tokens(text: &str) -> impl Iterator<Item = (TokenKind, &str)> {
@@ -21,31 +21,65 @@ pub fn declaration_end(text: &str) -> Option<usize> {
 }
 
 /// Every identifier in `text`.
-pub fn mentioned_names(text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn mentioned_names(text: &str) -> impl Iterator<Item = &str> {
     tokens(text).filter_map(|(kind, text)| (kind == TokenKind::Identifier).then_some(text))
 }
 
-/// The names that the declaration in `text` would introduce, or make operators of. If it lacks its
-/// dot, those of the declaration that it runs into are among them.
-pub fn declared_names(text: &str) -> Vec<&str> {
-    use TokenKind::*;
-    if let Some((_, "%infix" | "%prefix" | "%postfix")) = tokens(text).next() {
-        return mentioned_names(text).last().into_iter().collect();
+/// The name in an identifier, which may be that of a shadowed constant.
+pub(crate) fn bare_name(identifier: &str) -> &str {
+    identifier.split('%').find(|part| !part.is_empty()).unwrap_or(identifier)
+}
+
+/// The tokens of one declaration, as the parser read them.
+#[derive(Clone, Copy)]
+pub struct Outline<'t, 'p> {
+    /// The whole file.
+    pub(super) text: &'t str,
+    pub(super) tokens: &'p [Token],
+}
+
+impl<'t> Outline<'t, '_> {
+    fn words(self) -> impl DoubleEndedIterator<Item = (TokenKind, &'t str)> {
+        self.tokens.iter().map(move |token| (token.kind, token.text(self.text)))
     }
-    let (mut names, mut depth, mut previous) = (Vec::new(), 0_usize, "");
-    let mut tokens = tokens(text).peekable();
-    while let Some((kind, text)) = tokens.next() {
-        let is_name = matches!(previous, "" | "%abbrev" | "%clause" | "%define" | "%block")
-            || depth == 0 && matches!(tokens.peek(), Some((Colon, _)));
-        match kind {
-            Identifier if is_name => names.push(text),
-            OpenParenthesis | OpenBracket | OpenBrace => depth += 1,
-            CloseParenthesis | CloseBracket | CloseBrace => depth = depth.saturating_sub(1),
-            _ => {}
+
+    pub fn is_directive(self) -> bool {
+        self.tokens[0].kind == TokenKind::Directive
+    }
+
+    /// That of the directive that it is, under any `%trustme`.
+    pub(crate) fn keyword(self) -> Option<&'t str> {
+        let (kind, word) = self.words().find(|it| it.1 != "%trustme")?;
+        (kind == TokenKind::Directive).then_some(word)
+    }
+
+    /// Every identifier.
+    pub fn mentioned_names(self) -> impl DoubleEndedIterator<Item = &'t str> {
+        self.words().filter_map(|(kind, word)| (kind == TokenKind::Identifier).then_some(word))
+    }
+
+    /// The names that it would introduce, or make operators of. If it lacks its dot, those of the
+    /// declaration that it runs into are among them.
+    pub fn declared_names(self) -> Vec<&'t str> {
+        use TokenKind::*;
+        if let Some("%infix" | "%prefix" | "%postfix") = self.keyword() {
+            return self.mentioned_names().next_back().into_iter().collect();
         }
-        previous = text;
+        let (mut names, mut depth, mut previous) = (Vec::new(), 0_usize, "");
+        let mut words = self.words().peekable();
+        while let Some((kind, word)) = words.next() {
+            let is_name = matches!(previous, "" | "%abbrev" | "%clause" | "%define" | "%block")
+                || depth == 0 && matches!(words.peek(), Some((Colon, _)));
+            match kind {
+                Identifier if is_name => names.push(word),
+                OpenParenthesis | OpenBracket | OpenBrace => depth += 1,
+                CloseParenthesis | CloseBracket | CloseBrace => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            previous = word;
+        }
+        names
     }
-    names
 }
 
 /// How far the typing of some declarations, or of a goal, has come.

@@ -1,5 +1,5 @@
+use super::Parser;
 use super::ast::*;
-use super::{Parser, declared_names};
 use crate::lf::{Associativity, Fixity};
 use crate::source::FileId;
 
@@ -251,6 +251,8 @@ fn depth_and_length_are_unbounded() {
 
 #[test]
 fn declared_names_are_found_in_broken_declarations() {
+    let declared_names =
+        |text| Parser::new(FileId(0), text).skip_declaration().unwrap().declared_names();
     assert_eq!(declared_names("% note\nc : (a."), ["c"]);
     assert_eq!(declared_names("%define x = X %solve d : p X."), ["x", "d"]);
     assert_eq!(declared_names("%infix lft 3 +."), ["+"]);

@@ -27,7 +27,7 @@ use session::Session;
     entry::help()
 ))]
 pub struct Repl {
-    /// A .lfo file, or source and .cfg files to load in order
+    /// Source and .cfg files to load in order, after at most one .lfo file
     #[arg(value_name = "INPUT")]
     paths: Vec<PathBuf>,
     #[command(flatten)]

@@ -1,12 +1,12 @@
 //! The program at the prompt, and the files that it came from.
 
+use std::collections::HashSet;
 use std::fs;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use crate::cli::report::{Failure, Reporter};
 use crate::load::Loader;
-use crate::lowering::Lowering;
 use crate::{Error, Event, LoadOptions, Program, Queries, object};
 
 /// A load that fails changes nothing.
@@ -14,6 +14,8 @@ pub struct Workspace {
     pub program: Program,
     pub options: LoadOptions,
     paths: Vec<PathBuf>,
+    /// What the paths led to when they were loaded.
+    canonical_paths: HashSet<PathBuf>,
     /// How many entries have been added at the prompt since the files were loaded.
     additions: usize,
 }
@@ -21,24 +23,21 @@ pub struct Workspace {
 impl Workspace {
     /// It is empty until [`Workspace::reload`].
     pub fn new(paths: Vec<PathBuf>, options: LoadOptions) -> Self {
-        Self { program: Program::default(), options, paths, additions: 0 }
+        let canonical_paths = paths.iter().flat_map(fs::canonicalize).collect();
+        Self { program: Program::default(), options, paths, canonical_paths, additions: 0 }
     }
 
     /// Loads every file afresh, and tells whether that dropped anything added at the prompt.
     pub fn reload(&mut self, out: &mut Reporter) -> Result<bool, Failure> {
-        let starts_with_object = self.paths.first().is_some_and(|path| object::is_object(path));
-        let (compiled, sources) = self.paths.split_at(usize::from(starts_with_object));
         let mut program = Program::default();
-        for paths in [compiled, sources] {
-            load_into(&mut program, paths, &self.options, out)?;
-        }
+        load_into(&mut program, &self.paths, &self.options, out)?;
         self.program = program;
+        self.canonical_paths = self.paths.iter().flat_map(fs::canonicalize).collect();
         Ok(std::mem::take(&mut self.additions) > 0)
     }
 
     pub fn has_file(&self, path: &Path) -> bool {
-        let Ok(path) = fs::canonicalize(path) else { return false };
-        self.paths.iter().any(|known| fs::canonicalize(known).is_ok_and(|known| known == path))
+        fs::canonicalize(path).is_ok_and(|path| self.canonical_paths.contains(&path))
     }
 
     pub fn load(&mut self, path: PathBuf, out: &mut Reporter) -> Result<(), Failure> {
@@ -47,11 +46,10 @@ impl Workspace {
             let message = format!("`{}` is a .lfo file, so it must come first", path.display());
             return Err(Failure::Usage(message));
         }
-        let Program { signature, theory, sources, .. } = &self.program;
-        let (signature, theory, sources) = (signature.clone(), theory.clone(), sources.clone());
-        let mut program = Program { signature, theory, sources, lowering: Lowering::default() };
-        load_into(&mut program, std::slice::from_ref(&path), &self.options, out)?;
-        self.program = program;
+        let start = self.program.checkpoint();
+        load_into(&mut self.program, std::slice::from_ref(&path), &self.options, out)
+            .inspect_err(|_| self.program.rollback(start))?;
+        self.canonical_paths.extend(fs::canonicalize(&path));
         self.paths.push(path);
         Ok(())
     }
@@ -60,10 +58,10 @@ impl Workspace {
     pub fn add(&mut self, declarations: &str, out: &mut Reporter) -> Result<(), Failure> {
         let name = format!("<added {}>", self.additions + 1);
         let options = LoadOptions { queries: Queries::Answer, ..self.options.clone() };
-        let before = self.program.signature.now;
+        let start = self.program.checkpoint();
         let outcome =
             reporting(out, |on_event| self.program.extend(&name, declarations, &options, on_event));
-        self.additions += usize::from(self.program.signature.now != before);
+        self.additions += usize::from(self.program.has_grown_since(start));
         outcome
     }
 }
@@ -82,11 +80,7 @@ fn load_into(
     options: &LoadOptions,
     out: &mut Reporter,
 ) -> Result<(), Failure> {
-    if paths.is_empty() {
-        return Ok(());
-    }
     let paths: Vec<_> = paths.iter().map(PathBuf::as_path).collect();
-    program.lowering.forget_shipped();
     reporting(out, |on_event| Loader::new(options, &mut (), on_event).load(program, &paths))
 }
 

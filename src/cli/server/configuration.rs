@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, fs};
 
-use lfvm_compiler::source::Sources;
+use lfvm_compiler::source::{Input, Sources};
 
 use super::Halt;
 use crate::load::read_error;
@@ -27,11 +27,14 @@ impl Configuration {
             return Err(Halt::refusal(format!("`{}' is not a .cfg file", path.display())));
         }
         let mut sources = Sources::default();
-        let ids = sources.read_configuration(path).map_err(|error| read_error(error, &sources))?;
-        let file = |id| File { path: sources.file(id).name.as_str().into(), loaded: None };
+        let inputs = sources.read(path).map_err(|error| read_error(error, &sources))?;
+        let path_of = |input| match input {
+            Input::Source(id) => sources.file(id).name.as_str().into(),
+            Input::Object { path, .. } => path,
+        };
         Ok(Self {
             directory: env::current_dir().map_err(Halt::refusal)?,
-            files: ids.into_iter().map(file).collect(),
+            files: inputs.into_iter().map(|it| File { path: path_of(it), loaded: None }).collect(),
         })
     }
 

@@ -16,7 +16,6 @@ use super::transcript::{self, STANDARD_INPUT, Transcript};
 use super::{Halt, no_more, only_word, required, split_word};
 use crate::cli::streams::say;
 use crate::load::Loader;
-use crate::program::add_text;
 use crate::search::Watcher;
 use crate::{Error, LoadOptions, Program, SearchOptions, object};
 
@@ -125,14 +124,18 @@ impl Session {
             return Err(Halt::refusal("a .lfo file loads only into an empty signature"));
         }
         self.with_open(path, |session| {
-            session.load(|loader, program| loader.load(program, &[path]))
+            let start = session.program.checkpoint();
+            let outcome = session.load(|loader, program| loader.load(program, &[path]));
+            if outcome.is_err() && !session.program.has_grown_since(start) {
+                session.program.rollback(start);
+            }
+            outcome
         })
     }
 
     fn read_declaration(&mut self) -> Outcome {
         let text = self.console.phrase()?.ok_or(Halt::Abort(String::new()))?;
-        let file = add_text(&mut self.program.sources, STANDARD_INPUT, &text)?;
-        self.load(|loader, program| loader.load_files(program, &[file]))
+        self.load(|loader, program| loader.load_text(program, STANDARD_INPUT, &text))
     }
 
     /// Adds to the program, and shows as much of that as the chatter level asks for.
@@ -145,7 +148,6 @@ impl Session {
             written = say(&transcript.event(event));
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        self.program.lowering.forget_shipped();
         let outcome = add(Loader::new(&options, watcher, &mut on_event), &mut self.program);
         written?;
         Ok(outcome?)

@@ -190,7 +190,7 @@ fn name_variables(store: &Store<'_>, formula: Term, table: &mut [Variable]) {
             let Variable { name, classifier } = &mut table[variable as usize];
             let family = store.target_family(*classifier);
             if name.is_none()
-                && family.is_none_or(|it| !signature.name_preferences.contains_key(&it))
+                && family.is_none_or(|it| signature.name_preferences.current(it).is_none())
                 && let Some(wish) = binder.name.map(|it| store.spelling(it))
                 && wish.starts_with(|first: char| first.is_ascii_uppercase())
                 // Reconstruction makes up numbered names.

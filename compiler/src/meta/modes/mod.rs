@@ -52,11 +52,16 @@ impl Directive<'_> {
             }
             replaced.extend((earlier != modes).then(|| (family, earlier.clone())));
         }
+        if !replaced.is_empty() {
+            self.theory.find_mentions(self.signature);
+        }
         let users = self.users(&replaced);
         if let Some(&user) = users.first() {
             for (family, modes) in &replaced {
-                let retained = Retained { modes: modes.clone(), user };
-                self.theory.retained_modes.record(*family, self.moment, retained);
+                let retained = &mut self.theory.retained_modes;
+                if retained.all(*family, self.moment).all(|it| it.modes != *modes) {
+                    retained.record(*family, self.moment, Retained { modes: modes.clone(), user });
+                }
             }
         }
         for (family, modes) in &declared {

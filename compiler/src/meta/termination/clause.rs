@@ -17,7 +17,7 @@ use crate::stack::deeper;
 use crate::syntax::ast::Relation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::meta) enum Claim {
+pub(crate) enum Claim {
     Reduces,
     Terminates,
     /// It terminates, and calls only what is total.
@@ -123,7 +123,7 @@ impl<'t> Walk<'t> {
         let Snapshot { theory, moment: now, .. } = self.snapshot;
         let mut measures = theory.measures.dated(head.family, now).peekable();
         let own = measures.next_if(|&(moment, _)| moment == now);
-        let first = if is_claimed { None } else { measures.last() };
+        let first = if is_claimed { None } else { measures.next_back() };
         let bound = |(moment, measure): (_, &'t Measure)| Bound {
             moment,
             measure,

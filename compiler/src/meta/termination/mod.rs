@@ -10,7 +10,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub(super) use self::clause::Claim;
+pub(crate) use self::clause::Claim;
 use self::clause::Walk;
 use self::order::Patterns;
 use super::Directive;
@@ -138,8 +138,9 @@ impl Directive<'_> {
         patterns: &[CallPattern<'_>],
     ) -> Checked {
         let patterns = self.patterns(patterns)?;
-        let sides = patterns.orders(smaller)?.into_iter().zip(patterns.orders(larger)?);
-        if !order::have_same_shape(smaller, larger) {
+        let sides =
+            Vec::from_iter(patterns.orders(smaller)?.into_iter().zip(patterns.orders(larger)?));
+        if !sides.iter().all(|(smaller, larger)| smaller.has_shape_of(larger)) {
             let fault = Fault::new("the two sides of a `%reduces` must have the same shape");
             return Err(fault.at(smaller.span.to(larger.span)));
         }

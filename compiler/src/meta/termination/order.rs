@@ -9,9 +9,6 @@ use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::ast::{self, CallPattern, Identifier, OrderKind};
 
-/// Bounds the depth of an order, and the cases of a fact about it.
-const MOST_PARTS: usize = 256;
-
 /// The call patterns of one directive.
 pub(in crate::meta) struct Patterns<'a> {
     pub(in crate::meta) families: Vec<ConstId>,
@@ -69,8 +66,8 @@ impl Patterns<'_> {
 
     /// What the order means for each pattern. All have the same shape.
     pub(super) fn orders(&self, order: &ast::Order<'_>) -> Checked<Vec<Order>> {
-        if parts(order).nth(MOST_PARTS).is_some() {
-            let message = format!("an order may have at most {MOST_PARTS} parts");
+        if parts(order).nth(Order::MOST_PARTS).is_some() {
+            let message = format!("an order may have at most {} parts", Order::MOST_PARTS);
             return Err(Fault::new(message).at(order.span));
         }
         let (parts, combine): (_, fn(_) -> _) = match order.kind {
@@ -120,19 +117,4 @@ pub(super) fn variables<'a>(order: &ast::Order<'a>) -> impl Iterator<Item = &'a 
         OrderKind::Arguments(variables) => variables,
         _ => &[],
     })
-}
-
-pub(super) fn have_same_shape(left: &ast::Order<'_>, right: &ast::Order<'_>) -> bool {
-    match (left.kind, right.kind) {
-        (OrderKind::Arguments(_), OrderKind::Arguments(_)) => true,
-        (OrderKind::Lexicographic(left), OrderKind::Lexicographic(right))
-        | (OrderKind::Simultaneous(left), OrderKind::Simultaneous(right)) => {
-            left.len() == right.len()
-                && left
-                    .iter()
-                    .zip(right)
-                    .all(|(left, right)| deeper(|| have_same_shape(left, right)))
-        }
-        _ => false,
-    }
 }

@@ -6,9 +6,9 @@ mod tests;
 
 use super::fault::{Checked, Fault};
 use super::termination::Claim;
-use super::theory::{Modes, Snapshot, Statement, Theory};
+use super::theory::{Modes, Snapshot, Statement};
 use super::{Directive, coverage};
-use crate::lf::{ConstId, Definition, Role, Signature, Standing, Store};
+use crate::lf::{ConstId, Standing};
 use crate::syntax::ast::{CallPattern, Mode, Termination, Theorem};
 
 impl Directive<'_> {
@@ -57,19 +57,6 @@ impl Directive<'_> {
     }
 }
 
-/// Takes in a constant that the other checks have accepted.
-pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) {
-    let constant = signature.constant(id);
-    let Some(Definition { value, is_abbreviation: false }) = constant.definition else {
-        return;
-    };
-    if constant.role == Role::Family {
-        let store = Store::new(signature);
-        let declared = store.target_family(store.body(value));
-        theory.defined_families.extend(declared.map(|declared| (id, declared)));
-    }
-}
-
 /// Whether totality, in the family's mode and world, implies the `%theorem` that it may have.
 fn proves_statement(snapshot: Snapshot<'_>, family: ConstId) -> bool {
     snapshot.theory.statements.newest(family, snapshot.moment).is_none_or(
@@ -97,9 +84,8 @@ fn check_statement(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
 /// A constructor may be declared under a defined name, where search does not look for it.
 pub(super) fn check_no_aliases(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
     let name = snapshot.name(family);
-    let below = snapshot.below(family);
-    match snapshot.theory.defined_families.iter().find(|&&(_, declared)| below.contains(declared)) {
-        Some(&(defined, declared)) => {
+    match snapshot.first_alias(&snapshot.below(family)) {
+        Some((defined, declared)) => {
             let [defined, declared] = [defined, declared].map(|family| snapshot.name(family));
             let message = format!(
                 "`{name}` cannot be checked, because `{defined}` is defined as a `{declared}`"

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use self::clauses::Walk;
 use self::context::Habitat;
 use super::Directive;
-use super::clause::{Formula, Origin, Reading, too_large};
+use super::clause::{Formula, too_large};
 use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::modes::{self, Demand};
@@ -107,7 +107,7 @@ impl Directive<'_> {
         let name = block.name;
         self.theory.blocks.record(name, self.moment, Arc::new([block]));
         self.admit_context(written)?;
-        self.signature.give_to_block(name);
+        self.signature.give_to_block(name, self.moment);
         Ok(())
     }
 
@@ -123,10 +123,8 @@ impl Directive<'_> {
         let scratch = store.into_scratch();
         let (context, name) =
             (self.signature.adopt(&scratch, context), self.signature.names.intern(name.text));
-        let origin = Origin::Block(name, self.span);
-        let reading = Reading::new(&Store::new(self.signature), origin, context, some);
-        let reading = reading.ok_or_else(|| too_large("the block"))?;
-        Ok((Arc::new(Block { name, some, context, reading }), written))
+        let block = Block::new(self.signature, name, self.span, some, context);
+        Ok((Arc::new(block.ok_or_else(|| too_large("the block"))?), written))
     }
 
     pub(super) fn declare_union(
@@ -137,7 +135,7 @@ impl Directive<'_> {
         let world = self.world(blocks)?;
         let name = self.signature.names.intern(name.text);
         self.theory.blocks.record(name, self.moment, world);
-        self.signature.give_to_block(name);
+        self.signature.give_to_block(name, self.moment);
         Ok(())
     }
 
@@ -191,7 +189,10 @@ impl Directive<'_> {
         let message = match (blocks, self.signature.lookup(name.text)) {
             (Some(blocks), None) => return Ok(blocks),
             (_, Some(_)) => format!("`{}` is a constant, not a block", name.text),
-            (None, None) => format!("undeclared block `{}`", name.text),
+            (None, None) => {
+                self.theory.missing.iter().try_for_each(|it| it.check_block(name))?;
+                format!("undeclared block `{}`", name.text)
+            }
         };
         Err(Fault::new(message).at(name.span))
     }

@@ -21,7 +21,7 @@ pub(super) struct Names {
 }
 
 fn preference<'s>(store: &Store<'s>, classifier: Term) -> Option<&'s NamePreference> {
-    store.signature.name_preferences.get(&store.target_family(classifier)?)
+    store.signature.name_preferences.current(store.target_family(classifier)?)
 }
 
 impl Names {
