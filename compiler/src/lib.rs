@@ -6,6 +6,7 @@
 //! | [`lf`] | Canonical terms and the signature, which all that follows shares |
 //! | [`syntax`] | Text to syntax trees |
 //! | [`mod@print`] | Terms to text |
+//! | [`unify`] | Unification, matching and case splitting over typed terms |
 //! | [`elaborate`] | Syntax trees to canonical terms, by type reconstruction |
 //! | [`meta`] | The checks of `%mode`, `%worlds`, `%total` and their kin |
 //! | [`lower`] | Clauses and goals to bytecode |
@@ -31,3 +32,4 @@ pub mod readback;
 pub mod source;
 mod stack;
 pub mod syntax;
+pub mod unify;

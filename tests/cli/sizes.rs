@@ -51,13 +51,24 @@ fn a_long_chain_of_families_is_frozen_to_its_end() {
 }
 
 #[test]
-fn abbreviations_that_explode_are_refused_once() {
+fn a_tower_of_abbreviations_is_refused_where_it_would_explode() {
     let tower = lines(40, |n| format!("%abbrev t{n} = t{0} -> t{0}.", n - 1));
-    let check =
-        Sandbox::with_plus(&format!("t0 : type.\n{tower}")).json(&["check", "a.elf"]).exits(1);
-    let [error] = &check.events("error")[..] else { panic!("{check:?}") };
-    assert!(error["message"].as_str().unwrap().contains("too large to reconstruct"));
-    assert!(error["line"].as_u64().unwrap() > 20);
+    for last in ["c : t40.", "c : t40 -> t0.", "%query * * t40.", "p : t40 -> type."] {
+        let check = Sandbox::with_plus(&format!("t0 : type.\n{tower}{last}"))
+            .json(&["check", "a.elf"])
+            .exits(1);
+        let [error] = &check.events("error")[..] else { panic!("{check:?}") };
+        assert!(error["message"].as_str().unwrap().contains("too large to reconstruct"));
+        assert_eq!(error["line"], 48);
+    }
+}
+
+#[test]
+fn a_tower_of_defined_families_is_searched_folded() {
+    let tower = lines(40, |n| format!("t{n} = t{0} -> t{0}.", n - 1));
+    let sandbox =
+        Sandbox::with_plus(&format!("t0 : type.\n{tower}p : type.  - : p <- t40.  %query 0 * p."));
+    sandbox.run(&["run", "a.elf"]).exits(0);
 }
 
 #[test]

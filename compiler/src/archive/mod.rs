@@ -11,6 +11,7 @@ mod history;
 mod parts;
 mod shapes;
 mod slice;
+mod source_maps;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -45,6 +46,7 @@ mod tag {
     pub(super) const BLOCK_NAMES: u32 = 10;
     pub(super) const WRITTEN_VARIABLES: u32 = 11;
     pub(super) const INDEX: u32 = 64;
+    pub(super) const SOURCE_MAPS: u32 = 65;
 }
 
 /// The tag of the sources section's only part.
@@ -89,6 +91,7 @@ pub fn write_signature(signature: &Signature) -> Vec<u8> {
     written.sort_unstable();
     write_part(out, tag::WRITTEN_VARIABLES, |out| written.write(out));
     write_part(out, tag::INDEX, |out| Index::new(signature, &offsets).write(out));
+    write_part(out, tag::SOURCE_MAPS, |out| source_maps::write(signature, out));
     section
 }
 
@@ -128,11 +131,16 @@ pub fn read_signature(
         slice::read(part, index, &names, &mut constants, &mut signature.queries, builder)
     })?;
     signature.terms = arena;
-    parts.finish()?;
 
     let validator = Validator { needs: &needs, sources };
     declare_all(&mut signature, constants, &blocks, &validator)?;
     validator.check_rest(&signature)?;
+    if *wanted == Wanted::Everything {
+        parts.read_if_present(tag::SOURCE_MAPS, |it| {
+            source_maps::read(it, &mut signature, sources)
+        })?;
+    }
+    parts.finish()?;
     shapes::check(&signature)?;
     Ok(signature)
 }

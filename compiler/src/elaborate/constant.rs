@@ -1,14 +1,11 @@
 //! Declarations and definitions of constants.
 
-use super::error::Error;
-use super::exact::{Quantifier, Reconstructor, Typed};
-use super::export::{Exporter, Inventory};
-use super::expr::{Expr, Heap};
-use super::outline::Outliner;
-use super::strict::{self, Laxity};
-use super::workspace::Workspace;
-use crate::hash::{Map, Set};
-use crate::lf::{Binder, ConstId, Constant, Definition, Name, Node, Role, Signature, Store, Term};
+use bumpalo::Bump;
+
+use super::draft::Draft;
+use super::generalize::Generalized;
+use super::strict::Laxity;
+use crate::lf::{Binder, ConstId, Node, Role, Signature, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
 
@@ -19,13 +16,6 @@ pub(super) enum DefinitionKind {
     Clause,
 }
 
-/// Lasting terms with their free variables bound as implicit arguments.
-pub(super) struct Generalized {
-    pub classifier: Term,
-    pub value: Option<Term>,
-    pub implicit: u32,
-}
-
 /// `c : A.`
 pub(super) fn declare(
     signature: &mut Signature,
@@ -33,24 +23,13 @@ pub(super) fn declare(
     classifier: &ast::Term,
     span: Span,
 ) -> Result<ConstId, Diagnostic> {
-    let heap = Heap(&Workspace::new(span));
-    let (classifier, abbreviated) = Outliner::new(heap.0, signature)
-        .run(|outliner| {
-            let (outline, _) = outliner.classifier(classifier)?;
-            unambiguously(heap, signature, outliner, |exact| {
-                Ok((exact.classifier(&outline)?, std::mem::take(&mut exact.abbreviated)))
-            })
-        })
-        .map_err(|error| error.report(heap, signature))?;
-    let mut inventory = Inventory::of(heap, [classifier]);
-    let generalized = generalize_over(&inventory, heap, signature, classifier, None, span)?;
-    inventory.extend(abbreviated);
-    let has_dropped = inventory.variables.len() > generalized.implicit as usize;
-    let written = has_dropped
-        .then(|| generalize_over(&inventory, heap, signature, heap.type_kind(), None, span).ok());
-    let id = generalized.install(signature, name, Role::Clause, false, span);
-    signature.written_variables.extend(written.flatten().map(|it| (id, it.classifier)));
-    Ok(id)
+    Ok(closed_classifier(signature, classifier, span)?.install(
+        signature,
+        name,
+        Role::Clause,
+        false,
+        span,
+    ))
 }
 
 /// A `%theorem` declares the family that relates its quantified variables.
@@ -96,12 +75,12 @@ fn classifier_over(
     body: ast::Term,
     span: Span,
 ) -> Result<Generalized, Diagnostic> {
-    let workspace = &Workspace::new(span);
+    let bump = Bump::new();
     let whole = context.iter().copied().flatten().rfold(body, |body, binder| ast::Term {
-        kind: ast::TermKind::Pi(binder, workspace.alloc(body)),
+        kind: ast::TermKind::Pi(binder, bump.alloc(body)),
         span,
     });
-    let closed = closed_classifier(signature, workspace, &whole, span)?;
+    let closed = closed_classifier(signature, &whole, span)?;
     match signature.terms.node(closed.classifier) {
         Node::Pi(Binder { name: Some(name), .. }, _) if closed.implicit > 0 => {
             let message = format!("`{}` is free in this context", signature.names.spelling(name));
@@ -119,10 +98,8 @@ pub(super) fn define(
     kind: DefinitionKind,
     span: Span,
 ) -> Result<Option<ConstId>, Diagnostic> {
-    let heap = Heap(&Workspace::new(span));
-    let typed = reconstruct_definition(heap, signature, definition)
-        .map_err(|error| error.report(heap, signature))?;
-    let generalized = generalize(heap, signature, typed.classifier, Some(typed.value), span)?;
+    let Draft { scratch, parts } = Draft::of_definition(signature, definition, span)?;
+    let generalized = Generalized::new(signature, &scratch, parts, span)?;
     let is_abbreviation = kind == DefinitionKind::Abbreviation;
     if !is_abbreviation && let Err(laxity) = generalized.strictness(signature) {
         return Err(not_strict(signature, laxity, definition.value.span));
@@ -132,150 +109,13 @@ pub(super) fn define(
     Ok(definition.name.map(|name| name.text).map(install))
 }
 
-fn closed_classifier<'a>(
+fn closed_classifier(
     signature: &mut Signature,
-    workspace: &'a Workspace,
-    classifier: &'a ast::Term<'a>,
+    classifier: &ast::Term,
     span: Span,
 ) -> Result<Generalized, Diagnostic> {
-    let heap = Heap(workspace);
-    let classifier = reconstruct_classifier(heap, signature, classifier)
-        .map_err(|error| error.report(heap, signature))?;
-    generalize(heap, signature, classifier, None, span)
-}
-
-pub(super) fn reconstruct_classifier<'a>(
-    heap: Heap<'a>,
-    signature: &Signature,
-    classifier: &'a ast::Term<'a>,
-) -> Result<Expr<'a>, Error<'a>> {
-    Outliner::new(heap.0, signature).run(|outliner| {
-        let (outline, _) = outliner.classifier(classifier)?;
-        unambiguously(heap, signature, outliner, |exact| exact.classifier(&outline))
-    })
-}
-
-pub(super) fn reconstruct_definition<'a>(
-    heap: Heap<'a>,
-    signature: &Signature,
-    definition: &'a ast::Definition<'a>,
-) -> Result<Typed<'a>, Error<'a>> {
-    Outliner::new(heap.0, signature).run(|outliner| {
-        let definiens = outliner.definiens(definition)?;
-        unambiguously(heap, signature, outliner, |exact| exact.definiens(&definiens))
-    })
-}
-
-/// Runs the second pass, which must leave no equation postponed.
-fn unambiguously<'a, T>(
-    heap: Heap<'a>,
-    signature: &Signature,
-    outliner: &mut Outliner<'a, '_>,
-    pass: impl FnOnce(&mut Reconstructor<'a, '_>) -> Result<T, Error<'a>>,
-) -> Result<T, Error<'a>> {
-    let store = Store::new(signature);
-    let mut exact =
-        Reconstructor::new(heap, &store, std::mem::take(&mut outliner.free), Quantifier::Universal);
-    let result = pass(&mut exact)?;
-    let constraints = exact.into_constraints();
-    if constraints.is_empty() { Ok(result) } else { Err(Error::Unresolved(constraints)) }
-}
-
-fn generalize<'a>(
-    heap: Heap<'a>,
-    signature: &mut Signature,
-    classifier: Expr<'a>,
-    value: Option<Expr<'a>>,
-    span: Span,
-) -> Result<Generalized, Diagnostic> {
-    let inventory = Inventory::of(heap, std::iter::once(classifier).chain(value));
-    generalize_over(&inventory, heap, signature, classifier, value, span)
-}
-
-fn generalize_over<'a>(
-    inventory: &Inventory<'a>,
-    heap: Heap<'a>,
-    signature: &mut Signature,
-    classifier: Expr<'a>,
-    value: Option<Expr<'a>>,
-    span: Span,
-) -> Result<Generalized, Diagnostic> {
-    inventory.check_order(span)?;
-    let mut exporter = Exporter::with_bound_variables(heap, signature);
-    let variables: Vec<_> = (inventory.variables.iter().zip(0..))
-        .map(|(variable, depth)| (variable.name, exporter.term(variable.classifier(heap), depth)))
-        .collect();
-    let depth = variables.len() as u32;
-    let classifier = exporter.term(classifier, depth);
-    let value = value.map(|value| exporter.term(value, depth));
-    heap.0.vouch(Ok(Generalized::new(signature, &variables, classifier, value)))
-}
-
-impl Generalized {
-    /// Closes terms that are under a binder for each of the `variables`, given by name and type.
-    pub(super) fn new(
-        signature: &mut Signature,
-        variables: &[(Option<&str>, Term)],
-        classifier: Term,
-        value: Option<Term>,
-    ) -> Self {
-        let binders = implicit_binders(signature, variables);
-        let terms = &mut signature.terms;
-        let classifier = binders.iter().rfold(classifier, |body, &binder| terms.pi(binder, body));
-        let value =
-            value.map(|value| binders.iter().rfold(value, |body, &binder| terms.lam(binder, body)));
-        Self { classifier, value, implicit: binders.len() as u32 }
-    }
-
-    pub(super) fn strictness(&self, signature: &Signature) -> Result<(), Laxity> {
-        self.value.map_or(Ok(()), |value| strict::check(&Store::new(signature), value))
-    }
-
-    /// Adds the constant to the signature, as a family if its classifier is a kind.
-    pub(super) fn install(
-        self,
-        signature: &mut Signature,
-        name: &str,
-        mut role: Role,
-        is_abbreviation: bool,
-        span: Span,
-    ) -> ConstId {
-        let Self { classifier, value, implicit } = self;
-        if Store::new(signature).target_family(classifier).is_none() {
-            role = Role::Family;
-        }
-        let (name, moment) = (signature.names.intern(name), signature.advance());
-        let definition = value.map(|value| Definition { value, is_abbreviation });
-        signature.introduce(Constant { name, role, classifier, implicit, definition, moment, span })
-    }
-}
-
-/// Names each variable that has no name after the `%name` of its family, with a number.
-fn implicit_binders(signature: &mut Signature, variables: &[(Option<&str>, Term)]) -> Vec<Binder> {
-    let mut binders: Vec<Binder> = (variables.iter())
-        .map(|&(name, domain)| Binder { name: name.map(|n| signature.names.intern(n)), domain })
-        .collect();
-    if binders.iter().all(|binder| binder.name.is_some()) {
-        return binders;
-    }
-    let mut taken: Set<Name> = binders.iter().filter_map(|binder| binder.name).collect();
-    let mut counters = Map::<Option<Name>, u32>::default();
-    for binder in binders.iter_mut().filter(|binder| binder.name.is_none()) {
-        let family = Store::new(signature).target_family(binder.domain);
-        let preference = family.and_then(|family| signature.name_preferences.current(family));
-        let stem = preference.and_then(|names| names.existential.first().copied());
-        let counter = counters.entry(stem).or_default();
-        while binder.name.is_none() {
-            *counter += 1;
-            let stem = stem.map_or("X", |stem| signature.names.spelling(stem));
-            let spelling = format!("{stem}{counter}");
-            let name = signature.names.intern(&spelling);
-            if signature.lookup(&spelling).is_none() && taken.insert(name) {
-                binder.name = Some(name);
-            }
-        }
-    }
-    binders
+    let Draft { scratch, parts } = Draft::of_classifier(signature, classifier, span)?;
+    Generalized::new(signature, &scratch, parts, span)
 }
 
 fn not_strict(signature: &Signature, laxity: Laxity, span: Span) -> Diagnostic {

@@ -1,23 +1,32 @@
-//! The last pass: from working terms to those of [`crate::lf`].
+//! The last pass: from resolved scratch terms to those that outlast reconstruction.
 
-use super::expr::{Binder, Expr, Head, Heap, Label, Shape};
-use super::variable::Variable;
-use crate::lf::{self, Arguments, Name, Signature, Store, Term};
+use super::error::Checked;
+use super::exact::Reconstructor;
+use crate::hash::Map;
+use crate::lf::{
+    Arena, Arguments, Binder, Head, Name, Names, Node, Signature, Store, Term, Variable,
+};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
 
+/// The most copies of terms beyond the first of each. A shared one is copied for each depth.
+const MOST_FURTHER_COPIES: usize = 1 << 22;
+
 /// Where exported terms go: a signature's lasting arena, or a store's scratch arena.
 pub(super) trait Target {
+    fn signature(&self) -> &Signature;
     fn name(&mut self, spelling: &str) -> Name;
     fn type_kind(&mut self) -> Term;
-    fn pi(&mut self, binder: lf::Binder, body: Term) -> Term;
-    fn lam(&mut self, binder: lf::Binder, body: Term) -> Term;
-    fn app(&mut self, head: lf::Head, arguments: &[Term]) -> Term;
-    /// Runs `work` with a store that can read the exported terms.
-    fn with_store<R>(&mut self, work: impl FnOnce(&mut Store) -> R) -> R;
+    fn pi(&mut self, binder: Binder, body: Term) -> Term;
+    fn lam(&mut self, binder: Binder, body: Term) -> Term;
+    fn app(&mut self, head: Head, arguments: &[Term]) -> Term;
 }
 
 impl Target for Signature {
+    fn signature(&self) -> &Signature {
+        self
+    }
+
     fn name(&mut self, spelling: &str) -> Name {
         self.names.intern(spelling)
     }
@@ -26,24 +35,24 @@ impl Target for Signature {
         self.terms.type_kind()
     }
 
-    fn pi(&mut self, binder: lf::Binder, body: Term) -> Term {
+    fn pi(&mut self, binder: Binder, body: Term) -> Term {
         self.terms.pi(binder, body)
     }
 
-    fn lam(&mut self, binder: lf::Binder, body: Term) -> Term {
+    fn lam(&mut self, binder: Binder, body: Term) -> Term {
         self.terms.lam(binder, body)
     }
 
-    fn app(&mut self, head: lf::Head, arguments: &[Term]) -> Term {
+    fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
         self.terms.app(head, arguments)
-    }
-
-    fn with_store<R>(&mut self, work: impl FnOnce(&mut Store) -> R) -> R {
-        work(&mut Store::new(self))
     }
 }
 
 impl Target for Store<'_> {
+    fn signature(&self) -> &Signature {
+        self.signature
+    }
+
     fn name(&mut self, spelling: &str) -> Name {
         Store::name(self, spelling)
     }
@@ -52,162 +61,179 @@ impl Target for Store<'_> {
         Store::type_kind(self)
     }
 
-    fn pi(&mut self, binder: lf::Binder, body: Term) -> Term {
+    fn pi(&mut self, binder: Binder, body: Term) -> Term {
         Store::pi(self, binder, body)
     }
 
-    fn lam(&mut self, binder: lf::Binder, body: Term) -> Term {
+    fn lam(&mut self, binder: Binder, body: Term) -> Term {
         Store::lam(self, binder, body)
     }
 
-    fn app(&mut self, head: lf::Head, arguments: &[Term]) -> Term {
+    fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
         Store::app(self, head, arguments)
     }
-
-    fn with_store<R>(&mut self, work: impl FnOnce(&mut Store) -> R) -> R {
-        work(self)
-    }
 }
 
-/// The unsolved variables of some terms, by first occurrence, each after those in its type.
-/// Since it marks the terms, there is at most one for each declaration.
-pub(super) struct Inventory<'a> {
-    heap: Heap<'a>,
-    pub variables: Vec<&'a Variable<'a>>,
-    /// A variable that occurs in its own type.
-    circular: Option<&'a Variable<'a>>,
+/// A variable that is left, with its resolved type.
+#[derive(Clone, Copy)]
+pub(super) struct Unsolved {
+    pub index: u32,
+    pub name: Option<Name>,
+    pub classifier: Term,
 }
 
-impl<'a> Inventory<'a> {
-    pub(super) fn of(heap: Heap<'a>, exprs: impl IntoIterator<Item = Expr<'a>>) -> Self {
-        let mut inventory = Self { heap, variables: Vec::new(), circular: None };
-        inventory.extend(exprs);
-        inventory
-    }
-
-    pub(super) fn extend(&mut self, exprs: impl IntoIterator<Item = Expr<'a>>) {
-        exprs.into_iter().for_each(|expr| self.collect(expr));
-    }
-
-    /// Checks that the variables can be bound one after the other.
-    pub(super) fn check_order(&self, span: Span) -> Result<(), Diagnostic> {
-        let Some(variable) = self.circular else { return Ok(()) };
-        let subject = variable.name.map_or("an omitted term".into(), |name| format!("`{name}`"));
-        Err(Diagnostic::error(span, format!("{subject} would have to occur in its own type")))
-    }
-
-    fn collect(&mut self, expr: Expr<'a>) {
-        let expr = self.heap.resolve(expr);
-        if !expr.reach.has_variable || expr.is_collected.get() {
-            return;
+impl Reconstructor<'_, '_> {
+    /// The variables of some terms, by first occurrence, each after those in its type.
+    pub(super) fn unsolved(&mut self, terms: &[Term], span: Span) -> Checked<Vec<Unsolved>> {
+        let listing = self.unifier.list(terms, true);
+        if let Some(variable) = listing.circular {
+            let name = self.name_of(variable).map(|it| self.unifier.store.spelling(it));
+            let subject = name.map_or("an omitted term".into(), |it| format!("`{it}`"));
+            let message = format!("{subject} would have to occur in its own type");
+            return Err(Diagnostic::error(span, message).into());
         }
-        deeper(|| match expr.shape {
-            Shape::Type | Shape::Lasting(_) => {}
-            Shape::Pi(binder, body) | Shape::Lam(binder, body) => {
-                self.collect(binder.domain);
-                self.collect(body);
-            }
-            Shape::App(head, arguments) => {
-                if let Head::Variable(variable) = head {
-                    self.add(variable);
-                }
-                // Twelf's order, which reads the arguments of an unknown from the last.
-                if matches!(head, Head::Variable(variable) if variable.is_flexible) {
-                    arguments.iter().rev().for_each(|argument| self.collect(argument));
-                } else {
-                    arguments.iter().for_each(|argument| self.collect(argument));
-                }
+        let unsolved = listing.variables.into_iter().map(|index| {
+            let classifier = self.unifier.classifier(index);
+            Unsolved {
+                index,
+                name: self.name_of(index),
+                classifier: self.unifier.resolve(classifier),
             }
         });
-        expr.is_collected.set(true);
-    }
-
-    fn add(&mut self, variable: &'a Variable<'a>) {
-        if variable.is_busy.get() {
-            self.circular = Some(variable);
-        } else if variable.position.get().is_none() {
-            variable.while_busy(|| self.collect(variable.classifier(self.heap)));
-            variable.position.set(Some(self.variables.len() as u32));
-            self.variables.push(variable);
-        }
+        Ok(unsolved.collect())
     }
 }
 
-/// Exports terms whose variables are in an [`Inventory`].
-pub(super) struct Exporter<'a, 't, T> {
-    heap: Heap<'a>,
-    target: &'t mut T,
-    /// Whether the variables become the outermost binders, rather than [`lf::Head::Free`].
-    binds_variables: bool,
+/// What the variables become.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Closure {
+    /// The outermost binders.
+    Bound,
+    /// [`Head::Free`]s again, numbered in order.
+    Free,
 }
 
-impl<'a, 't, T: Target> Exporter<'a, 't, T> {
-    pub(super) fn with_bound_variables(heap: Heap<'a>, target: &'t mut T) -> Self {
-        Self { heap, target, binds_variables: true }
+/// Copies the terms of a store that has given up its signature.
+pub(super) struct Exporter<'e, T> {
+    target: &'e mut T,
+    scratch: &'e (Arena, Names),
+    closure: Closure,
+    /// By variable.
+    positions: Vec<Option<u32>>,
+    /// By scratch term: the depth that it was first copied at, and that copy.
+    copies: Vec<Option<(u32, Term)>>,
+    further_copies: Map<(Term, u32), Term>,
+}
+
+impl<'e, T: Target> Exporter<'e, T> {
+    pub(super) fn new(
+        target: &'e mut T,
+        scratch: &'e (Arena, Names),
+        variables: &[Unsolved],
+        closure: Closure,
+    ) -> Self {
+        let mut positions =
+            vec![None; variables.iter().map(|it| it.index as usize + 1).max().unwrap_or(0)];
+        variables
+            .iter()
+            .zip(0..)
+            .for_each(|(it, position)| positions[it.index as usize] = Some(position));
+        let (copies, further_copies) = (vec![None; scratch.0.count()], Map::default());
+        Self { target, scratch, closure, positions, copies, further_copies }
     }
 
-    pub(super) fn with_free_variables(heap: Heap<'a>, target: &'t mut T) -> Self {
-        Self { heap, target, binds_variables: false }
+    pub(super) fn position(&self, variable: u32) -> Option<u32> {
+        *self.positions.get(variable as usize)?
     }
 
-    /// The table that goes with terms whose variables are left free.
-    pub(super) fn variables(&mut self, inventory: &Inventory<'a>) -> Vec<lf::Variable> {
-        let export = |variable: &&Variable<'a>| lf::Variable {
-            name: variable.name.map(str::to_owned),
-            classifier: self.term(variable.classifier(self.heap), 0),
+    /// A binder for each variable, under those before it.
+    pub(super) fn binders(&mut self, variables: &[Unsolved]) -> Option<Vec<Binder>> {
+        let binder = |(it, depth): (&Unsolved, u32)| {
+            Some(Binder {
+                name: it.name.map(|it| self.name(it)),
+                domain: self.term(it.classifier, depth)?,
+            })
         };
-        inventory.variables.iter().map(export).collect()
+        variables.iter().zip(0..).map(binder).collect()
     }
 
-    /// Exports a term that is under `depth` binders, those for the variables included.
-    pub(super) fn term(&mut self, expr: Expr<'a>, depth: u32) -> Term {
-        let expr = self.heap.resolve(expr);
-        let key = if self.binds_variables && expr.reach.has_variable { depth } else { 0 };
-        if let Some((known, term)) = expr.exported.get()
-            && known == key
-        {
-            return term;
-        }
-        let term = match expr.shape {
-            Shape::Lasting(term) => return term,
-            _ if self.heap.0.gives_up() => self.target.type_kind(),
-            Shape::Type => self.target.type_kind(),
-            Shape::Pi(binder, body) | Shape::Lam(binder, body) => deeper(|| {
-                let (binder, body) = (self.binder(binder, depth), self.term(body, depth + 1));
-                match expr.shape {
-                    Shape::Pi(..) => self.target.pi(binder, body),
-                    _ => self.target.lam(binder, body),
+    /// The table that goes with terms whose variables stay free.
+    pub(super) fn table(&mut self, variables: &[Unsolved]) -> Option<Vec<Variable>> {
+        let variable = |it: &Unsolved| {
+            let name = it.name.map(|it| {
+                self.target.signature().names.spelling_over(&self.scratch.1, it).to_owned()
+            });
+            Some(Variable { name, classifier: self.term(it.classifier, 0)? })
+        };
+        variables.iter().map(variable).collect()
+    }
+
+    /// Copies a term that is under `depth` binders, those for the variables included. `None` if it
+    /// is too large, or has a variable that is not listed.
+    pub(super) fn term(&mut self, term: Term, depth: u32) -> Option<Term> {
+        let is_open = self.arena(term).has_free(term);
+        let key = if is_open && self.closure == Closure::Bound { depth } else { 0 };
+        match term.is_lasting() {
+            true if !is_open => return Some(term),
+            true => {}
+            false => match self.copies[term.scratch_index()] {
+                Some((known, copy)) if known == key => return Some(copy),
+                Some(_) => {}
+                None => {
+                    let copy = self.node(term, depth)?;
+                    self.copies[term.scratch_index()] = Some((key, copy));
+                    return Some(copy);
                 }
-            }),
-            Shape::App(head, []) => self.target.app(self.head(head, depth), &[]),
-            Shape::App(head, arguments) => deeper(|| {
-                let mut terms = Arguments::new();
-                arguments.iter().for_each(|argument| terms.push(self.term(argument, depth)));
-                self.target.app(self.head(head, depth), &terms)
-            }),
-        };
-        expr.exported.set(Some((key, term)));
-        term
-    }
-
-    pub(super) fn binder(&mut self, binder: Binder<'a>, depth: u32) -> lf::Binder {
-        let name = match binder.label {
-            Label::Premise | Label::Unnamed => None,
-            Label::Interned(name) => Some(name),
-            Label::Written(spelling) => Some(self.target.name(spelling)),
-        };
-        lf::Binder { name, domain: self.term(binder.domain, depth) }
-    }
-
-    fn head(&self, head: Head, depth: u32) -> lf::Head {
-        match head {
-            Head::Const(constant) => lf::Head::Const(constant),
-            Head::Bound(index) => lf::Head::Bound(index),
-            Head::Variable(variable) => match variable.position.get() {
-                Some(position) if self.binds_variables => lf::Head::Bound(depth - 1 - position),
-                Some(position) => lf::Head::Free(position),
-                None => unreachable!("the inventory lists every variable"),
             },
         }
+        if let Some(&copy) = self.further_copies.get(&(term, key)) {
+            return Some(copy);
+        }
+        let copy =
+            self.node(term, depth).filter(|_| self.further_copies.len() < MOST_FURTHER_COPIES)?;
+        self.further_copies.insert((term, key), copy);
+        Some(copy)
+    }
+
+    fn node(&mut self, term: Term, depth: u32) -> Option<Term> {
+        match self.arena(term).node(term) {
+            Node::Type => Some(self.target.type_kind()),
+            node @ (Node::Pi(binder, body) | Node::Lam(binder, body)) => deeper(|| {
+                let name = binder.name.map(|name| self.name(name));
+                let binder = Binder { name, domain: self.term(binder.domain, depth)? };
+                let body = self.term(body, depth + 1)?;
+                Some(match node {
+                    Node::Pi(..) => self.target.pi(binder, body),
+                    _ => self.target.lam(binder, body),
+                })
+            }),
+            Node::App(head, spine) => {
+                let mut arguments = Arguments::from_slice(self.arena(term).spine(spine));
+                if !arguments.is_empty() {
+                    deeper(|| {
+                        arguments
+                            .iter_mut()
+                            .try_for_each(|it| self.term(*it, depth).map(|copy| *it = copy))
+                    })?;
+                }
+                let head = match (head, self.closure) {
+                    (Head::Free(it), Closure::Bound) => {
+                        Head::Bound(depth.checked_sub(self.position(it)? + 1)?)
+                    }
+                    (Head::Free(it), Closure::Free) => Head::Free(self.position(it)?),
+                    _ => head,
+                };
+                Some(self.target.app(head, &arguments))
+            }
+        }
+    }
+
+    fn name(&mut self, name: Name) -> Name {
+        name.as_scratch().map_or(name, |it| self.target.name(self.scratch.1.spelling(it)))
+    }
+
+    #[inline]
+    fn arena(&self, term: Term) -> &Arena {
+        if term.is_lasting() { &self.target.signature().terms } else { &self.scratch.0 }
     }
 }

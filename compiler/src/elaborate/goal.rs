@@ -1,16 +1,17 @@
 //! Goals, whose free variables stay free for the search to solve.
 
-use super::error::Error;
-use super::exact::{Quantifier, Reconstructor, Typed};
-use super::export::{Exporter, Inventory, Target};
-use super::expr::{Expr, Head, Heap};
+use bumpalo::Bump;
+
+use super::error::{Checked, too_large};
+use super::exact::{Reconstructor, Typed};
+use super::export::{Closure, Exporter, Target, Unsolved};
+use super::form::{Conjunct, Definiens, Outline};
 use super::outline::Outliner;
-use super::variable::Variable;
-use super::workspace::Workspace;
 use crate::hash::Set;
-use crate::lf::{self, Goal, Query, QueryKind, Signature, Store, Term};
+use crate::lf::{Goal, Query, QueryKind, Signature, Store, Term, Variable};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
+use crate::unify::Sort;
 
 /// Reconstructs a goal that sees the whole signature. Its terms are the store's.
 pub fn goal(store: &mut Store, goal: &ast::Goal) -> Result<Goal, Vec<Diagnostic>> {
@@ -36,61 +37,50 @@ pub(super) fn query(
     Ok(())
 }
 
-/// The two sides of a `%define`, over the variables of its goal.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct OpenDefinition {
-    pub classifier: Term,
-    pub value: Term,
-}
-
-/// Reconstructs a goal together with definitions that share its variables.
+/// Reconstructs a goal together with the two sides of `%define`s, which share its variables.
 pub(super) fn pose(
     target: &mut impl Target,
     goal: &ast::Goal,
     defines: &[ast::Definition],
-) -> Result<(Goal, Vec<OpenDefinition>), Diagnostic> {
-    let heap = Heap(&Workspace::new(goal.span));
-    let (moment, draft) = target.with_store(|store| {
-        let outliner = Outliner::new(heap.0, store.signature);
-        (store.signature.now, outliner.run(|it| reconstruct(heap, store, it, goal, defines)))
-    });
-    let draft = draft.map_err(|error| error.report(heap, target))?;
-    let sides = draft.constraints.iter().flat_map(|&(left, right)| [left, right]);
-    let defined = draft.defines.iter().flat_map(|typed| [typed.classifier, typed.value]);
-    let formulas = draft.witnesses.iter().map(|witness| witness.classifier(heap));
-    let parts = formulas.chain([draft.formula]).chain(draft.named).chain(sides).chain(defined);
-    let inventory = Inventory::of(heap, parts);
-    inventory.check_order(goal.span)?;
-    let mut exporter = Exporter::with_free_variables(heap, target);
-    let mut variables = exporter.variables(&inventory);
-    let stages: Vec<_> = draft.witnesses.iter().filter_map(|it| it.position.get()).collect();
-    name_witnesses(&mut variables, &stages);
-    let mut export = |expr| exporter.term(expr, 0);
-    let goal = Goal {
-        variables,
-        stages,
-        formula: export(draft.formula),
-        constraints: draft
-            .constraints
-            .iter()
-            .map(|pair| (export(pair.0), export(pair.1)))
-            .collect(),
-        proof_name: goal.proof_name.map(|name| name.text.to_owned()),
-        moment,
-        span: goal.span,
+) -> Result<(Goal, Vec<Typed>), Diagnostic> {
+    let (bump, signature) = (Bump::new(), target.signature());
+    let (draft, scratch) = Outliner::new(&bump, signature).run(|outliner| {
+        let outlines = Outlines::new(outliner, goal, defines)?;
+        let free = std::mem::take(&mut outliner.free);
+        let (draft, exact) =
+            Reconstructor::run(signature, free, Sort::Named, goal.span, |exact| {
+                outlines.reconstruct(exact, goal.span)
+            })?;
+        Ok((draft, exact.unifier.store.into_parts()))
+    })?;
+    let moment = signature.now;
+    let mut exporter = Exporter::new(target, &scratch, &draft.variables, Closure::Free);
+    let mut export = || {
+        let conjuncts: Vec<_> =
+            draft.witnesses.iter().filter_map(|&it| exporter.position(it)).collect();
+        let mut variables = exporter.table(&draft.variables)?;
+        name_witnesses(&mut variables, &conjuncts);
+        let formula = exporter.term(draft.formula, 0)?;
+        let mut pairs = |pairs: &[(Term, Term)]| -> Option<Vec<_>> {
+            pairs.iter().map(|it| exporter.term(it.0, 0).zip(exporter.term(it.1, 0))).collect()
+        };
+        let (constraints, defines) = (pairs(&draft.constraints)?, pairs(&draft.defines)?);
+        let (proof_name, span) = (goal.proof_name.map(|name| name.text.to_owned()), goal.span);
+        let goal =
+            Goal { variables, stages: conjuncts, formula, constraints, proof_name, moment, span };
+        Some((
+            goal,
+            defines.into_iter().map(|(classifier, value)| Typed { classifier, value }).collect(),
+        ))
     };
-    let defines = draft.defines.iter().map(|typed| OpenDefinition {
-        classifier: export(typed.classifier),
-        value: export(typed.value),
-    });
-    heap.0.vouch(Ok((goal, defines.collect())))
+    export().ok_or_else(|| too_large(goal.span))
 }
 
 /// An answer lists the variables of `sigma`s with the free ones, so their names must differ.
-fn name_witnesses(variables: &mut [lf::Variable], stages: &[u32]) {
-    let wishes: Vec<_> = stages.iter().map(|&it| variables[it as usize].name.take()).collect();
+fn name_witnesses(variables: &mut [Variable], witnesses: &[u32]) {
+    let wishes: Vec<_> = witnesses.iter().map(|&it| variables[it as usize].name.take()).collect();
     let mut taken: Set<_> = variables.iter().filter_map(|it| it.name.clone()).collect();
-    for (&index, wish) in stages.iter().zip(wishes) {
+    for (&index, wish) in witnesses.iter().zip(wishes) {
         let Some(mut name) = wish.filter(|name| name != "_") else { continue };
         while !taken.insert(name.clone()) {
             name.push('\'');
@@ -99,57 +89,80 @@ fn name_witnesses(variables: &mut [lf::Variable], stages: &[u32]) {
     }
 }
 
-struct Draft<'a> {
-    /// The variable of each stage, which is among the `named`.
-    witnesses: Vec<&'a Variable<'a>>,
-    formula: Expr<'a>,
-    defines: Vec<Typed<'a>>,
-    /// An unsolved variable for each name in the source, whether or not it is left in `formula`.
-    named: Vec<Expr<'a>>,
-    constraints: Vec<(Expr<'a>, Expr<'a>)>,
+struct Outlines<'a> {
+    conjuncts: Vec<Conjunct<'a>>,
+    formula: Outline<'a>,
+    defines: Vec<Definiens<'a>>,
 }
 
-fn reconstruct<'a>(
-    heap: Heap<'a>,
-    store: &Store,
-    outliner: &mut Outliner<'a, '_>,
-    goal: &'a ast::Goal<'a>,
-    defines: &'a [ast::Definition<'a>],
-) -> Result<Draft<'a>, Error<'a>> {
-    let mut stages = Vec::new();
-    let formula = outliner.stages(&goal.formula, &mut stages)?;
-    let defines: Vec<_> =
-        defines.iter().map(|define| outliner.definiens(define)).collect::<Result<_, _>>()?;
-    let (formula, _) = outliner.classifier(formula)?;
-    if let Some(proof) = goal.proof_name
-        && outliner.free.iter().any(|&(name, _)| name == proof.text)
-    {
-        let message = format!("`{}` names the proof, so it cannot occur in the goal", proof.text);
-        return Err(Diagnostic::error(proof.span, message).into());
+/// A goal in resolved scratch terms.
+struct Draft {
+    /// One for each name in the source, whether or not it is left in `formula`, and the unnamed.
+    variables: Vec<Unsolved>,
+    /// The variable of each conjunct.
+    witnesses: Vec<u32>,
+    formula: Term,
+    constraints: Vec<(Term, Term)>,
+    /// The classifier and the value of each.
+    defines: Vec<(Term, Term)>,
+}
+
+impl<'a> Outlines<'a> {
+    fn new(
+        outliner: &mut Outliner<'a, '_>,
+        goal: &'a ast::Goal<'a>,
+        defines: &'a [ast::Definition<'a>],
+    ) -> Checked<Self> {
+        let mut conjuncts = Vec::new();
+        let formula = outliner.conjuncts(&goal.formula, &mut conjuncts)?;
+        let defines = defines.iter().map(|it| outliner.definiens(it)).collect::<Checked<_>>()?;
+        let (formula, _) = outliner.classifier(formula)?;
+        if let Some(proof) = goal.proof_name
+            && outliner.free.iter().any(|&(name, _)| name == proof.text)
+        {
+            let message =
+                format!("`{}` names the proof, so it cannot occur in the goal", proof.text);
+            return Err(Diagnostic::error(proof.span, message).into());
+        }
+        Ok(Self { conjuncts, formula, defines })
     }
 
-    let free = std::mem::take(&mut outliner.free);
-    let mut exact = Reconstructor::new(heap, store, free, Quantifier::Existential);
-    let mut witnesses = Vec::new();
-    for stage in &stages {
-        let formula = exact.proper_type(&stage.formula)?;
-        witnesses.push(exact.introduce(stage.witness, formula));
-    }
-    let formula = exact.proper_type(&formula)?;
-    let defines = defines.iter().map(|define| exact.definiens(define)).collect::<Result<_, _>>()?;
-    let (mut named, mut constraints) = (Vec::new(), Vec::new());
-    for variable in exact.free_variables() {
-        let classifier = variable.classifier(heap);
-        let expand = |variable| heap.eta_expand(Head::Variable(variable), &[], classifier);
-        let mut unsolved = variable;
-        // The answer must still tell the value of a variable that reconstruction has solved.
-        if let (Some(name), Some(_)) = (variable.name, variable.solution.get()) {
-            unsolved = heap.0.alloc(Variable::named(name, true, classifier));
-            constraints.push((expand(unsolved), expand(variable)));
-            witnesses.iter_mut().filter(|it| **it == variable).for_each(|it| *it = unsolved);
+    fn reconstruct(&self, exact: &mut Reconstructor<'a, '_>, span: Span) -> Checked<Draft> {
+        let mut terms = Vec::new();
+        for conjunct in &self.conjuncts {
+            let formula = exact.proper_type(&conjunct.formula)?;
+            exact.introduce(conjunct.witness, formula);
+            terms.push(formula);
         }
-        named.push(expand(unsolved));
+        let formula = exact.proper_type(&self.formula)?;
+        let defines =
+            self.defines.iter().map(|it| exact.definiens(it).map(|it| (it.classifier, it.value)));
+        let mut defines: Vec<_> = defines.collect::<Checked<_>>()?;
+        terms.push(formula);
+        terms.iter().try_for_each(|&formula| exact.check_size(formula))?;
+        let mut constraints = Vec::new();
+        for position in 0..exact.free.len() {
+            let Some(variable) = exact.free[position] else { continue };
+            let mut term = exact.unifier.term(variable);
+            // The answer must still tell the value of a variable that reconstruction has solved.
+            if exact.unifier.is_solved(variable) {
+                let classifier = exact.unifier.classifier(variable);
+                let unsolved = exact.introduce(position as u32, classifier);
+                let value = std::mem::replace(&mut term, exact.unifier.term(unsolved));
+                constraints.push((term, value));
+            }
+            terms.push(term);
+        }
+        let waiting = exact.unifier.constraints().to_vec();
+        constraints.extend(waiting.iter().map(|it| <(_, _)>::from(exact.unifier.sides(it))));
+        for term in constraints.iter_mut().chain(&mut defines).flat_map(|it| [&mut it.0, &mut it.1])
+        {
+            *term = exact.unifier.resolve(*term);
+            terms.push(*term);
+        }
+        let witnesses =
+            self.conjuncts.iter().filter_map(|it| exact.free[it.witness as usize]).collect();
+        let (variables, formula) = (exact.unsolved(&terms, span)?, exact.unifier.resolve(formula));
+        Ok(Draft { variables, witnesses, formula, constraints, defines })
     }
-    constraints.extend(exact.into_constraints().iter().map(|c| (c.left, c.right)));
-    Ok(Draft { witnesses, formula, defines, named, constraints })
 }

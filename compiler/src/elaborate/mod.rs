@@ -1,44 +1,41 @@
 //! Type reconstruction: from syntax trees to canonical LF.
 //!
 //! A declaration goes through three passes. `outline` resolves names and infers simple types,
-//! which makes every later substitution terminate. `exact` infers dependent types by higher-order
-//! pattern unification over working terms. `export` turns the variables that are left into
+//! which makes every later substitution terminate. `exact` infers dependent types, by
+//! [unification](crate::unify) over scratch terms. `export` turns the variables that are left into
 //! implicit arguments, or into the variables of a goal, and builds the lasting terms.
 
 mod clash;
 mod constant;
 mod directive;
+mod draft;
 mod error;
 mod exact;
 mod export;
-mod expr;
+mod form;
+mod generalize;
 mod goal;
-mod omissions;
+mod landmarks;
+mod mismatch;
 mod outline;
-mod pattern;
+mod refine;
 mod simple;
 mod solve;
 mod spelling;
 mod strict;
-mod substitute;
 #[cfg(test)]
 mod tests;
-mod unify;
-mod variable;
-mod workspace;
 
 pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;
 pub use goal::goal;
-pub(crate) use omissions::{Omission, omissions};
 pub use solve::{PendingSolve, finish_solve};
 
 use crate::lf::{ConstId, QueryKind, Signature, Store};
 use crate::source::Diagnostic;
 use crate::syntax::ast::{Declaration, DeclarationKind, Goal, Meta, Solve};
 use constant::DefinitionKind;
-use expr::Heap;
-use workspace::Workspace;
+use draft::Draft;
 
 /// What a declaration came to.
 #[derive(Clone, Debug)]
@@ -66,14 +63,14 @@ pub fn declaration(
 /// Whether the terms of a constant or a goal can be reconstructed. Nothing is declared.
 pub fn is_well_typed(signature: &Signature, declaration: &Declaration) -> bool {
     use DeclarationKind as Kind;
-    let heap = Heap(&Workspace::new(declaration.span));
+    let span = declaration.span;
     let is_goal = |syntax| goal(&mut Store::new(signature), &syntax).is_ok();
     match &declaration.kind {
         Kind::Constant { classifier, .. } => {
-            constant::reconstruct_classifier(heap, signature, classifier).is_ok()
+            Draft::of_classifier(signature, classifier, span).is_ok()
         }
         Kind::Definition(it) | Kind::Abbreviation(it) | Kind::Clause(it) => {
-            constant::reconstruct_definition(heap, signature, it).is_ok()
+            Draft::of_definition(signature, it, span).is_ok()
         }
         Kind::Query(query) | Kind::QueryTabled(query) => is_goal(query.goal),
         &Kind::Solve(Solve { formula, span, .. }) => {

@@ -3,90 +3,22 @@
 use bumpalo::Bump;
 
 use super::error::{Error, Misuse, tell_namesakes_apart};
-use super::expr::Label;
+use super::form::{Binding, Conjunct, Definiens, Form, Outline, Typing};
 use super::simple::{Mismatch, Simple, View};
 use super::spelling;
 use crate::hash::Map;
-use crate::lf::{ConstId, Moment, Role, Signature};
+use crate::lf::{Role, Signature};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
 use crate::syntax::ast::{self, TermKind};
 
-/// A source term that is simply typed.
-#[derive(Clone, Copy)]
-pub(super) struct Outline<'a> {
-    pub form: Form<'a>,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Form<'a> {
-    Type,
-    Hole(&'a Typing<'a>),
-    Const(ConstId),
-    /// The number of binders outside its own, those of arrows included.
-    Bound(u32),
-    /// A position in [`Outliner::free`].
-    Free(u32),
-    App(&'a Outline<'a>, &'a [Outline<'a>]),
-    Pi(&'a Binding<'a>),
-    Lam(&'a Binding<'a>),
-    Ascription {
-        term: &'a Outline<'a>,
-        classifier: &'a Outline<'a>,
-    },
-    /// A term of the wrong simple type. The second pass stops here, and can tell more of the types.
-    Misfit(&'a Outline<'a>),
-    /// Likewise, a term that is used as a function or as a type, and is none.
-    Misused(&'a Outline<'a>, Misuse),
-}
-
-pub(super) struct Binding<'a> {
-    /// [`Label::Premise`] for an arrow.
-    pub label: Label<'a>,
-    pub domain: Outline<'a>,
-    pub body: Outline<'a>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Typing<'a> {
-    /// The term itself with its indices erased, if it is a family or a kind.
-    pub erasure: Simple<'a>,
-    pub classifier: Simple<'a>,
-}
-
-impl<'a> Typing<'a> {
-    fn unknown(bump: &'a Bump) -> Self {
-        Self { erasure: Simple::unknown(bump), classifier: Simple::unknown(bump) }
-    }
-
-    fn object(classifier: Simple<'a>) -> Self {
-        Self { erasure: Simple::Nothing, classifier }
-    }
-}
-
-/// The right-hand side of a definition, with its classifier if one is written.
-pub(super) struct Definiens<'a> {
-    pub classifier: Option<Outline<'a>>,
-    pub value: Outline<'a>,
-}
-
-/// The `[X:A]` of a `sigma`.
-pub(super) struct Stage<'a> {
-    /// The position of `X` in [`Outliner::free`].
-    pub witness: u32,
-    pub formula: Outline<'a>,
-}
-
-/// What makes a goal staged, unless the name is declared.
+/// What makes a goal a conjunction, unless the name is declared.
 const SIGMA: &str = "sigma";
 
 /// Outlines terms that share their free variables.
 pub(super) struct Outliner<'a, 's> {
     bump: &'a Bump,
     signature: &'s Signature,
-    /// Names mean what they did at this moment.
-    moment: Moment,
     /// Each free variable with its type, in the order met.
     pub free: Vec<(&'a str, Simple<'a>)>,
     free_positions: Map<&'a str, u32>,
@@ -95,50 +27,38 @@ pub(super) struct Outliner<'a, 's> {
     bound: Map<&'a str, (u32, Simple<'a>)>,
     depth: u32,
     /// The error for the first misfit or misused term, as far as simple types tell it.
-    misfit: Option<Error<'a>>,
+    misfit: Option<Error>,
 }
 
-type Outlined<'a, T> = Result<(Outline<'a>, T), Error<'a>>;
+type Outlined<'a, T> = Result<(Outline<'a>, T), Error>;
 
 impl<'a, 's> Outliner<'a, 's> {
     pub(super) fn new(bump: &'a Bump, signature: &'s Signature) -> Self {
         let (free, free_positions, witnesses, bound) = Default::default();
-        let moment = signature.now;
-        Self {
-            bump,
-            signature,
-            moment,
-            free,
-            free_positions,
-            witnesses,
-            bound,
-            depth: 0,
-            misfit: None,
-        }
+        Self { bump, signature, free, free_positions, witnesses, bound, depth: 0, misfit: None }
     }
 
-    /// Runs both passes. After a misfit they fail, and no error but one that compares types can be relied on.
+    /// Runs both passes. After a misfit they fail, and only an error that compares types is sure.
     pub(super) fn run<T>(
         mut self,
-        passes: impl FnOnce(&mut Self) -> Result<T, Error<'a>>,
-    ) -> Result<T, Error<'a>> {
+        passes: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Diagnostic> {
         match (passes(&mut self), self.misfit) {
-            (outcome @ Err(Error::Mismatch(_) | Error::Misused(_)), _) | (outcome, None) => outcome,
-            (_, Some(misfit)) => Err(misfit),
+            (Ok(result), None) => Ok(result),
+            (Err(error), None) | (Err(error @ Error { compares_types: true, .. }), _) => {
+                Err(*error.diagnostic)
+            }
+            (_, Some(misfit)) => Err(*misfit.diagnostic),
         }
     }
 
-    pub(super) fn at(self, moment: Moment) -> Self {
-        Self { moment, ..self }
-    }
-
-    /// Outlines the stages that a goal starts with, and gives the rest of it. Their variables stay
+    /// Outlines the conjuncts that a goal starts with, and gives the rest of it. Their variables stay
     /// in scope.
-    pub(super) fn stages(
+    pub(super) fn conjuncts(
         &mut self,
         mut goal: &'a ast::Term<'a>,
-        stages: &mut Vec<Stage<'a>>,
-    ) -> Result<&'a ast::Term<'a>, Error<'a>> {
+        conjuncts: &mut Vec<Conjunct<'a>>,
+    ) -> Result<&'a ast::Term<'a>, Error> {
         while let TermKind::App(function, [argument]) = goal.kind
             && let (TermKind::Name(SIGMA), TermKind::Lam(binder, body)) =
                 (function.kind, argument.kind)
@@ -147,9 +67,9 @@ impl<'a, 's> Outliner<'a, 's> {
         {
             let outer = self.witnesses.len();
             let (formula, erasure) = match &binder.classifier {
-                // LF has no pairs, so the proof of a staged goal is that of its last stage.
+                // LF has no pairs, so the proof of a `sigma` is that of its last conjunct.
                 Some(inner) => {
-                    let last = deeper(|| self.stages(inner, stages))?;
+                    let last = deeper(|| self.conjuncts(inner, conjuncts))?;
                     self.classifier(last)?
                 }
                 None => self.omitted_classifier(binder.span),
@@ -158,7 +78,7 @@ impl<'a, 's> Outliner<'a, 's> {
             self.free.push((binder.name.unwrap_or("_"), erasure));
             self.witnesses.truncate(outer);
             self.witnesses.push(witness);
-            stages.push(Stage { witness, formula });
+            conjuncts.push(Conjunct { witness, formula });
             goal = body;
         }
         Ok(goal)
@@ -179,7 +99,7 @@ impl<'a, 's> Outliner<'a, 's> {
                 self.depth += 1;
                 let (body, to) = self.classifier(range)?;
                 self.depth -= 1;
-                let binding = self.bump.alloc(Binding { label: Label::Premise, domain, body });
+                let binding = self.bump.alloc(Binding { name: None, domain, body });
                 Ok((outline(Form::Pi(binding)), Simple::arrow(self.bump, from, to)))
             }
             TermKind::Pi(binder, body) => {
@@ -205,7 +125,7 @@ impl<'a, 's> Outliner<'a, 's> {
     pub(super) fn definiens(
         &mut self,
         definition: &'a ast::Definition<'a>,
-    ) -> Result<Definiens<'a>, Error<'a>> {
+    ) -> Result<Definiens<'a>, Error> {
         let Some(classifier) = &definition.classifier else {
             return Ok(Definiens { classifier: None, value: self.infer(&definition.value)?.0 });
         };
@@ -267,7 +187,7 @@ impl<'a, 's> Outliner<'a, 's> {
         &mut self,
         function: &'a ast::Term<'a>,
         arguments: &'a [ast::Term<'a>],
-    ) -> Result<(Form<'a>, Typing<'a>), Error<'a>> {
+    ) -> Result<(Form<'a>, Typing<'a>), Error> {
         let (head, mut typing) = self.infer(function)?;
         let outlines = self.bump.alloc_slice_fill_copy(arguments.len(), head);
         for (position, argument) in arguments.iter().enumerate() {
@@ -296,12 +216,12 @@ impl<'a, 's> Outliner<'a, 's> {
         &mut self,
         binder: &'a ast::Binder<'a>,
         body: impl FnOnce(&mut Self) -> Outlined<'a, T>,
-    ) -> Result<(&'a Binding<'a>, Simple<'a>, T), Error<'a>> {
+    ) -> Result<(&'a Binding<'a>, Simple<'a>, T), Error> {
         let (domain, erasure) = match &binder.classifier {
             Some(classifier) => self.classifier(classifier)?,
             None => self.omitted_classifier(binder.span),
         };
-        let name = binder.name.as_ref().unwrap_or(&"_");
+        let name = binder.name.unwrap_or("_");
         let shadowed = self.bound.insert(name, (self.depth, erasure));
         self.depth += 1;
         let (body, result) = body(self)?;
@@ -310,7 +230,7 @@ impl<'a, 's> Outliner<'a, 's> {
             Some(outer) => self.bound.insert(name, outer),
             None => self.bound.remove(name),
         };
-        let binding = self.bump.alloc(Binding { label: Label::Written(name), domain, body });
+        let binding = self.bump.alloc(Binding { name: Some(name), domain, body });
         Ok((binding, erasure, result))
     }
 
@@ -320,14 +240,14 @@ impl<'a, 's> Outliner<'a, 's> {
         (Outline { form: Form::Hole(typing), span }, erasure)
     }
 
-    fn resolve(&mut self, name: &'a str, span: Span) -> Result<(Form<'a>, Typing<'a>), Error<'a>> {
+    fn resolve(&mut self, name: &'a str, span: Span) -> Result<(Form<'a>, Typing<'a>), Error> {
         if let Some(&(level, classifier)) = self.bound.get(name) {
             return Ok((Form::Bound(level), Typing::object(classifier)));
         }
         if let Some(position) = self.witness(name) {
             return Ok((Form::Free(position), Typing::object(self.free[position as usize].1)));
         }
-        if let Some(id) = self.signature.lookup_before(name, self.moment) {
+        if let Some(id) = self.signature.lookup(name) {
             let constant = self.signature.constant(id);
             let erasure = match (constant.role, constant.definition) {
                 (Role::Family, None) => Simple::Family(id),
@@ -358,7 +278,7 @@ impl<'a, 's> Outliner<'a, 's> {
         expected: Simple<'a>,
         found: Simple<'a>,
         span: Span,
-    ) -> Error<'a> {
+    ) -> Error {
         let diagnostic = Diagnostic::error(span, "type mismatch")
             .with_note(format!("expected: {}", expected.show(self.signature)))
             .with_note(format!("found: {}", found.show(self.signature)));

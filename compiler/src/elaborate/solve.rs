@@ -1,11 +1,13 @@
 //! `%solve` and `%define`, which make definitions of a solution.
 
-use super::constant::Generalized;
-use super::goal::{OpenDefinition, pose};
-use crate::hash::{Map, Set};
+use super::draft::Parts;
+use super::exact::Typed;
+use super::export::Unsolved;
+use super::generalize::Generalized;
+use super::goal::pose;
+use crate::hash::Set;
 use crate::lf::{
-    Arena, Arguments, Binder, ConstId, Goal, Head, Node, Role, Signature, Solution, Store, Term,
-    Variable,
+    Arena, ConstId, Goal, Head, Node, Role, Signature, Solution, Store, Term, Variable,
 };
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
@@ -19,7 +21,7 @@ pub struct PendingSolve {
     /// The whole declaration.
     pub span: Span,
     name: Option<String>,
-    defines: Vec<(String, OpenDefinition, Span)>,
+    defines: Vec<(String, Typed, Span)>,
 }
 
 impl PendingSolve {
@@ -70,133 +72,56 @@ pub fn finish_solve(
             Some(Head::Free(index)) => solution.bindings[index as usize],
             _ => store.instantiate_free(open.value, &solution.bindings),
         };
-        definitions.push((name, OpenDefinition { classifier, value }, *span));
+        definitions.push((name, Typed { classifier, value }, *span));
     }
     if let Some(name) = &pending.name {
         let value = solution.proof.ok_or_else(|| fail("the search recorded no proof"))?;
-        definitions.push((
-            name,
-            OpenDefinition { classifier: solution.formula, value },
-            pending.span,
-        ));
+        definitions.push((name, Typed { classifier: solution.formula, value }, pending.span));
     }
     if !definitions.is_empty() && !solution.constraints.is_empty() {
         return Err(fail("the solution is ambiguous: unresolved constraints remain"));
     }
-    let scratch = store.into_scratch();
-    let define = |(name, open, span): (&String, _, _)| {
-        let generalized = Abstraction::new(signature, &scratch, &solution.variables).close(open);
+    let parts = definitions.into_iter().map(|(name, Typed { classifier, value }, span)| {
+        let mut variables = Vec::new();
+        list(
+            &mut store,
+            &solution.variables,
+            &[classifier, value],
+            &mut Set::default(),
+            &mut variables,
+        );
+        let (implicit, landmarks) = (variables.len(), Vec::new());
+        (name, Parts { classifier, value: Some(value), variables, implicit, landmarks }, span)
+    });
+    let (parts, scratch) = (parts.collect::<Vec<_>>(), store.into_parts());
+    let generalized = parts.into_iter().map(|(name, parts, span)| {
+        Ok((name, Generalized::new(signature, &scratch, parts, span)?, span))
+    });
+    let generalized: Vec<_> = generalized.collect::<Result<_, _>>().map_err(|error| vec![error])?;
+    let define = |(name, generalized, span): (&String, Generalized, _)| {
         let is_abbreviation = generalized.strictness(signature).is_err();
         generalized.install(signature, name, Role::Lemma, is_abbreviation, span)
     };
-    Ok(definitions.into_iter().map(define).collect())
+    Ok(generalized.into_iter().map(define).collect())
 }
 
-/// Makes lasting copies of a solution's terms, with its variables bound. It visits a shared
-/// subterm once for each depth.
-struct Abstraction<'x> {
-    signature: &'x mut Signature,
-    scratch: &'x Arena,
-    variables: &'x [Variable],
-    /// The variables that occur, each after those in its type.
-    order: Vec<u32>,
-    /// The inverse of `order`.
-    positions: Map<u32, u32>,
-    seen: Set<Term>,
-    /// The terms seen that mention a variable.
-    open: Set<Term>,
-    copies: Map<(Term, u32), Term>,
-}
-
-impl<'x> Abstraction<'x> {
-    fn new(signature: &'x mut Signature, scratch: &'x Arena, variables: &'x [Variable]) -> Self {
-        let (order, positions, seen, open, copies) = Default::default();
-        Self { signature, scratch, variables, order, positions, seen, open, copies }
-    }
-
-    fn close(mut self, definition: OpenDefinition) -> Generalized {
-        if !self.variables.is_empty() {
-            self.collect(definition.classifier);
-            self.collect(definition.value);
+/// Lists the variables of a solution that `terms` mention, each after those in its type.
+fn list(
+    store: &mut Store<'_>,
+    table: &[Variable],
+    terms: &[Term],
+    seen: &mut Set<u32>,
+    listed: &mut Vec<Unsolved>,
+) {
+    for index in store.free_variables(terms.iter().copied()) {
+        if seen.insert(index) {
+            let Variable { ref name, classifier } = table[index as usize];
+            deeper(|| list(store, table, &[classifier], seen, listed));
+            listed.push(Unsolved {
+                index,
+                name: name.as_deref().map(|it| store.name(it)),
+                classifier,
+            });
         }
-        let mut binders = Vec::new();
-        for (index, depth) in std::mem::take(&mut self.order).into_iter().zip(0..) {
-            let variable = &self.variables[index as usize];
-            binders.push((variable.name.as_deref(), self.copy(variable.classifier, depth)));
-        }
-        let depth = binders.len() as u32;
-        let classifier = self.copy(definition.classifier, depth);
-        let value = self.copy(definition.value, depth);
-        Generalized::new(self.signature, &binders, classifier, Some(value))
-    }
-
-    /// The node of a term, and its arguments if it is an application.
-    fn read(&self, term: Term) -> (Node, Arguments) {
-        let arena = if term.is_lasting() { &self.signature.terms } else { self.scratch };
-        match arena.node(term) {
-            node @ Node::App(_, spine) => (node, Arguments::from_slice(arena.spine(spine))),
-            node => (node, Arguments::new()),
-        }
-    }
-
-    /// Lists the variables of a term, and tells whether it has any.
-    fn collect(&mut self, term: Term) -> bool {
-        if !self.seen.insert(term) {
-            return self.open.contains(&term);
-        }
-        let is_open = deeper(|| match self.read(term) {
-            (Node::Type, _) => false,
-            (Node::Pi(binder, body) | Node::Lam(binder, body), _) => {
-                self.collect(binder.domain) | self.collect(body)
-            }
-            (Node::App(head, _), arguments) => {
-                if let Head::Free(index) = head
-                    && !self.positions.contains_key(&index)
-                {
-                    self.collect(self.variables[index as usize].classifier);
-                    self.positions.insert(index, self.order.len() as u32);
-                    self.order.push(index);
-                }
-                let is_free = matches!(head, Head::Free(_));
-                arguments.iter().fold(is_free, |is_open, &term| self.collect(term) | is_open)
-            }
-        });
-        if is_open {
-            self.open.insert(term);
-        }
-        is_open
-    }
-
-    /// Copies a term that is under `depth` binders, those for the variables included.
-    fn copy(&mut self, term: Term, depth: u32) -> Term {
-        let is_open = self.open.contains(&term);
-        if !is_open && term.is_lasting() {
-            return term;
-        }
-        let key = (term, if is_open { depth } else { 0 });
-        if let Some(&copy) = self.copies.get(&key) {
-            return copy;
-        }
-        let copy = deeper(|| match self.read(term) {
-            (Node::Type, _) => self.signature.terms.type_kind(),
-            (node @ (Node::Pi(binder, body) | Node::Lam(binder, body)), _) => {
-                let binder = Binder { domain: self.copy(binder.domain, depth), ..binder };
-                let body = self.copy(body, depth + 1);
-                match node {
-                    Node::Pi(..) => self.signature.terms.pi(binder, body),
-                    _ => self.signature.terms.lam(binder, body),
-                }
-            }
-            (Node::App(head, _), mut arguments) => {
-                arguments.iter_mut().for_each(|argument| *argument = self.copy(*argument, depth));
-                let head = match head {
-                    Head::Free(index) => Head::Bound(depth - 1 - self.positions[&index]),
-                    _ => head,
-                };
-                self.signature.terms.app(head, &arguments)
-            }
-        });
-        self.copies.insert(key, copy);
-        copy
     }
 }

@@ -1,7 +1,7 @@
 //! Equality of canonical terms, modulo definitions.
 
 use super::{Checker, IllTyped, Verdict};
-use crate::lf::{ConstId, Head, MOST_UNFOLDINGS, Node, Term};
+use crate::lf::{Head, MOST_UNFOLDINGS, Node, Term};
 use crate::stack::deeper;
 
 impl Checker<'_, '_> {
@@ -56,8 +56,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// Unfolds the newer definition, which may be in terms of the older. With none to unfold, only
-    /// a constraint can make the terms equal.
+    /// With no definition to unfold, only a constraint can make the terms equal.
     fn are_equal_unfolded(
         &mut self,
         left: Term,
@@ -67,10 +66,8 @@ impl Checker<'_, '_> {
         if unfoldings == MOST_UNFOLDINGS {
             return Err(IllTyped::new("definitions unfold without end"));
         }
-        let is_left_newer = self.defined_head(left) > self.defined_head(right);
-        match self.store.unfold(if is_left_newer { left } else { right }) {
-            Some(left) if is_left_newer => self.equal(left, right, unfoldings + 1),
-            Some(right) => self.equal(left, right, unfoldings + 1),
+        match self.store.unfold_newer(left, right) {
+            Some((left, right)) => self.equal(left, right, unfoldings + 1),
             None if self.is_constrained(left) || self.is_constrained(right) => {
                 self.verdict = Verdict::Conditional;
                 Ok(true)
@@ -81,13 +78,9 @@ impl Checker<'_, '_> {
 
     /// Such terms differ if their arguments do. Strictness is trusted only to tell terms apart.
     fn share_strict_head(&self, left: Term, right: Term) -> bool {
-        let shared = self.defined_head(left).filter(|&id| self.defined_head(right) == Some(id));
+        let shared =
+            self.store.defined_head(left).filter(|&id| self.store.defined_head(right) == Some(id));
         shared.is_some_and(|id| self.store.signature.is_strict(id))
-    }
-
-    fn defined_head(&self, term: Term) -> Option<ConstId> {
-        let Node::App(Head::Const(id), _) = self.store.node(term) else { return None };
-        self.store.signature.constant(id).definition.map(|_| id)
     }
 
     fn is_constrained(&self, term: Term) -> bool {

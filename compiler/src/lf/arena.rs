@@ -24,10 +24,12 @@ impl Reach {
         self.0 & Self::FREE != 0
     }
 
+    #[inline]
     fn join(self, other: Self) -> Self {
         Self(self.loose().max(other.loose()) | (self.0 | other.0) & Self::FREE)
     }
 
+    #[inline]
     pub(super) fn of_binding(domain: Self, body: Self) -> Self {
         domain.join(Self(body.0 - u32::from(body.loose() > 0)))
     }
@@ -61,6 +63,12 @@ impl Arena {
 
     pub fn count(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The memory that it takes, in nodes.
+    #[inline]
+    pub(super) fn size(&self) -> usize {
+        self.nodes.len() + self.spines.len() / (size_of::<(Node, Reach)>() / size_of::<Term>())
     }
 
     #[inline]
@@ -202,14 +210,14 @@ impl Arena {
     }
 
     #[inline]
-    fn push_spine(&mut self, arguments: &[Term]) -> Spine {
+    pub(super) fn push_spine(&mut self, arguments: &[Term]) -> Spine {
         let start = self.spines.len() as u32 | self.mark;
         self.spines.extend_from_slice(arguments);
         Spine { start, length: arguments.len() as u32 }
     }
 
     #[inline]
-    fn push(&mut self, node: Node, reach: Reach) -> Term {
+    pub(super) fn push(&mut self, node: Node, reach: Reach) -> Term {
         self.nodes.push((node, reach));
         Term((self.nodes.len() as u32 - 1) | self.mark)
     }

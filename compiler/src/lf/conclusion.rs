@@ -6,8 +6,10 @@
 //! conclusion takes only those `x` that are used, and need not be strict.
 
 use super::{
-    Arguments, Binder, ConstId, Constant, Definition, Head, Node, Role, Signature, Store, Term,
+    Arguments, Binder, ConstId, Constant, Definition, Head, Memo, Node, Role, Signature, Store,
+    Term,
 };
+use crate::stack::deeper;
 
 /// Where a conclusion comes from. Its family is the constant after it.
 #[derive(Clone, Copy, Debug)]
@@ -95,6 +97,19 @@ impl Store<'_> {
         (binders, (0..shown).fold(formula, inside))
     }
 
+    /// How many [formulas](Self::formula) a type has, itself and those of its binders at any depth.
+    pub(crate) fn count_formulas(&self, formula: Term, memo: &mut Memo<Term, u64>) -> u64 {
+        if !matches!(self.node(formula), Node::Pi(..)) {
+            return 1;
+        }
+        memo.cached(formula, 0, |memo| {
+            let domains = self.formula(formula).0.into_iter().map(|binder| binder.domain);
+            deeper(|| {
+                domains.fold(1, |sum: u64, it| sum.saturating_add(self.count_formulas(it, memo)))
+            })
+        })
+    }
+
     /// The family and the arguments of what [`Store::formula`] leaves under the binders.
     pub(crate) fn atom(&mut self, atom: Term) -> (ConstId, Arguments) {
         let (hidden, target) = self.telescope(atom);
@@ -111,6 +126,22 @@ impl Store<'_> {
         let values = vec![self.app(Head::Const(head), &[]); hidden.len()];
         arguments.iter_mut().for_each(|argument| *argument = self.instantiate(*argument, &values));
         (family, arguments)
+    }
+
+    /// A type that was under a Π. If that was one of the Πs that a defined family stands for, what
+    /// is left is no instance of the family, and gives up its conclusion.
+    #[inline]
+    pub(crate) fn past_binder(&mut self, mut classifier: Term) -> Term {
+        while !self.signature.conclusions.is_empty()
+            && let Some(family) = self.head_family(classifier)
+            && let Some(hidden) = self.signature.concluded_binders(family)
+            && let (binders, target) = self.telescope(classifier)
+            && hidden > binders.len()
+            && let Some(unfolded) = self.unfold(target)
+        {
+            classifier = binders.iter().rfold(unfolded, |body, &binder| self.pi(binder, body));
+        }
+        classifier
     }
 
     /// The kind and the value of the conclusion `id`, and its family's `value` in terms of it.

@@ -10,8 +10,10 @@ pub(crate) mod fixture;
 mod history;
 mod names;
 mod query;
+mod run;
 mod scope;
 mod signature;
+mod source_map;
 mod store;
 mod substitute;
 mod term;
@@ -28,6 +30,7 @@ pub use signature::{
     Associativity, Checkpoint, Constant, Definition, Fixity, Moment, NamePreference, Role,
     Signature,
 };
+pub(crate) use source_map::{Feature, Landmark, SourceMap};
 pub use store::Store;
 pub(crate) use substitute::{MOST_UNFOLDINGS, Memo};
 pub use term::{Arguments, Binder, ConstId, Head, Node, Spine, Term};

@@ -4,10 +4,18 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
+use super::term::SCRATCH;
 use crate::hash::Hasher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Name(pub u32);
+
+impl Name {
+    /// Its place among a store's own names, unless it is the signature's.
+    pub(crate) fn as_scratch(self) -> Option<Self> {
+        (self.0 & SCRATCH != 0).then_some(Self(self.0 & !SCRATCH))
+    }
+}
 
 /// Gives equal strings equal [`Name`]s, numbered from 0.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +55,11 @@ impl Names {
 
     pub fn spelling(&self, name: Name) -> &str {
         slice(&self.text, &self.ends, name)
+    }
+
+    /// The spelling of a name that may be one of a store's own.
+    pub(crate) fn spelling_over<'n>(&'n self, scratch: &'n Self, name: Name) -> &'n str {
+        name.as_scratch().map_or_else(|| self.spelling(name), |it| scratch.spelling(it))
     }
 
     pub fn count(&self) -> usize {

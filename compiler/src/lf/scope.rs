@@ -71,29 +71,16 @@ impl Signature {
     /// The constant that is now [written](Self::spelling_at) so.
     pub fn lookup(&self, spelling: &str) -> Option<ConstId> {
         match spelling.strip_prefix('%') {
-            Some(rest) => self.lookup_shadowed(rest, self.now),
+            Some(rest) => self.lookup_shadowed(rest),
             None => self.scope.current.get(&self.names.find(spelling)?).copied(),
         }
     }
 
-    /// The constant that was written so at `moment`.
-    pub(crate) fn lookup_before(&self, spelling: &str, moment: Moment) -> Option<ConstId> {
-        if let Some(rest) = spelling.strip_prefix('%') {
-            return self.lookup_shadowed(rest, moment);
-        }
-        let (name, Scope { current, shadowed, .. }) = (self.names.find(spelling)?, &self.scope);
-        let is_older = |&id: &ConstId| self.constant(id).moment < moment;
-        current.get(&name).copied().filter(is_older).or_else(|| {
-            let next_to_go = shadowed.of(name).get(shadowed.before(name, moment).len())?;
-            Some(next_to_go.1).filter(is_older)
-        })
-    }
-
     /// `rest` is what follows the first `%`.
-    fn lookup_shadowed(&self, rest: &str, moment: Moment) -> Option<ConstId> {
+    fn lookup_shadowed(&self, rest: &str) -> Option<ConstId> {
         let (name, age) = rest.split_once('%')?;
         let age: usize = if age.is_empty() { 1 } else { age.parse().ok()? };
-        let shadowed = self.scope.shadowed.before(self.names.find(name)?, moment);
+        let shadowed = self.scope.shadowed.before(self.names.find(name)?, self.now);
         shadowed.iter().rev().nth(age.checked_sub(1)?).map(|it| it.1)
     }
 }

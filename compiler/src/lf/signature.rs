@@ -3,8 +3,8 @@
 use super::conclusion::Conclusion;
 use super::scope::Scope;
 use super::{
-    Arena, Arguments, Binder, ConstId, Head, History, Name, Names, Node, Query, Store, Term,
-    Verdict,
+    Arena, Arguments, Binder, ConstId, Head, History, Name, Names, Node, Query, SourceMap, Store,
+    Term, Verdict,
 };
 use crate::hash::Map;
 use crate::source::Span;
@@ -91,6 +91,8 @@ pub struct Signature {
     /// For a constant from whose type an abbreviation dropped variables: a kind whose binders are
     /// its implicit arguments, and then those variables.
     pub(crate) written_variables: Map<ConstId, Term>,
+    /// For each object whose type is written.
+    pub(crate) source_maps: Map<ConstId, SourceMap>,
     /// The program's queries, in order. Their terms are lasting.
     pub queries: Vec<Query>,
     pub(crate) verdicts: History<Verdict, Option<ConstId>>,
@@ -144,6 +146,7 @@ impl Signature {
             self.clauses.remove(&id);
             self.declared_families.remove(&id);
             self.written_variables.remove(&id);
+            self.source_maps.remove(&id);
         }
         self.constants.truncate(constants);
         while self.conclusions.pop_if(|it| it.id >= first).is_some() {}

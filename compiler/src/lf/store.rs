@@ -11,11 +11,14 @@ use crate::stack::deeper;
 #[derive(Clone, Debug)]
 pub struct Store<'s> {
     pub signature: &'s Signature,
-    scratch: Arena,
+    pub(super) scratch: Arena,
     /// The binder names that the signature lacks. Their handles are marked [`SCRATCH`].
     names: Names,
-    /// Set during [`Store::supervised`].
-    pub(super) budget: Option<Budget>,
+    /// Whether a new term is first looked for among the scratch terms.
+    is_sharing: bool,
+    /// What [runs](super::run) are slices of.
+    pub(super) index_tables: Vec<Spine>,
+    pub(super) budget: Budget,
 }
 
 impl<'s> Store<'s> {
@@ -25,13 +28,32 @@ impl<'s> Store<'s> {
 
     /// Continues with the scratch terms of an earlier store over the same signature.
     pub fn resume(signature: &'s Signature, scratch: Arena) -> Self {
-        Self { signature, scratch, names: Names::default(), budget: None }
+        let (names, index_tables, budget) = Default::default();
+        Self { signature, scratch, names, is_sharing: true, index_tables, budget }
+    }
+
+    /// Stops giving equal terms one handle, which costs more than it saves where few terms repeat.
+    pub(crate) fn stop_sharing(&mut self) {
+        self.is_sharing = false;
+    }
+
+    /// Runs `job` so that the terms which such jobs build get one handle each.
+    pub(crate) fn sharing<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
+        let was_sharing = std::mem::replace(&mut self.is_sharing, true);
+        let result = job(self);
+        self.is_sharing = was_sharing;
+        result
     }
 
     /// Releases the signature and keeps the scratch terms, for [`Store::resume`] or
     /// `Signature::adopt`. Names from [`Store::name`] are not kept.
     pub fn into_scratch(self) -> Arena {
         self.scratch
+    }
+
+    /// The scratch terms, and the names from [`Store::name`].
+    pub(crate) fn into_parts(self) -> (Arena, Names) {
+        (self.scratch, self.names)
     }
 
     /// A name for a binder, which is the signature's own if it has one of that spelling.
@@ -41,8 +63,7 @@ impl<'s> Store<'s> {
     }
 
     pub fn spelling(&self, name: Name) -> &str {
-        let names = if name.0 & SCRATCH == 0 { &self.signature.names } else { &self.names };
-        names.spelling(Name(name.0 & !SCRATCH))
+        self.signature.names.spelling_over(&self.names, name)
     }
 
     #[inline]
@@ -76,7 +97,7 @@ impl<'s> Store<'s> {
     }
 
     #[inline]
-    fn reach(&self, term: Term) -> Reach {
+    pub(super) fn reach(&self, term: Term) -> Reach {
         self.arena(term.0).reach(term)
     }
 
@@ -87,27 +108,41 @@ impl<'s> Store<'s> {
     }
 
     /// Whether a [`Head::Free`] occurs.
+    #[inline]
     pub(crate) fn has_free(&self, term: Term) -> bool {
         self.reach(term).has_free()
     }
 
     pub(crate) fn type_kind(&mut self) -> Term {
-        self.scratch.type_kind()
+        self.add(Node::Type, Reach::default())
     }
 
     pub(crate) fn pi(&mut self, binder: Binder, body: Term) -> Term {
         let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
-        self.scratch.intern(Node::Pi(binder, body), reach)
+        self.add(Node::Pi(binder, body), reach)
     }
 
     pub(crate) fn lam(&mut self, binder: Binder, body: Term) -> Term {
         let reach = Reach::of_binding(self.reach(binder.domain), self.reach(body));
-        self.scratch.intern(Node::Lam(binder, body), reach)
+        self.add(Node::Lam(binder, body), reach)
     }
 
     pub(crate) fn app(&mut self, head: Head, arguments: &[Term]) -> Term {
         let reach = Reach::of_application(head, arguments.iter().map(|&term| self.reach(term)));
-        self.scratch.intern_app(head, arguments, reach)
+        if self.is_sharing {
+            return self.scratch.intern_app(head, arguments, reach);
+        }
+        let spine = self.scratch.push_spine(arguments);
+        self.scratch.push(Node::App(head, spine), reach)
+    }
+
+    #[inline]
+    fn add(&mut self, node: Node, reach: Reach) -> Term {
+        if self.is_sharing {
+            self.scratch.intern(node, reach)
+        } else {
+            self.scratch.push(node, reach)
+        }
     }
 
     /// The binders of a type or kind, outermost first, and what is left under them.
@@ -126,6 +161,18 @@ impl<'s> Store<'s> {
             classifier = body;
         }
         classifier
+    }
+
+    /// The arguments of the family that a type ends in.
+    pub(crate) fn indices(&self, classifier: Term) -> &[Term] {
+        match self.node(self.target(classifier)) {
+            Node::App(_, spine) => self.spine(spine),
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn is_kind(&self, classifier: Term) -> bool {
+        self.node(self.target(classifier)) == Node::Type
     }
 
     /// What is left under the λs of a term.

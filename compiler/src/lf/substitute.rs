@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use super::{Arguments, Binder, Head, Node, Store, Term};
+use super::{Arguments, Binder, ConstId, Head, Node, Spine, Store, Term};
 use crate::hash::Map;
 use crate::stack::deeper;
 
@@ -93,9 +93,27 @@ impl<'v> Substitution<'v> {
         self.walk(store, term, depth, &mut Memo::default())
     }
 
+    #[inline]
     fn walk(&self, store: &mut Store, term: Term, depth: u32, memo: &mut Memo) -> Term {
-        if store.loose(term) <= depth {
+        if store.loose(term) <= depth { term } else { self.walk_node(store, term, depth, memo) }
+    }
+
+    fn walk_node(&self, store: &mut Store, term: Term, depth: u32, memo: &mut Memo) -> Term {
+        if store.is_overgrown() {
             return term;
+        }
+        let first_kept = depth + self.values.len() as u32;
+        match store.node(term) {
+            Node::App(Head::Bound(index), spine) if spine.length == 0 => {
+                return self.replace(store, index, depth, &[]);
+            }
+            Node::App(head @ Head::Free(_), spine) => {
+                if let Some(run) = store.run(spine).filter(|run| run.start >= first_kept) {
+                    let [start, end] = [run.start, run.end].map(|it| self.renumber(it));
+                    return store.app_to_run(head, start..end);
+                }
+            }
+            _ => {}
         }
         memo.cached(term, depth, |memo| {
             let inside = |store: &mut Store, term, depth| self.walk(store, term, depth, memo);
@@ -110,27 +128,44 @@ impl<'v> Substitution<'v> {
 
     fn replace(&self, store: &mut Store, index: u32, depth: u32, arguments: &[Term]) -> Term {
         match self.values.iter().rev().nth((index - depth) as usize) {
-            Some(&value) => {
-                let value = store.shift(value, depth);
-                store.reduce(value, arguments, self.nesting)
-            }
-            None => {
-                let index = index - self.values.len() as u32 + self.amount;
-                store.app(Head::Bound(index), arguments)
-            }
+            Some(&value) => store.reduce(value, depth, arguments, self.nesting),
+            None => store.app(Head::Bound(self.renumber(index)), arguments),
         }
+    }
+
+    fn renumber(&self, index: u32) -> u32 {
+        index - self.values.len() as u32 + self.amount
     }
 }
 
 impl Store<'_> {
     /// Moves `term` under `amount` more binders.
+    #[inline]
     pub(crate) fn shift(&mut self, term: Term, amount: u32) -> Term {
-        if amount == 0 { term } else { self.substitute(term, 0, &[], amount) }
+        self.substitute(term, 0, &[], amount)
     }
 
     /// Removes the innermost `values.len()` binders around `body`; the last value replaces index 0.
+    #[inline]
     pub(crate) fn instantiate(&mut self, body: Term, values: &[Term]) -> Term {
-        if values.is_empty() { body } else { self.substitute(body, 0, values, 0) }
+        self.substitute(body, 0, values, 0)
+    }
+
+    /// Instantiates a body that has no other loose indices.
+    #[inline]
+    pub(crate) fn instantiate_spine(&mut self, body: Term, values: Spine) -> Term {
+        match self.run(values) {
+            Some(run) => self.shift(body, run.start),
+            None if self.loose(body) == 0 || self.is_identity(self.spine(values)) => body,
+            None => self.instantiate(body, &self.arguments(values)),
+        }
+    }
+
+    /// Whether these are the innermost bound variables, in the order bound.
+    fn is_identity(&self, arguments: &[Term]) -> bool {
+        arguments.iter().rev().zip(0..).all(|(&argument, index)| {
+            matches!(self.node(argument), Node::App(head, spine) if head == Head::Bound(index) && spine.length == 0)
+        })
     }
 
     /// Leaves the first `depth` indices alone, replaces the next ones by `values`, last first, and
@@ -143,7 +178,7 @@ impl Store<'_> {
         values: &[Term],
         amount: u32,
     ) -> Term {
-        if self.loose(term) <= depth {
+        if self.loose(term) <= depth || values.is_empty() && amount == 0 {
             return term;
         }
         Substitution::new(values, amount, Nesting::default()).run(self, term, depth)
@@ -201,23 +236,25 @@ impl Store<'_> {
 
     /// The normal form of `function` applied to `arguments`.
     pub fn apply(&mut self, function: Term, arguments: &[Term]) -> Term {
-        self.reduce(function, arguments, Nesting::default())
+        self.reduce(function, 0, arguments, Nesting::default())
     }
 
-    fn reduce(&mut self, function: Term, arguments: &[Term], outer: Nesting) -> Term {
-        if arguments.is_empty() || !self.take_step() {
-            return function;
-        }
-        let Some(nesting) = outer.enter(self, function) else { return function };
+    /// Applies `function`, which lies `amount` binders further out than its arguments.
+    fn reduce(&mut self, function: Term, amount: u32, arguments: &[Term], outer: Nesting) -> Term {
+        let may_reduce = !arguments.is_empty() && self.take_step();
+        let Some(nesting) = may_reduce.then(|| outer.enter(self, function)).flatten() else {
+            return self.shift(function, amount);
+        };
         let (mut body, mut taken) = (function, 0);
         while let (Node::Lam(_, inner), true) = (self.node(body), taken < arguments.len()) {
             body = inner;
             taken += 1;
         }
         let (now, later) = arguments.split_at(taken);
-        let result = match now {
-            [] => body,
-            _ => Substitution::new(now, 0, nesting).run(self, body, 0),
+        let keeps_outer = amount as usize == taken || self.loose(function) == 0;
+        let result = match keeps_outer && self.is_identity(now) {
+            true => body,
+            false => Substitution::new(now, amount, nesting).run(self, body, 0),
         };
         match self.node(result) {
             // Only a function that is not η-long leaves arguments over.
@@ -226,23 +263,57 @@ impl Store<'_> {
                 all.extend_from_slice(later);
                 self.app(head, &all)
             }
-            Node::Lam(..) if !later.is_empty() => deeper(|| self.reduce(result, later, outer)),
+            Node::Lam(..) if !later.is_empty() => deeper(|| self.reduce(result, 0, later, outer)),
             _ => result,
         }
     }
 
     /// The canonical form of `head` applied to `arguments`, which has the type `classifier`.
     pub(crate) fn eta_expand(&mut self, head: Head, arguments: &[Term], classifier: Term) -> Term {
+        if !matches!(self.node(classifier), Node::Pi(..)) || !self.take_step() {
+            return self.app(head, arguments);
+        }
         let (binders, _) = self.telescope(classifier);
         let count = binders.len() as u32;
         let mut spine: Arguments = arguments.iter().map(|&term| self.shift(term, count)).collect();
-        for (binder, index) in binders.iter().zip((0..count).rev()) {
-            let domain = self.shift(binder.domain, index + 1);
-            spine.push(deeper(|| self.eta_expand(Head::Bound(index), &[], domain)));
-        }
+        spine.extend(self.variables_of(&binders));
         let head = if let Head::Bound(index) = head { Head::Bound(index + count) } else { head };
         let body = self.app(head, &spine);
         binders.iter().rfold(body, |body, &binder| self.lam(binder, body))
+    }
+
+    /// The canonical form of each variable of a telescope, seen from under all of it.
+    pub(crate) fn variables_of(&mut self, binders: &[Binder]) -> Arguments {
+        let variable = |(binder, index): (&Binder, u32)| match self.node(binder.domain) {
+            Node::Pi(..) => {
+                let domain = self.shift(binder.domain, index + 1);
+                deeper(|| self.eta_expand(Head::Bound(index), &[], domain))
+            }
+            _ => self.app(Head::Bound(index), &[]),
+        };
+        binders.iter().zip((0..binders.len() as u32).rev()).map(variable).collect()
+    }
+
+    /// The definition at the head of `term`, if there is one.
+    pub(crate) fn defined_head(&self, term: Term) -> Option<ConstId> {
+        let Node::App(Head::Const(id), _) = self.node(term) else { return None };
+        self.signature.constant(id).definition.map(|_| id)
+    }
+
+    /// Whether two applications of `head` are equal only if their arguments are.
+    pub(crate) fn is_injective(&self, head: Head) -> bool {
+        let Head::Const(id) = head else { return true };
+        self.signature.constant(id).definition.is_none() || self.signature.is_strict(id)
+    }
+
+    /// Expands the newer of the definitions at the heads of two terms, since it may be made of the
+    /// older. `None` if there is neither.
+    pub(crate) fn unfold_newer(&mut self, left: Term, right: Term) -> Option<(Term, Term)> {
+        if self.defined_head(left) > self.defined_head(right) {
+            Some((self.unfold(left)?, right))
+        } else {
+            Some((left, self.unfold(right)?))
+        }
     }
 
     /// Expands the definition at the head of `term`, if there is one.

@@ -25,6 +25,13 @@ impl Term {
     pub(crate) fn is_lasting(self) -> bool {
         self.0 & SCRATCH == 0
     }
+
+    /// Its place among the scratch terms, for tables beside them.
+    #[inline]
+    pub(crate) fn scratch_index(self) -> usize {
+        debug_assert!(!self.is_lasting());
+        (self.0 & !SCRATCH) as usize
+    }
 }
 
 /// The arguments of an application, stored in the same arena.

@@ -83,7 +83,7 @@ impl Fault {
                 claim
             }
             Place::Clause(site) => {
-                let Mark { span, note } = locate(signature, sources, &site);
+                let Mark { span, note } = locate(signature, &site);
                 notes.extend(note);
                 span
             }

@@ -3,11 +3,10 @@
 //! The terms are made of constructors, of their own parameters and of what is given. They use no
 //! block, so they exist in every context of every world.
 
-use super::coverage::{Heads, Purpose, split};
 use super::theory::Snapshot;
-use super::unifier::{Scope, Unifier};
 use crate::lf::{Binder, Term};
 use crate::stack::deeper;
+use crate::unify::{Heads, Purpose, Unifier};
 
 /// The greatest height of a term that is looked for.
 const HEIGHT: u32 = 8;
@@ -29,12 +28,12 @@ pub(super) fn first_uninhabited(
     snapshot: Snapshot<'_>,
     context: &[(Binder, Status)],
 ) -> Option<usize> {
-    let mut unifier = Unifier::new(snapshot);
+    let mut unifier = snapshot.unifier();
     let (mut values, mut givens, mut wanted) = (Vec::new(), Vec::new(), Vec::new());
     for &(binder, status) in context {
         let (variable, classifier) =
             (unifier.count(), unifier.store.instantiate(binder.domain, &values));
-        values.push(unifier.fresh(&Scope::default(), classifier));
+        values.push(unifier.fresh(classifier));
         if status == Status::Wanted {
             wanted.push(variable);
             continue;
@@ -47,7 +46,7 @@ pub(super) fn first_uninhabited(
         }
         unifier.fix(variable);
     }
-    let mut search = Search { unifier, givens, cases_left: 0 };
+    let mut search = Search { snapshot, unifier, givens, cases_left: 0 };
     if search.inhabits(&wanted) {
         return None;
     }
@@ -57,6 +56,7 @@ pub(super) fn first_uninhabited(
 }
 
 struct Search<'t> {
+    snapshot: Snapshot<'t>,
     unifier: Unifier<'t>,
     givens: Vec<u32>,
     cases_left: u32,
@@ -69,7 +69,7 @@ impl Search<'_> {
         let holes = |height| variables.iter().map(|&variable| (variable, height)).collect();
         let is_found = (1..=HEIGHT).any(|height| self.fill(holes(height)));
         self.unifier.undo(mark);
-        is_found
+        is_found && !self.unifier.is_exhausted()
     }
 
     /// Gives each variable a value of at most its height. After a failure nothing is assigned.
@@ -106,7 +106,10 @@ impl Search<'_> {
         }
         let (term, first_new) = (self.unifier.term(variable), self.unifier.count());
         let heads = Heads::Given(&self.givens);
-        let cases = split(&mut self.unifier, heads, variable, Purpose::Inhabit).unwrap_or_default();
+        let cases = self
+            .unifier
+            .split(&self.snapshot, heads, variable, Purpose::Inhabit)
+            .unwrap_or_default();
         cases.iter().any(|case| {
             let Some(cases_left) = self.cases_left.checked_sub(1) else { return false };
             self.cases_left = cases_left;
@@ -125,7 +128,7 @@ impl Search<'_> {
     /// The variables without a value in a term and its types, each after those in its type.
     fn unknowns(&mut self, term: Term) -> Vec<u32> {
         let mut variables = self.unifier.dependencies(&[term]);
-        variables.retain(|&variable| !self.unifier.is_rigid(variable));
+        variables.retain(|&variable| self.unifier.is_flexible(variable));
         variables
     }
 }

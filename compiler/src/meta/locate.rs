@@ -1,12 +1,8 @@
-//! From a part of an elaborated clause back to its source, by reading the clause again. Faults are
-//! rare, so nothing is kept for this.
+//! From a part of an elaborated clause to its place in the source.
 
 use super::clause::Formula;
-use crate::elaborate::{self, Omission};
-use crate::lf::{ConstId, Name, Signature};
-use crate::source::{Sources, Span};
-use crate::syntax::Parser;
-use crate::syntax::ast::{DeclarationKind, Term, TermKind};
+use crate::lf::{ConstId, Feature, Head, Landmark, Name, Node, Signature, Store};
+use crate::source::Span;
 
 /// A part of a clause's type.
 #[derive(Clone, Debug)]
@@ -31,7 +27,7 @@ pub(super) enum Extent {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Culprit {
     /// Its place among the binders around it, counting from the outermost.
-    level: usize,
+    level: u32,
     name: Option<Name>,
     /// If it is in the atom: the family, and the position of the argument with the implicit ones.
     argument: Option<(ConstId, usize)>,
@@ -39,7 +35,11 @@ pub(super) struct Culprit {
 
 impl Extent {
     pub(super) fn variable(variable: Formula<'_>, argument: Option<(ConstId, usize)>) -> Self {
-        Self::Variable(Culprit { level: variable.level(), name: variable.binder().name, argument })
+        Self::Variable(Culprit {
+            level: variable.level() as u32,
+            name: variable.binder().name,
+            argument,
+        })
     }
 }
 
@@ -51,113 +51,82 @@ pub(super) struct Mark {
 }
 
 /// The site, or the least part around it that the source shows.
-pub(super) fn locate(signature: &Signature, sources: &Sources, site: &Site) -> Mark {
-    let plain = |span| Mark { span, note: None };
+pub(super) fn locate(signature: &Signature, site: &Site) -> Mark {
     let constant = signature.constant(site.clause);
-    let file = sources.file(constant.span.file);
-    let fixity = |name: &str| {
-        signature.fixity(signature.lookup_before(name, constant.moment)?, constant.moment)
+    let span = |it: &Landmark| Span { start: it.start, end: it.end, ..constant.span };
+    let landmarks = signature.source_maps.get(&site.clause).map_or(&[][..], |it| &it.0);
+    let Some(formula) = descend(landmarks, site, constant.implicit) else {
+        return Mark { span: constant.span, note: None };
     };
-    let mut parser = Parser::at(constant.span, &file.text);
-    let Some(Ok(declaration)) = parser.declaration(&fixity) else { return plain(constant.span) };
-    let Some((classifier, value)) = parts(&declaration.kind) else { return plain(constant.span) };
-    let formula = descend(classifier, site, constant.implicit);
-    let Extent::Variable(culprit) = site.extent else { return plain(formula.span) };
+    let Extent::Variable(culprit) = site.extent else {
+        return Mark { span: span(formula), note: None };
+    };
 
-    let name = culprit.name.map_or("_", |name| signature.names.spelling(name));
-    let omissions = elaborate::omissions(signature, site.clause, classifier, value, culprit.level);
-    let omitted_in = |term: &Term<'_>| {
-        let inside = omissions.iter().filter(|it| it.span.to(term.span) == term.span);
-        let Omission { span, is_variable } = *inside.min_by_key(|it| it.span.start)?;
-        let what = if is_variable { "" } else { "a term with " };
-        Some(Mark { span, note: Some(format!("what is left out here is {what}`{name}`")) })
+    let store = Store::new(signature);
+    let name = culprit.name.map_or("_", |name| store.spelling(name));
+    let named_in = |outer| {
+        let is_name = |it: &&Landmark| it.feature == Feature::Variable { level: culprit.level };
+        let first = inside(landmarks, outer).filter(is_name).min_by_key(|it| it.start)?;
+        Some(Mark { span: span(first), note: None })
     };
-    let within = |term: &Term<'_>| occurrence(term, name).map(plain).or_else(|| omitted_in(term));
-    let argument = culprit.argument.and_then(|(family, position)| {
-        let position = position.checked_sub(signature.constant(family).implicit as usize)?;
-        arguments(formula, &signature.spelling_at(family, constant.moment))?.get(position).copied()
-    });
+    let omitted_in = |outer| {
+        let omissions =
+            inside(landmarks, outer).filter_map(|it| Some((it, omits(&store, it, culprit.level)?)));
+        let (first, is_head) = omissions.min_by_key(|it| it.0.start)?;
+        let what = if is_head { "" } else { "a term with " };
+        Some(Mark {
+            span: span(first),
+            note: Some(format!("what is left out here is {what}`{name}`")),
+        })
+    };
+    let within = |outer| named_in(outer).or_else(|| omitted_in(outer));
+    let argument = culprit
+        .argument
+        .filter(|_| matches!(formula.feature, Feature::Atom { .. }))
+        .and_then(|(family, position)| {
+            let position = (position as u32).checked_sub(signature.constant(family).implicit)?;
+            inside(landmarks, formula).find(|it| it.feature == Feature::Argument { position })
+        });
     // A variable in an implicit argument may stem from a `_` anywhere in the clause.
-    let is_unnamed =
-        culprit.level < constant.implicit as usize && occurrence(classifier, name).is_none();
+    let whole = &landmarks[0];
+    let is_unnamed = culprit.level < constant.implicit && named_in(whole).is_none();
     (argument.and_then(within).or_else(|| within(formula)))
-        .or_else(|| omitted_in(classifier).filter(|_| is_unnamed))
-        .unwrap_or_else(|| plain(argument.unwrap_or(formula).span))
+        .or_else(|| omitted_in(whole).filter(|_| is_unnamed))
+        .unwrap_or_else(|| Mark { span: span(argument.unwrap_or(formula)), note: None })
 }
 
 /// Follows the site's path for as long as the source spells it out.
-fn descend<'a>(mut formula: &'a Term<'a>, site: &Site, implicit: u32) -> &'a Term<'a> {
-    for (depth, &position) in site.path.iter().enumerate() {
-        let written = position.checked_sub(if depth == 0 { implicit } else { 0 });
-        match written.and_then(|position| binders(formula).nth(position as usize)?.0) {
-            Some(domain) => formula = domain,
-            None => return formula,
-        }
-    }
-    let is_atom = match site.extent {
-        Extent::Whole => false,
-        Extent::Atom => true,
-        Extent::Variable(culprit) => culprit.argument.is_some(),
+fn descend<'l>(mut landmarks: &'l [Landmark], site: &Site, implicit: u32) -> Option<&'l Landmark> {
+    // Where the atom is of the formula that `landmarks` start with.
+    let atom = |landmarks: &[Landmark], nesting| {
+        landmarks.iter().position(|it| it.feature == Feature::Atom { nesting })
     };
-    binders(formula).last().filter(|_| is_atom).map_or(formula, |(_, body)| body)
-}
-
-/// The arguments of an atom, unless an abbreviation stands for its family.
-fn arguments<'a>(mut atom: &'a Term<'a>, family: &str) -> Option<Vec<&'a Term<'a>>> {
-    let mut reversed = Vec::new();
-    while let TermKind::App(function, arguments) = atom.kind {
-        reversed.extend(arguments.iter().rev());
-        atom = function;
-    }
-    reversed.reverse();
-    matches!(atom.kind, TermKind::Name(name) if name == family).then_some(reversed)
-}
-
-/// The classifier of a constant, if it is written, and its value.
-fn parts<'a>(mut kind: &'a DeclarationKind<'a>) -> Option<(&'a Term<'a>, Option<&'a Term<'a>>)> {
-    loop {
-        match kind {
-            DeclarationKind::TrustMe(inner) => kind = &inner.kind,
-            DeclarationKind::Constant { classifier, .. } => return Some((classifier, None)),
-            DeclarationKind::Definition(it)
-            | DeclarationKind::Abbreviation(it)
-            | DeclarationKind::Clause(it) => {
-                return Some((it.classifier.as_ref()?, Some(&it.value)));
-            }
-            _ => return None,
+    for (&position, nesting) in site.path.iter().zip(0..) {
+        let mut domains = (landmarks.iter().enumerate())
+            .take_while(|(_, it)| it.feature != Feature::Atom { nesting })
+            .filter(|(_, it)| it.feature == Feature::Formula { nesting: nesting + 1 });
+        let written = position.checked_sub(if nesting == 0 { implicit } else { 0 });
+        match written.and_then(|position| domains.nth(position as usize)) {
+            Some((start, _)) => landmarks = &landmarks[start..],
+            None => return landmarks.first(),
         }
     }
-}
-
-/// The domain, if it is written, and the body of each binder, outermost first.
-fn binders<'a>(
-    formula: &'a Term<'a>,
-) -> impl Iterator<Item = (Option<&'a Term<'a>>, &'a Term<'a>)> {
-    let split = |formula: &'a Term<'a>| match formula.kind {
-        TermKind::Arrow { domain, range } => Some((Some(domain), range)),
-        TermKind::Pi(binder, body) => Some((binder.classifier.as_ref(), body)),
-        _ => None,
-    };
-    std::iter::successors(split(formula), move |&(_, body)| split(body))
-}
-
-/// The leftmost occurrence of a name that is not bound within `term`.
-fn occurrence(term: &Term<'_>, name: &str) -> Option<Span> {
-    let (mut pending, mut found) = (vec![term], Vec::new());
-    while let Some(term) = pending.pop() {
-        match term.kind {
-            TermKind::Type | TermKind::Hole => {}
-            TermKind::Name(other) => found.extend((other == name).then_some(term.span)),
-            TermKind::App(function, arguments) => {
-                pending.extend(arguments.iter().chain([function]))
-            }
-            TermKind::Arrow { domain: a, range: b }
-            | TermKind::Ascription { term: a, classifier: b } => pending.extend([a, b]),
-            TermKind::Pi(binder, body) | TermKind::Lam(binder, body) => {
-                pending.extend(&binder.classifier);
-                pending.extend((binder.name != Some(name)).then_some(body));
-            }
-        }
+    match site.extent {
+        Extent::Whole | Extent::Variable(Culprit { argument: None, .. }) => landmarks.first(),
+        _ => landmarks.get(atom(landmarks, site.path.len() as u32)?),
     }
-    found.into_iter().min_by_key(|span| span.start)
+}
+
+fn inside<'l>(landmarks: &'l [Landmark], outer: &Landmark) -> impl Iterator<Item = &'l Landmark> {
+    landmarks.iter().filter(|it| outer.start <= it.start && it.end <= outer.end)
+}
+
+/// If the landmark is an omission with the variable at `level`, whether that is its head.
+fn omits(store: &Store<'_>, landmark: &Landmark, level: u32) -> Option<bool> {
+    let Feature::Omission { mut value, depth } = landmark.feature else { return None };
+    let mut index = depth.checked_sub(level + 1).filter(|&index| store.mentions(value, index))?;
+    while let Node::Lam(_, body) = store.node(value) {
+        (value, index) = (body, index + 1);
+    }
+    Some(matches!(store.node(value), Node::App(head, _) if head == Head::Bound(index)))
 }

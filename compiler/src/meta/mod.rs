@@ -11,6 +11,7 @@ mod families;
 mod fault;
 #[cfg(test)]
 mod fixture;
+mod grammar;
 mod inhabitation;
 mod locate;
 mod missing;
@@ -20,7 +21,6 @@ mod subordination;
 mod termination;
 mod theory;
 mod totality;
-mod unifier;
 mod uniqueness;
 mod worlds;
 

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::clause::{Formula, Origin, Part, Reading, too_large};
 use super::families::Families;
 use super::fault::Checked;
+use super::grammar::ConstructorIndexes;
 use super::missing::Missing;
 use super::obligations::Obligation;
 use super::subordination::Subordination;
@@ -155,6 +156,7 @@ pub struct Theory {
     /// `mentions_count` constants.
     pub(super) mentions: History<ConstId>,
     mentions_count: usize,
+    pub(super) constructors: ConstructorIndexes,
 }
 
 impl Theory {
@@ -177,6 +179,7 @@ impl Theory {
         self.aliased.rollback(moment);
         self.mentions.rollback(moment);
         self.mentions_count = self.mentions_count.min(constants);
+        self.constructors.rollback(ConstId(constants as u32));
     }
 
     /// The part of a rollback that leaves the constants, and what follows from them.

@@ -9,10 +9,10 @@ use super::fault::{Checked, Fault};
 use super::locate::Extent;
 use super::modes::Demand;
 use super::theory::{Block, Snapshot, World};
-use super::unifier::{Scope, Unification, Unifier};
 use super::{Directive, coverage, modes, totality};
-use crate::lf::{ConstId, Node, Store, Term};
+use crate::lf::{Arguments, ConstId, Store, Term};
 use crate::syntax::ast::{Mode, ModeSpec};
+use crate::unify::{PathIndex, Unification, Unifier};
 
 impl Directive<'_> {
     pub(super) fn unique(&mut self, specs: &[ModeSpec<'_>]) -> Checked {
@@ -38,13 +38,34 @@ struct Rule<'t> {
     block: Option<&'t Block>,
 }
 
+/// A rule's head with new variables.
+struct Variant {
+    inputs: Arguments,
+    /// For an assumption, the parameter that it is.
+    parameter: Option<Term>,
+}
+
+fn inputs(store: &Store<'_>, head: Term, modes: &[Mode]) -> Arguments {
+    store
+        .indices(head)
+        .iter()
+        .zip(modes)
+        .filter(|it| *it.1 == Mode::Input)
+        .map(|it| *it.0)
+        .collect()
+}
+
 impl<'t> Rule<'t> {
-    /// A new copy of its head, and for an assumption the parameter that it is.
-    fn instantiate(self, unifier: &mut Unifier<'t>) -> (Term, Option<Term>) {
-        let parameter = self.block.map(|it| unifier.assume(it).first + self.formula.level() as u32);
+    fn instantiate(self, unifier: &mut Unifier<'t>, modes: &[Mode]) -> Variant {
+        let parameter =
+            self.block.map(|it| unifier.assume(it.shape()).first + self.formula.level() as u32);
         let classifier =
             parameter.map_or(self.formula.binder().domain, |it| unifier.classifier(it));
-        (unifier.instantiate(&Scope::default(), classifier).1, parameter.map(|it| unifier.term(it)))
+        let head = unifier.open(classifier);
+        Variant {
+            inputs: inputs(&unifier.store, head, modes),
+            parameter: parameter.map(|it| unifier.term(it)),
+        }
     }
 
     fn describe(self, snapshot: Snapshot<'_>) -> String {
@@ -104,7 +125,8 @@ fn first_unfit<'t>(
     added: &[Rule<'t>],
 ) -> Option<Rule<'t>> {
     let first = *added.first()?;
-    let Ok(mut rules) = rules(snapshot, family) else { return Some(first) };
+    let rules = totality::check_no_aliases(snapshot, family).and_then(|()| rules(snapshot, family));
+    let Ok(mut rules) = rules else { return Some(first) };
     let (known, store) = (rules.len(), Store::new(snapshot.signature));
     rules.extend(added);
     let is_fact = |it: &Rule<'_>| {
@@ -128,38 +150,39 @@ fn first_overlap<'t>(
     known: usize,
     modes: &[Mode],
 ) -> Option<([Rule<'t>; 2], Unification)> {
-    let mut unifier = Unifier::new(snapshot);
-    for (index, &later) in rules.iter().enumerate().skip(known) {
+    let (mut unifier, mut index) = (snapshot.unifier(), PathIndex::default());
+    let start = unifier.mark();
+    for (position, &later) in rules.iter().enumerate() {
+        index.insert(&unifier.store, inputs(&unifier.store, later.formula.target(), modes));
+        if position < known {
+            continue;
+        }
+        let ours = later.instantiate(&mut unifier, modes);
+        let (candidates, mark) = (index.candidates(&mut unifier, &ours.inputs), unifier.mark());
         // A block can occur twice in a context, so an assumption meets itself too.
-        for &earlier in &rules[..index + usize::from(later.block.is_some())] {
-            let mark = unifier.mark();
-            if let Some(overlap) = overlap(&mut unifier, [earlier, later], modes) {
-                return Some(([earlier, later], overlap));
+        for earlier in
+            candidates.into_iter().filter(|&it| it as usize != position || later.block.is_some())
+        {
+            let theirs = rules[earlier as usize].instantiate(&mut unifier, modes);
+            if let Some(overlap) = overlap(&mut unifier, &theirs, &ours) {
+                return Some(([rules[earlier as usize], later], overlap));
             }
             unifier.undo(mark);
         }
+        if unifier.is_exhausted() {
+            return Some(([rules[0], later], Unification::Undecided));
+        }
+        unifier.undo(start);
     }
     None
 }
 
 /// Whether two rules can match the same inputs: `Solved` if they can, `Undecided` if they may.
-fn overlap<'t>(
-    unifier: &mut Unifier<'t>,
-    rules: [Rule<'t>; 2],
-    modes: &[Mode],
-) -> Option<Unification> {
-    let [(left, one), (right, other)] = rules.map(|rule| rule.instantiate(unifier));
-    let (Node::App(_, left), Node::App(_, right)) =
-        (unifier.store.node(left), unifier.store.node(right))
-    else {
-        return Some(Unification::Undecided);
-    };
-    let pairs = unifier.store.arguments(left).into_iter().zip(unifier.store.arguments(right));
-    let inputs: Vec<_> =
-        pairs.zip(modes).filter(|(_, mode)| **mode == Mode::Input).map(|it| it.0).collect();
-    let outcome = unifier.unify(&inputs);
-    let is_one_assumption =
-        one.zip(other).is_some_and(|(one, other)| unifier.are_equal(one, other));
+fn overlap(unifier: &mut Unifier<'_>, one: &Variant, other: &Variant) -> Option<Unification> {
+    let equations: Vec<_> = one.inputs.iter().copied().zip(other.inputs.iter().copied()).collect();
+    let outcome = unifier.unify(&equations);
+    let is_one_assumption = (one.parameter.zip(other.parameter))
+        .is_some_and(|(one, other)| unifier.are_equal(one, other));
     (outcome != Unification::Impossible && !is_one_assumption).then_some(outcome)
 }
 

@@ -79,7 +79,12 @@ impl State {
         let (mut state, mut known) = (Self { postponed: None, ..self.clone() }, Vec::new());
         let [left, right, term] =
             [left, right, term].map(|it| state.opaque(&self.normal(it), &mut known));
-        state.unify(left, right).then(|| state.normal(&term))
+        state.unify(left, right).then_some(())?;
+        // The equations may speak of such a part in other words, as `{x} F x x = z` does of `F z z`.
+        for (_, opaque) in known {
+            let _ = state.unifier.unify(&opaque, &Term::constant("?", []));
+        }
+        Some(state.normal(&term))
     }
 
     /// Puts a logic variable for each flexible part that is no pattern, the same for equal ones.
@@ -93,10 +98,11 @@ impl State {
                 let names = names_in(term);
                 let function = term.clone().abstracted(&names);
                 let position = known.iter().position(|it| it.0 == function).unwrap_or_else(|| {
-                    known.push((function, self.unifier.new_unknown(&[])));
+                    known.push((function, self.unifier.new_unknown(&names)));
                     known.len() - 1
                 });
-                known[position].1.clone().apply(names.into_iter().map(Term::name))
+                let Term::Apply(opaque, _) = known[position].1 else { unreachable!() };
+                Term::Apply(opaque, names.into_iter().map(Term::name).collect())
             }
             Term::Apply(head, arguments) => {
                 Term::Apply(*head, arguments.iter().map(|it| self.opaque(it, known)).collect())

@@ -4,9 +4,9 @@ use super::positions;
 use crate::hash::Map;
 use crate::lf::{Arguments, ConstId, Head, Name, Node};
 use crate::meta::theory::{Modes, Snapshot, World};
-use crate::meta::unifier::{Unification, Unifier};
 use crate::meta::uniqueness;
 use crate::syntax::ast::Mode;
+use crate::unify::{Unification, Unifier};
 
 pub(super) enum Contraction {
     Unchanged,
@@ -22,20 +22,21 @@ struct Derivation<'t> {
 }
 
 pub(super) struct Contractor<'t> {
+    snapshot: Snapshot<'t>,
     world: &'t World,
     /// For each family that has come up, a block of the world that may break its uniqueness.
     obstacles: Map<ConstId, Option<Name>>,
 }
 
 impl<'t> Contractor<'t> {
-    pub(super) fn new(world: &'t World) -> Self {
-        Self { world, obstacles: Map::default() }
+    pub(super) fn new(snapshot: Snapshot<'t>, world: &'t World) -> Self {
+        Self { snapshot, world, obstacles: Map::default() }
     }
 
     /// Unifies the unique outputs among the types of `variables`, which all stand for ground terms.
     pub(super) fn contract(&mut self, unifier: &mut Unifier<'t>, variables: &[u32]) -> Contraction {
         let derivations: Vec<_> =
-            variables.iter().filter_map(|&it| derivation(unifier, it)).collect();
+            variables.iter().filter_map(|&it| derivation(self.snapshot, unifier, it)).collect();
         let start = unifier.mark();
         for (index, one) in derivations.iter().enumerate() {
             for other in derivations[..index].iter().filter(|other| other.family == one.family) {
@@ -47,7 +48,7 @@ impl<'t> Contractor<'t> {
                 if !pairs(Mode::Input)
                     .into_iter()
                     .all(|(left, right)| unifier.are_equal(left, right))
-                    || !self.is_unique(unifier.snapshot, one.family)
+                    || !self.is_unique(one.family)
                 {
                     continue;
                 }
@@ -66,14 +67,15 @@ impl<'t> Contractor<'t> {
         }
     }
 
-    fn is_unique(&mut self, snapshot: Snapshot<'_>, family: ConstId) -> bool {
+    fn is_unique(&mut self, family: ConstId) -> bool {
         let obstacle =
-            || uniqueness::obstacle(snapshot, family, self.world).map(|block| block.name);
+            || uniqueness::obstacle(self.snapshot, family, self.world).map(|block| block.name);
         self.obstacles.entry(family).or_insert_with(obstacle).is_none()
     }
 
     /// A note for each `%unique` that could not be used.
-    pub(super) fn objections(&self, snapshot: Snapshot<'_>) -> Vec<String> {
+    pub(super) fn objections(&self) -> Vec<String> {
+        let snapshot = self.snapshot;
         let mut refused: Vec<_> =
             self.obstacles.iter().filter_map(|(&family, &block)| Some((family, block?))).collect();
         refused.sort_unstable_by_key(|it| it.0);
@@ -88,11 +90,13 @@ impl<'t> Contractor<'t> {
     }
 }
 
-fn derivation<'t>(unifier: &Unifier<'t>, variable: u32) -> Option<Derivation<'t>> {
-    let Node::App(Head::Const(family), spine) = unifier.store.node(unifier.classifier(variable))
-    else {
-        return None;
-    };
-    let modes = unifier.snapshot.theory.uniqueness.newest(family, unifier.snapshot.moment)?;
+fn derivation<'t>(
+    snapshot: Snapshot<'t>,
+    unifier: &mut Unifier<'_>,
+    variable: u32,
+) -> Option<Derivation<'t>> {
+    let classifier = unifier.classifier(variable);
+    let Node::App(Head::Const(family), spine) = unifier.store.node(classifier) else { return None };
+    let modes = snapshot.theory.uniqueness.newest(family, snapshot.moment)?;
     Some(Derivation { family, modes, arguments: unifier.store.arguments(spine) })
 }

@@ -6,25 +6,23 @@
 
 mod contraction;
 mod itemize;
-mod matching;
 mod outputs;
+mod patterns;
 mod refutation;
 mod search;
 mod skeleton;
-mod splitting;
 #[cfg(test)]
 mod tests;
 
-use self::matching::Pattern;
 pub(super) use self::outputs::Premises;
+use self::patterns::Pool;
 use self::search::{Goal, Search};
-pub(super) use self::splitting::{Heads, Purpose, split};
 use super::Directive;
 use super::fault::{Checked, Fault};
 use super::theory::{Snapshot, World};
-use super::unifier::{Scope, Unifier};
-use crate::lf::{ConstId, Store, Term};
+use crate::lf::{ConstId, Store};
 use crate::syntax::ast::{Mode, ModeSpec};
+use crate::unify::Locals;
 
 impl Directive<'_> {
     pub(super) fn covers(&mut self, specs: &[ModeSpec<'_>]) -> Checked {
@@ -39,21 +37,22 @@ impl Directive<'_> {
 
 /// Checks that the head of a clause or of an assumption matches any ground inputs.
 pub(super) fn inputs(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) -> Checked {
-    let mut unifier = Unifier::new(snapshot);
+    let mut unifier = snapshot.unifier();
     let classifier = |constant| snapshot.signature.constant(constant).classifier;
-    let (arguments, _) = unifier.instantiate(&Scope::default(), classifier(family));
+    let (arguments, _) = unifier.instantiate(classifier(family));
     let matched = positions(modes, Mode::Input);
     let ground = matched.iter().map(|&position| arguments[position]).collect();
-    let goal = Goal { family, scope: Scope::default(), arguments, matched, ground };
-    let clauses = snapshot.clauses(family).iter();
-    let patterns: Vec<_> =
-        clauses.filter_map(|&it| Pattern::head_of(&unifier.store, classifier(it))).collect();
-    let (world, start) = (world(snapshot, family)?, unifier.mark());
-    let mut missing = Search::new(&mut unifier, world, &goal).with_assumptions().run(&patterns)?;
+    let (world, locals) = (world(snapshot, family)?, Locals::default());
+    let goal = Goal { snapshot, world, family, locals, arguments, matched, ground };
+    let mut pool = Pool::new(&unifier);
+    let head = |&clause| pool.head_of(&mut unifier, classifier(clause), &goal.matched);
+    let patterns: Vec<_> = snapshot.clauses(family).iter().map(head).collect();
+    let start = unifier.mark();
+    let mut missing = Search::new(&mut unifier, &goal).with_assumptions().run(&patterns)?;
     if patterns.is_empty() && missing.count() > 0 && !missing.is_full() {
         unifier.undo(start);
         let notes = std::mem::take(&mut missing.notes);
-        missing = itemize::by_one_input(&mut unifier, world, &goal).unwrap_or(missing);
+        missing = itemize::by_one_input(&mut unifier, &goal).unwrap_or(missing);
         missing.notes = notes;
     }
     if missing.count() > 0 {
@@ -92,9 +91,4 @@ pub(super) fn world(snapshot: Snapshot<'_>, family: ConstId) -> Checked<&World> 
         Fault::new(format!("`{}` has no `%worlds` declaration", snapshot.name(family)))
             .with_note("which cases there are depends on the parameters that a context may hold")
     })
-}
-
-/// Whether search tries an assumption of this type for a goal of `family`.
-fn is_clause_of(store: &Store<'_>, classifier: Term, family: ConstId) -> bool {
-    store.head_family(classifier) == Some(family)
 }

@@ -4,11 +4,10 @@
 //! others are tried in turn, to a depth that grows. The cases of a function multiply with each
 //! binder, so after the first split one is taken apart only if that is not recursive.
 
-use super::matching::Pattern;
-use super::search::Search;
-use super::splitting::{Heads, Purpose, split};
+use super::search::{Open, Search};
 use crate::lf::Node;
 use crate::stack::deeper;
+use crate::unify::Purpose;
 
 /// The most splits with several cases, one inside the other.
 const DEPTH: u32 = 3;
@@ -35,7 +34,7 @@ impl Allowance {
 
 impl Search<'_, '_> {
     /// Whether each case of the goal is found to be impossible or covered.
-    pub(super) fn exhaust(&mut self, patterns: &[Pattern]) -> bool {
+    pub(super) fn exhaust(&mut self, patterns: &Open<'_>) -> bool {
         let covered = self.covered;
         // Once a goal is left the claim has failed, and the rest only makes the report exact.
         let mut effort = match self.missing.dead_ends() {
@@ -49,7 +48,7 @@ impl Search<'_, '_> {
         is_exhausted
     }
 
-    fn closes(&mut self, patterns: &[Pattern], allowance: Allowance, effort: &mut u32) -> bool {
+    fn closes(&mut self, patterns: &Open<'_>, allowance: Allowance, effort: &mut u32) -> bool {
         let (mark, Allowance { depth, inversions, is_first }) = (self.unifier.mark(), allowance);
         let is_closed = self.simplify(patterns).is_none_or(|(open, variables)| {
             let options = self.options(&variables, is_first, effort);
@@ -80,19 +79,18 @@ impl Search<'_, '_> {
     ) -> Vec<(usize, bool, u32)> {
         let mut options = Vec::new();
         for &variable in variables {
-            if *effort == 0 || self.unifier.is_rigid(variable) || !self.is_relevant(variable) {
+            if *effort == 0 || !self.unifier.is_flexible(variable) || !self.is_relevant(variable) {
                 continue;
             }
             *effort -= 1;
-            let (mark, store) = (self.unifier.mark(), &self.unifier.store);
-            let classifier = self.unifier.classifier(variable);
-            let target = store.node(store.target(classifier));
+            let (mark, classifier) = (self.unifier.mark(), self.unifier.classifier(variable));
+            let store = &self.unifier.store;
             let purpose = match store.node(classifier) {
                 Node::Pi(..) if !is_first => Purpose::Refute { fewer_than: usize::MAX },
                 _ => Purpose::Match,
             };
-            let is_data = matches!(target, Node::App(_, spine) if store.spine(spine).is_empty());
-            let cases = split(self.unifier, Heads::World(self.world), variable, purpose);
+            let is_data = store.indices(classifier).is_empty();
+            let cases = self.goal.split(self.unifier, variable, purpose);
             options.extend(cases.map(|cases| (cases.len(), is_data && cases.len() > 1, variable)));
             self.unifier.undo(mark);
         }
@@ -106,7 +104,7 @@ impl Search<'_, '_> {
         mut closes: impl FnMut(&mut Self) -> bool,
     ) -> bool {
         let start = self.unifier.mark();
-        let cases = split(self.unifier, Heads::World(self.world), variable, Purpose::Match);
+        let cases = self.goal.split(self.unifier, variable, Purpose::Match);
         let is_closed = cases.is_ok_and(|cases| {
             cases.iter().all(|case| {
                 let mark = self.unifier.mark();

@@ -3,24 +3,26 @@
 use std::borrow::Cow;
 
 use super::contraction::{Contraction, Contractor};
-use super::matching::{Match, Matcher, Pattern};
+use super::patterns::{Pattern, Pool};
 use super::skeleton::{Missing, Skeleton};
-use super::splitting::{Heads, Purpose, Refusal, split};
+use crate::hash::Set;
 use crate::lf::{Arguments, ConstId, Head, Term};
 use crate::meta::families::Families;
 use crate::meta::fault::{Checked, Fault};
-use crate::meta::theory::World;
-use crate::meta::unifier::{Assignments, Scope, Unifier};
+use crate::meta::theory::{Snapshot, World};
 use crate::stack::deeper;
+use crate::unify::{Assignments, Locals, Match, PathIndex, Purpose, Refusal, Unifier};
 
 /// The most splits that no pattern asks for, one inside the other. Each can bring new variables
 /// to split, without end.
 const MOST_REFUTATIONS: u32 = 256;
 
-/// An atom under local parameters.
-pub(super) struct Goal {
+/// An atom under local parameters, in any context of a world.
+pub(super) struct Goal<'t> {
+    pub(super) snapshot: Snapshot<'t>,
+    pub(super) world: &'t World,
     pub(super) family: ConstId,
-    pub(super) scope: Scope,
+    pub(super) locals: Locals,
     pub(super) arguments: Arguments,
     /// The positions of the arguments that a pattern must match.
     pub(super) matched: Vec<usize>,
@@ -28,17 +30,35 @@ pub(super) struct Goal {
     pub(super) ground: Arguments,
 }
 
+impl Goal<'_> {
+    fn subjects(&self) -> impl DoubleEndedIterator<Item = Term> + ExactSizeIterator {
+        self.matched.iter().map(|&position| self.arguments[position])
+    }
+
+    pub(super) fn split(
+        &self,
+        unifier: &mut Unifier<'_>,
+        variable: u32,
+        purpose: Purpose,
+    ) -> Result<Vec<Assignments>, Refusal> {
+        self.snapshot.split(unifier, self.world, variable, purpose)
+    }
+}
+
+/// The patterns that may cover an instance of the goal.
+pub(super) type Open<'p> = [&'p Pattern];
+
 pub(super) struct Search<'s, 't> {
     pub(super) unifier: &'s mut Unifier<'t>,
-    pub(super) world: &'t World,
-    goal: &'s Goal,
+    pub(super) goal: &'s Goal<'t>,
     below: Cow<'t, Families>,
     /// Whether the assumptions in the goal's blocks count as patterns.
     tries_assumptions: bool,
     /// Whether the claim is known to fail, so that this search serves only the report.
     pub(super) has_failed: bool,
     contractor: Contractor<'t>,
-    matcher: Matcher,
+    /// The goal's variables that stand where an open pattern is rigid.
+    blockers: Set<u32>,
     pub(super) missing: Missing,
     /// How many goals have been found covered.
     pub(super) covered: usize,
@@ -46,16 +66,15 @@ pub(super) struct Search<'s, 't> {
 }
 
 impl<'s, 't> Search<'s, 't> {
-    pub(super) fn new(unifier: &'s mut Unifier<'t>, world: &'t World, goal: &'s Goal) -> Self {
+    pub(super) fn new(unifier: &'s mut Unifier<'t>, goal: &'s Goal<'t>) -> Self {
         Self {
-            below: unifier.snapshot.below(goal.family),
+            below: goal.snapshot.below(goal.family),
             unifier,
-            world,
             goal,
             tries_assumptions: false,
             has_failed: false,
-            contractor: Contractor::new(world),
-            matcher: Matcher::default(),
+            contractor: Contractor::new(goal.snapshot, goal.world),
+            blockers: Set::default(),
             missing: Missing::default(),
             covered: 0,
             refutations: 0,
@@ -71,17 +90,17 @@ impl<'s, 't> Search<'s, 't> {
     }
 
     pub(super) fn run(mut self, patterns: &[Pattern]) -> Checked<Missing> {
-        self.cover(patterns)?;
+        self.cover(&Vec::from_iter(patterns))?;
+        self.check_limits()?;
         if self.missing.count() > 0 {
-            self.check_limits()?;
-            self.missing.notes.extend(self.contractor.objections(self.unifier.snapshot));
+            self.missing.notes.extend(self.contractor.objections());
         }
         Ok(self.missing)
     }
 
     fn check_limits(&self) -> Checked {
         if self.unifier.is_exhausted() || self.refutations > MOST_REFUTATIONS {
-            let name = self.unifier.snapshot.name(self.goal.family);
+            let name = self.goal.snapshot.name(self.goal.family);
             return Err(Fault::new(format!("the coverage of `{name}` cannot be decided"))
                 .with_note(
                     "splitting into cases did not come to an end within the checker's limits",
@@ -91,7 +110,7 @@ impl<'s, 't> Search<'s, 't> {
     }
 
     /// Records the cases of the current goal that are missing. The caller undoes the assignments.
-    fn cover(&mut self, patterns: &[Pattern]) -> Checked {
+    fn cover(&mut self, patterns: &Open<'_>) -> Checked {
         self.check_limits()?;
         match self.simplify(patterns) {
             Some((open, variables)) => self.refine(&open, &variables),
@@ -101,12 +120,15 @@ impl<'s, 't> Search<'s, 't> {
 
     /// Matches and contracts. Unless that settles the goal, gives the patterns that may yet cover
     /// an instance of it, and its variables.
-    pub(super) fn simplify(&mut self, patterns: &[Pattern]) -> Option<(Vec<Pattern>, Vec<u32>)> {
-        self.matcher.candidates.clear();
+    pub(super) fn simplify<'p>(
+        &mut self,
+        patterns: &Open<'p>,
+    ) -> Option<(Vec<&'p Pattern>, Vec<u32>)> {
+        self.blockers.clear();
         let open = self.open_among(patterns)?;
         let variables = self.unifier.dependencies(&self.goal.ground);
         if self.tries_assumptions {
-            self.open_among(&self.assumptions(&variables))?;
+            self.try_assumptions(&variables)?;
         }
         let relevant: Vec<_> =
             variables.iter().copied().filter(|&it| self.is_relevant(it)).collect();
@@ -123,18 +145,22 @@ impl<'s, 't> Search<'s, 't> {
     /// The world says nothing of other families: a context may hold any assumptions about them. A
     /// variable of one can still come in with a block.
     pub(super) fn is_relevant(&self, variable: u32) -> bool {
-        let family = self.unifier.store.target_family(self.unifier.classifier(variable));
-        family.is_some_and(|family| self.below.contains(family))
+        self.unifier.family(variable).is_some_and(|family| self.below.contains(family))
     }
 
     /// The patterns that may cover an instance of the goal; `None` if one covers all of it.
-    fn open_among(&mut self, patterns: &[Pattern]) -> Option<Vec<Pattern>> {
+    fn open_among<'p>(&mut self, patterns: &Open<'p>) -> Option<Vec<&'p Pattern>> {
         let mut open = Vec::new();
         for &pattern in patterns {
-            match self.matcher.run(self.unifier, self.goal, pattern) {
+            // The last arguments are the explicit ones, which are the most likely to clash.
+            let pairs = self.goal.subjects().zip(pattern.arguments.iter().copied()).rev();
+            match self.unifier.matches(pairs, pattern.variables.clone()) {
                 Match::Clash => {}
-                Match::Open => open.push(pattern),
-                Match::Covers => {
+                Match::Open(blockers) => {
+                    self.blockers.extend(blockers);
+                    open.push(pattern);
+                }
+                Match::Instance => {
                     self.covered += 1;
                     return None;
                 }
@@ -143,24 +169,35 @@ impl<'s, 't> Search<'s, 't> {
         Some(open)
     }
 
-    fn assumptions(&self, variables: &[u32]) -> Vec<Pattern> {
-        let store = &self.unifier.store;
-        let parameters = variables.iter().filter(|&&it| self.unifier.instance(it).is_some());
-        (parameters.map(|&parameter| self.unifier.classifier(parameter)))
-            .filter(|&classifier| super::is_clause_of(store, classifier, self.goal.family))
-            .filter_map(|classifier| Pattern::head_of(store, classifier))
-            .collect()
+    /// Matches the assumptions about the goal's family among its variables. `None` if one covers it.
+    fn try_assumptions(&mut self, variables: &[u32]) -> Option<()> {
+        let (mark, mut pool, mut heads) =
+            (self.unifier.mark(), Pool::new(self.unifier), Vec::new());
+        for &variable in variables {
+            if self.unifier.instance(variable).is_some()
+                && let rule = self.unifier.classifier(variable)
+                && self.unifier.store.head_family(rule) == Some(self.goal.family)
+            {
+                heads.push(pool.head_of(self.unifier, rule, &self.goal.matched));
+            }
+        }
+        if heads.is_empty() {
+            return Some(());
+        }
+        let open = self.open_among(&Vec::from_iter(&heads)).map(drop);
+        self.unifier.undo(mark);
+        open
     }
 
     /// Splits the last variable that a pattern asks for, since its type may depend on the others
     /// and settle them too.
-    fn refine(&mut self, patterns: &[Pattern], variables: &[u32]) -> Checked {
-        let asked = &self.matcher.candidates;
+    fn refine(&mut self, patterns: &Open<'_>, variables: &[u32]) -> Checked {
+        let asked = &self.blockers;
         let candidates: Vec<_> = variables.iter().rev().filter(|it| asked.contains(it)).collect();
         let mut undecided = None;
         for &variable in candidates {
             let mark = self.unifier.mark();
-            match split(self.unifier, Heads::World(self.world), variable, Purpose::Match) {
+            match self.goal.split(self.unifier, variable, Purpose::Match) {
                 Ok(cases) => {
                     return self.cover_each(&cases, patterns);
                 }
@@ -175,7 +212,7 @@ impl<'s, 't> Search<'s, 't> {
     /// Splits a variable with finitely many cases, in the hope that they are impossible.
     fn refute(
         &mut self,
-        patterns: &[Pattern],
+        patterns: &Open<'_>,
         variables: &[u32],
         undecided: Option<(u32, Head)>,
     ) -> Checked {
@@ -198,9 +235,8 @@ impl<'s, 't> Search<'s, 't> {
     }
 
     fn fewest_cases(&mut self, variables: &[u32]) -> Option<Vec<Assignments>> {
-        let matched: Vec<Term> =
-            self.goal.matched.iter().map(|&it| self.goal.arguments[it]).collect();
-        let mentioned = self.unifier.mentioned(&matched);
+        let subjects = Arguments::from_iter(self.goal.subjects());
+        let mentioned = Set::from_iter(self.unifier.list(&subjects, false).variables);
         let mut best: Option<Vec<_>> = None;
         for &variable in variables.iter().rev().filter(|it| mentioned.contains(it)) {
             if self.unifier.instance(variable).is_some() {
@@ -209,12 +245,7 @@ impl<'s, 't> Search<'s, 't> {
             // Of two with equally many cases, the earlier is taken.
             let fewer_than = best.as_ref().map_or(usize::MAX, |best| best.len() + 1);
             let mark = self.unifier.mark();
-            match split(
-                self.unifier,
-                Heads::World(self.world),
-                variable,
-                Purpose::Refute { fewer_than },
-            ) {
+            match self.goal.split(self.unifier, variable, Purpose::Refute { fewer_than }) {
                 Ok(cases) if cases.is_empty() => return Some(cases),
                 Ok(cases) => best = Some(cases),
                 Err(_) => self.unifier.undo(mark),
@@ -223,15 +254,25 @@ impl<'s, 't> Search<'s, 't> {
         best
     }
 
-    fn cover_each(&mut self, cases: &[Assignments], patterns: &[Pattern]) -> Checked {
+    fn cover_each(&mut self, cases: &[Assignments], patterns: &Open<'_>) -> Checked {
         self.covered += usize::from(cases.is_empty());
+        let is_wide = cases.len().min(patterns.len()) >= PathIndex::WORTHWHILE;
+        let mut index = PathIndex::default();
+        for pattern in patterns.iter().filter(|_| is_wide) {
+            index.insert(&self.unifier.store, pattern.arguments.clone());
+        }
         for case in cases {
             if self.missing.is_full() {
                 break;
             }
             let mark = self.unifier.mark();
             self.unifier.resume(case);
-            deeper(|| self.cover(patterns))?;
+            let candidates: Option<Vec<_>> = is_wide.then(|| {
+                let found =
+                    index.candidates(self.unifier, &Arguments::from_iter(self.goal.subjects()));
+                found.into_iter().map(|it| patterns[it as usize]).collect()
+            });
+            deeper(|| self.cover(candidates.as_deref().unwrap_or(patterns)))?;
             self.unifier.undo(mark);
         }
         Ok(())

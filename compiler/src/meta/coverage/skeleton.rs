@@ -1,11 +1,11 @@
 //! Missing cases, as text that can be pasted into the source.
 
 use super::search::Goal;
-use crate::hash::Set;
+use crate::hash::{Map, Set};
 use crate::lf::{Head, Node, Store, Term, Variable};
 use crate::meta::fault::{Checked, Fault};
-use crate::meta::unifier::{Instance, Unifier};
 use crate::print::{Options, Printer};
+use crate::unify::{Instance, Unifier};
 
 /// The search stops once it has found this many missing cases.
 const MOST_CASES: usize = 64;
@@ -97,23 +97,23 @@ impl Missing {
 
 /// The current goal, about to be printed.
 pub(super) struct Skeleton<'s> {
-    pub(super) goal: &'s Goal,
+    pub(super) goal: &'s Goal<'s>,
     /// A variable that could not be split, and the head that was in the way.
     pub(super) undecided: Option<(u32, Head)>,
 }
 
 impl Skeleton<'_> {
     pub(super) fn print(&self, unifier: &mut Unifier<'_>) -> Case {
-        let Goal { family, scope, arguments, .. } = self.goal;
+        let Goal { snapshot, family, locals, arguments, .. } = self.goal;
         let atom = unifier.store.app(Head::Const(*family), arguments);
         let formula =
-            scope.binders.iter().rfold(atom, |body, &binder| unifier.store.pi(binder, body));
+            locals.binders.iter().rfold(atom, |body, &binder| unifier.store.pi(binder, body));
         let formula = unifier.resolve(formula);
-        let variables = unifier.dependencies(&[formula]);
-        let mut table =
-            vec![Variable { name: None, classifier: formula }; unifier.count() as usize];
-        for &variable in &variables {
-            table[variable as usize].classifier = unifier.resolve(unifier.classifier(variable));
+        let culprit = self.undecided.map(|(variable, _)| unifier.term(variable));
+        let variables = unifier.dependencies(&Vec::from_iter([formula].into_iter().chain(culprit)));
+        let mut table = unifier.table(&variables);
+        if unifier.is_exhausted() {
+            return Case { formula: "...".to_owned(), remarks: Vec::new() };
         }
         let mut instances: Vec<_> =
             variables.iter().filter_map(|&it| unifier.instance(it)).collect();
@@ -123,10 +123,9 @@ impl Skeleton<'_> {
         name_variables(&unifier.store, formula, &mut table);
         let mut typed = visible_variables(&unifier.store, formula);
         typed.retain(|&variable| unifier.instance(variable).is_none());
-        let mut term = |variable| unifier.store.app(Head::Free(variable), &[]);
-        let atoms: Vec<_> = (0..table.len() as u32).map(&mut term).collect();
+        let term = |&variable: &u32| (variable, unifier.head(variable));
+        let atoms: Map<_, _> = variables.iter().map(term).collect();
 
-        let snapshot = unifier.snapshot;
         let options = Options { limit: LONGEST_TERM, ..Options::default() };
         let mut printer =
             Printer::new(&mut unifier.store, snapshot.moment, options).with_variables(&table);
@@ -134,11 +133,7 @@ impl Skeleton<'_> {
         let formula = or_dots(printer.goal(formula));
         let mut show = |term| or_dots(printer.term(term));
         let mut typing = |variable: u32| {
-            format!(
-                "{}:{}",
-                show(atoms[variable as usize]),
-                show(table[variable as usize].classifier)
-            )
+            format!("{}:{}", show(atoms[&variable]), show(table[variable as usize].classifier))
         };
         let mut remarks = Vec::new();
         if !typed.is_empty() {
@@ -215,7 +210,7 @@ fn primed(store: &Store<'_>, wish: &str, taken: &mut Set<String>) -> String {
 }
 
 /// Gives parameters the names that they have in their blocks, with primes to keep them apart.
-fn name_parameters(store: &Store<'_>, instances: &[Instance<'_>], table: &mut [Variable]) {
+fn name_parameters(store: &Store<'_>, instances: &[Instance], table: &mut [Variable]) {
     let mut taken = Set::default();
     for instance in instances {
         let (binders, _) = store.telescope(instance.block.context);

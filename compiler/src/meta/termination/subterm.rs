@@ -186,7 +186,7 @@ impl<'t> Comparer<'t> {
     /// Searches the arguments of a rigid term. A definition is strict, so its body has them too.
     fn is_inside(&mut self, search: &mut Search, term: Term) -> bool {
         let Node::App(head, spine) = self.store.node(term) else { return false };
-        if self.definition(term).is_some() {
+        if self.store.defined_head(term).is_some() {
             search.folded.push_back((term, search.holes.clone()));
         }
         // Explicit arguments come last, and are the likeliest.
@@ -257,12 +257,7 @@ impl<'t> Comparer<'t> {
                         .all(|(term, pattern)| self.matches(term, pattern, depth, holes, whole))
             }
             _ => {
-                // The newer definition may be in terms of the older.
-                let unfolded = if self.definition(term) > self.definition(pattern) {
-                    self.store.unfold(term).map(|term| (term, pattern))
-                } else {
-                    self.store.unfold(pattern).map(|pattern| (term, pattern))
-                };
+                let unfolded = self.store.unfold_newer(term, pattern);
                 let unfolded = unfolded.filter(|_| self.spend(UNFOLDING_STEPS));
                 let Some(pair @ (term, pattern)) = unfolded else { return false };
                 // What mentions no hole has one outcome, however often the bodies repeat it.
@@ -299,10 +294,5 @@ impl<'t> Comparer<'t> {
 
     fn is_parameter(&self, head: Head) -> bool {
         matches!(head, Head::Free(_)) && self.is_rigid(head)
-    }
-
-    fn definition(&self, term: Term) -> Option<ConstId> {
-        let Node::App(Head::Const(id), _) = self.store.node(term) else { return None };
-        self.store.signature.constant(id).definition.map(|_| id)
     }
 }

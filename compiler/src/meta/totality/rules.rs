@@ -9,58 +9,66 @@ use crate::meta::inhabitation::{Status, first_uninhabited};
 use crate::meta::locate::Extent;
 use crate::meta::modes;
 use crate::meta::theory::Snapshot;
-use crate::meta::unifier::Unifier;
+use crate::unify::Unifier;
 
 /// Checks all that input coverage relies on: the family's clauses, and the assumptions about it in
 /// its world.
 pub(super) fn check(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
-    let mut unifier = Unifier::new(snapshot);
+    let mut unifier = snapshot.unifier();
     let start = unifier.mark();
     for &clause in snapshot.clauses(family) {
-        check_rule(&mut unifier, snapshot.clause(clause)?, 0..0)?;
+        check_rule(snapshot, &mut unifier, snapshot.clause(clause)?, 0..0)?;
         unifier.undo(start);
         check_dropped_variables(snapshot, clause)?;
     }
     for (block, assumption) in snapshot.assumptions(family) {
-        let instance = unifier.assume(block);
-        check_rule(&mut unifier, assumption, instance.first..instance.end)?;
+        let instance = unifier.assume(block.shape());
+        check_rule(snapshot, &mut unifier, assumption, instance.first..instance.end)?;
         unifier.undo(start);
     }
     Ok(())
 }
 
 fn check_rule<'t>(
+    snapshot: Snapshot<'t>,
     unifier: &mut Unifier<'t>,
     rule: Formula<'t>,
     around: std::ops::Range<u32>,
 ) -> Checked {
-    let snapshot = unifier.snapshot;
     let store = Store::new(snapshot.signature);
-    let mut premises = rule.premises().next().map(|_| Premises::new(unifier, rule, around));
+    let mut premises =
+        rule.premises().next().map(|_| Premises::new(snapshot, unifier, rule, around));
     let mut has_value = vec![true; rule.level()];
     has_value.extend(rule.binders().map(|_| false));
     for step in schedule(snapshot, &store, rule) {
-        match (step, &mut premises) {
-            (Step::Match(variable), _) => has_value[variable.level()] = true,
-            (Step::Choose(variables), _) => {
-                check_inhabited(snapshot, rule, &variables, &has_value)?;
-                variables.iter().for_each(|variable| has_value[variable.level()] = true);
+        let given = match &step {
+            Step::Match(variable) => std::slice::from_ref(variable),
+            Step::Choose(variables) => {
+                check_inhabited(snapshot, rule, variables, &has_value)?;
+                variables
             }
-            (Step::Witness(variables), _) => {
-                check_inhabited(snapshot, rule, &variables, &has_value)?
+            Step::Witness(variables) => {
+                check_inhabited(snapshot, rule, variables, &has_value)?;
+                &[]
             }
-            (Step::Call(premise), premises) => {
+            &Step::Call(premise) => {
                 let callee = premise.atom(&store).family;
-                let (Some(modes), Some(premises)) = (snapshot.modes(callee), premises) else {
+                let (Some(modes), Some(premises)) = (snapshot.modes(callee), &mut premises) else {
                     let message = format!("`{}` has no `%mode`", snapshot.name(callee));
                     return Err(Fault::new(message).in_formula(premise, Extent::Atom));
                 };
                 modes::check_outputs_are_free(snapshot, premise, modes, |it| {
                     has_value[it.level()]
                 })?;
-                (premises.check(premise, modes, &has_value))
-                    .map_err(|fault| fault.in_formula(premise, Extent::Atom))?;
+                premises
+                    .check(premise, modes)
+                    .map_err(|it| it.in_formula(premise, Extent::Atom))?;
+                &[]
             }
+        };
+        for level in given.iter().map(|variable| variable.level()) {
+            has_value[level] = true;
+            premises.iter_mut().for_each(|premises| premises.fix(level));
         }
     }
     Ok(())

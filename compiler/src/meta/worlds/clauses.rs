@@ -1,6 +1,7 @@
 //! Checking that the rules of a family call each family in a context of that family's world.
 
-use super::context::{Habitat, Misfit};
+use super::context::{Contexts, Misfit};
+use super::matching::Matcher;
 use crate::hash::Set;
 use crate::lf::{ConstId, Store};
 use crate::meta::clause::{Formula, Part};
@@ -11,13 +12,15 @@ use crate::meta::theory::{Block, Snapshot, World};
 pub(super) struct Walk<'w> {
     snapshot: Snapshot<'w>,
     store: Store<'w>,
+    matcher: Matcher<'w>,
     /// Each caller and callee such that the callee's world is known to include the caller's.
     included: Set<(ConstId, ConstId)>,
 }
 
 impl<'w> Walk<'w> {
     pub(super) fn new(snapshot: Snapshot<'w>) -> Self {
-        Self { snapshot, store: Store::new(snapshot.signature), included: Set::default() }
+        let (store, matcher) = (Store::new(snapshot.signature), Matcher::new(snapshot));
+        Self { snapshot, store, matcher, included: Set::default() }
     }
 
     /// Checks each premise in a rule of a family that has worlds, even in the type of a variable.
@@ -49,9 +52,9 @@ impl<'w> Walk<'w> {
         };
         let world =
             worlds.newest(callee, moment).ok_or_else(|| self.undeclared(caller, premise))?;
-        let habitat =
-            Habitat { snapshot: self.snapshot, world, relevant: &self.snapshot.below(callee) };
-        let Some((block, misfit)) = habitat.misfits(&mut self.store, outer).next() else {
+        let contexts =
+            Contexts { snapshot: self.snapshot, world, relevant: &self.snapshot.below(callee) };
+        let Some((block, misfit)) = contexts.misfits(&mut self.matcher, outer).next() else {
             return Ok(());
         };
 
@@ -72,8 +75,8 @@ impl<'w> Walk<'w> {
         let assumptions: Vec<_> = premise.binders().map(Formula::binder).collect();
         let world = snapshot.theory.worlds.newest(callee, snapshot.moment);
         let Some(world) = world.filter(|_| !assumptions.is_empty()) else { return Ok(()) };
-        let habitat = Habitat { snapshot, world, relevant: &snapshot.below(callee) };
-        let Err(misfit) = habitat.admits(&mut self.store, premise.level(), &assumptions) else {
+        let contexts = Contexts { snapshot, world, relevant: &snapshot.below(callee) };
+        let Err(misfit) = contexts.admits(&mut self.matcher, premise.level(), &assumptions) else {
             return Ok(());
         };
 

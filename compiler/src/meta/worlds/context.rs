@@ -3,18 +3,18 @@
 use std::iter::successors;
 use std::sync::Arc;
 
-use super::matching::{Instance, RIGID};
-use crate::lf::{Arguments, Binder, Head, Store, Term};
+use super::matching::{Extension, Instance, Matcher};
+use crate::lf::Binder;
 use crate::meta::families::Families;
 use crate::meta::inhabitation::{Status, first_uninhabited};
 use crate::meta::theory::{Block, Snapshot, World};
 
 /// The contexts that one family may be called in.
-pub(super) struct Habitat<'h, 't> {
+pub(super) struct Contexts<'c, 't> {
     pub(super) snapshot: Snapshot<'t>,
     pub(super) world: &'t World,
-    /// An assumption of any other family cannot matter, and may be passed over.
-    pub(super) relevant: &'h Families,
+    /// The families whose assumptions can matter to it.
+    pub(super) relevant: &'c Families,
 }
 
 /// Why assumptions are no context of a world.
@@ -25,26 +25,19 @@ pub(super) struct Misfit<'t> {
     pub(super) uninhabited: Option<(&'t Block, usize)>,
 }
 
-/// Assumptions as closed types, the first of which is at level `base`.
-struct Extension {
-    base: usize,
-    types: Vec<Term>,
-    /// The variable at each level, those before `base` included.
-    variables: Vec<Term>,
-}
-
-impl<'t> Habitat<'_, 't> {
+impl<'t> Contexts<'_, 't> {
     /// The blocks of another world that are no contexts of this one.
     pub(super) fn misfits<'o>(
         &self,
-        store: &mut Store<'_>,
+        matcher: &mut Matcher<'_>,
         other: &'o World,
     ) -> impl Iterator<Item = (&'o Block, Misfit<'t>)> {
         let is_foreign =
             |block: &&Arc<Block>| !self.world.iter().any(|own| Arc::ptr_eq(own, block));
         other.iter().filter(is_foreign).filter_map(|block| {
-            let ((binders, _), some) = (store.telescope(block.context), block.some as usize);
-            Some((&**block, self.admits(store, some, &binders[some..]).err()?))
+            let ((binders, _), some) =
+                (matcher.unifier.store.telescope(block.context), block.some as usize);
+            Some((&**block, self.admits(matcher, some, &binders[some..]).err()?))
         })
     }
 
@@ -52,21 +45,15 @@ impl<'t> Habitat<'_, 't> {
     /// each block starts, or each assumption that is passed over between blocks.
     pub(super) fn admits(
         &self,
-        store: &mut Store<'_>,
+        matcher: &mut Matcher<'_>,
         base: usize,
         assumptions: &[Binder],
     ) -> Result<Vec<usize>, Misfit<'t>> {
-        let Some(last) = assumptions.iter().rposition(|it| self.is_relevant(store, it.domain))
+        let extension = Extension { base, assumptions, relevant: self.relevant };
+        let Some(last) = (0..assumptions.len()).rfind(|&it| matcher.is_relevant(extension, it))
         else {
             return Ok(Vec::new());
         };
-        let levels = 0..(base + assumptions.len()) as u32;
-        let variables: Vec<_> =
-            levels.map(|level| store.app(Head::Free(RIGID + level), &[])).collect();
-        let close =
-            |(binder, level): (&Binder, _)| store.instantiate(binder.domain, &variables[..level]);
-        let types = assumptions.iter().zip(base..).map(close).collect();
-        let extension = Extension { base, types, variables };
         // For each position at which a run of whole blocks ends, where the last of them starts.
         let mut starts = vec![None; last + 1];
         let (mut reached, mut uninhabited) = (0, None);
@@ -75,14 +62,15 @@ impl<'t> Habitat<'_, 't> {
                 continue;
             }
             reached = start;
-            if !self.is_relevant(store, extension.types[start]) {
+            if !matcher.is_relevant(extension, start) {
                 starts[start + 1] = Some(start);
             }
             for block in self.world.iter() {
-                let Some((end, instance)) = self.instance(store, block, &extension, start) else {
+                let Some(Instance { end, has_value }) = matcher.instance(block, extension, start)
+                else {
                     continue;
                 };
-                match self.variable_without_value(store, block, &instance) {
+                match self.variable_without_value(block, &has_value) {
                     Some(variable) => uninhabited = Some((&**block, variable)),
                     None if end > last => {
                         let mut run: Vec<_> = successors(Some(start), |&it| starts[it]).collect();
@@ -99,58 +87,10 @@ impl<'t> Habitat<'_, 't> {
 
     /// Coverage takes each `some` variable to have a value, so one that matching left open needs
     /// an inhabitant.
-    fn variable_without_value(
-        &self,
-        store: &Store<'_>,
-        block: &Block,
-        instance: &Instance,
-    ) -> Option<usize> {
-        (0..block.some as usize).find(|&variable| !instance.has_value(variable))?;
-        let status = |it| if instance.has_value(it) { Status::Given } else { Status::Wanted };
-        let binders = store.telescope(block.context).0.into_iter();
-        let context: Vec<_> = binders.zip((0..block.some as usize).map(status)).collect();
-        first_uninhabited(self.snapshot, &context)
-    }
-
-    fn is_relevant(&self, store: &Store<'_>, classifier: Term) -> bool {
-        store.target_family(classifier).is_none_or(|family| self.relevant.contains(family))
-    }
-
-    /// The instance of `block` that begins at `start`, if there is one, after where it ends.
-    fn instance(
-        &self,
-        store: &mut Store<'_>,
-        block: &Block,
-        extension: &Extension,
-        start: usize,
-    ) -> Option<(usize, Instance)> {
-        let (binders, _) = store.telescope(block.context);
-        let (some, parameters) = binders.split_at(block.some as usize);
-        let mut values: Arguments =
-            (0..block.some).map(|it| store.app(Head::Free(it), &[])).collect();
-        let classifiers = (some.iter().zip(0..))
-            .map(|(it, count)| store.instantiate(it.domain, &values[..count]));
-        let mut instance = Instance::new((extension.base + start) as u32, classifiers);
-        let mut next = start;
-        for parameter in parameters {
-            let family = store.target_family(parameter.domain);
-            loop {
-                let assumption = *extension.types.get(next)?;
-                next += 1;
-                if store.target_family(assumption) == family {
-                    let (pattern, mut attempt) =
-                        (store.instantiate(parameter.domain, &values), instance.clone());
-                    if attempt.matches(store, pattern, assumption) {
-                        instance = attempt;
-                        break;
-                    }
-                }
-                if self.is_relevant(store, assumption) {
-                    return None;
-                }
-            }
-            values.push(extension.variables[extension.base + next - 1]);
-        }
-        instance.settle(store).then_some((next, instance))
+    fn variable_without_value(&self, block: &Block, has_value: &[bool]) -> Option<usize> {
+        has_value.iter().find(|&&it| !it)?;
+        let status = |&it| if it { Status::Given } else { Status::Wanted };
+        let binders = block.reading.whole().binders().map(|it| it.binder());
+        first_uninhabited(self.snapshot, &Vec::from_iter(binders.zip(has_value.iter().map(status))))
     }
 }

@@ -1,178 +1,110 @@
-//! Higher-order matching of a block's declarations against assumptions.
+//! Finding an instance of a block among assumptions.
 //!
-//! Both sides are closed: the block's `some` variables are the first [`Head::Free`]s, and the
-//! variable of the context at level `n` is the one numbered [`RIGID`]` + n`.
+//! The values of its `some` variables may mention only what is bound before the instance starts.
+//! So those binders are rigid variables, and the later ones stay loose indices.
 
-use std::cell::Cell;
+use crate::lf::{Arguments, Binder, Head, Term};
+use crate::meta::families::Families;
+use crate::meta::theory::{Block, Snapshot};
+use crate::source::Span;
+use crate::unify::{Sort, Unifier};
 
-use crate::lf::{Head, Memo, Node, Store, Term, Visited};
+pub(super) struct Matcher<'t> {
+    pub(super) unifier: Unifier<'t>,
+    /// The rigid variable for each level.
+    rigid: Vec<Term>,
+    /// What each level is to the instance being sought. Between searches this is `rigid`.
+    levels: Vec<Term>,
+}
 
-pub(super) const RIGID: u32 = 1 << 30;
+/// Assumptions, the first of which is under `base` binders.
+#[derive(Clone, Copy)]
+pub(super) struct Extension<'e> {
+    pub(super) base: usize,
+    pub(super) assumptions: &'e [Binder],
+    /// An assumption of any other family cannot matter, and may be passed over.
+    pub(super) relevant: &'e Families,
+}
 
-/// What has been found out about the `some` variables of one instance of a block.
-#[derive(Clone)]
 pub(super) struct Instance {
-    /// The level at which the instance starts. The values mention only variables before it.
-    start: u32,
-    /// The type of each variable, and its value.
-    variables: Vec<(Term, Option<Term>)>,
-    /// Equations that are outside the pattern fragment until more values are known.
-    postponed: Vec<(Term, Term)>,
+    /// The position after its last assumption.
+    pub(super) end: usize,
+    /// For each `some` variable.
+    pub(super) has_value: Vec<bool>,
 }
 
-impl Instance {
-    pub(super) fn new(start: u32, classifiers: impl Iterator<Item = Term>) -> Self {
-        let variables = classifiers.map(|classifier| (classifier, None)).collect();
-        Self { start, variables, postponed: Vec::new() }
+impl<'t> Matcher<'t> {
+    pub(super) fn new(snapshot: Snapshot<'t>) -> Self {
+        Self { unifier: snapshot.unifier(), rigid: Vec::new(), levels: Vec::new() }
     }
 
-    /// Makes `pattern` equal to `target`, if it can. After a failure the instance is of no use.
-    pub(super) fn matches(&mut self, store: &mut Store<'_>, pattern: Term, target: Term) -> bool {
-        let (mut pending, mut visited) = (vec![(pattern, target)], Visited::default());
-        while let Some(equation @ (pattern, target)) = pending.pop() {
-            if pattern == target || !visited.insert(equation) {
-                continue;
-            }
-            match (store.node(pattern), store.node(target)) {
-                (Node::Pi(left, pattern), Node::Pi(right, target)) => {
-                    pending.extend([(pattern, target), (left.domain, right.domain)]);
-                }
-                (Node::Lam(_, pattern), Node::Lam(_, target)) => pending.push((pattern, target)),
-                (Node::App(Head::Free(index), spine), _) if index < RIGID => {
-                    let arguments = store.arguments(spine);
-                    if let (_, Some(value)) = self.variables[index as usize] {
-                        pending.push((store.apply(value, &arguments), target));
-                    } else if let Some(parameters) = self.parameters(store, &arguments) {
-                        if !self.assign(store, index as usize, &parameters, target) {
-                            return false;
-                        }
-                    } else {
-                        self.postponed.push(equation);
-                    }
-                }
-                // A definition is strict, so its arguments can be compared without unfolding it.
-                (Node::App(left, patterns), Node::App(right, targets)) if left == right => {
-                    let pairs = store.spine(patterns).iter().zip(store.spine(targets));
-                    pending.extend(pairs.rev().map(|(&pattern, &target)| (pattern, target)));
-                }
-                _ => match unfold_newer(store, pattern, target) {
-                    Some(equation) => pending.push(equation),
-                    None => return false,
-                },
-            }
-        }
-        true
+    pub(super) fn is_relevant(&self, extension: Extension<'_>, position: usize) -> bool {
+        let family = self.unifier.store.target_family(extension.assumptions[position].domain);
+        family.is_none_or(|family| extension.relevant.contains(family))
     }
 
-    /// Whether the postponed equations can now be solved.
-    pub(super) fn settle(&mut self, store: &mut Store<'_>) -> bool {
-        while !self.postponed.is_empty() {
-            let (equations, unknown) = (std::mem::take(&mut self.postponed), self.unknown());
-            if !equations.into_iter().all(|(pattern, target)| self.matches(store, pattern, target))
-            {
-                return false;
-            }
-            if self.unknown() == unknown {
-                break;
-            }
-        }
-        self.postponed.is_empty()
-    }
-
-    pub(super) fn has_value(&self, variable: usize) -> bool {
-        self.variables[variable].1.is_some()
-    }
-
-    fn unknown(&self) -> usize {
-        self.variables.iter().filter(|variable| variable.1.is_none()).count()
-    }
-
-    /// The heads of `arguments`, if they are distinct variables that no value can mention.
-    fn parameters(&self, store: &Store<'_>, arguments: &[Term]) -> Option<Vec<Head>> {
-        let mut heads = Vec::new();
-        for &argument in arguments {
-            let head = store.eta_head(argument)?;
-            if !self.is_local(head) || heads.contains(&head) {
-                return None;
-            }
-            heads.push(head);
-        }
-        Some(heads)
-    }
-
-    fn is_local(&self, head: Head) -> bool {
-        match head {
-            Head::Const(_) => false,
-            Head::Bound(_) => true,
-            Head::Free(index) => index >= RIGID + self.start,
-        }
-    }
-
-    /// Solves `variable parameters = target`, unless a local variable would escape.
-    fn assign(
+    /// The instance of `block` that begins at `start`, if there is one.
+    pub(super) fn instance(
         &mut self,
-        store: &mut Store<'_>,
-        variable: usize,
-        parameters: &[Head],
-        target: Term,
-    ) -> bool {
-        let abstraction = Abstraction { instance: self, parameters, escapes: false.into() };
-        let body = abstraction.walk(store, target, 0, &mut Memo::default());
-        if abstraction.escapes.get() {
-            return false;
+        block: &Block,
+        extension: Extension<'_>,
+        start: usize,
+    ) -> Option<Instance> {
+        while self.rigid.len() < extension.base + extension.assumptions.len() {
+            self.rigid.push(self.unifier.untyped(Sort::Rigid));
         }
-        let (classifier, value) = &mut self.variables[variable];
-        let (binders, _) = store.telescope(*classifier);
-        *value = Some(binders.iter().rfold(body, |body, &binder| store.lam(binder, body)));
-        true
-    }
-}
-
-/// Turns `parameters` into the indices of as many λs around a term.
-struct Abstraction<'a> {
-    instance: &'a Instance,
-    parameters: &'a [Head],
-    escapes: Cell<bool>,
-}
-
-impl Abstraction<'_> {
-    fn walk(&self, store: &mut Store<'_>, term: Term, depth: u32, memo: &mut Memo) -> Term {
-        if store.loose(term) <= depth && !store.has_free(term) {
-            return term;
-        }
-        memo.cached(term, depth, |memo| {
-            let inside = |store: &mut Store<'_>, term, depth| self.walk(store, term, depth, memo);
-            store.map_node(term, depth, inside, |store, head, arguments| {
-                store.app(self.rename(head, depth), arguments)
-            })
-        })
+        self.levels.extend(&self.rigid[self.levels.len()..]);
+        let (mark, mut next) = (self.unifier.mark(), start);
+        let some = self.unifier.count()..self.unifier.count() + block.some;
+        let fits = self.match_parameters(block, extension, &mut next).is_some()
+            && self.unifier.constraints().is_empty()
+            && !self.unifier.is_exhausted();
+        let instance = fits.then(|| Instance {
+            end: next,
+            has_value: some.map(|it| self.unifier.is_solved(it)).collect(),
+        });
+        self.unifier.undo(mark);
+        self.unifier.drop_constraints();
+        let passed = extension.base + start..extension.base + next;
+        self.levels[passed.clone()].copy_from_slice(&self.rigid[passed]);
+        instance
     }
 
-    fn rename(&self, head: Head, depth: u32) -> Head {
-        let outside = match head {
-            Head::Bound(index) if index < depth => return head,
-            Head::Bound(index) => Head::Bound(index - depth),
-            _ => head,
-        };
-        match self.parameters.iter().rev().position(|&parameter| parameter == outside) {
-            Some(index) => Head::Bound(depth + index as u32),
-            None => {
-                self.escapes.set(self.escapes.get() || self.instance.is_local(outside));
-                head
+    /// Matches each parameter against the next assumption that fits, and moves `next` past those.
+    fn match_parameters(
+        &mut self,
+        block: &Block,
+        extension: Extension<'_>,
+        next: &mut usize,
+    ) -> Option<()> {
+        let Self { unifier, levels, .. } = self;
+        let mut values: Arguments =
+            (0..block.some).map(|_| unifier.untyped(Sort::Unknown)).collect();
+        for parameter in block.reading.whole().binders().skip(block.some as usize) {
+            let parameter = parameter.binder().domain;
+            let family = unifier.store.target_family(parameter);
+            loop {
+                let (assumption, level) =
+                    (extension.assumptions.get(*next)?.domain, extension.base + *next);
+                let own_family = unifier.store.target_family(assumption);
+                let fits = own_family == family
+                    && unifier.attempt(|unifier| {
+                        let subject = unifier.store.instantiate(assumption, &levels[..level]);
+                        let pattern = unifier.store.instantiate(parameter, &values);
+                        unifier.equate(subject, pattern, Span::default()).is_ok()
+                    });
+                // Any numbering will do for loose indices that are only compared.
+                levels[level] = unifier.store.app(Head::Bound(*next as u32), &[]);
+                *next += 1;
+                if fits {
+                    values.push(levels[level]);
+                    break;
+                }
+                if own_family.is_none_or(|it| extension.relevant.contains(it)) {
+                    return None;
+                }
             }
         }
-    }
-}
-
-/// Unfolds the newer of the definitions at the heads, which may be in terms of the older.
-fn unfold_newer(store: &mut Store<'_>, left: Term, right: Term) -> Option<(Term, Term)> {
-    let defined = |term| match store.node(term) {
-        Node::App(Head::Const(id), _) => store.signature.constant(id).definition.map(|_| id),
-        _ => None,
-    };
-    if defined(left) > defined(right) {
-        Some((store.unfold(left)?, right))
-    } else {
-        Some((left, store.unfold(right)?))
+        Some(())
     }
 }

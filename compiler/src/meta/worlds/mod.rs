@@ -9,7 +9,8 @@ mod tests;
 use std::sync::Arc;
 
 use self::clauses::Walk;
-use self::context::Habitat;
+use self::context::Contexts;
+use self::matching::Matcher;
 use super::Directive;
 use super::clause::{Formula, too_large};
 use super::families::Families;
@@ -37,9 +38,8 @@ impl<'t> Snapshot<'t> {
         let Some(own) = self.theory.worlds.newest(family, self.moment) else {
             return world.iter().map(|block| &**block).collect();
         };
-        let (habitat, mut store) =
-            (Habitat { snapshot: self, world: own, relevant }, Store::new(self.signature));
-        habitat.misfits(&mut store, world).map(|(block, _)| block).collect()
+        let contexts = Contexts { snapshot: self, world: own, relevant };
+        contexts.misfits(&mut Matcher::new(self), world).map(|(block, _)| block).collect()
     }
 
     /// The binders of a premise that its call cannot do without: each block that `inputs` depend
@@ -49,13 +49,13 @@ impl<'t> Snapshot<'t> {
         premise: Formula<'r>,
         inputs: &[Term],
     ) -> Vec<Formula<'r>> {
-        let (mut store, formulas) = (Store::new(self.signature), Vec::from_iter(premise.binders()));
+        let (store, formulas) = (Store::new(self.signature), Vec::from_iter(premise.binders()));
         let family = self.signature.declared_family(premise.atom(&store).family);
         let (binders, relevant) =
             (Vec::from_iter(premise.binders().map(Formula::binder)), &self.below(family));
         let starts = self.theory.worlds.newest(family, self.moment).and_then(|world| {
-            Habitat { snapshot: self, world, relevant }
-                .admits(&mut store, premise.level(), &binders)
+            Contexts { snapshot: self, world, relevant }
+                .admits(&mut Matcher::new(self), premise.level(), &binders)
                 .ok()
         });
         let Some(starts) = starts else { return formulas };
