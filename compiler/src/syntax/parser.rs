@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::declaration::unsupported_feature;
 use super::lexer::{Lexer, Token, TokenKind};
 use super::{Fixities, Outline};
-use crate::source::{Diagnostic, FileId, Span};
+use crate::source::{Diagnostic, FileId};
 
 /// Reads one text. Each tree lives until the next is asked for, and then its memory is reused.
 #[derive(Debug)]
@@ -24,11 +24,6 @@ impl<'t> Parser<'t> {
     /// `text` is the whole of `file`.
     pub fn new(file: FileId, text: &'t str) -> Self {
         Self { file, text, offset: 0, tokens: Vec::new(), arena: Bump::new() }
-    }
-
-    /// Starts at `span`, in the text of its file.
-    pub fn at(span: Span, text: &'t str) -> Self {
-        Self { offset: span.start, ..Self::new(span.file, text) }
     }
 
     /// How many bytes have been consumed.

@@ -1,10 +1,10 @@
 //! Following what is ground through a rule, in the order that search runs it.
 
 use super::violation::{Cause, Violation, undeclared};
-use crate::lf::{Store, Term};
+use crate::lf::{History, Store, Term};
 use crate::meta::clause::{Formula, Knowledge, MOST_FORMULAS, Part, Tracker, too_large};
 use crate::meta::fault::Checked;
-use crate::meta::theory::{History, Modes, Retained, Snapshot, Theory};
+use crate::meta::theory::{Modes, Retained, Snapshot, Theory};
 use crate::stack::deeper;
 use crate::syntax::ast::Mode;
 
