@@ -201,7 +201,8 @@ impl<'l> Loader<'l> {
         let scratch = store.into_scratch();
         let first = ConstId(program.signature.constants().len() as u32);
         elaborate::finish_solve(&mut program.signature, pending, scratch, &solution)
-            .and_then(|_| self.check_solved(program, first).map_err(|error| vec![error]))
+            .and_then(|defined| queries::vouch(&program.signature, &defined, &solution))
+            .and_then(|()| self.check_solved(program, first).map_err(|error| vec![error]))
             .map_err(|errors| Error::located(ErrorKind::Rejected, errors, &program.sources))?;
         self.watcher.reach(program, Milestone::Solved);
         Ok(())

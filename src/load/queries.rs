@@ -1,8 +1,8 @@
 //! Running the queries that a program declares.
 
 use lfvm_compiler::elaborate::PendingSolve;
-use lfvm_compiler::lf;
 use lfvm_compiler::source::{Diagnostic, Span};
+use lfvm_compiler::{kernel, lf};
 
 use super::Loader;
 use crate::search::{Found, Milestone, Problem, Search};
@@ -125,6 +125,25 @@ impl Loader<'_> {
     fn conclude(&mut self, statistics: Statistics) -> Result<(), Error> {
         if self.shows_answers() { self.emit(Event::Done(statistics)) } else { Ok(()) }
     }
+}
+
+/// Has the kernel check what a `%solve` has defined, if its solution leaves variables. Their types
+/// are inferred, and a proof may come to rest on them.
+pub(super) fn vouch(
+    signature: &lf::Signature,
+    defined: &[lf::ConstId],
+    solution: &lf::Solution,
+) -> Result<(), Vec<Diagnostic>> {
+    defined.iter().filter(|_| !solution.variables.is_empty()).try_for_each(|&id| {
+        kernel::check_constant(signature, id).map_err(|fault| {
+            let message =
+                format!("the kernel rejects `{}`: {}", signature.name_of(id), fault.message);
+            vec![Diagnostic {
+                notes: fault.notes,
+                ..Diagnostic::error(signature.constant(id).span, message)
+            }]
+        })
+    })
 }
 
 /// A query must find as many solutions as it expects or as it tries for, whichever is less.

@@ -116,7 +116,8 @@ pub fn read_claims(
     (0..end.constants).for_each(|_| theory.take_in_constant(signature));
 
     let blocks = parts.read(tag::BLOCKS, |input| list(input, |input| reader.block(input)))?;
-    let world = |input: &mut &[u8]| Ok(World::from(list(input, |input| entry(&blocks, input))?));
+    let world =
+        |input: &mut &[u8]| Ok(World::new(list(input, |input| entry(&blocks, input))?.into()));
     let worlds = parts.read(tag::BLOCK_LISTS, |input| list(input, world))?;
     let mutual = |input: &mut &[u8]| Ok(list(input, |input| reader.family(input))?.into());
     let mutuals: Vec<Arc<[_]>> = parts.read(tag::FAMILY_LISTS, |input| list(input, mutual))?;

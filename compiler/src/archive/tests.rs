@@ -66,14 +66,14 @@ fn the_encoding_is_stable() {
     assert_eq!(signature.fixity(ConstId(1), signature.now), Some(Fixity::Prefix(9)));
     assert!(signature.is_deterministic(ConstId(0), signature.now));
     assert_eq!(signature.count_verdicts(crate::lf::Standing::Trusted), 1);
-    let added = [10, 1, 0, 11, 1, 0, 64, 6, 1, 6, 2, 0, 1, 0];
+    let added = [10, 1, 0, 11, 1, 0, 64, 6, 1, 6, 2, 0, 1, 0, 65, 2, 0, 0];
     assert_eq!(write_signature(&signature), [&parts.concat()[..], &added].concat());
 }
 
 #[test]
 fn only_an_optional_part_may_be_unknown() {
     let (signature, sources) = sample();
-    for (tag, is_readable) in [(tag::NOW, false), (63, false), (65, true)] {
+    for (tag, is_readable) in [(tag::NOW, false), (63, false), (100, true)] {
         let mut bytes = write_signature(&signature);
         write_part(&mut bytes, tag, |out| out.push(7));
         assert_eq!(read_whole(&bytes, &sources).is_ok(), is_readable);

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use super::{Head, Node, Store, Term};
+use super::{ConstId, Head, Node, Store, Term};
 use crate::hash::Set;
 
 /// Where a walk has been, which makes it linear in a DAG. Most walks are short, so the first steps
@@ -87,6 +87,21 @@ impl Store<'_> {
             }
         }
         found
+    }
+
+    /// The constants in some terms and in the definitions that those mention, at any remove.
+    pub(crate) fn constants_unfolded(&self, terms: impl IntoIterator<Item = Term>) -> Set<ConstId> {
+        let (mut pending, mut constants) = (Vec::from_iter(terms), Set::default());
+        while let Some(term) = pending.pop() {
+            for (head, _) in self.applications(term, true) {
+                if let Head::Const(id) = head
+                    && constants.insert(id)
+                {
+                    pending.extend(self.signature.constant(id).definition.map(|it| it.value));
+                }
+            }
+        }
+        constants
     }
 
     /// The indices of the [`Head::Free`]s in some terms, each once, in the order first met.

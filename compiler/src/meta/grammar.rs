@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-use super::theory::{Block, Snapshot, World};
+use super::theory::{Snapshot, World};
 use crate::hash::Map;
 use crate::lf::{Arguments, ConstId, Effort, Store, Term};
-use crate::unify::{self, Assignments, Grammar, Heads, PathIndex, Purpose, Refusal, Unifier};
+use crate::unify::{Assignments, Grammar, Heads, PathIndex, Purpose, Refusal, Unifier};
 
 /// The work that one check of one family may do.
 const LIMIT: Effort = Effort { steps: 1 << 26, terms: 1 << 25 };
@@ -14,12 +14,6 @@ const LIMIT: Effort = Effort { steps: 1 << 26, terms: 1 << 25 };
 /// them. Many lemmas may each ask for one of its constructors.
 #[derive(Debug, Default)]
 pub(super) struct ConstructorIndexes(RwLock<Map<ConstId, (ConstId, Arc<PathIndex>)>>);
-
-impl Clone for ConstructorIndexes {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
 
 impl ConstructorIndexes {
     /// An index that starts with these clauses of the family.
@@ -80,13 +74,10 @@ impl<'t> Snapshot<'t> {
         variable: u32,
         purpose: Purpose,
     ) -> Result<Vec<Assignments>, Refusal> {
-        let blocks: Vec<_> = world.iter().map(|block| block.shape()).collect();
+        let family = unifier.family(variable).ok_or(Refusal::Unwanted)?;
+        let mut blocks =
+            Vec::from_iter(world.assumptions(self.signature, family).map(|it| it.0.shape()));
+        blocks.dedup();
         unifier.split(&self, Heads::World(&blocks), variable, purpose)
-    }
-}
-
-impl Block {
-    pub(super) fn shape(&self) -> unify::Block {
-        unify::Block { name: self.name, some: self.some, context: self.context }
     }
 }

@@ -6,68 +6,103 @@
 use super::theory::Snapshot;
 use crate::lf::{Binder, Term};
 use crate::stack::deeper;
-use crate::unify::{Heads, Purpose, Unifier};
+use crate::unify::{Heads, Purpose, Sort, Unifier};
 
 /// The greatest height of a term that is looked for.
 const HEIGHT: u32 = 8;
 /// The most cases that one search tries.
 const MOST_CASES: u32 = 1 << 14;
 
-/// What a binder of a context is to the search.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Status {
-    /// It has a value, of which nothing is known.
-    Given,
-    Wanted,
-    Unused,
-}
-
-/// Looks for values of the wanted binders of a closed context, whatever the given ones are. If it
-/// finds none, it gives the level of the first that cannot be had with those before it.
-pub(super) fn first_uninhabited(
-    snapshot: Snapshot<'_>,
-    context: &[(Binder, Status)],
-) -> Option<usize> {
-    let mut unifier = snapshot.unifier();
-    let (mut values, mut givens, mut wanted) = (Vec::new(), Vec::new(), Vec::new());
-    for &(binder, status) in context {
-        let (variable, classifier) =
-            (unifier.count(), unifier.store.instantiate(binder.domain, &values));
-        values.push(unifier.fresh(classifier));
-        if status == Status::Wanted {
-            wanted.push(variable);
-            continue;
-        }
-        // One whose type awaits a value cannot be used to find that value.
-        if status == Status::Given
-            && unifier.dependencies(&[classifier]).iter().all(|it| givens.binary_search(it).is_ok())
-        {
-            givens.push(variable);
-        }
-        unifier.fix(variable);
-    }
-    let mut search = Search { snapshot, unifier, givens, cases_left: 0 };
-    if search.inhabits(&wanted) {
-        return None;
-    }
-    // Each binder is one variable, so those are numbered by level.
-    let found = (1..wanted.len()).take_while(|&count| search.inhabits(&wanted[..count])).count();
-    Some(wanted[found] as usize)
-}
-
-struct Search<'t> {
+/// The search in one closed context. Each binder is a variable, numbered by its level.
+pub(super) struct Inhabitants<'t> {
     snapshot: Snapshot<'t>,
     unifier: Unifier<'t>,
+    /// The binders that have values, of which nothing is known, and so have those in their types.
     givens: Vec<u32>,
+    is_given: Vec<bool>,
+    /// The other binders that have values. One whose type awaits a value cannot help to find that.
+    waiting: Vec<u32>,
+    /// How many of the givens this search may use.
+    usable: usize,
     cases_left: u32,
 }
 
-impl Search<'_> {
+impl<'t> Inhabitants<'t> {
+    pub(super) fn new(snapshot: Snapshot<'t>, context: impl IntoIterator<Item = Binder>) -> Self {
+        let (mut unifier, mut values) = (snapshot.unifier(), Vec::new());
+        for binder in context {
+            let classifier = unifier.store.instantiate(binder.domain, &values);
+            let variable = unifier.declare(Sort::Rigid, classifier);
+            values.push(unifier.head(variable));
+        }
+        let (givens, waiting, usable, cases_left) = Default::default();
+        Self {
+            snapshot,
+            unifier,
+            givens,
+            is_given: vec![false; values.len()],
+            waiting,
+            usable,
+            cases_left,
+        }
+    }
+
+    /// [`Inhabitants::first_missing`] where each binder that has no value is wanted.
+    pub(super) fn first_missing_of(
+        snapshot: Snapshot<'t>,
+        context: impl IntoIterator<Item = Binder>,
+        has_value: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        let mut this = Self::new(snapshot, context);
+        let (given, wanted): (Vec<_>, Vec<_>) =
+            (0..this.is_given.len()).partition(|&it| has_value(it));
+        given.into_iter().for_each(|level| this.give(level));
+        this.first_missing(wanted)
+    }
+
+    /// Takes in that a binder has a value from now on.
+    pub(super) fn give(&mut self, level: usize) {
+        self.waiting.push(level as u32);
+    }
+
+    /// Looks for values of the wanted binders, whatever the given ones are. If it finds none, it
+    /// gives the level of the first that cannot be had with those before it.
+    pub(super) fn first_missing(
+        &mut self,
+        wanted: impl IntoIterator<Item = usize>,
+    ) -> Option<usize> {
+        let mut wanted = Vec::from_iter(wanted.into_iter().map(|level| level as u32));
+        wanted.sort_unstable();
+        self.admit_waiting();
+        wanted.iter().for_each(|&variable| self.unifier.set_sort(variable, Sort::Unknown));
+        let missing = (!self.inhabits(&wanted)).then(|| {
+            (1..wanted.len()).take_while(|&count| self.inhabits(&wanted[..count])).count()
+        });
+        wanted.iter().for_each(|&variable| self.unifier.set_sort(variable, Sort::Rigid));
+        wanted.get(missing?).map(|&level| level as usize)
+    }
+
+    fn admit_waiting(&mut self) {
+        self.waiting.sort_unstable();
+        self.waiting.retain(|&variable| {
+            let classifier = self.unifier.classifier(variable);
+            let mentioned = self.unifier.store.free_variables([classifier]);
+            let is_ready = mentioned.iter().all(|&it| self.is_given[it as usize]);
+            self.is_given[variable as usize] = is_ready;
+            self.givens.extend(is_ready.then_some(variable));
+            !is_ready
+        });
+    }
+
+    /// Closed terms are tried first, since a long clause has many givens.
     fn inhabits(&mut self, variables: &[u32]) -> bool {
         let mark = self.unifier.mark();
-        self.cases_left = MOST_CASES + variables.len() as u32 * HEIGHT;
         let holes = |height| variables.iter().map(|&variable| (variable, height)).collect();
-        let is_found = (1..=HEIGHT).any(|height| self.fill(holes(height)));
+        let mut rounds = std::iter::once(0).chain(Some(self.givens.len()).filter(|&it| it > 0));
+        let is_found = rounds.any(|usable| {
+            (self.usable, self.cases_left) = (usable, MOST_CASES + variables.len() as u32 * HEIGHT);
+            (1..=HEIGHT).any(|height| self.fill(holes(height)))
+        });
         self.unifier.undo(mark);
         is_found && !self.unifier.is_exhausted()
     }
@@ -105,7 +140,7 @@ impl Search<'_> {
             return false;
         }
         let (term, first_new) = (self.unifier.term(variable), self.unifier.count());
-        let heads = Heads::Given(&self.givens);
+        let heads = Heads::Given(&self.givens[..self.usable]);
         let cases = self
             .unifier
             .split(&self.snapshot, heads, variable, Purpose::Inhabit)

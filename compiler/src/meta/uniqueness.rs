@@ -3,16 +3,19 @@
 //! That holds if at most one clause or assumption matches any inputs, and each clause's inputs
 //! determine its outputs through premises that are unique in turn.
 
-use super::clause::{Formula, Part};
+use std::sync::{Mutex, PoisonError};
+
+use super::clause::Formula;
 use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::locate::Extent;
 use super::modes::Demand;
 use super::theory::{Block, Snapshot, World};
 use super::{Directive, coverage, modes, totality};
-use crate::lf::{Arguments, ConstId, Store, Term};
+use crate::hash::Map;
+use crate::lf::{Arguments, ConstId, Moment, Name, Store, Term};
 use crate::syntax::ast::{Mode, ModeSpec};
-use crate::unify::{PathIndex, Unification, Unifier};
+use crate::unify::{self, PathIndex, Unification, Unifier};
 
 impl Directive<'_> {
     pub(super) fn unique(&mut self, specs: &[ModeSpec<'_>]) -> Checked {
@@ -95,23 +98,43 @@ fn check_disjoint(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) -> Ch
     Err(overlap_fault(snapshot, family, rules, overlap))
 }
 
-/// A block of `world` under which the family may not be unique. One that is foreign to its own
-/// world does no harm if what it assumes are facts that pass the same checks as its rules.
-pub(super) fn obstacle<'t>(
+/// A `%unique`, by its family and moment, and the blocks that are foreign to it.
+type Question = (ConstId, Moment, Vec<unify::Block>);
+
+/// What [`obstacle`] has found so far. Many lemmas may ask about one large family.
+#[derive(Debug, Default)]
+pub(super) struct Obstacles(Mutex<Map<Question, Option<Name>>>);
+
+/// A block of `world` under which the family's newest `%unique` may not hold.
+pub(super) fn obstacle(snapshot: Snapshot<'_>, family: ConstId, world: &World) -> Option<Name> {
+    let (moment, _) = snapshot.theory.uniqueness.dated(family, snapshot.moment).next()?;
+    // All that it calls is below it, and that set is at hand.
+    let foreign =
+        Vec::from_iter(snapshot.foreign_blocks(family, world).iter().map(|it| it.shape()));
+    foreign.first()?;
+    let (known, key) = (&snapshot.theory.obstacles.0, (family, moment, foreign));
+    let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
+    let found = known().get(&key).copied();
+    found.unwrap_or_else(|| {
+        let found = first_harmful(Snapshot { moment, ..snapshot }, family, world).map(|it| it.name);
+        *known().entry(key).or_insert(found)
+    })
+}
+
+/// A block that is foreign to the family's own world does no harm if what it assumes are facts that
+/// pass the same checks as its rules.
+fn first_harmful<'t>(
     snapshot: Snapshot<'t>,
     family: ConstId,
     world: &'t World,
 ) -> Option<&'t Block> {
-    // All that it calls is below it, and that set is at hand.
-    snapshot.foreign_blocks(family, world).first()?;
     let (called, mut relevant) = (snapshot.called(family, |_| true), Families::default());
     called.iter().for_each(|&family| relevant.insert(family));
     let foreign = snapshot.foreign_blocks_for(family, world, &relevant);
     called.into_iter().find_map(|family| {
         let store = Store::new(snapshot.signature);
         let added = foreign.iter().flat_map(|&block| {
-            let assumptions = block.reading.whole().parts(Part::Assumption);
-            assumptions.map(move |formula| Rule { formula, block: Some(block) })
+            block.assumptions().map(move |formula| Rule { formula, block: Some(block) })
         });
         let added: Vec<_> = added.filter(|it| it.formula.is_about(&store, family)).collect();
         first_unfit(snapshot, family, &added)?.block

@@ -31,7 +31,7 @@ use crate::lf::{Arguments, Binder, ConstId, Effort, Head, Name, Node, Signature,
 const ROOM: usize = 1 << 10;
 
 /// `some {X:A}.. block {x:B}..`
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Block {
     pub(crate) name: Name,
     /// How many of the context's binders, the first ones, are the `some` variables.
@@ -66,7 +66,8 @@ pub(crate) enum Sort {
     Unknown,
     /// Solve it, but prefer to solve an unknown: the user has named this one.
     Named,
-    /// Nothing: it stands for every term of its type.
+    /// Nothing: it stands for every term of its type. [`Unification::Impossible`] then means only
+    /// that no unifier serves for all of those.
     Rigid,
     /// Identify it with its counterpart in another instance of its block.
     Parameter(Instance),
@@ -203,7 +204,7 @@ impl<'s> Unifier<'s> {
     }
 
     /// A new unknown of a closed type, as a canonical term.
-    pub(crate) fn fresh(&mut self, classifier: Term) -> Term {
+    fn fresh(&mut self, classifier: Term) -> Term {
         let variable = self.declare(Sort::Unknown, classifier);
         self.term(variable)
     }
@@ -236,10 +237,10 @@ impl<'s> Unifier<'s> {
         instance
     }
 
-    /// Makes a variable stand for one unknown term. [`Unification::Impossible`] then means only
-    /// that no unifier serves for all such terms.
-    pub(crate) fn fix(&mut self, variable: u32) {
-        self.variables[variable as usize].sort = Sort::Rigid;
+    /// No assignment may be in force.
+    pub(crate) fn set_sort(&mut self, variable: u32, sort: Sort) {
+        debug_assert!(self.trail.is_empty());
+        self.variables[variable as usize].sort = sort;
     }
 
     pub(crate) fn is_flexible(&self, variable: u32) -> bool {

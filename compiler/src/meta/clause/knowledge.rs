@@ -38,7 +38,8 @@ impl<'r> Tracker<'r> {
     /// The knowledge as `rule` is tried. If it is in a block, each `some` variable has one value.
     pub(in crate::meta) fn new(store: &'r Store<'r>, rule: Formula<'r>) -> Self {
         let mut known = vec![Knowledge::Free; rule.reading.entries.len()];
-        for variable in rule.parent().into_iter().flat_map(Formula::binders) {
+        let around = rule.parent().into_iter().flat_map(Formula::binders);
+        for variable in around.take_while(|it| it.part() == Part::Variable) {
             known[variable.index as usize] = Knowledge::Unique;
         }
         Self { store, known, trail: Vec::new() }

@@ -134,6 +134,12 @@ pub(super) struct Formula<'r> {
     index: u32,
 }
 
+impl PartialEq for Formula<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.reading, other.reading) && self.index == other.index
+    }
+}
+
 /// A family applied to arguments, which are under the binders of `context`.
 #[derive(Clone, Copy)]
 pub(super) struct Atom<'r> {
@@ -173,6 +179,11 @@ impl<'r> Formula<'r> {
     pub(super) fn binders(self) -> impl DoubleEndedIterator<Item = Self> + Clone {
         let Entry { first, count, .. } = *self.entry();
         (first..first + count).map(move |index| Self { index, ..self })
+    }
+
+    pub(super) fn nth_binder(self, position: usize) -> Self {
+        debug_assert!(position < self.entry().count as usize);
+        Self { index: self.entry().first + position as u32, ..self }
     }
 
     pub(super) fn parts(self, part: Part) -> impl DoubleEndedIterator<Item = Self> + Clone {
@@ -247,6 +258,10 @@ pub(super) struct Context<'r> {
 }
 
 impl<'r> Context<'r> {
+    pub(super) fn depth(self) -> usize {
+        self.depth
+    }
+
     /// The binder that a de Bruijn index stands for.
     pub(super) fn lookup(self, index: u32) -> Formula<'r> {
         let (level, mut owner) = (self.depth - 1 - index as usize, self.innermost);

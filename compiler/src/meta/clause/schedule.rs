@@ -4,6 +4,7 @@ use super::knowledge::occurrences;
 use super::{Formula, Knowledge, Part, Tracker};
 use crate::lf::{Arguments, Store};
 use crate::meta::theory::Snapshot;
+use crate::meta::worlds::Matcher;
 use crate::syntax::ast::Mode;
 
 pub(in crate::meta) enum Step<'r> {
@@ -25,7 +26,7 @@ pub(in crate::meta) fn schedule<'r>(
     rule: Formula<'r>,
 ) -> Vec<Step<'r>> {
     let tracker = Tracker::new(store, rule);
-    let mut schedule = Schedule { snapshot, store, tracker, steps: Vec::new() };
+    let mut schedule = Schedule { snapshot, store, tracker, matcher: None, steps: Vec::new() };
     schedule.match_arguments(rule, Mode::Input);
     for premise in rule.premises() {
         schedule.prepare_context(premise);
@@ -41,6 +42,7 @@ struct Schedule<'r> {
     snapshot: Snapshot<'r>,
     store: &'r Store<'r>,
     tracker: Tracker<'r>,
+    matcher: Option<Matcher<'r>>,
     steps: Vec<Step<'r>>,
 }
 
@@ -58,7 +60,9 @@ impl<'r> Schedule<'r> {
             return;
         }
         let inputs = self.arguments(premise, Mode::Input);
-        let essential = self.free_in_types(self.snapshot.essential_binders(premise, &inputs));
+        let matcher = self.matcher.get_or_insert_with(|| Matcher::new(self.snapshot));
+        let essential = self.snapshot.essential_binders(matcher, premise, &inputs);
+        let essential = self.free_in_types(essential);
         self.choose(essential);
         let others = self.peek_free_in_context(premise);
         self.steps.extend((!others.is_empty()).then_some(Step::Witness(others)));

@@ -68,8 +68,7 @@ impl<'t> Contractor<'t> {
     }
 
     fn is_unique(&mut self, family: ConstId) -> bool {
-        let obstacle =
-            || uniqueness::obstacle(self.snapshot, family, self.world).map(|block| block.name);
+        let obstacle = || uniqueness::obstacle(self.snapshot, family, self.world);
         self.obstacles.entry(family).or_insert_with(obstacle).is_none()
     }
 

@@ -4,6 +4,7 @@
 //! A *goal* is an atom whose variables stand for all ground terms. It is covered if it is an
 //! instance of a pattern, or if all the cases of one of its variables are.
 
+mod assumptions;
 mod contraction;
 mod itemize;
 mod outputs;

@@ -41,7 +41,7 @@ impl<'u, 't> Premises<'u, 't> {
     }
 
     /// Takes in that the variable at `level` has a value from now on.
-    pub(in crate::meta) fn fix(&mut self, level: usize) {
+    pub(in crate::meta) fn give(&mut self, level: usize) {
         self.in_pattern[level] = self.unifier.head(self.variables[level]);
     }
 

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::assumptions::Neighbours;
 use super::contraction::{Contraction, Contractor};
-use super::patterns::{Pattern, Pool};
+use super::patterns::Pattern;
 use super::skeleton::{Missing, Skeleton};
 use crate::hash::Set;
 use crate::lf::{Arguments, ConstId, Head, Term};
@@ -31,7 +32,7 @@ pub(super) struct Goal<'t> {
 }
 
 impl Goal<'_> {
-    fn subjects(&self) -> impl DoubleEndedIterator<Item = Term> + ExactSizeIterator {
+    pub(super) fn subjects(&self) -> impl DoubleEndedIterator<Item = Term> + ExactSizeIterator {
         self.matched.iter().map(|&position| self.arguments[position])
     }
 
@@ -54,6 +55,7 @@ pub(super) struct Search<'s, 't> {
     below: Cow<'t, Families>,
     /// Whether the assumptions in the goal's blocks count as patterns.
     tries_assumptions: bool,
+    pub(super) neighbours: Neighbours,
     /// Whether the claim is known to fail, so that this search serves only the report.
     pub(super) has_failed: bool,
     contractor: Contractor<'t>,
@@ -72,6 +74,7 @@ impl<'s, 't> Search<'s, 't> {
             unifier,
             goal,
             tries_assumptions: false,
+            neighbours: Neighbours::default(),
             has_failed: false,
             contractor: Contractor::new(goal.snapshot, goal.world),
             blockers: Set::default(),
@@ -126,6 +129,10 @@ impl<'s, 't> Search<'s, 't> {
     ) -> Option<(Vec<&'p Pattern>, Vec<u32>)> {
         self.blockers.clear();
         let open = self.open_among(patterns)?;
+        if self.tries_assumptions {
+            let likely = self.likely_assumptions();
+            self.try_assumptions(&likely)?;
+        }
         let variables = self.unifier.dependencies(&self.goal.ground);
         if self.tries_assumptions {
             self.try_assumptions(&variables)?;
@@ -149,7 +156,7 @@ impl<'s, 't> Search<'s, 't> {
     }
 
     /// The patterns that may cover an instance of the goal; `None` if one covers all of it.
-    fn open_among<'p>(&mut self, patterns: &Open<'p>) -> Option<Vec<&'p Pattern>> {
+    pub(super) fn open_among<'p>(&mut self, patterns: &Open<'p>) -> Option<Vec<&'p Pattern>> {
         let mut open = Vec::new();
         for &pattern in patterns {
             // The last arguments are the explicit ones, which are the most likely to clash.
@@ -167,26 +174,6 @@ impl<'s, 't> Search<'s, 't> {
             }
         }
         Some(open)
-    }
-
-    /// Matches the assumptions about the goal's family among its variables. `None` if one covers it.
-    fn try_assumptions(&mut self, variables: &[u32]) -> Option<()> {
-        let (mark, mut pool, mut heads) =
-            (self.unifier.mark(), Pool::new(self.unifier), Vec::new());
-        for &variable in variables {
-            if self.unifier.instance(variable).is_some()
-                && let rule = self.unifier.classifier(variable)
-                && self.unifier.store.head_family(rule) == Some(self.goal.family)
-            {
-                heads.push(pool.head_of(self.unifier, rule, &self.goal.matched));
-            }
-        }
-        if heads.is_empty() {
-            return Some(());
-        }
-        let open = self.open_among(&Vec::from_iter(&heads)).map(drop);
-        self.unifier.undo(mark);
-        open
     }
 
     /// Splits the last variable that a pattern asks for, since its type may depend on the others

@@ -45,6 +45,8 @@ pub(super) struct Walk<'t> {
     comparer: Comparer<'t>,
     /// A value for each binder around the formula in hand.
     scope: Vec<Term>,
+    /// The block that the last rule was in.
+    block: Option<Formula<'t>>,
     facts: Vec<Fact>,
     /// Whether a premise of the clause has had a `%reduces` that could not be used.
     has_lost_fact: bool,
@@ -52,17 +54,29 @@ pub(super) struct Walk<'t> {
 
 impl<'t> Walk<'t> {
     pub(super) fn new(snapshot: Snapshot<'t>, claim: Claim) -> Self {
-        let (scope, facts, has_lost_fact) = Default::default();
-        Self { snapshot, claim, comparer: Comparer::new(snapshot), scope, facts, has_lost_fact }
+        let (scope, block, facts, has_lost_fact) = Default::default();
+        Self {
+            snapshot,
+            claim,
+            comparer: Comparer::new(snapshot),
+            scope,
+            block,
+            facts,
+            has_lost_fact,
+        }
     }
 
     /// Checks a clause, or an assumption of a block, against the directive being taken in.
-    pub(super) fn check_claimed(&mut self, rule: Formula<'_>) -> Checked {
-        self.comparer.variables.clear();
-        self.scope.clear();
+    pub(super) fn check_claimed(&mut self, rule: Formula<'t>) -> Checked {
+        // The assumptions of a block come in order, and each leaves the scope that it found.
+        if std::mem::replace(&mut self.block, rule.parent()) != self.block {
+            self.scope.clear();
+        }
+        self.comparer.variables.truncate(self.scope.len());
         self.has_lost_fact = false;
-        let around = rule.parent().into_iter().flat_map(Formula::binders);
-        around.take(rule.level()).for_each(|binder| self.bind(binder));
+        if let Some(block) = self.block {
+            (self.scope.len()..rule.level()).for_each(|level| self.bind(block.nth_binder(level)));
+        }
         self.rule(rule, true)
     }
 

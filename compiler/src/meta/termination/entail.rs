@@ -4,6 +4,7 @@
 //! that could make it true, and each case is tried in turn.
 
 use super::subterm::{Comparer, Descent};
+use crate::hash::Map;
 use crate::lf::{Head, Node, Store, Term};
 use crate::meta::theory::Order;
 use crate::stack::deeper;
@@ -139,14 +140,20 @@ impl Comparer<'_> {
 
     /// Climbs from `smaller` through the facts, by each at most once weakly and once strictly.
     fn chain(&mut self, facts: &[Comparison], smaller: Term, larger: Term) -> Descent {
-        let mut links = Vec::new();
+        // Only a variable itself is at most that variable, so those links are kept by variable.
+        let mut links = Map::<Option<u32>, Vec<_>>::default();
         for fact in facts {
             let Some((low, high)) = fact.terms() else { continue };
             let step =
                 if fact.relation == Relation::Less { Descent::Strict } else { Descent::Weak };
-            links.push((low, step, high, Descent::Unknown));
-            if fact.relation == Relation::Equal {
-                links.push((high, step, low, Descent::Unknown));
+            let reverse = (fact.relation == Relation::Equal).then_some((high, low));
+            for (low, high) in [(low, high)].into_iter().chain(reverse) {
+                links.entry(self.variable(low)).or_default().push((
+                    low,
+                    step,
+                    high,
+                    Descent::Unknown,
+                ));
             }
         }
         let then = |first: Descent, second| {
@@ -155,18 +162,28 @@ impl Comparer<'_> {
         let (mut best, mut bounds) = (Descent::Unknown, vec![(smaller, Descent::Weak)]);
         while let Some((bound, so_far)) = bounds.pop() {
             best = best.max(then(so_far, self.descent(bound, larger)));
-            if best == Descent::Strict || !self.spend(links.len()) {
-                break;
-            }
-            for (low, step, high, reached) in &mut links {
-                let descent = then(so_far.max(*step), self.descent(bound, *low));
-                if descent > *reached {
-                    *reached = descent;
-                    bounds.push((*high, descent));
+            let own = self.variable(self.store.body(bound));
+            for key in [None].into_iter().chain(own.map(Some)) {
+                let links = links.get_mut(&key).map_or(&mut [][..], Vec::as_mut_slice);
+                if best == Descent::Strict || !self.spend(links.len()) {
+                    return best;
+                }
+                for (low, step, high, reached) in links {
+                    let descent = then(so_far.max(*step), self.descent(bound, *low));
+                    if descent > *reached {
+                        *reached = descent;
+                        bounds.push((*high, descent));
+                    }
                 }
             }
         }
         best
+    }
+
+    /// The variable that a term is, without arguments.
+    fn variable(&self, term: Term) -> Option<u32> {
+        let Node::App(Head::Free(index), spine) = self.store.node(term) else { return None };
+        self.store.spine(spine).is_empty().then_some(index)
     }
 
     /// The cases of the next fact that has any to tell apart. A false fact has none.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::lf::{ConstId, Name, Signature, Store, Term};
-use crate::meta::clause::{Origin, Reading};
+use super::World;
+use crate::lf::ConstId;
 use crate::meta::termination::Claim;
 use crate::source::Span;
 use crate::syntax::ast::{Mode, Relation};
@@ -18,36 +18,6 @@ pub(crate) struct Retained {
     /// One of the clauses that rely on it.
     pub(crate) user: ConstId,
 }
-
-/// `some {X:A}.. block {x:B}..`
-#[derive(Clone, Debug)]
-pub(crate) struct Block {
-    pub(crate) name: Name,
-    /// How many of the context's binders, the first ones, are the `some` variables.
-    pub(crate) some: u32,
-    /// The closed, lasting kind `{X:A}.. {x:B}.. type`.
-    pub(crate) context: Term,
-    pub(crate) span: Span,
-    pub(in crate::meta) reading: Reading,
-}
-
-impl Block {
-    /// `None` if it is too large to read. `span` is its declaration.
-    pub(crate) fn new(
-        signature: &Signature,
-        name: Name,
-        span: Span,
-        some: u32,
-        context: Term,
-    ) -> Option<Self> {
-        let reading =
-            Reading::new(&Store::new(signature), Origin::Block(name, span), context, some)?;
-        Some(Self { name, some, context, span, reading })
-    }
-}
-
-/// The blocks that contexts are made of. Unions are flattened.
-pub(crate) type World = Arc<[Arc<Block>]>;
 
 /// What a `%theorem` says of its family.
 #[derive(Clone, Debug)]

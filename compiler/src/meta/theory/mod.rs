@@ -1,13 +1,13 @@
 //! What the directives have claimed, and when.
 
+mod blocks;
 mod claims;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-pub(crate) use self::claims::{
-    Block, Measure, Modes, Order, Reduction, Retained, Statement, World,
-};
+pub(crate) use self::blocks::{Block, World};
+pub(crate) use self::claims::{Measure, Modes, Order, Reduction, Retained, Statement};
 use super::clause::{Formula, Part, Reading, too_large};
 use super::families::Families;
 use super::fault::Checked;
@@ -15,11 +15,12 @@ use super::grammar::ConstructorIndexes;
 use super::missing::Missing;
 use super::obligations::Obligation;
 use super::subordination::Subordination;
+use super::uniqueness::Obstacles;
 use crate::hash::Set;
 use crate::lf::{Checkpoint, ConstId, Constant, History, Moment, Name, Role, Signature, Store};
 
 /// The meta-level state of a signature.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Theory {
     pub(crate) subordination: Subordination,
     pub(crate) modes: History<Modes>,
@@ -48,6 +49,7 @@ pub struct Theory {
     pub(super) mentions: History<ConstId>,
     mentions_count: usize,
     pub(super) constructors: ConstructorIndexes,
+    pub(super) obstacles: Obstacles,
 }
 
 impl Theory {
@@ -83,6 +85,7 @@ impl Theory {
         self.measures.rollback(moment);
         self.reductions.rollback(moment);
         self.uniqueness.rollback(moment);
+        self.obstacles = Obstacles::default();
         self.statements.rollback(moment);
         self.totals.rollback(moment);
         while self.obligations.pop_if(|it| it.moment >= moment).is_some() {}
@@ -182,11 +185,9 @@ impl<'t> Snapshot<'t> {
         family: ConstId,
     ) -> impl Iterator<Item = (&'t Block, Formula<'t>)> {
         let store = Store::new(self.signature);
-        let world = self.theory.worlds.newest(self.signature.declared_family(family), self.moment);
-        (world.into_iter().flat_map(|world| world.iter()))
-            .flat_map(|block| {
-                block.reading.whole().parts(Part::Assumption).map(|it| (&**block, it))
-            })
+        let declared = self.signature.declared_family(family);
+        (self.theory.worlds.newest(declared, self.moment).into_iter())
+            .flat_map(move |world| world.assumptions(self.signature, declared))
             .filter(move |(_, assumption)| assumption.is_about(&store, family))
     }
 

@@ -6,7 +6,7 @@ mod tests;
 
 use super::fault::{Checked, Fault};
 use super::termination::Claim;
-use super::theory::{Modes, Snapshot, Statement};
+use super::theory::{Modes, Snapshot, Statement, World};
 use super::{Directive, coverage};
 use crate::lf::{ConstId, Standing};
 use crate::syntax::ast::{CallPattern, Mode, Termination, Theorem};
@@ -18,7 +18,7 @@ impl Directive<'_> {
         let inputs = theorem.implicit.iter().chain(theorem.universal).map(|_| Mode::Input);
         let modes: Modes = inputs.chain(theorem.existential.iter().map(|_| Mode::Output)).collect();
         let blocks = theorem.contexts.iter().map(|it| Ok(self.read_block(&theorem.name, it)?.0));
-        let world = blocks.collect::<Checked<_>>()?;
+        let world = World::new(blocks.collect::<Checked<Vec<_>>>()?.into());
         self.theory.modes.record(family, self.moment, modes.clone());
         self.theory.statements.record(family, self.moment, Statement { modes, world });
         self.conclude(family, Standing::Unproved);

@@ -5,7 +5,7 @@ use crate::lf::{Binder, ConstId, Store};
 use crate::meta::clause::{Formula, Step, schedule};
 use crate::meta::coverage::Premises;
 use crate::meta::fault::{Checked, Fault};
-use crate::meta::inhabitation::{Status, first_uninhabited};
+use crate::meta::inhabitation::Inhabitants;
 use crate::meta::locate::Extent;
 use crate::meta::modes;
 use crate::meta::theory::Snapshot;
@@ -21,9 +21,13 @@ pub(super) fn check(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
         unifier.undo(start);
         check_dropped_variables(snapshot, clause)?;
     }
-    for (block, assumption) in snapshot.assumptions(family) {
-        let instance = unifier.assume(block.shape());
-        check_rule(snapshot, &mut unifier, assumption, instance.first..instance.end)?;
+    let assumptions = Vec::from_iter(snapshot.assumptions(family));
+    for of_one_block in assumptions.chunk_by(|one, other| std::ptr::eq(one.0, other.0)) {
+        let (instance, mark) = (unifier.assume(of_one_block[0].0.shape()), unifier.mark());
+        for &(_, assumption) in of_one_block {
+            check_rule(snapshot, &mut unifier, assumption, instance.first..instance.end)?;
+            unifier.undo(mark);
+        }
         unifier.undo(start);
     }
     Ok(())
@@ -40,16 +44,20 @@ fn check_rule<'t>(
         rule.premises().next().map(|_| Premises::new(snapshot, unifier, rule, around));
     let mut has_value = vec![true; rule.level()];
     has_value.extend(rule.binders().map(|_| false));
+    let mut inhabitants = None;
     for step in schedule(snapshot, &store, rule) {
         let given = match &step {
             Step::Match(variable) => std::slice::from_ref(variable),
-            Step::Choose(variables) => {
-                check_inhabited(snapshot, rule, variables, &has_value)?;
-                variables
-            }
-            Step::Witness(variables) => {
-                check_inhabited(snapshot, rule, variables, &has_value)?;
-                &[]
+            Step::Choose(variables) | Step::Witness(variables) => {
+                let inhabitants = inhabitants.get_or_insert_with(|| {
+                    let mut inhabitants = Inhabitants::new(snapshot, rule.inside().binders());
+                    (0..has_value.len())
+                        .filter(|&it| has_value[it])
+                        .for_each(|it| inhabitants.give(it));
+                    inhabitants
+                });
+                check_inhabited(snapshot, rule, variables, inhabitants)?;
+                if matches!(step, Step::Choose(_)) { &variables[..] } else { &[] }
             }
             &Step::Call(premise) => {
                 let callee = premise.atom(&store).family;
@@ -68,7 +76,8 @@ fn check_rule<'t>(
         };
         for level in given.iter().map(|variable| variable.level()) {
             has_value[level] = true;
-            premises.iter_mut().for_each(|premises| premises.fix(level));
+            premises.iter_mut().for_each(|premises| premises.give(level));
+            inhabitants.iter_mut().for_each(|inhabitants| inhabitants.give(level));
         }
     }
     Ok(())
@@ -78,13 +87,12 @@ fn check_inhabited(
     snapshot: Snapshot<'_>,
     rule: Formula<'_>,
     variables: &[Formula<'_>],
-    has_value: &[bool],
+    inhabitants: &mut Inhabitants<'_>,
 ) -> Checked {
-    let status = |&has_value| if has_value { Status::Given } else { Status::Unused };
+    let Some(level) = inhabitants.first_missing(variables.iter().map(|it| it.level())) else {
+        return Ok(());
+    };
     let binders = rule.inside().binders();
-    let mut context: Vec<_> = binders.iter().copied().zip(has_value.iter().map(status)).collect();
-    variables.iter().for_each(|variable| context[variable.level()].1 = Status::Wanted);
-    let Some(level) = first_uninhabited(snapshot, &context) else { return Ok(()) };
     let culprit = variables.iter().find(|variable| variable.level() == level);
     let extent = culprit.map_or(Extent::Whole, |&variable| Extent::variable(variable, None));
     Err(no_value(snapshot, rule, &binders[..=level])
@@ -97,9 +105,8 @@ fn check_dropped_variables(snapshot: Snapshot<'_>, clause: ConstId) -> Checked {
     let Some(&written) = snapshot.signature.written_variables.get(&clause) else { return Ok(()) };
     let (binders, _) = Store::new(snapshot.signature).telescope(written);
     let kept = snapshot.signature.constant(clause).implicit as usize;
-    let status = |level| if level < kept { Status::Given } else { Status::Wanted };
-    let context: Vec<_> = binders.iter().copied().zip((0..).map(status)).collect();
-    let Some(level) = first_uninhabited(snapshot, &context) else { return Ok(()) };
+    let missing = Inhabitants::first_missing_of(snapshot, binders.iter().copied(), |it| it < kept);
+    let Some(level) = missing else { return Ok(()) };
     let rule = snapshot.clause(clause)?;
     Err(no_value(snapshot, rule, &binders[..=level])
         .with_note(

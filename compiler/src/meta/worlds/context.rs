@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::matching::{Extension, Instance, Matcher};
 use crate::lf::Binder;
 use crate::meta::families::Families;
-use crate::meta::inhabitation::{Status, first_uninhabited};
+use crate::meta::inhabitation::Inhabitants;
 use crate::meta::theory::{Block, Snapshot, World};
 
 /// The contexts that one family may be called in.
@@ -32,8 +32,8 @@ impl<'t> Contexts<'_, 't> {
         matcher: &mut Matcher<'_>,
         other: &'o World,
     ) -> impl Iterator<Item = (&'o Block, Misfit<'t>)> {
-        let is_foreign =
-            |block: &&Arc<Block>| !self.world.iter().any(|own| Arc::ptr_eq(own, block));
+        let is_foreign = |block: &&Arc<Block>| !self.world.has(self.snapshot.signature, block);
+        let other = if Arc::ptr_eq(self.world, other) { &[][..] } else { other };
         other.iter().filter(is_foreign).filter_map(|block| {
             let ((binders, _), some) =
                 (matcher.unifier.store.telescope(block.context), block.some as usize);
@@ -57,6 +57,7 @@ impl<'t> Contexts<'_, 't> {
         // For each position at which a run of whole blocks ends, where the last of them starts.
         let mut starts = vec![None; last + 1];
         let (mut reached, mut uninhabited) = (0, None);
+        let candidates = self.world.candidates(&matcher.unifier.store, assumptions);
         for start in 0..=last {
             if start > 0 && starts[start].is_none() {
                 continue;
@@ -65,13 +66,13 @@ impl<'t> Contexts<'_, 't> {
             if !matcher.is_relevant(extension, start) {
                 starts[start + 1] = Some(start);
             }
-            for block in self.world.iter() {
+            for &block in &candidates {
                 let Some(Instance { end, has_value }) = matcher.instance(block, extension, start)
                 else {
                     continue;
                 };
                 match self.variable_without_value(block, &has_value) {
-                    Some(variable) => uninhabited = Some((&**block, variable)),
+                    Some(variable) => uninhabited = Some((block, variable)),
                     None if end > last => {
                         let mut run: Vec<_> = successors(Some(start), |&it| starts[it]).collect();
                         run.reverse();
@@ -89,8 +90,9 @@ impl<'t> Contexts<'_, 't> {
     /// an inhabitant.
     fn variable_without_value(&self, block: &Block, has_value: &[bool]) -> Option<usize> {
         has_value.iter().find(|&&it| !it)?;
-        let status = |&it| if it { Status::Given } else { Status::Wanted };
-        let binders = block.reading.whole().binders().map(|it| it.binder());
-        first_uninhabited(self.snapshot, &Vec::from_iter(binders.zip(has_value.iter().map(status))))
+        let binders = block.reading.whole().binders().take(has_value.len());
+        Inhabitants::first_missing_of(self.snapshot, binders.map(|it| it.binder()), |it| {
+            has_value[it]
+        })
     }
 }

@@ -9,7 +9,7 @@ use crate::meta::theory::{Block, Snapshot};
 use crate::source::Span;
 use crate::unify::{Sort, Unifier};
 
-pub(super) struct Matcher<'t> {
+pub(in crate::meta) struct Matcher<'t> {
     pub(super) unifier: Unifier<'t>,
     /// The rigid variable for each level.
     rigid: Vec<Term>,
@@ -34,7 +34,7 @@ pub(super) struct Instance {
 }
 
 impl<'t> Matcher<'t> {
-    pub(super) fn new(snapshot: Snapshot<'t>) -> Self {
+    pub(in crate::meta) fn new(snapshot: Snapshot<'t>) -> Self {
         Self { unifier: snapshot.unifier(), rigid: Vec::new(), levels: Vec::new() }
     }
 
@@ -80,7 +80,7 @@ impl<'t> Matcher<'t> {
         let Self { unifier, levels, .. } = self;
         let mut values: Arguments =
             (0..block.some).map(|_| unifier.untyped(Sort::Unknown)).collect();
-        for parameter in block.reading.whole().binders().skip(block.some as usize) {
+        for parameter in block.assumptions() {
             let parameter = parameter.binder().domain;
             let family = unifier.store.target_family(parameter);
             loop {

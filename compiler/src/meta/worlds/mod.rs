@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use self::clauses::Walk;
 use self::context::Contexts;
-use self::matching::Matcher;
+pub(super) use self::matching::Matcher;
 use super::Directive;
 use super::clause::{Formula, too_large};
 use super::families::Families;
@@ -46,6 +46,7 @@ impl<'t> Snapshot<'t> {
     /// on. The rest can be added to any derivation that is found without them.
     pub(super) fn essential_binders<'r>(
         self,
+        matcher: &mut Matcher<'_>,
         premise: Formula<'r>,
         inputs: &[Term],
     ) -> Vec<Formula<'r>> {
@@ -55,7 +56,7 @@ impl<'t> Snapshot<'t> {
             (Vec::from_iter(premise.binders().map(Formula::binder)), &self.below(family));
         let starts = self.theory.worlds.newest(family, self.moment).and_then(|world| {
             Contexts { snapshot: self, world, relevant }
-                .admits(&mut Matcher::new(self), premise.level(), &binders)
+                .admits(matcher, premise.level(), &binders)
                 .ok()
         });
         let Some(starts) = starts else { return formulas };
@@ -105,7 +106,7 @@ impl Directive<'_> {
     ) -> Checked {
         let (block, written) = self.read_block(name, block)?;
         let name = block.name;
-        self.theory.blocks.record(name, self.moment, Arc::new([block]));
+        self.theory.blocks.record(name, self.moment, World::new(vec![block].into()));
         self.admit_context(written)?;
         self.signature.give_to_block(name, self.moment);
         Ok(())
@@ -175,12 +176,15 @@ impl Directive<'_> {
 
     /// The blocks that some names stand for, each once.
     fn world(&self, names: &[Identifier<'_>]) -> Checked<World> {
+        if let [name] = names {
+            return self.blocks_named(name).cloned();
+        }
         let (mut blocks, mut seen) = (Vec::new(), Set::default());
         for name in names {
             let named = self.blocks_named(name)?.iter();
             blocks.extend(named.filter(|&block| seen.insert(Arc::as_ptr(block))).cloned());
         }
-        Ok(blocks.into())
+        Ok(World::new(blocks.into()))
     }
 
     fn blocks_named(&self, name: &Identifier<'_>) -> Checked<&World> {
@@ -201,6 +205,9 @@ impl Directive<'_> {
 /// Drops the `some` variables that the block does not mention, and counts the others. World
 /// checking finds no value for such a variable, so coverage must not assume that there is one.
 fn without_idle_variables(store: &mut Store<'_>, context: Term, some: usize) -> (u32, Term) {
+    if store.used_binders(context)[..some].iter().all(|&is_used| is_used) {
+        return (some as u32, context);
+    }
     let (binders, end) = store.telescope(context);
     let (mut kept, mut body) = (0, end);
     for (position, &binder) in binders.iter().enumerate().rev() {
