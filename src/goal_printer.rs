@@ -1,11 +1,11 @@
 //! Printing the goals on a search's path in the terms of the source.
 
+use lfvm_bytecode_format::Optimization;
 use lfvm_bytecode_format::answer::Rule;
-use lfvm_bytecode_format::{Code, Optimization};
 use lfvm_compiler::lf::ConstId;
 use lfvm_compiler::readback::sketch::{GoalContext, Sketcher, Style};
 use lfvm_compiler::source::visible;
-use lfvm_vm::{Candidate, Stop, View};
+use lfvm_vm::{AddressSpace, Candidate, Stop, View};
 
 use crate::Location;
 use crate::search::Problem;
@@ -20,10 +20,10 @@ pub(crate) struct Declaration {
 
 impl Declaration {
     /// The declaration whose text has the candidate in it. The query's goal comes from none.
-    pub fn of(problem: &Problem, code: &Code, candidate: Option<Candidate>) -> Self {
+    pub fn of(problem: &Problem, code: &AddressSpace, candidate: Option<Candidate>) -> Self {
         let constant = candidate.and_then(|candidate| match candidate {
-            Candidate::Clause(index) => Some(code.clauses[index as usize].constant),
-            Candidate::Assumption { code: id, .. } => code.assumptions[id.0 as usize].owner,
+            Candidate::Clause(constant) => Some(constant),
+            Candidate::Assumption { code: id, .. } => code.assumption(id).owner,
         });
         let signature = &problem.program.signature;
         let span = constant.map_or(problem.goal.span, |id| signature.constant(ConstId(id)).span);
@@ -73,7 +73,8 @@ impl GoalPrinter {
         // Backtracking frees such a new variable when it undoes the binding.
         let first_new = std::mem::replace(&mut self.first_new, view.variable_ids().end);
         if self.first_new > first_new {
-            self.context.bequeath(|id| view.representative(id).filter(|&it| it >= first_new));
+            self.context
+                .follow_replacements(|id| view.representative(id).filter(|&it| it >= first_new));
         }
     }
 
@@ -84,10 +85,9 @@ impl GoalPrinter {
 
     /// Extends the context by what the goal of the view has in scope.
     pub fn enter(&mut self, problem: &Problem, view: &View) {
-        let code = view.code();
         let rule = match view.parent().and_then(|parent| parent.candidate) {
             None => return self.context.enter_query(&problem.store, &problem.goal),
-            Some(Candidate::Clause(index)) => Rule::Constant(code.clauses[index as usize].constant),
+            Some(Candidate::Clause(constant)) => Rule::Constant(constant),
             Some(Candidate::Assumption { position, .. }) => Rule::Assumption(position),
         };
         self.context.enter_premise(&problem.store, rule, view.goal().premise);
@@ -99,7 +99,7 @@ impl GoalPrinter {
 
     /// The goal of the view, as it is now.
     pub fn goal(&mut self, problem: &Problem, view: &mut View) -> Result<String, Stop> {
-        let family = ConstId(view.code().family(view.goal().family).constant);
+        let family = ConstId(view.goal().family.0);
         let arguments = view.arguments()?;
         Ok(self.sketcher(problem, view).atom(family, &arguments))
     }
@@ -122,7 +122,7 @@ impl GoalPrinter {
         position: u32,
     ) -> Result<Option<String>, Stop> {
         Ok(view.assumption(position)?.and_then(|(id, values)| {
-            let levels = &view.code().assumptions[id.0 as usize].captured;
+            let levels = &view.code().assumption(id).captured;
             self.sketcher(problem, view).assumption(position, levels, &values)
         }))
     }

@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::{panic, thread};
 
-use lfvm_bytecode_format::bytes::{Malformed, ensure};
+use lfvm_bytecode_format::bytes::Malformed;
 use lfvm_bytecode_format::object;
 use lfvm_compiler::archive::{self, Wanted};
 use lfvm_compiler::lf::Checkpoint;
@@ -47,25 +46,19 @@ pub(crate) fn read(path: &Path, bytes: &[u8], wanted: &Wanted) -> Result<Program
     decode(path, bytes, wanted).map_err(|cause| damaged(path, cause))
 }
 
-fn damaged(path: &Path, Malformed(reason): Malformed) -> Error {
+pub(crate) fn damaged(path: &Path, Malformed(reason): Malformed) -> Error {
     Error::new(ErrorKind::Damaged, format!("cannot read `{}`: {reason}", path.display()))
 }
 
 fn decode(path: &Path, bytes: &[u8], wanted: &Wanted) -> Result<Program, Malformed> {
     let object = object::read(bytes)?;
-    let read_declarations = || {
-        let sources = archive::read_sources(object.sources)?;
-        Ok((archive::read_signature(object.signature, &sources, wanted)?, sources))
-    };
-    let read_code = || match wanted {
-        Wanted::Everything => object::read_code(object.code),
-        _ => Ok(None),
-    };
-    let (declarations, code) = side_by_side(read_declarations, read_code);
-    let ((signature, sources), code) = (declarations?, code?);
-    let fits = code.as_ref().is_none_or(|(code, arities)| archive::fits(code, arities, &signature));
-    ensure(fits, "its code does not match its signature")?;
-    let lowering = Lowering::new(code.map(|(code, _)| code));
+    let sources = archive::read_sources(object.sources)?;
+    let signature = archive::read_signature(object.signature, &sources, wanted)?;
+    let code = object::read_code(object.code)?.map(|it| archive::ShippedCode::new(it, &signature));
+    if let (Some(code), Wanted::Everything) = (&code, wanted) {
+        code.check_directories(&signature)?;
+    }
+    let lowering = code.map_or_else(Lowering::default, |code| Lowering::shipped(path, code));
     let claims = match (object.claims, object.version) {
         (Some(section), _) => Claims::Encoded(section.to_vec()),
         (None, 1) => Claims::Missing("it is of format 1, in which an earlier lfvm kept no claims"),
@@ -76,18 +69,6 @@ fn decode(path: &Path, bytes: &[u8], wanted: &Wanted) -> Result<Program, Malform
     let (end, source_count) = (signature.checkpoint(), sources.files().len());
     let object = Some(LoadedObject { path: path.into(), end, source_count, claims });
     Ok(Program { signature, sources, lowering, object, ..Program::default() })
-}
-
-/// Does two jobs at once, or in turn if the system has no thread to give.
-fn side_by_side<A, B: Send>(here: impl FnOnce() -> A, there: impl Fn() -> B + Sync) -> (A, B) {
-    thread::scope(|scope| {
-        let worker = thread::Builder::new().spawn_scoped(scope, &there);
-        let first = here();
-        match worker {
-            Ok(worker) => (first, worker.join().unwrap_or_else(|it| panic::resume_unwind(it))),
-            Err(_) => (first, there()),
-        }
-    })
 }
 
 impl Program {

@@ -1,9 +1,8 @@
 //! A loaded program. `load`, `search`, `object` and `checkpoint` add the methods that are their jobs.
 
 use std::fmt;
-use std::sync::Arc;
 
-use lfvm_bytecode_format::Code;
+use lfvm_bytecode_format::Units;
 use lfvm_bytecode_format::disassemble::Disassembler;
 use lfvm_compiler::lf::{ConstId, Fixity, Role, Signature, Standing};
 use lfvm_compiler::meta::Theory;
@@ -60,7 +59,7 @@ impl Program {
             }
         }
         let code = self.whole_code(optimizations)?;
-        let disassembler = Disassembler { code: &code, name_of: &|id| name_of(id).to_owned() };
+        let disassembler = Disassembler { units: &code, name_of: &|id| name_of(id).to_owned() };
         let mut listing = String::new();
         let written = match family {
             Some(name) => disassembler.families(&mut listing, &|id| name_of(id) == name),
@@ -95,9 +94,9 @@ impl Program {
         self.signature.fixity(self.signature.lookup(name)?, self.signature.now)
     }
 
-    pub(crate) fn whole_code(&self, optimizations: Optimizations) -> Result<Arc<Code>, Error> {
+    pub(crate) fn whole_code(&self, optimizations: Optimizations) -> Result<Units, Error> {
         let code = self.lowering.whole_program(&self.signature, optimizations.0);
-        code.map_err(|error| Error::rejected(error, &self.sources))
+        code.map_err(|fault| fault.located(&self.sources))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The word that terms are made of, in the program's data and on the machine's heap.
+//! The word that terms are made of, in a unit's closed terms and on the machine's heap.
 //!
 //! ```text
 //!  63            32 31           5   4   3   0
@@ -57,6 +57,9 @@ impl Key {
     pub const SYMBOLS: u32 = 1 << (31 - SYMBOL_SHIFT);
     /// The key of a node that holds a run of a query's variables, so that they take one register.
     pub const BUNDLE: Self = Self::constant(Self::SYMBOLS - 1);
+    pub const BUNDLE_ARITY: usize = 256;
+    /// The key of a node `[value, rest]` in a list of values that a long clause will need later.
+    pub const SPILL: Self = Self::constant(Self::SYMBOLS - 2);
 
     #[inline]
     pub const fn new(tag: Tag, symbol: u32) -> Self {
@@ -68,10 +71,16 @@ impl Key {
         Self::new(Tag::Constant, symbol)
     }
 
-    /// The key of the uses of an entry of [`Code::definitions`](crate::Code::definitions).
+    /// The key of the uses of a defined constant.
     #[inline]
-    pub const fn definition(index: u32) -> Self {
-        Self::constant(Self::SYMBOLS + index)
+    pub const fn definition(constant: u32) -> Self {
+        Self::constant(Self::SYMBOLS + constant)
+    }
+
+    /// The signature's number for the constant, declared or defined, that has this key.
+    #[inline]
+    pub const fn constant_id(self) -> u32 {
+        self.symbol() % Self::SYMBOLS
     }
 
     /// Whether a term with this key is a use of a definition.

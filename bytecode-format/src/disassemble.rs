@@ -2,11 +2,14 @@
 
 use std::fmt::{self, Write};
 
-use crate::{Cell, Code, FamilyId, Instruction, Key, Mark, Operand, Step, Tag, Target, Transfer};
+use crate::{
+    Cell, Code, FamilyId, FamilyUnit, Instruction, Key, Map, Mark, Nodes, Operand, Step, Tag,
+    Target, Transfer, Units,
+};
 
 /// Prints code, given the name of each constant.
 pub struct Disassembler<'a> {
-    pub code: &'a Code,
+    pub units: &'a Units,
     pub name_of: &'a dyn Fn(u32) -> String,
 }
 
@@ -17,94 +20,95 @@ impl Disassembler<'_> {
     /// Prints every family, then the definitions that the code uses, then every query.
     pub fn program(&self, out: &mut dyn Write) -> fmt::Result {
         self.families(out, &|_| true)?;
-        for definition in &self.code.definitions {
-            let value = self.term(definition.value, &mut { SHOWN_NODES });
-            writeln!(out, "definition {}\n  {value}\n", (self.name_of)(definition.constant))?;
+        for unit in &self.units.definitions {
+            let value = self.term(&unit.nodes, unit.value, &mut { SHOWN_NODES });
+            writeln!(out, "definition {}\n  {value}\n", (self.name_of)(unit.constant))?;
         }
-        for (number, query) in (1..).zip(&self.code.queries) {
+        for (number, query) in (1..).zip(&self.units.queries) {
             writeln!(out, "query {number}")?;
-            self.block(out, query.start)?;
+            self.block(out, &query.code, query.start)?;
             writeln!(out)?;
         }
         Ok(())
     }
 
-    /// Prints the indexes, clauses and assumptions of the families whose constants are wanted.
+    /// Prints the indexes, clauses and assumptions of the families whose constants are wanted. An
+    /// assumption is listed with its family, whichever unit makes it.
     pub fn families(&self, out: &mut dyn Write, is_wanted: &dyn Fn(u32) -> bool) -> fmt::Result {
-        let code = self.code;
-        let mut listings: Vec<_> =
-            code.families.iter().map(|it| is_wanted(it.constant).then(String::new)).collect();
-        for procedure in &code.procedures {
-            if let Some(listing) = &mut listings[procedure.family.0 as usize] {
-                write!(listing, "  index (clauses: {}) ", procedure.clause_count)?;
-                self.index(listing, procedure.root, 4)?;
+        let Units { families, queries, .. } = self.units;
+        let mut assumptions = Map::<FamilyId, String>::default();
+        for code in families.iter().map(|it| &it.code).chain(queries.iter().map(|it| &it.code)) {
+            for (number, assumption) in code.assumptions.iter().enumerate() {
+                if is_wanted(assumption.family.id.0) {
+                    let listing = assumptions.entry(assumption.family.id).or_default();
+                    let owner = assumption.owner.map_or_else(|| "a query".to_owned(), self.name_of);
+                    writeln!(listing, "  assumption #{number}, made by {owner}")?;
+                    self.block(listing, code, assumption.entry)?;
+                }
             }
         }
-        for clause in &code.clauses {
-            if let Some(listing) = &mut listings[clause.family.0 as usize] {
-                writeln!(listing, "  clause {}", (self.name_of)(clause.constant))?;
-                self.block(listing, clause.entry)?;
+        for unit in families.iter().filter(|unit| is_wanted(unit.family.id.0)) {
+            let FamilyUnit { family, code, index } = unit;
+            writeln!(out, "family {}/{}", (self.name_of)(family.id.0), family.arity)?;
+            write!(out, "  index (clauses: {}) ", code.clauses.len())?;
+            self.index(out, unit, index.root, 4)?;
+            for clause in &code.clauses {
+                writeln!(out, "  clause {}", (self.name_of)(clause.constant))?;
+                self.block(out, code, clause.entry)?;
             }
-        }
-        for (number, assumption) in code.assumptions.iter().enumerate() {
-            if let Some(listing) = &mut listings[assumption.family.0 as usize] {
-                let owner = assumption.owner.map_or_else(|| "a query".to_owned(), self.name_of);
-                writeln!(listing, "  assumption #{number}, made by {owner}")?;
-                self.block(listing, assumption.entry)?;
-            }
-        }
-        for (family, listing) in code.families.iter().zip(listings) {
-            if let Some(listing) = listing {
-                writeln!(
-                    out,
-                    "family {}/{}\n{listing}",
-                    (self.name_of)(family.constant),
-                    family.arity
-                )?;
-            }
+            writeln!(out, "{}", assumptions.remove(&family.id).unwrap_or_default())?;
         }
         Ok(())
     }
 
-    fn index(&self, out: &mut dyn Write, target: Target, indent: usize) -> fmt::Result {
+    fn index(
+        &self,
+        out: &mut dyn Write,
+        unit: &FamilyUnit,
+        target: Target,
+        indent: usize,
+    ) -> fmt::Result {
+        let FamilyUnit { code, index, .. } = unit;
         let switch = match target.step() {
             Step::Fail => return writeln!(out, "fail"),
             step @ (Step::Clause(_) | Step::Alternatives(_)) => {
-                let names: Vec<_> =
-                    self.code.candidates(target).map(|it| (self.name_of)(it.constant)).collect();
+                let clauses = target.entries(&index.alternatives).flat_map(|it| code.clause_at(it));
+                let names: Vec<_> = clauses.map(|it| (self.name_of)(it.constant)).collect();
                 let verb = if matches!(step, Step::Clause(_)) { "" } else { "try " };
                 return writeln!(out, "{verb}{}", names.join(" "));
             }
-            Step::Switch(index) => self.code.switches[index as usize],
+            Step::Switch(number) => index.switches[number as usize],
         };
         match switch.argument {
             0 => writeln!(out, "switch r{}", switch.from)?,
             n => writeln!(out, "switch r{} = argument {n} of r{}", switch.to, switch.from)?,
         }
-        let cases = self.code.cases[switch.cases()].iter();
-        let named = cases.map(|case| ((self.name_of)(case.key.symbol()), case.target));
+        let cases = index.cases[switch.cases()].iter();
+        let named = cases.map(|case| (self.head(case.key), case.target));
         let others =
             [("(other)".to_owned(), switch.otherwise), ("(variable)".to_owned(), switch.flexible)];
         for (label, target) in named.chain(others) {
             write!(out, "{:indent$}{label}: ", "")?;
-            self.index(out, target, indent + 2)?;
+            self.index(out, unit, target, indent + 2)?;
         }
         Ok(())
     }
 
-    fn block(&self, out: &mut dyn Write, entry: u32) -> fmt::Result {
-        for (address, &instruction) in (entry..).zip(self.code.block(entry)) {
-            let line =
-                format!("{address:8}  {:16} {}", instruction.name(), self.operands(instruction));
+    fn block(&self, out: &mut dyn Write, code: &Code, entry: u32) -> fmt::Result {
+        for (address, &instruction) in (entry..).zip(code.block(entry)) {
+            let line = format!(
+                "{address:8}  {:16} {}",
+                instruction.name(),
+                self.operands(code, instruction)
+            );
             writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())
     }
 
     /// A written register is marked `>`, and a transfer that drops the fresh mark `~`.
-    fn operands(&self, instruction: Instruction) -> String {
-        let code = self.code;
-        let family = |id: FamilyId| (self.name_of)(code.family(id).constant);
+    fn operands(&self, code: &Code, instruction: Instruction) -> String {
+        let family = |id: FamilyId| (self.name_of)(id.0);
         let transfers = |list: &[Transfer]| {
             let show = |it: &Transfer| {
                 format!("r{}{}>r{}", it.from, if it.mark == Mark::Drop { "~" } else { "" }, it.to)
@@ -131,7 +135,7 @@ impl Disassembler<'_> {
                 words.push(self.head(key));
             }
             Operand::Ground(address) => {
-                words = vec![self.term(key.at(address), &mut { SHOWN_NODES })]
+                words = vec![self.term(&code.nodes, key.at(address), &mut { SHOWN_NODES })]
             }
             Operand::FamilyId(id) => words.push(family(FamilyId(id))),
             Operand::AssumptionId(number) => words.push(format!("#{number}")),
@@ -143,20 +147,22 @@ impl Disassembler<'_> {
     fn head(&self, key: Key) -> String {
         match key.at(0).tag() {
             _ if key == Key::BUNDLE => "%bundle".into(),
+            _ if key == Key::SPILL => "%spill".into(),
             Tag::Lambda => format!("[x{}]", key.symbol()),
             Tag::Name => format!("x{}", key.symbol()),
-            _ => (self.name_of)(self.code.constant(key)),
+            _ => (self.name_of)(key.constant_id()),
         }
     }
 
-    fn term(&self, term: Cell, budget: &mut u32) -> String {
-        let (head, children) = (self.head(term.key()), self.code.children(term));
+    fn term(&self, nodes: &Nodes, term: Cell, budget: &mut u32) -> String {
+        let (head, children) = (self.head(term.key()), nodes.children(term));
         if children.is_empty() {
             return head;
         }
         let Some(rest) = budget.checked_sub(1) else { return "...".to_owned() };
         *budget = rest;
-        let children: Vec<_> = children.iter().map(|&child| self.term(child, budget)).collect();
+        let children: Vec<_> =
+            children.iter().map(|&child| self.term(nodes, child, budget)).collect();
         format!("({head} {})", children.join(" "))
     }
 }

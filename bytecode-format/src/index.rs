@@ -2,8 +2,25 @@
 
 use crate::{Key, Register, struct_codec};
 
-/// Ends each list in `Code::alternatives`.
+/// Ends each list in `Index::alternatives`.
 pub const END_OF_CLAUSES: u32 = u32::MAX;
+
+/// The decision tree over the clauses of one unit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Index {
+    pub root: Target,
+    pub switches: Vec<Switch>,
+    pub cases: Vec<Case>,
+    pub alternatives: Vec<u32>,
+}
+struct_codec!(Index { root, switches, cases, alternatives });
+
+impl Default for Index {
+    fn default() -> Self {
+        let (switches, cases, alternatives) = Default::default();
+        Self { root: Target::FAIL, switches, cases, alternatives }
+    }
+}
 
 /// A node of a decision tree, packed into a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,9 +31,9 @@ struct_codec!(Target { 0 });
 pub enum Step {
     /// Only the clause at this instruction may match.
     Clause(u32),
-    /// Look at the goal, as this entry of `Code::switches` says.
+    /// Look at the goal, as this entry of `Index::switches` says.
     Switch(u32),
-    /// Try two or more clauses, listed in `Code::alternatives` from this index.
+    /// Try two or more clauses, listed in `Index::alternatives` from this index.
     Alternatives(u32),
     Fail,
 }
@@ -43,6 +60,16 @@ impl Target {
             _ => Step::Fail,
         }
     }
+
+    /// The entries of the clauses of a leaf, in order, given the `alternatives` of its index.
+    pub fn entries(self, alternatives: &[u32]) -> impl Iterator<Item = u32> {
+        let (single, list) = match self.step() {
+            Step::Clause(entry) => (Some(entry), &[][..]),
+            Step::Alternatives(start) => (None, &alternatives[start as usize..]),
+            Step::Switch(_) | Step::Fail => (None, &[][..]),
+        };
+        single.into_iter().chain(list.iter().copied().take_while(|&it| it != END_OF_CLAUSES))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +88,7 @@ pub struct Switch {
     pub argument: u16,
     /// Where the subterm goes, resolved.
     pub to: Register,
-    /// Where its stretch of `Code::cases` starts. Their keys are constants, ascending.
+    /// Where its range of `Index::cases` starts. Their keys are constants, ascending.
     pub first_case: u32,
     pub case_count: u32,
     /// For a rigid head that no case names.

@@ -6,7 +6,7 @@ use crate::{Key, Mark, struct_codec};
 /// A goal's arguments arrive in the registers from 0.
 pub type Register = u16;
 
-/// A stretch of one of the tables of a [`Code`](crate::Code).
+/// A range of one of the tables of a [`Code`](crate::Code).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[repr(C, packed(2))]
 pub struct List {
@@ -33,6 +33,8 @@ impl Codec for List {
 
 /// Copies one register to another, at once or across a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// A size that is a power of two spares each loop over a list of them a division.
+#[repr(align(8))]
 pub struct Transfer {
     pub from: Register,
     pub to: Register,
@@ -74,11 +76,12 @@ operands! {
     Reads(List),
     /// Registers that are written, listed in `Code::registers`.
     Writes(List),
-    /// A stretch of `Code::transfers`.
+    /// A range of `Code::transfers`.
     Transfers(List),
-    /// The address of a node in `Code::data`, or 0 for an atom. It goes with a key.
+    /// The number of one of `Code::nodes`, or 0 for an atom; once linked, its address. It goes
+    /// with a key.
     Ground(u32),
-    /// An index into `Code::families`.
+    /// The signature's number for a family.
     FamilyId(u32),
     /// An index into `Code::assumptions`.
     AssumptionId(u32),
@@ -147,17 +150,17 @@ instructions! {
     Get0 { key: Key, term: In },
     /// Match `term` with `key a`: read its argument, or bind it to a node over a new variable.
     Get1 { key: Key, term: In, a: Out },
-    /// Likewise for `key a b`.
+    /// Match `term` with `key a b`: read both arguments, or bind it to a node over new variables.
     Get2 { key: Key, term: In, a: Out, b: Out },
-    /// Likewise for `key a b c`.
+    /// Match `term` with `key a b c`: read all three, or bind it to a node over new variables.
     Get3 { key: Key, term: In, a: Out, b: Out, c: Out },
-    /// Likewise for any number of arguments.
+    /// Match `term` with `key` applied to `arguments`: read them, or bind it to a node over new ones.
     GetMany { key: Key, term: In, arguments: Writes },
     /// Unify `term` with `key a`, where `a` has a value.
     Get1Known { key: Key, term: In, a: In },
-    /// Match `term` with `key a b`, where `a` has a value.
+    /// Match `term` with `key a b`: unify the first argument with `a`, and read the second.
     Get2KnownFirst { key: Key, term: In, a: In, b: Out },
-    /// Match `term` with `key a b`, where `b` has a value.
+    /// Match `term` with `key a b`: read the first argument, and unify the second with `b`.
     Get2KnownSecond { key: Key, term: In, a: Out, b: In },
     /// Unify `term` with `key a b`, where both have values.
     Get2Known { key: Key, term: In, a: In, b: In },
@@ -201,6 +204,6 @@ instructions! {
 
     /// Add to the proof the use of a constant, with the values of its variables.
     Record { constant: u32, variables: Reads },
-    /// Likewise for the assumption being run.
+    /// Add to the proof the use of the assumption being run, with the values of its variables.
     RecordAssumption { variables: Reads },
 }

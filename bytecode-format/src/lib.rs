@@ -10,18 +10,24 @@ pub mod disassemble;
 mod hash;
 mod index;
 mod instruction;
+mod nodes;
 pub mod object;
 mod optimization;
+mod section;
 mod summary;
+mod unit;
 pub mod verify;
 
 pub use cell::{Cell, Key, Mark, Tag};
-pub use code::{Assumption, Clause, Code, Definition, Entry, Family, KeySource, Link, Procedure};
+pub use code::{Assumption, Clause, Code, Family, KeySource};
 pub use hash::{Map, Set, hash_of};
-pub use index::{Case, END_OF_CLAUSES, Step, Switch, Target};
+pub use index::{Case, END_OF_CLAUSES, Index, Step, Switch, Target};
 pub use instruction::{
     AssumptionId, FamilyId, Ground, In, Instruction, List, Operand, Out, Reads, Register, Transfer,
     Transfers, Writes,
 };
+pub use nodes::{Node, Nodes};
 pub use optimization::{Optimization, Optimizations};
+pub use section::{CodeSection, FamilyEntry};
 pub use summary::{Header, MAX_ARITY, MAX_NAME, Summary};
+pub use unit::{DefinitionUnit, FamilyUnit, GoalUnit, Units};

@@ -1,14 +1,13 @@
 //! The `.lfo` container: a header, then tagged sections.
 
-use crate::Code;
-use crate::bytes::{Codec, Malformed, ensure, take};
-use crate::verify::{Arities, verify};
+use crate::bytes::{Malformed, ensure, take};
+use crate::{CodeSection, Units};
 
 pub const MAGIC: &[u8; 8] = b"\x89LFO\r\n\x1a\n";
 /// The version of the container and of every section but the code.
 pub const FORMAT_VERSION: u32 = 2;
 /// The version of the instruction set, the cell layout and the code section's encoding.
-pub const CODE_VERSION: u32 = 6;
+pub const CODE_VERSION: u32 = 7;
 
 const SIGNATURE: &[u8; 4] = b"SIGN";
 const SOURCES: &[u8; 4] = b"SRCS";
@@ -31,9 +30,9 @@ pub fn has_magic(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
 }
 
-pub fn write(signature: &[u8], sources: &[u8], claims: Option<&[u8]>, code: &Code) -> Vec<u8> {
+pub fn write(signature: &[u8], sources: &[u8], claims: Option<&[u8]>, code: &Units) -> Vec<u8> {
     let mut encoded = CODE_VERSION.to_le_bytes().to_vec();
-    code.write(&mut encoded);
+    CodeSection::write(code, &mut encoded);
     let mut body = Vec::new();
     let required = [(SIGNATURE, signature), (SOURCES, sources), (CODE, &encoded)];
     for (tag, content) in required.into_iter().chain(claims.map(|it| (CLAIMS, it))) {
@@ -63,15 +62,10 @@ pub fn read(bytes: &[u8]) -> Result<Object<'_>, Malformed> {
     Ok(Object { version, signature, sources, claims, code })
 }
 
-/// Decodes and verifies the code; `None` if it is of another version and must be compiled afresh.
-pub fn read_code(mut encoded: &[u8]) -> Result<Option<(Code, Arities)>, Malformed> {
-    if u32::from_le_bytes(fixed(&mut encoded)?) != CODE_VERSION {
-        return Ok(None);
-    }
-    let code = Code::read(&mut encoded)?;
-    ensure(encoded.is_empty(), "the code section has bytes left over")?;
-    let arities = verify(&code)?;
-    Ok(Some((code, arities)))
+/// The directories of the code; `None` if it is of another version and must be compiled afresh.
+pub fn read_code(mut encoded: &[u8]) -> Result<Option<CodeSection>, Malformed> {
+    let is_current = u32::from_le_bytes(fixed(&mut encoded)?) == CODE_VERSION;
+    is_current.then(|| CodeSection::read(encoded)).transpose()
 }
 
 /// The format version and what follows the header, if that is whole.
@@ -120,7 +114,7 @@ mod tests {
     use crate::Optimizations;
 
     fn sample() -> Vec<u8> {
-        write(b"signature", b"sources", Some(b"claims"), &Code::new(Optimizations::ALL))
+        write(b"signature", b"sources", Some(b"claims"), &Units::new(Optimizations::ALL))
     }
 
     #[test]
@@ -129,7 +123,7 @@ mod tests {
         let object = read(&bytes).unwrap();
         assert_eq!((object.signature, object.sources), (&b"signature"[..], &b"sources"[..]));
         assert_eq!((object.version, object.claims), (FORMAT_VERSION, Some(&b"claims"[..])));
-        assert_eq!(read_code(object.code).unwrap().unwrap().0, Code::new(Optimizations::ALL));
+        assert_eq!(read_code(object.code).unwrap().unwrap().optimizations, Optimizations::ALL);
     }
 
     #[test]

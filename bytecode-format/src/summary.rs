@@ -117,6 +117,7 @@ impl Summary {
         Self((self.0 | other.0) & !BOUND | self.0.max(other.0) & BOUND)
     }
 
+    #[inline]
     fn join_deep(self, other: Self) -> Self {
         let parts = [self.names(), other.names()];
         let least =
@@ -159,22 +160,30 @@ impl Summary {
     }
 
     /// The summary once only the names below `kept` are left in place, and those from `end` up
-    /// are renumbered to count from `base`.
+    /// are renumbered to count from `base`. The names in between are gone.
     #[inline]
     #[must_use]
     pub fn renumbered(self, kept: u32, end: u32, base: u32) -> Self {
+        debug_assert!(kept <= base, "a renumbered name would meet a kept one");
         let ((names, least), bound) = (self.names(), self.bound());
+        // No name moves and each has its own bit, so it is enough to clear those that are gone.
         if bound <= LAST && end == base {
             return self.with_names(Self::of_names(names & (below(kept) | from(end)), LAST, bound));
         }
         let low = self.under(kept);
+        // No name is high enough to move.
         if bound <= end {
             return low;
         }
+        // The least name that moves is the lowest bit from `end` up. If that is the last bit, all
+        // that is known is that the name is at least `least`, and at least `end`.
         let lowest = (names & from(end)).trailing_zeros();
         let lowest = if lowest < LAST { lowest } else { least.max(end) } - end + base;
+        // The last bit stands for every name above it too. As a sign bit it fills in all those,
+        // so each still has a bit after a shift down.
         let extended = i64::from(names as i16) >> end.min(LAST);
         let moved = (extended as u64) << base.min(LAST);
+        // Whatever lands on the last bit or above it shares that bit again.
         let moved = moved as u32 & below(LAST) | u32::from(moved >> LAST != 0) << LAST;
         low.join(Self::of_names(moved & from(lowest), lowest, (bound - end + base).min(MAX_NAME)))
     }
@@ -192,6 +201,9 @@ impl Summary {
 pub struct Header(pub Cell);
 
 impl Header {
+    /// Of the node at address 0, which atoms share.
+    pub const ATOM: Self = Self::new(0, Summary::CLOSED);
+
     #[inline]
     pub const fn new(arity: u32, summary: Summary) -> Self {
         Self(Cell(summary.0 | (arity as u64) << ARITY_SHIFT | Tag::Header as u64))

@@ -93,7 +93,7 @@ fn relevant_assumptions(view: &mut View) -> Result<Vec<u32>, Stop> {
     let (mut sharing, mut general) = (Vec::new(), Vec::new());
     for position in (goal.assumptions.saturating_sub(RECENT)..goal.assumptions).rev() {
         if let Some((id, values)) = view.assumption(position)?
-            && view.code().assumptions[id.0 as usize].family == goal.family
+            && view.code().assumption(id).family.id == goal.family
         {
             let own = parameters(&values);
             if own.is_empty() {

@@ -105,7 +105,6 @@ impl<'l> Loader<'l> {
 
     fn load_files(mut self, program: &mut Program, files: &[FileId]) -> Result<(), Error> {
         if !files.is_empty() {
-            program.lowering.forget_shipped();
             program.signature.terms.index_appended();
         }
         let outcome = files.iter().try_for_each(|&file| self.load_file(program, file));

@@ -2,9 +2,9 @@
 
 mod allowance;
 mod answers;
+mod conjuncts;
 mod goal;
 mod recurring;
-mod stages;
 mod watcher;
 
 use std::borrow::Cow;
@@ -12,18 +12,18 @@ use std::fmt::Display;
 
 use lfvm_compiler::kernel::{self, Verdict};
 use lfvm_compiler::lf::{self, Goal, Solution, Store};
+use lfvm_compiler::lower;
 use lfvm_compiler::print::{self, Printer};
 use lfvm_compiler::source::{Diagnostic, Sources, Span};
 use lfvm_vm::{Spent, Stop, Strategy};
 
-use crate::lowering::Flavor;
 use crate::{
     Answer, Error, ErrorKind, Limits, Location, Program, Query, QueryKind, SearchOptions,
     Statistics, memory,
 };
 pub use answers::Answers;
+use conjuncts::Conjuncts;
 pub(crate) use goal::GOAL_FILE;
-use stages::Stages;
 pub(crate) use watcher::{Milestone, Watcher};
 
 /// A goal and what it refers to.
@@ -60,7 +60,7 @@ impl<'p> Problem<'p> {
     ) -> Result<Query, Error> {
         let mut store = self.store.clone();
         let printer = Printer::new(&mut store, self.goal.moment, print_options(options));
-        let text = printer.with_variables(&self.goal.variables).staged_goal(&self.goal);
+        let text = printer.with_variables(&self.goal.variables).whole_goal(&self.goal);
         Ok(Query {
             kind,
             location: Location::new(self.sources.file(span.file), span.start),
@@ -123,7 +123,7 @@ pub(crate) struct Found<'p> {
 pub(crate) struct Search<'p> {
     problem: Problem<'p>,
     options: SearchOptions,
-    stages: Stages<'p>,
+    conjuncts: Conjuncts<'p>,
     statistics: Statistics,
 }
 
@@ -135,26 +135,26 @@ impl<'p> Search<'p> {
         needs_proofs: bool,
         watcher: &mut dyn Watcher,
     ) -> Result<Self, Error> {
-        let flavor = Flavor {
+        let code = lower::Options {
             optimizations: options.optimizations.0,
             with_proofs: needs_proofs || options.verify,
         };
-        let stages = Stages::start(&problem, options, flavor, watcher)?;
-        Ok(Self { problem, options: options.clone(), stages, statistics: Statistics::default() })
+        let conjuncts = Conjuncts::start(&problem, options, code, watcher)?;
+        Ok(Self { problem, options: options.clone(), conjuncts, statistics: Statistics::default() })
     }
 
     pub fn statistics(&self) -> Statistics {
-        let Spent { steps, time } = self.stages.spent();
+        let Spent { steps, time } = self.conjuncts.spent();
         Statistics { steps, time, ..self.statistics }
     }
 
     /// Whether the solution just found may have a successor.
     pub fn has_alternatives(&self) -> bool {
-        self.stages.has_alternatives()
+        self.conjuncts.has_alternatives()
     }
 
-    pub fn finish(&self, watcher: &mut dyn Watcher) -> Statistics {
-        self.stages.finish(watcher);
+    pub fn finish(&mut self, watcher: &mut dyn Watcher) -> Statistics {
+        self.conjuncts.finish(watcher);
         watcher.conclude(self.statistics());
         self.statistics()
     }
@@ -162,15 +162,15 @@ impl<'p> Search<'p> {
     /// Looks for the next solution, and tells whether there is one.
     pub fn advance(&mut self, watcher: &mut dyn Watcher) -> Result<bool, Error> {
         let _busy = self.options.progress.as_ref().map(|it| it.searching(self.problem.place()));
-        let is_found = self.stages.advance(&self.problem, &self.options, watcher)?;
+        let is_found = self.conjuncts.advance(&self.problem, &self.options, watcher)?;
         self.statistics.solutions += u64::from(is_found);
-        self.statistics.is_exhausted = !is_found && !self.stages.is_cut_short();
+        self.statistics.is_exhausted = !is_found && !self.conjuncts.is_cut_short();
         Ok(is_found)
     }
 
     /// Reads the solution just found, and verifies it if the options say so.
     pub fn read(&mut self) -> Result<Found<'p>, Error> {
-        let (mut store, solution) = self.stages.read(&self.options.limits)?;
+        let (mut store, solution) = self.conjuncts.read(&self.problem, &self.options.limits)?;
         let warning = if self.options.verify { self.verify(&mut store, &solution)? } else { None };
         Ok(Found { store, solution, warning })
     }
@@ -204,7 +204,7 @@ impl<'p> Search<'p> {
         job: impl FnOnce(&mut Store<'s>) -> T,
     ) -> Result<T, Error> {
         let limits = &self.options.limits;
-        allowance::within(limits, self.stages.spent().time, store, job)
+        allowance::within(limits, self.conjuncts.spent().time, store, job)
             .map_err(|stop| self.problem.stopped_reading(stop, limits))
     }
 
@@ -212,7 +212,7 @@ impl<'p> Search<'p> {
         let proof = found.solution.proof.filter(|_| self.problem.shows_proofs(&self.options));
         let mut goal = Cow::Borrowed(&*self.problem.goal);
         if !self.options.proofs {
-            // The variable of a stage is bound, so it is no part of the answer.
+            // The variable of a `sigma` is bound, so it is no part of the answer.
             for &witness in &self.problem.goal.stages {
                 goal.to_mut().variables[witness as usize].name = None;
             }

@@ -12,7 +12,7 @@ const MOST_CLAUSES: usize = 6;
 const DEEP: u64 = 50;
 
 pub(super) fn notes(program: &Program, recurring: &Recurring) -> Vec<String> {
-    if recurring.is_absorbed {
+    if recurring.is_busy_with_terms {
         return vec!["the work went into unifying and unfolding terms, and not into calls".into()];
     }
     let mut notes = Vec::new();

@@ -69,7 +69,7 @@ impl<'t> Tracer<'t> {
         if matches!(port, Port::Call { .. } | Port::Redo | Port::Resume) {
             printer.enter(problem, view);
         }
-        let family = ConstId(view.code().family(goal.family).constant);
+        let family = ConstId(goal.family.0);
         let (family, depth) = (problem.program.signature.name_of(family), goal.depth as usize);
         let is_shown = self.filter.admits(family, depth);
         let kind = if is_shown { step_kind(printer, texts, problem, port, view)? } else { None };

@@ -164,3 +164,25 @@ fn anonymous_clauses_print_as_in_twelf() {
     let answers = sandbox.json(&["query", "--all", "D : p", "a.elf"]).exits(0);
     assert_eq!(answers.fields("solution", "proof"), ["%-%", "%-%", "-"]);
 }
+
+#[test]
+fn clauses_that_come_between_queries_keep_their_order() {
+    let mut text = "t : type.  p : t -> t -> type.  a : t.  b : t.\n".to_owned();
+    let (mut visible, mut expected) = (Vec::new(), Vec::new());
+    for n in 0..40 {
+        let first = ["a", "b", "_"][n % 3];
+        text += &format!("c{n} : t.  - : p {first} c{n}.  %query * 1 p X c{n}.\n");
+        visible.extend((first != "b").then(|| format!("c{n}")));
+        text += &format!("%query {} * p a b -> p a Y.\n", visible.len() + 1);
+        expected.extend(["b".to_owned()].into_iter().chain(visible.clone()));
+    }
+    text += "%tabled p.  - : p a Y <- p a Y.  %deterministic p.  %query 1 * p b c38.";
+    text += &format!("%querytabled {} * p a Z.", visible.len());
+    let sandbox = Sandbox::new();
+    sandbox.write("a.elf", text);
+    sandbox.run(&["compile", "a.elf"]).exits(0);
+    for arguments in [&["run", "a.elf"][..], &["run", "a.lfo"], &["run", "--verify", "a.elf"]] {
+        let run = sandbox.json(arguments).exits(0);
+        assert_eq!([run.values("Y"), run.values("Z")], [&expected[..], &visible[..]]);
+    }
+}

@@ -77,3 +77,38 @@ fn an_inferred_type_that_explodes_is_refused() {
     let sandbox = Sandbox::with_plus(&format!("- : plus F0 z z {uses}."));
     assert!(sandbox.run(&["check", "a.elf"]).exits(1).stderr.contains("too large to reconstruct"));
 }
+
+#[test]
+fn a_tabled_query_may_have_many_variables() {
+    let list = lines(300, |n| format!("X{n} ,")) + "nil";
+    let sandbox = Sandbox::with_plus(&format!(
+        "{LISTS}any : list -> type.  %tabled any.  - : any L <- any L.  - : any L.
+         %querytabled 0 * any ({list})."
+    ));
+    assert_eq!(sandbox.json(&["run", "a.elf"]).exits(0).values("X300"), ["X300"]);
+}
+
+#[test]
+fn a_long_clause_keeps_each_variable_until_its_premises() {
+    const COUNT: usize = 2000;
+    let variables = lines(COUNT, |n| format!("X{n} ,"));
+    let value = |n: usize| if n.is_multiple_of(7) { "s z" } else { "z" };
+    let premises = lines(COUNT, |n| {
+        let (set, read) = (n * 3 % COUNT + 1, n * 11 % COUNT + 1);
+        format!("<- plus z ({}) X{set} <- ({{x:nat}} plus z X{read} _)", value(set))
+    });
+    let sandbox = Sandbox::with_plus(&format!(
+        "{LISTS}long : list -> type.  - : long ({variables} nil) {premises}.  %query 1 * long L."
+    ));
+    sandbox.run(&["compile", "a.elf"]).exits(0);
+    let expected = lines(COUNT, |n| format!("{} ,", value(n))).replace('\n', " ") + "nil";
+    assert!(sandbox.json(&["run", "a.lfo"]).exits(0).values("L") == [expected]);
+    assert!(std::fs::metadata(sandbox.path("a.lfo")).unwrap().len() < 4 << 20);
+}
+
+#[test]
+fn a_variable_passes_through_many_conjuncts() {
+    let conjuncts = lines(5000, |n| format!("sigma [D{n} : plus z X Y{n}]"));
+    let sandbox = Sandbox::with_plus(&format!("%query 1 * {conjuncts} plus z Y1 (s z)."));
+    assert_eq!(sandbox.json(&["run", "--verify", "a.elf"]).exits(0).values("Y5000"), ["s z"]);
+}

@@ -123,8 +123,33 @@ fn code_for_another_signature_is_refused() {
         "t : type.  p : t -> type.  a : t.  b : t.  c : t.",
         "t : type.  p : t -> type.  a : t.",
     ] {
-        let error = open(&Container { code: code.clone(), ..compile(other) }.seal()).unwrap_err();
+        let file = Container { code: code.clone(), ..compile(other) }.seal();
+        let goal = if other.contains("p b b") { "p X Y" } else { "p X" };
+        let error = open(&file).and_then(|(program, _)| ask(&program, goal)).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Damaged);
         assert!(error.to_string().contains("does not match its signature"), "{other}: {error}");
     }
+}
+
+#[test]
+fn a_damaged_unit_is_found_by_the_first_goal_that_reaches_it() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("new.lfo");
+    let text = "p : type.  q : type.  r : type.  - : p.  - : q <- p.  - : r.  - : q <- r.";
+    crate::exercise::source(text).unwrap().write(&path, Default::default()).unwrap();
+    let mut container = Container::open(&fs::read(path).unwrap()).unwrap();
+    // The last unit is that of `r`.
+    *container.code.last_mut().unwrap() = 0x7f;
+    let (program, _) = open(&container.seal()).unwrap();
+    assert_eq!(ask(&program, "p").unwrap(), 1);
+    let mut answers = program.query("q", &SearchOptions::default()).unwrap();
+    assert!(answers.next().unwrap().is_ok());
+    let error = answers.next().unwrap().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Damaged);
+    assert!(error.to_string().contains("old.lfo"), "{error}");
+}
+
+/// How many answers a goal has.
+fn ask(program: &Program, goal: &str) -> Result<usize, Error> {
+    program.query(goal, &SearchOptions::default())?.try_fold(0, |count, it| it.map(|_| count + 1))
 }

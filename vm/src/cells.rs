@@ -2,6 +2,9 @@
 //!
 //! The room is a power of two and every index is reduced modulo the room, so no index, however
 //! wrong, reads or writes outside the array. Safety owes nothing to the code being run.
+//!
+//! The same reduction makes the highest indices stand for the end of the array, whatever its size.
+//! So an array can grow from both ends: from 0 up, and from `u32::MAX` down.
 #![allow(unsafe_code)]
 
 use lfvm_bytecode_format::Cell;
@@ -15,12 +18,32 @@ pub(crate) struct Cells {
     words: Box<[u64]>,
     /// One less than the room.
     mask: usize,
+    /// The room, less one and less the cells in use at the upper end.
+    limit: usize,
 }
 
 impl Cells {
     pub(crate) fn with_room(room: usize) -> Self {
         let mask = room.next_power_of_two() - 1;
-        Self { words: vec![0; mask + WINDOW].into_boxed_slice(), mask }
+        Self { words: vec![0; mask + WINDOW].into_boxed_slice(), mask, limit: mask }
+    }
+
+    pub(crate) fn room(&self) -> usize {
+        self.mask + 1
+    }
+
+    /// How many cells are in use at the upper end.
+    pub(crate) fn upper_count(&self) -> usize {
+        self.mask - self.limit
+    }
+
+    /// Adds cells at the upper end, each below the one before, keeping the cells below `used`.
+    pub(crate) fn extend_downwards(&mut self, used: u32, cells: &[Cell]) {
+        self.reserve(used, used + cells.len() as u32);
+        for &cell in cells {
+            self.words[self.limit] = cell.0;
+            self.limit -= 1;
+        }
     }
 
     #[inline(always)]
@@ -48,7 +71,7 @@ impl Cells {
     /// Makes room for the indices below `end`, keeping the cells below `used`.
     #[inline(always)]
     pub(crate) fn reserve(&mut self, used: u32, end: u32) {
-        if end as usize > self.mask {
+        if end as usize > self.limit {
             self.grow(used as usize, end as usize);
         }
     }
@@ -59,8 +82,12 @@ impl Cells {
     fn grow(&mut self, used: usize, end: usize) {
         const PIECE: usize = 1 << 22;
         /// A system may refuse to reserve much more than it has, so large arrays only double.
-        const LARGE: usize = 1 << 24;
-        let larger = Self::with_room(if end < LARGE { 2 * end } else { end + 1 });
+        const LARGE: usize = 1 << 22;
+        let upper = &self.words[self.limit + 1..=self.mask];
+        let needed = end + upper.len();
+        let mut larger = Self::with_room(if needed < LARGE { 2 * needed } else { needed + 1 });
+        larger.limit -= upper.len();
+        larger.words[larger.limit + 1..=larger.mask].copy_from_slice(upper);
         let mut old = std::mem::replace(self, larger).words.into_vec();
         old.truncate(used);
         for start in (0..old.len()).step_by(PIECE).rev() {
@@ -82,5 +109,16 @@ mod tests {
         cells.reserve(4, 100);
         cells.set(99, Cell(9));
         assert_eq!((cells.get(3), cells.get(99)), (Cell(7), Cell(9)));
+    }
+
+    #[test]
+    fn the_upper_end_keeps_its_indices_as_either_end_grows() {
+        let mut cells = Cells::with_room(4);
+        for index in 0..100 {
+            cells.reserve(index, index + 1);
+            cells.set(index, Cell(index.into()));
+            cells.extend_downwards(index + 1, &[Cell((!index).into())]);
+        }
+        assert!((0..100).flat_map(|it| [it, !it]).all(|it| cells.get(it) == Cell(it.into())));
     }
 }

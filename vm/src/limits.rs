@@ -27,8 +27,11 @@ pub struct Spent {
     pub time: Duration,
 }
 
-/// Why a search ended before it was done.
+/// Why a machine stopped before it was done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// As wide as a cell or an address, so that a `Result` of either is two whole words, which stay in
+// registers. A narrower error makes the dispatch loop take results apart and put them together.
+#[repr(u64)]
 pub enum Stop {
     Steps,
     Time,
@@ -36,6 +39,8 @@ pub enum Stop {
     /// Binders nest deeper, or a term has more arguments, than a node's header can say.
     Nesting,
     Interrupted,
+    /// It goes on once its [request](crate::Machine::request) is met. Every other stop is final.
+    Unlinked,
 }
 
 impl fmt::Display for Stop {
@@ -46,6 +51,7 @@ impl fmt::Display for Stop {
             Self::Memory => "the memory limit was reached",
             Self::Nesting => "the limit on nested binders was reached",
             Self::Interrupted => "the search was interrupted",
+            Self::Unlinked => "the search needs code that it was not given",
         })
     }
 }
@@ -124,7 +130,7 @@ impl Meter {
     }
 
     /// Whether the recent work went into terms rather than into calls.
-    pub(crate) fn is_absorbed(&self) -> bool {
+    pub(crate) fn is_busy_with_terms(&self) -> bool {
         self.work > LEAST_WORK
     }
 

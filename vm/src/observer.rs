@@ -41,7 +41,7 @@ pub struct Goal {
 /// What is tried for a goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Candidate {
-    /// An index into `Code::clauses`.
+    /// A constant of the signature.
     Clause(u32),
     /// An assumption, and how many in scope are older.
     Assumption { code: AssumptionId, position: u32 },
@@ -50,8 +50,8 @@ pub enum Candidate {
 /// What the indexes made of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Selection {
-    /// The leaf of the family's index; [`Code::candidates`](lfvm_bytecode_format::Code::candidates)
-    /// lists its clauses.
+    /// The leaf of the family's index; [`candidates`](crate::AddressSpace::candidates) lists its
+    /// clauses.
     pub clauses: Target,
     /// How many assumptions of the family are in scope.
     pub assumptions: u32,

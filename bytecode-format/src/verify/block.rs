@@ -4,7 +4,7 @@ use super::names::{self, Names};
 use super::registers::Content;
 use super::{Checked, Verifier, entry_of};
 use crate::bytes::{Malformed, ensure};
-use crate::{FamilyId, Instruction, Operand, Register, Transfer};
+use crate::{Code, FamilyId, Instruction, Operand, Register, Transfer};
 
 /// The registers of one instruction, and the saves of one call. Kept for their capacity.
 #[derive(Default)]
@@ -16,9 +16,8 @@ pub(super) struct Operands {
 
 impl Verifier<'_> {
     /// Checks a block, from the registers as they are.
-    pub(super) fn block(&mut self, entry: u32, is_query: bool) -> Checked {
-        let (code, mut assumed) = (self.code, 0_u32);
-        let block = code.block(entry);
+    pub(super) fn block(&mut self, code: &Code, entry: u32, is_query: bool) -> Checked {
+        let (block, mut assumed) = (code.block(entry), 0_u32);
         let ends_well = block.last().map(|last| matches!(last, Instruction::Succeed { .. }));
         ensure(ends_well == Some(is_query), "a block has the wrong end")?;
         self.charge(block.len())?;
@@ -27,7 +26,7 @@ impl Verifier<'_> {
         };
         let mut binders = names::binders(block);
         for &instruction in block {
-            self.gather(instruction)?;
+            self.gather(code, instruction)?;
             match instruction {
                 Instruction::Enter { name } => {
                     let depth = self.registers.depth;
@@ -74,7 +73,7 @@ impl Verifier<'_> {
         let in_scope = Names::below(self.registers.depth);
         match instruction {
             Get0 { term, .. } => {
-                self.registers.believe([term.0].into_iter())?;
+                self.registers.consume([term.0].into_iter())?;
                 self.registers.create(term.0, false, Names::NONE)
             }
             Get1 { term, .. }
@@ -87,7 +86,7 @@ impl Verifier<'_> {
             | Get2Known { term, .. }
             | GetGround { term, .. } => self.take_apart(term.0, in_scope),
             Apply { function, .. } => self.take_apart(function.0, Names::NONE),
-            Unify { left, right } => self.registers.believe([left.0, right.0].into_iter()),
+            Unify { left, right } => self.registers.consume([left.0, right.0].into_iter()),
             PutVariable { to } => self.registers.create(to.0, true, in_scope),
             Put1 { to, .. }
             | Put2 { to, .. }
@@ -108,7 +107,7 @@ impl Verifier<'_> {
     fn take_apart(&mut self, source: Register, names: Names) -> Checked {
         let whole = self.registers.read(source)?;
         let names = self.expose(1)?.join(whole.names).join(names);
-        self.registers.believe([source].into_iter())?;
+        self.registers.consume([source].into_iter())?;
         let parts = &self.operands.writes;
         self.registers.expect_parts(whole, parts.len());
         parts.iter().try_for_each(|&part| self.registers.create(part, whole.may_be_marked, names))
@@ -134,15 +133,14 @@ impl Verifier<'_> {
         for transfer in moves {
             registers.write(transfer.to, registers.read(transfer.from)?.copied(transfer.mark))?;
         }
-        registers.believe(0..arity)?;
+        registers.consume(0..arity)?;
         registers.forget();
         saves.iter().zip(saved).try_for_each(|(save, content)| registers.write(save.to, *content))
     }
 
-    /// Lists the registers of an instruction, and checks the constant that it matches or builds.
-    fn gather(&mut self, instruction: Instruction) -> Checked {
-        let (code, Operands { reads, writes, .. }) = (self.code, &mut self.operands);
-        let (mut key, mut node, mut list) = (None, None, None);
+    /// Lists the registers of an instruction.
+    fn gather(&mut self, code: &Code, instruction: Instruction) -> Checked {
+        let (Operands { reads, writes, .. }, mut list) = (&mut self.operands, None);
         reads.clear();
         writes.clear();
         instruction.operands(|operand| match operand {
@@ -150,21 +148,28 @@ impl Verifier<'_> {
             Operand::Out(register) => writes.push(register),
             Operand::Reads(found) => list = Some((found, true)),
             Operand::Writes(found) => list = Some((found, false)),
-            Operand::Key(found) => key = Some(found),
-            Operand::Ground(address) => node = Some(address),
             _ => {}
         });
-        let mut count = reads.len() + writes.len();
-        if let Some((list, is_read)) = list {
-            let listed = entry_of(&code.registers, list.range())?;
-            if is_read { reads } else { writes }.extend(listed);
-            count += listed.len();
-            self.charge(listed.len())?;
-        }
+        let Some((list, is_read)) = list else { return Ok(()) };
+        let listed = entry_of(&code.registers, list.range())?;
+        if is_read { reads } else { writes }.extend(listed);
+        self.charge(listed.len())
+    }
+
+    /// Checks the constant or the closed term that an instruction matches or builds.
+    pub(super) fn references(&mut self, instruction: Instruction) -> Checked {
+        let (mut key, mut node, mut registers) = (None, None, 0);
+        instruction.operands(|operand| match operand {
+            Operand::In(_) | Operand::Out(_) => registers += 1,
+            Operand::Reads(list) | Operand::Writes(list) => registers += list.range().len(),
+            Operand::Key(found) => key = Some(found),
+            Operand::Ground(number) => node = Some(number),
+            _ => {}
+        });
         match (key, node) {
-            (Some(key), Some(address)) => self.closed_term(key.at(address)),
+            (Some(key), Some(number)) => self.closed_term(key.at(number)),
             // One register holds the whole term, and the others its arguments.
-            (Some(key), None) => self.constant(key, count - 1),
+            (Some(key), None) => self.constant(key, registers - 1),
             _ => Ok(()),
         }
     }

@@ -31,8 +31,9 @@ struct Value {
     parts: (u32, u32),
 }
 
+#[derive(Default)]
 pub(super) struct Registers {
-    /// A register is set if its entry has the current epoch. The last register is the machine's.
+    /// A register is set if its entry has the current epoch.
     contents: Vec<(u32, Content)>,
     epoch: u32,
     values: Vec<Value>,
@@ -41,11 +42,6 @@ pub(super) struct Registers {
 }
 
 impl Registers {
-    pub(super) fn new() -> Self {
-        let contents = vec![Default::default(); Register::MAX.into()];
-        Self { contents, epoch: 0, values: Vec::new(), depth: 0 }
-    }
-
     /// Starts a block whose first registers hold its arguments and then what it captured.
     pub(super) fn start(&mut self, arguments: usize, captured: usize) -> Checked {
         self.forget();
@@ -69,8 +65,10 @@ impl Registers {
     }
 
     pub(super) fn write(&mut self, register: Register, content: Content) -> Checked {
-        let entry = self.contents.get_mut(usize::from(register));
-        *entry.ok_or_else(|| Malformed::new("a register is reserved"))? = (self.epoch, content);
+        ensure(register < Register::MAX, "a register is reserved")?;
+        let index = usize::from(register);
+        self.contents.resize(self.contents.len().max(index + 1), Default::default());
+        self.contents[index] = (self.epoch, content);
         Ok(())
     }
 
@@ -105,8 +103,8 @@ impl Registers {
         }
     }
 
-    /// Checks the marks of registers that the machine is about to act on, side by side.
-    pub(super) fn believe(&mut self, registers: impl Iterator<Item = Register> + Clone) -> Checked {
+    /// Checks the marks of registers that the machine is about to act on together, and spends them.
+    pub(super) fn consume(&mut self, registers: impl Iterator<Item = Register> + Clone) -> Checked {
         for register in registers.clone() {
             let content = self.read(register)?;
             if content.may_be_marked { self.expose_parts(content) } else { self.expose(content) }

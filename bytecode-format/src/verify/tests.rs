@@ -1,19 +1,34 @@
 use super::*;
-use crate::{Clause, Family, In, Instruction, Optimizations, Out};
+use crate::{Cell, Clause, In, Index, Node, Out};
 
-/// Verifies one clause of a family with one argument.
+/// The constant 0 is a family and the others are objects. Each takes one argument.
+struct Unary;
+
+impl Declarations for Unary {
+    fn family(&self, id: FamilyId) -> Option<Family> {
+        (id.0 == 0).then_some(Family { id, arity: 1, implicit: 0 })
+    }
+
+    fn arity(&self, key: Key) -> Option<usize> {
+        (key.constant_id() > 0).then_some(1)
+    }
+}
+
+fn check(code: Code) -> Result<(), String> {
+    let family = Unary.family(FamilyId(0)).unwrap();
+    super::family(&FamilyUnit { family, code, index: Index::default() }, &Unary).map_err(|it| it.0)
+}
+
+/// Verifies one clause of the family.
 fn verdict(instructions: &[Instruction]) -> Result<(), String> {
-    let mut code = Code::new(Optimizations::ALL);
+    let mut code = Code::default();
     code.instructions.extend(instructions);
-    code.families.push(Family { constant: 0, arity: 1, implicit: 0 });
-    code.clauses.push(Clause {
-        constant: 1,
-        family: FamilyId(0),
-        entry: 1,
-        implied: 0,
-        callees: vec![],
-    });
-    verify(&code).map(drop).map_err(|error| error.0)
+    code.clauses.push(Clause { constant: 1, entry: 1, implied: 0 });
+    check(code)
+}
+
+fn wrap(nodes: &mut Nodes, key: Key, child: Cell) -> Cell {
+    nodes.add(Node::Plain { key, children: vec![child] })
 }
 
 #[test]
@@ -35,7 +50,8 @@ fn faults_in_a_block_are_named() {
         (vec![PutVariable { to: Out(u16::MAX) }, Proceed], "a register is reserved"),
         (vec![get], "a block has the wrong end"),
         (vec![Unify { left: In(0), right: In(1) }, Proceed], "a register is read unset"),
-        (vec![get, Get0 { key, term: In(1) }, Proceed], "a constant has two arities"),
+        (vec![get, Get0 { key, term: In(1) }, Proceed], MISMATCH),
+        (vec![Proceed, Get0 { key, term: In(0) }], MISMATCH),
         (vec![enter, Proceed], "a scope is left open"),
         (vec![Leave { names: 0, assumptions: 1 }, Proceed], "a scope is left twice"),
     ] {
@@ -46,34 +62,31 @@ fn faults_in_a_block_are_named() {
 #[test]
 fn a_closed_function_mentions_no_name_above_its_own() {
     for (name, is_accepted) in [(0, true), (1, false)] {
-        let mut code = Code::new(Optimizations::ALL);
-        let function = code.push_node(Key::new(Tag::Lambda, 0), &[Cell::name(name)]);
-        code.push_node(Key::constant(0), &[function]);
-        assert_eq!(verify(&code).is_ok(), is_accepted);
+        let mut code = Code::default();
+        let function = wrap(&mut code.nodes, Key::new(Tag::Lambda, 0), Cell::name(name));
+        wrap(&mut code.nodes, Key::constant(1), function);
+        assert_eq!(check(code).is_ok(), is_accepted);
     }
 }
 
 #[test]
-fn a_definition_unfolds_to_a_declared_constant() {
-    let mut code = Code::new(Optimizations::ALL);
-    let function = |code: &mut Code, key| {
-        let body = code.push_node(key, &[Cell::name(0)]);
-        code.push_node(Key::new(Tag::Lambda, 0), &[body])
-    };
-    let value = function(&mut code, Key::constant(0));
-    let first = code.define(1, value);
-    let value = function(&mut code, first);
-    code.define(2, value);
-    assert!(verify(&code).is_ok());
+fn a_node_refers_only_to_earlier_ones() {
+    let mut code = Code::default();
+    wrap(&mut code.nodes, Key::constant(1), Key::constant(1).at(1));
+    assert_eq!(check(code).unwrap_err(), "the code refers past the end of a table");
+}
 
-    let fault = |change: &dyn Fn(&mut Code)| {
-        let mut code = code.clone();
-        change(&mut code);
-        verify(&code).unwrap_err().0
+#[test]
+fn a_definition_unfolds_to_a_declared_constant() {
+    let verdict = |head| {
+        let mut nodes = Nodes::default();
+        let body = wrap(&mut nodes, head, Cell::name(0));
+        let value = wrap(&mut nodes, Key::new(Tag::Lambda, 0), body);
+        definition(&DefinitionUnit { constant: 5, value, nodes }, &Unary).map_err(|it| it.0)
     };
-    let unfounded = "a definition does not unfold to its head";
-    assert_eq!(fault(&|code| code.definitions[0].value = value), unfounded);
-    assert_eq!(fault(&|code| code.definitions[1].head = Key::constant(3)), unfounded);
-    assert_eq!(fault(&|code| code.definitions.clear()), "a key is of no definition");
-    assert_eq!(fault(&|code| code.labels.push((1, value))), "a label is no use of a definition");
+    assert_eq!([Key::constant(1), Key::definition(4)].map(verdict), [Ok(()), Ok(())]);
+    for head in [Key::definition(5), Key::definition(6), Cell::name(0).key()] {
+        let fault = verdict(head).unwrap_err();
+        assert_eq!(fault, "a definition does not unfold to a declared constant");
+    }
 }

@@ -24,7 +24,7 @@ use crate::lf::{ConstId, Constant, Moment, Name, Names, Signature, Term, Verdict
 use crate::source::Sources;
 use crate::syntax::{bare_name, mentioned_names};
 pub use claims::{read_claims, write_claims};
-pub use fit::fits;
+pub use fit::ShippedCode;
 use history::{read_table, write_table};
 use parts::{Parts, write_part};
 use slice::Index;

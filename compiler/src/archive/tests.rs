@@ -1,5 +1,4 @@
-use lfvm_bytecode_format::verify::verify;
-use lfvm_bytecode_format::{Code, Key, Optimizations};
+use lfvm_bytecode_format::{CodeSection, DefinitionUnit, Key, Nodes, Optimizations, Units};
 
 use super::*;
 use crate::kernel::check_constant;
@@ -128,9 +127,12 @@ fn a_definition_has_a_constant_at_its_head() {
 fn the_code_defines_only_defined_objects() {
     let signature = Signature::fixture("");
     for (name, is_defined) in [("two", true), ("double", false), ("z", false), ("nat", false)] {
-        let mut code = Code::new(Optimizations::ALL);
-        code.define(signature.id(name).0, Key::constant(signature.id("z").0).at(0));
-        assert_eq!(fits(&code, &verify(&code).unwrap(), &signature), is_defined, "{name}");
+        let (id, value) = (signature.id(name), Key::constant(signature.id("z").0).at(0));
+        let (mut units, mut bytes) = (Units::new(Optimizations::ALL), Vec::new());
+        units.definitions.push(DefinitionUnit { constant: id.0, value, nodes: Nodes::default() });
+        CodeSection::write(&units, &mut bytes);
+        let code = ShippedCode::new(CodeSection::read(&bytes).unwrap(), &signature);
+        assert_eq!(code.definition(&signature, id).unwrap().is_ok(), is_defined, "{name}");
     }
 }
 

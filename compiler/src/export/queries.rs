@@ -117,7 +117,7 @@ impl Translator<'_> {
         }
         let goal = &query.goal;
         let printer = Printer::new(&mut self.store, goal.moment, print::Options::default());
-        let text = printer.with_variables(&goal.variables).staged_goal(goal)?;
+        let text = printer.with_variables(&goal.variables).whole_goal(goal)?;
         let heading = quoted(&format!("?- {text}."));
         let tries = query.tries.filter(|&tries| tries <= MOST_TRIES).unwrap_or(0);
         self.draft.write(&format!("lf_posed {number} {heading} {tries}.\nlf_answer {number} :- "));

@@ -32,11 +32,10 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// One stage as a goal of its own, counted from 0. The last is that of `formula`.
-    pub fn stage(&self, number: usize) -> Self {
+    /// The type that a conjunct solves, counted from 0. The last is `formula`.
+    pub fn conjunct(&self, number: usize) -> Term {
         let witness = self.stages.get(number).map(|&index| &self.variables[index as usize]);
-        let formula = witness.map_or(self.formula, |variable| variable.classifier);
-        Self { stages: Vec::new(), formula, ..self.clone() }
+        witness.map_or(self.formula, |variable| variable.classifier)
     }
 }
 

@@ -1,8 +1,11 @@
 //! Gives values registers, and operations their instructions.
 //!
-//! A block is a straight line, cut into stretches by its calls. No register survives a call: the
-//! live values wait in the frame, and come back in whichever registers suit the next stretch. A
-//! value that the stretch's call passes is put in its argument's register if that is free.
+//! A block is a straight line, cut into chunks by its calls. No register survives a call: the
+//! live values wait in the frame, and come back in whichever registers suit the next chunk. A
+//! value that the chunk's call passes is put in its argument's register if that is free.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use lfvm_bytecode_format::{
     Code, Ground, In, Instruction, List, Mark, Optimization, Out, Reads, Register, Transfer,
@@ -11,15 +14,15 @@ use lfvm_bytecode_format::{
 use smallvec::SmallVec;
 
 use super::TooLarge;
+use super::builder::{MOST_REGISTERS, UnitBuilder};
 use super::freshness::Freshness;
 use super::operation::{Kind, Operation, Value};
-use super::unit::MOST_REGISTERS;
 
 type Registers = SmallVec<[Register; 8]>;
 
 /// Appends a block whose first `inputs` values arrive in the first registers; returns its entry.
 pub(super) fn block(
-    code: &mut Code,
+    unit: &mut UnitBuilder<'_, '_>,
     operations: &[Operation],
     freshness: &Freshness,
     inputs: usize,
@@ -36,9 +39,11 @@ pub(super) fn block(
         place.register = register as Register;
         occupants[register] = (place.reads_end > 0).then_some(Value(register as u32));
     }
+    let vacated = (0..inputs).filter(|&it| occupants[it].is_none()).map(Reverse).collect();
+    let (has_hints, code) = (unit.has(Optimization::RegisterHints), &mut unit.code);
     let entry = code.instructions.len() as u32;
-    let mut allocator = Allocator { code, places, occupants, reserved: 0 };
-    allocator.plan_stretch(operations);
+    let mut allocator = Allocator { code, has_hints, places, occupants, vacated, reserved: 0 };
+    allocator.plan_chunk(operations);
     for (index, operation) in operations.iter().enumerate() {
         let instruction = if operation.is_call() {
             allocator.call(operations, index, freshness)?
@@ -53,7 +58,7 @@ pub(super) fn block(
 #[derive(Clone, Copy, Debug, Default)]
 struct Place {
     register: Register,
-    /// The argument that the value is in the call that ends this stretch.
+    /// The argument that the value is in the call that ends this chunk.
     hint: Option<Register>,
     /// One past the last operation that reads it.
     reads_end: usize,
@@ -61,18 +66,21 @@ struct Place {
 
 struct Allocator<'c> {
     code: &'c mut Code,
+    has_hints: bool,
     places: Vec<Place>,
     occupants: Vec<Option<Value>>,
+    /// The registers that were freed in this chunk, least first. Some may be taken again.
+    vacated: BinaryHeap<Reverse<usize>>,
     /// The registers below this are kept for the arguments of the next call.
     reserved: usize,
 }
 
 impl Allocator<'_> {
-    fn plan_stretch(&mut self, operations: &[Operation]) {
+    fn plan_chunk(&mut self, operations: &[Operation]) {
         let arguments =
             operations.iter().find(|it| it.is_call()).map_or(&[][..], |call| &call.reads);
         self.reserved = arguments.len();
-        if self.code.optimizations.has(Optimization::RegisterHints) {
+        if self.has_hints {
             for (position, argument) in arguments.iter().enumerate().rev() {
                 self.places[argument.index()].hint = Some(position as Register);
             }
@@ -82,8 +90,12 @@ impl Allocator<'_> {
     fn assign(&mut self, value: Value) -> Result<Register, TooLarge> {
         let is_free = |&register: &usize| self.occupants.get(register).is_none_or(Option::is_none);
         let hint = self.places[value.index()].hint.map(usize::from);
-        let register =
-            hint.into_iter().chain(self.reserved..MOST_REGISTERS).find(is_free).ok_or(TooLarge)?;
+        let vacated = std::iter::from_fn(|| self.vacated.pop()).map(|Reverse(register)| register);
+        let mut candidates = hint.into_iter().chain(vacated.filter(|&it| it >= self.reserved));
+        let register = candidates.find(is_free).unwrap_or(self.occupants.len().max(self.reserved));
+        if register >= MOST_REGISTERS {
+            return Err(TooLarge);
+        }
         self.occupants.resize(self.occupants.len().max(register + 1), None);
         self.occupants[register] = Some(value);
         self.places[value.index()].register = register as Register;
@@ -95,6 +107,7 @@ impl Allocator<'_> {
         for place in values.iter().map(|value| self.places[value.index()]) {
             if place.reads_end <= index + 1 {
                 self.occupants[usize::from(place.register)] = None;
+                self.vacated.push(Reverse(place.register.into()));
             }
         }
     }
@@ -122,14 +135,15 @@ impl Allocator<'_> {
         let pass = |(to, argument): (Register, &Value)| Transfer {
             from: self.places[argument.index()].register,
             to,
-            mark: Mark::dropped_if(call.stale.contains(argument)),
+            mark: call.marks[usize::from(to)],
         };
         let spare = self.occupants.len().max(call.reads.len()) as Register;
         let moves = sequence((0..).zip(&call.reads).map(pass).collect(), spare);
 
         self.release(&call.reads, index);
         call.reads.iter().for_each(|argument| self.places[argument.index()].hint = None);
-        self.plan_stretch(&operations[index + 1..]);
+        self.plan_chunk(&operations[index + 1..]);
+        self.vacated.clear();
         let mut transfers = Vec::new();
         for value in std::mem::take(&mut self.occupants).into_iter().flatten() {
             let from = self.places[value.index()].register;
@@ -214,19 +228,39 @@ impl Allocator<'_> {
     }
 }
 
-/// Orders simultaneous moves so that none overwrites what another has yet to read. A cycle goes
-/// through the `spare` register.
-fn sequence(mut moves: Vec<Transfer>, spare: Register) -> Vec<Transfer> {
-    let mut ordered: Vec<_> =
-        moves.extract_if(.., |it| it.from == it.to).filter(|it| it.mark == Mark::Drop).collect();
-    while let Some(&first) = moves.first() {
-        match moves.iter().position(|ready| moves.iter().all(|other| other.from != ready.to)) {
-            Some(ready) => ordered.push(moves.remove(ready)),
-            None => {
-                ordered.push(Transfer { from: first.from, to: spare, mark: Mark::Keep });
-                moves.iter_mut().filter(|it| it.from == first.from).for_each(|it| it.from = spare);
-            }
+/// Orders simultaneous moves, to the registers from 0, so that none overwrites what another has yet
+/// to read. A cycle goes through the `spare` register.
+fn sequence(moves: Vec<Transfer>, spare: Register) -> Vec<Transfer> {
+    let drops_in_place = |it: &Transfer| it.from == it.to && it.mark == Mark::Drop;
+    let mut ordered: Vec<_> = moves.iter().copied().filter(drops_in_place).collect();
+    // For each register: the move to it that is still to be made, and how many of those read it.
+    let mut pending: Vec<_> =
+        moves.iter().map(|&it| ((it.from != it.to).then_some(it), 0)).collect();
+    for transfer in moves.iter().filter(|it| it.from != it.to) {
+        if let Some((_, readers)) = pending.get_mut(usize::from(transfer.from)) {
+            *readers += 1;
         }
+    }
+    for mut register in 0..pending.len() {
+        while let (waiting, 0) = &mut pending[register]
+            && let Some(transfer) = waiting.take()
+        {
+            ordered.push(transfer);
+            register = transfer.from.into();
+            let Some((_, readers)) = pending.get_mut(register) else { break };
+            *readers -= 1;
+        }
+    }
+    // Only cycles are left.
+    for register in 0..pending.len() {
+        let Some(first) = pending[register].0.take() else { continue };
+        ordered.push(Transfer { from: first.from, to: spare, mark: Mark::Keep });
+        let mut vacated = first.from;
+        while let Some(transfer) = pending[usize::from(vacated)].0.take() {
+            ordered.push(transfer);
+            vacated = transfer.from;
+        }
+        ordered.push(Transfer { from: spare, ..first });
     }
     ordered
 }

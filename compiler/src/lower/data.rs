@@ -1,20 +1,20 @@
-//! The program's closed terms, which are built once and lie at the bottom of every heap.
+//! A unit's closed terms, which are built once, when it is linked.
 
-use lfvm_bytecode_format::{Cell, Key, Tag};
+use lfvm_bytecode_format::{Cell, Key, Node, Tag};
 use smallvec::SmallVec;
 
+use super::builder::UnitBuilder;
 use super::expression::{Expression, Expressions, Shape, Variable};
-use super::unit::Unit;
 use crate::hash::Map;
 use crate::stack::deeper;
 
 type Children = SmallVec<[Cell; 3]>;
 
 /// Equal terms share a node, so that the machine often sees their equality at a glance.
-pub(super) type Nodes = Map<(Key, Children), Cell>;
+pub(super) type SharedNodes = Map<(Key, Children), Cell>;
 
-impl Unit<'_, '_> {
-    /// Puts an expression without locals or loose indices in the data.
+impl UnitBuilder<'_, '_> {
+    /// Puts an expression without locals or loose indices among the nodes.
     pub(super) fn freeze(&mut self, expressions: &Expressions, expression: Expression) -> Cell {
         self.freeze_under(expressions, expression, 0, &mut Map::default())
     }
@@ -45,15 +45,12 @@ impl Unit<'_, '_> {
         cell
     }
 
-    pub(super) fn shared_node(&mut self, key: Key, children: Children) -> Cell {
+    fn shared_node(&mut self, key: Key, children: Children) -> Cell {
         if children.is_empty() {
             return key.at(0);
         }
-        let code = &mut *self.code;
-        *self
-            .cache
-            .nodes
-            .entry((key, children))
-            .or_insert_with_key(|(_, children)| code.push_node(key, children))
+        *self.cache.nodes.entry((key, children)).or_insert_with_key(|(_, children)| {
+            self.code.nodes.add(Node::Plain { key, children: children.to_vec() })
+        })
     }
 }

@@ -2,15 +2,16 @@
 //! machine unfolds it where it meets another head.
 //!
 //! A closed use is also unfolded ahead of time, while that is cheap, so that matching it costs
-//! nothing. The node that it becomes is labelled with the use.
+//! nothing. The node that it becomes is labelled with the use. A use without arguments is left
+//! to the linker, which has the value already.
 
-use lfvm_bytecode_format::{Cell, Key};
+use lfvm_bytecode_format::{Cell, Key, Node};
 
-use super::translate;
-use super::unit::Unit;
+use super::builder::UnitBuilder;
 use crate::lf::{ConstId, Store, Term};
 
-/// How many new terms may be made by unfolding for one clause or goal, or one pattern of an index.
+/// How many new terms may be made by unfolding for one clause, goal or definition, or for one
+/// pattern of an index.
 const MOST_UNFOLDED: usize = 1 << 14;
 
 /// Unfolding at compile time is never needed, so it stops when this runs out.
@@ -29,27 +30,17 @@ impl Allowance {
     }
 }
 
-impl Unit<'_, '_> {
-    /// The key of an object constant's nodes. A definition is compiled when it is first used.
-    pub(super) fn key(&mut self, constant: ConstId, allowance: Allowance) -> Key {
-        let Some(definition) = self.store.signature.constant(constant).definition else {
-            return Key::constant(constant.0);
-        };
-        if let Some(&known) = self.cache.definitions.get(&constant) {
-            return known;
-        }
-        let value = translate::closed(self, definition.value, allowance);
-        let key = self.code.define(constant.0, value);
-        self.cache.definitions.insert(constant, key);
-        key
+impl UnitBuilder<'_, '_> {
+    /// The key of an object constant's nodes.
+    pub(super) fn key(&self, constant: ConstId) -> Key {
+        let is_defined = self.store.signature.constant(constant).definition.is_some();
+        if is_defined { Key::definition(constant.0) } else { Key::constant(constant.0) }
     }
 
-    /// A copy of `value`, whose label is `folded`.
-    pub(super) fn labelled(&mut self, value: Cell, folded: Cell) -> Cell {
-        let children = self.code.children(value).to_vec();
-        let copy = self.code.push_node(value.key(), &children);
-        self.code.labels.push((copy.address(), folded));
-        self.cache.labelled.insert(folded, copy);
-        copy
+    /// A node for `value`, which the use of a definition in `label` unfolds to.
+    pub(super) fn labelled(&mut self, value: Cell, label: Cell) -> Cell {
+        let node = self.code.nodes.add(Node::Unfolded { label, value });
+        self.cache.labelled.insert(label, node);
+        node
     }
 }

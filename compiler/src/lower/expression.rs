@@ -27,7 +27,7 @@ pub(super) type Children = SmallVec<[Expression; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
-    /// An atom, or a node of the program's data.
+    /// An atom, or one of the unit's nodes.
     Ground(Cell),
     /// Declared or defined, and applied to its children.
     Constant(Key),

@@ -1,4 +1,4 @@
-//! Where a register's fresh mark can be believed.
+//! Where a register's fresh mark is true.
 //!
 //! The mark says that no other argument of the goal reaches an unbound variable. The first use of
 //! the value, or of a term around it, makes that false: the value is then *exposed*. The mark may
@@ -62,7 +62,7 @@ impl Freshness {
 
     /// Notes that the operation `at` is about to get these values side by side: one that is
     /// repeated, or inside another, is exposed by that.
-    pub(super) fn juxtapose(&mut self, values: &[Value], at: usize) {
+    pub(super) fn expose_aliases(&mut self, values: &[Value], at: usize) {
         let mut sorted = Values::from_slice(values);
         sorted.sort_unstable_by_key(|value| value.0);
         for pair in sorted.windows(2).filter(|pair| pair[0] == pair[1]) {

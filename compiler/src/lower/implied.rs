@@ -5,9 +5,9 @@
 
 use lfvm_bytecode_format::{Family, Optimization};
 
+use super::builder::UnitBuilder;
 use super::expression::{Clause, Local};
 use super::translate::Translated;
-use super::unit::Unit;
 use crate::hash::Set;
 use crate::lf::{Arguments, ConstId, Head, Node, Store, Term};
 
@@ -25,7 +25,7 @@ impl Order {
     }
 
     pub(super) fn of(
-        unit: &mut Unit<'_, '_>,
+        unit: &mut UnitBuilder<'_, '_>,
         family: Family,
         constant: ConstId,
         clause: &Translated<Clause>,
@@ -33,7 +33,7 @@ impl Order {
         let mut order = Self::plain(family);
         if unit.has(Optimization::Erasure) && unit.has(Optimization::FirstOccurrence) {
             order.implied = determined(unit.store, constant).unwrap_or_default();
-            order.implied.retain(|&position| is_unread(clause, position, unit.cache.with_proofs));
+            order.implied.retain(|&position| is_unread(clause, position, unit.options.with_proofs));
             order.others.retain(|position| !order.implied.contains(position));
         }
         order
@@ -113,7 +113,7 @@ fn is_unread(
     let mut rest = clause.head.arguments.clone();
     rest.remove(position);
     rest.extend(clause.premises.iter().flat_map(|premise| &premise.atom.arguments));
-    let mut needed = expressions.locals(rest, every);
+    let mut needed = Set::from_iter(expressions.locals(rest, every));
     needed.extend(clause.premises.iter().flat_map(|premise| &premise.free));
     needed.extend(clause.recorded.iter().filter(|_| with_proofs));
     !own.iter().any(|local| needed.contains(local))

@@ -1,21 +1,24 @@
-//! Builds the decision tree of a family.
+//! Builds the decision tree over the clauses of a unit.
 //!
 //! Each switch looks at the subterm of the goal that tells the remaining clauses apart best. If the
 //! goal has a variable there, the tree goes on to the next best. A budget, linear in the number of
 //! clauses, bounds the tree: where it runs out, a leaf keeps clauses that a switch could have cut.
 
 use lfvm_bytecode_format::{
-    Case, END_OF_CLAUSES, FamilyId, Key, Optimization, Register, Step, Switch, Target,
+    Case, END_OF_CLAUSES, Family, Index, Key, Optimization, Register, Step, Switch, Target,
 };
 use smallvec::SmallVec;
 
+use super::builder::UnitBuilder;
 use super::definitions::Allowance;
-use super::unit::Unit;
 use crate::hash::Map;
 use crate::lf::{ConstId, Head, Node, Spine, Term};
 
 /// How many times over the tree may mention each clause.
 const BUDGET_PER_CLAUSE: usize = 96;
+
+/// How many definitions are unfolded to find the head of one pattern.
+const MOST_UNFOLDINGS: usize = 256;
 
 /// A subterm of the goal: an argument, or an argument of a subterm that a switch has looked at.
 #[derive(Clone, Copy)]
@@ -44,26 +47,24 @@ enum Tree {
     },
 }
 
-/// The root of an index over clauses, each given with its entry.
-pub(super) fn build(
-    unit: &mut Unit<'_, '_>,
-    family: FamilyId,
-    clauses: &[(ConstId, u32)],
-) -> Target {
-    let family = unit.code.family(family);
+pub(super) fn build(unit: &mut UnitBuilder<'_, '_>, family: Family) -> Index {
+    let clauses = unit.code.clauses.clone();
     // Among equally good positions the first wins.
     let order = family.explicit_first().filter(|_| unit.has(Optimization::Indexing));
     let positions: Vec<_> = order.map(|from| Position { from, argument: 0 }).collect();
-    let mut builder = Builder { unit, arity: family.arity, leaves: Map::default() };
+    let (index, leaves) = Default::default();
+    let mut builder = Builder { unit, arity: family.arity, index, leaves };
     let rows: Vec<_> =
-        clauses.iter().map(|&(clause, entry)| builder.row(clause, entry, &positions)).collect();
+        clauses.iter().map(|it| builder.row(ConstId(it.constant), it.entry, &positions)).collect();
     let tree = builder.tree(&rows, &positions, 0, BUDGET_PER_CLAUSE * rows.len());
-    builder.write(tree)
+    let root = builder.write(tree);
+    Index { root, ..builder.index }
 }
 
 struct Builder<'b, 'u, 's> {
-    unit: &'b mut Unit<'u, 's>,
+    unit: &'b mut UnitBuilder<'u, 's>,
     arity: u16,
+    index: Index,
     leaves: Map<Vec<u32>, Target>,
 }
 
@@ -86,7 +87,8 @@ impl Builder<'_, '_, '_> {
     fn pattern(&mut self, mut term: Term) -> Pattern {
         let store = &mut *self.unit.store;
         let allowance = Allowance::new(store);
-        while let Node::App(Head::Const(constant), spine) = store.node(term) {
+        for _ in 0..=MOST_UNFOLDINGS {
+            let Node::App(Head::Const(constant), spine) = store.node(term) else { break };
             if store.signature.constant(constant).definition.is_none() {
                 return Some((constant, spine));
             }
@@ -168,10 +170,10 @@ impl Builder<'_, '_, '_> {
                 };
                 let cases: Vec<_> = cases.into_iter().map(case).collect();
                 let [otherwise, flexible] = fallbacks.map(|tree| self.write(tree));
-                let code = &mut *self.unit.code;
-                let (first_case, case_count) = (code.cases.len() as u32, cases.len() as u32);
-                code.cases.extend(cases);
-                code.switches.push(Switch {
+                let index = &mut self.index;
+                let (first_case, case_count) = (index.cases.len() as u32, cases.len() as u32);
+                index.cases.extend(cases);
+                index.switches.push(Switch {
                     from,
                     argument,
                     to,
@@ -180,13 +182,13 @@ impl Builder<'_, '_, '_> {
                     otherwise,
                     flexible,
                 });
-                Target::new(Step::Switch(code.switches.len() as u32 - 1))
+                Target::new(Step::Switch(index.switches.len() as u32 - 1))
             }
         }
     }
 
     fn write_leaf(&mut self, entries: Vec<u32>) -> Target {
-        let alternatives = &mut self.unit.code.alternatives;
+        let alternatives = &mut self.index.alternatives;
         match entries[..] {
             [] => Target::FAIL,
             [entry] => Target::new(Step::Clause(entry)),

@@ -1,6 +1,6 @@
 //! Instructions before register allocation: operations on values that are each written once.
 
-use lfvm_bytecode_format::{AssumptionId, Cell, FamilyId, Key};
+use lfvm_bytecode_format::{AssumptionId, Cell, FamilyId, Key, Mark};
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,8 +49,8 @@ pub(super) struct Operation {
     pub(super) kind: Kind,
     pub(super) reads: Values,
     pub(super) writes: Values,
-    /// For a call, the arguments that must lose their fresh marks.
-    pub(super) stale: Values,
+    /// For a call, what becomes of the fresh mark of each argument.
+    pub(super) marks: SmallVec<[Mark; 8]>,
 }
 
 impl Operation {

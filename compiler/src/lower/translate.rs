@@ -2,12 +2,12 @@
 
 use lfvm_bytecode_format::{Cell, Optimization};
 
+use super::builder::UnitBuilder;
 use super::definitions::Allowance;
 use super::expression::{
     Atom, Children, Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
     Variable,
 };
-use super::unit::Unit;
 use crate::hash::Map;
 use crate::lf::{ConstId, Goal, Head, Node, Term};
 use crate::stack::deeper;
@@ -17,7 +17,7 @@ pub(super) struct Translated<T> {
     pub(super) item: T,
 }
 
-pub(super) fn clause(unit: &mut Unit<'_, '_>, constant: ConstId) -> Translated<Clause> {
+pub(super) fn clause(unit: &mut UnitBuilder<'_, '_>, constant: ConstId) -> Translated<Clause> {
     let classifier = unit.store.signature.constant(constant).classifier;
     let mut translator = Translator::new(unit);
     let erased = translator.unit.erased_arguments(constant).to_vec();
@@ -25,7 +25,7 @@ pub(super) fn clause(unit: &mut Unit<'_, '_>, constant: ConstId) -> Translated<C
     Translated { expressions: translator.expressions, item }
 }
 
-pub(super) fn query(unit: &mut Unit<'_, '_>, goal: &Goal) -> Translated<Query> {
+pub(super) fn query(unit: &mut UnitBuilder<'_, '_>, goal: &Goal) -> Translated<Query> {
     let local_count = goal.variables.len() as u32;
     let mut translator = Translator {
         local_count,
@@ -46,15 +46,15 @@ pub(super) fn query(unit: &mut Unit<'_, '_>, goal: &Goal) -> Translated<Query> {
     Translated { expressions: translator.expressions, item }
 }
 
-/// Puts a closed object in the data.
-pub(super) fn closed(unit: &mut Unit<'_, '_>, term: Term, allowance: Allowance) -> Cell {
-    let mut translator = Translator { allowance, ..Translator::new(unit) };
+/// Puts a closed object among the nodes.
+pub(super) fn closed(unit: &mut UnitBuilder<'_, '_>, term: Term) -> Cell {
+    let mut translator = Translator::new(unit);
     let expression = translator.term(term, 0);
     translator.unit.freeze(&translator.expressions, expression)
 }
 
 struct Translator<'t, 'u, 's> {
-    unit: &'t mut Unit<'u, 's>,
+    unit: &'t mut UnitBuilder<'u, 's>,
     expressions: Expressions,
     /// A local for each Π around the term at hand, outermost first.
     scope: Vec<Local>,
@@ -68,7 +68,7 @@ struct Translator<'t, 'u, 's> {
 }
 
 impl<'t, 'u, 's> Translator<'t, 'u, 's> {
-    fn new(unit: &'t mut Unit<'u, 's>) -> Self {
+    fn new(unit: &'t mut UnitBuilder<'u, 's>) -> Self {
         let (expressions, scope, translated) = Default::default();
         Self {
             allowance: Allowance::new(unit.store),
@@ -179,7 +179,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         }
         let expression = deeper(|| self.compound(term, lambdas));
         match self.expressions.shape(expression) {
-            Shape::Ground(cell) if is_closed && term.is_lasting() => {
+            Shape::Ground(cell) if is_closed => {
                 self.unit.cache.closed_terms.insert(term, cell);
             }
             _ => {
@@ -203,7 +203,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     fn compound(&mut self, term: Term, lambdas: u32) -> Expression {
         let (shape, arguments, inner) = match self.unit.store.node(term) {
             Node::App(Head::Const(constant), spine) => {
-                let key = self.unit.key(constant, self.allowance);
+                let key = self.unit.key(constant);
                 (Shape::Constant(key), self.unit.stored_arguments(constant, spine), lambdas)
             }
             Node::App(head, spine) => {
@@ -223,22 +223,19 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             return expression;
         }
         let cell = self.unit.freeze(&self.expressions, expression);
-        let unfolded = if is_defined { self.unfolded(term, cell, lambdas) } else { None };
+        let unfolded =
+            if is_defined && !is_atom { self.unfolded(term, cell, lambdas) } else { None };
         self.ground(unfolded.unwrap_or(cell))
     }
 
-    /// Unfolds `term`, a use of a definition that is `folded` in the data, if that is cheap.
+    /// Unfolds `term`, a use of a definition that is `folded` among the nodes, if that is cheap.
     fn unfolded(&mut self, term: Term, folded: Cell, lambdas: u32) -> Option<Cell> {
         if let Some(&known) = self.unit.cache.labelled.get(&folded) {
             return Some(known);
         }
-        let value = if self.unit.code.children(folded).is_empty() {
-            self.unit.code.definition(folded.key()).value
-        } else {
-            let unfolded = self.allowance.unfold(self.unit.store, term)?;
-            let expression = self.term(unfolded, lambdas);
-            self.unit.freeze(&self.expressions, expression)
-        };
+        let unfolded = self.allowance.unfold(self.unit.store, term)?;
+        let expression = self.term(unfolded, lambdas);
+        let value = self.unit.freeze(&self.expressions, expression);
         Some(self.unit.labelled(value, folded))
     }
 

@@ -130,8 +130,8 @@ impl<'p, 's> Printer<'p, 's> {
         text
     }
 
-    /// A goal with its stages. The printer must have its variables.
-    pub fn staged_goal(&mut self, goal: &Goal) -> Result<String, TooLarge> {
+    /// A goal with its conjuncts. The printer must have its variables.
+    pub fn whole_goal(&mut self, goal: &Goal) -> Result<String, TooLarge> {
         let mut text = String::new();
         for &index in &goal.stages {
             let Variable { name, classifier } = &goal.variables[index as usize];

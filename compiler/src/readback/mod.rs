@@ -5,13 +5,13 @@
 //! constraints and in the arguments of a variable that is never seen as a pattern, the kind `type`
 //! stands in for one.
 
+mod conjunction;
 mod constraints;
 mod constructor;
 mod invention;
 mod proof;
 mod scope;
 pub mod sketch;
-mod stage;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -24,9 +24,9 @@ use lfvm_bytecode_format::answer::Answer;
 
 use crate::hash::Map;
 use crate::lf::{ConstId, Goal, Solution, Store, Term};
+pub use conjunction::{Conjunct, Conjunction};
 use constructor::Constructor;
 use scope::Scope;
-pub use stage::Stage;
 use terms::Readings;
 use variables::Unbound;
 

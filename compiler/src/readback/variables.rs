@@ -262,12 +262,7 @@ impl Reader<'_, '_> {
                 solution.undetermined.push(new);
             }
         }
-        for (variable, &value) in goal.variables.iter().zip(&solution.bindings) {
-            if let Some(Head::Free(index)) = self.store.eta_head(value) {
-                let name = &mut solution.variables[index as usize].name;
-                *name = name.take().or_else(|| variable.name.clone());
-            }
-        }
+        name_after_goal(self.store, goal, solution);
         Ok(())
     }
 
@@ -284,6 +279,16 @@ impl Reader<'_, '_> {
         order.marks[index as usize] = Mark::Placed;
         order.placed.push((index, classifier));
         Ok(())
+    }
+}
+
+/// Gives each unbound variable the name of the first variable of the goal whose value it is.
+pub(super) fn name_after_goal(store: &Store, goal: &Goal, solution: &mut Solution) {
+    for (variable, &value) in goal.variables.iter().zip(&solution.bindings) {
+        if let Some(Head::Free(index)) = store.eta_head(value) {
+            let name = &mut solution.variables[index as usize].name;
+            *name = name.take().or_else(|| variable.name.clone());
+        }
     }
 }
 

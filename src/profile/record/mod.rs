@@ -77,12 +77,12 @@ impl Watcher for Profiler {
         selections.settle(&mut self.counters, &problem.program.signature, problem.goal.moment);
         self.counters.add_counts(machine.counts());
         for (family, table) in machine.table_counts() {
-            self.counters.add_table(ConstId(machine.code().family(family).constant), table);
+            self.counters.add_table(ConstId(family.0), table);
         }
 
         let scale = steps as f64 / repeats.examined as f64;
         self.counters.repeated_goals.extend(repeats.worst().map(|tally| RepeatedGoal {
-            family: ConstId(machine.code().family(tally.family).constant),
+            family: ConstId(tally.family.0),
             text: tally.text.clone(),
             count: tally.count,
             is_exact: repeats.examined == steps && !repeats.has_forgotten,

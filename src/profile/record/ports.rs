@@ -58,12 +58,12 @@ impl Observer for Recorder<'_> {
         match port {
             Port::Call { selection, .. } => self.call(goal, running, selection, view),
             Port::Attempt { candidate, has_more } => {
-                self.attempt(goal.slot, clause_of(candidate, view), has_more);
+                self.attempt(goal.slot, clause_of(candidate), has_more);
             }
             Port::Matched | Port::Answer { is_new: false } => {}
             // Tables keep this work, whatever backtracking does.
             Port::Consume | Port::Answer { is_new: true } => self.search.derivation.answer(),
-            Port::Resume => self.resume(goal, view),
+            Port::Resume => self.resume(goal),
             Port::Exit { leaves_choice } => self.exit(goal.slot, leaves_choice),
             Port::Redo => self.redo(goal.slot),
             Port::Fail => self.fail(goal),
@@ -105,7 +105,7 @@ impl Recorder<'_> {
 
     /// The slot of the `caller` is the goal's own if it has replaced that.
     fn call(&mut self, goal: &Goal, caller: Option<u32>, selection: Selection, view: &mut View) {
-        let constant = ConstId(view.code().family(goal.family).constant);
+        let constant = ConstId(goal.family.0);
         let family = self.counters.families.number(constant);
         // A tabled goal is not solved again, however often it is posed.
         let may_repeat = !selection.is_tabled;
@@ -139,11 +139,11 @@ impl Recorder<'_> {
     }
 
     /// Puts a goal back on the path, which counts as a redo.
-    fn resume(&mut self, goal: &Goal, view: &View) {
+    fn resume(&mut self, goal: &Goal) {
         let Self { counters, search, .. } = self;
-        let constant = ConstId(view.code().family(goal.family).constant);
+        let constant = ConstId(goal.family.0);
         let family = counters.families.number(constant);
-        let rule = goal.candidate.map(|it| Rule { family: constant, clause: clause_of(it, view) });
+        let rule = goal.candidate.map(|it| Rule { family: constant, clause: clause_of(it) });
         let rule = rule.map(|rule| counters.rules.number(rule));
         search.premises.forget(goal.slot);
         let caller_node = goal.parent.map_or(Tree::ROOT, |it| search.goals.last_in(it).node);
@@ -255,9 +255,9 @@ fn solved_until(port: Port, goal: &Goal) -> Option<u32> {
 }
 
 /// `None` for an assumption.
-fn clause_of(candidate: Candidate, view: &View) -> Option<ConstId> {
+fn clause_of(candidate: Candidate) -> Option<ConstId> {
     match candidate {
-        Candidate::Clause(index) => Some(ConstId(view.code().clauses[index as usize].constant)),
+        Candidate::Clause(constant) => Some(ConstId(constant)),
         Candidate::Assumption { .. } => None,
     }
 }

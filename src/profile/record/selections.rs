@@ -1,9 +1,9 @@
 //! What the indexes skip. A call only bumps the count of its leaf, so a family of thousands of
 //! facts costs no more to watch than a small one.
 
-use lfvm_bytecode_format::{Code, Map, Target};
+use lfvm_bytecode_format::{FamilyId, Map, Target};
 use lfvm_compiler::lf::{ConstId, Moment, Signature};
-use lfvm_vm::Selection;
+use lfvm_vm::{AddressSpace, Selection};
 
 use super::counters::{Counters, Rule};
 
@@ -22,13 +22,16 @@ impl Selections {
     pub fn note(
         &mut self,
         counters: &mut Counters,
-        code: &Code,
+        code: &AddressSpace,
         family: u32,
         selection: Selection,
     ) {
         let Selection { clauses, assumptions, matching_assumptions, .. } = selection;
         let leaf = self.0.entry((family, clauses)).or_insert_with(|| Leaf {
-            clauses: code.candidates(clauses).map(|clause| ConstId(clause.constant)).collect(),
+            clauses: code
+                .candidates(FamilyId(counters.families.key(family).0), clauses)
+                .map(ConstId)
+                .collect(),
             calls: 0,
             crowded_calls: 0,
         });

@@ -1,7 +1,7 @@
 //! Reading a solution off the heap.
 
 use lfvm_bytecode_format::answer::{Answer, Head, Inference, TermId};
-use lfvm_bytecode_format::{Cell, Code, Key, Map, Tag};
+use lfvm_bytecode_format::{Cell, Key, Map, Tag};
 use smallvec::SmallVec;
 
 use super::proof::Proof;
@@ -16,7 +16,7 @@ impl Machine {
     /// The solution just found; empty if the machine is not at one.
     pub fn answer(&mut self) -> Result<Answer, Stop> {
         let State::Solved { variables } = self.state else { return Ok(Answer::default()) };
-        let code = &*self.program.code;
+        let code = &self.space.place(0).unit.code;
         let mut bindings = Vec::new();
         for &register in code.register_list(variables) {
             match self.registers.get(register) {
@@ -27,13 +27,13 @@ impl Machine {
             }
         }
         self.terms.meter.resume();
-        settled(code, &mut self.terms, |reader| reader.solution(&bindings, &self.proof))
+        settled(&mut self.terms, |reader| reader.solution(&bindings, &self.proof))
     }
 }
 
 /// An answer with just these bindings.
-pub(super) fn read_terms(code: &Code, terms: &mut Terms, roots: &[Cell]) -> Result<Answer, Stop> {
-    settled(code, terms, |reader| {
+pub(super) fn read_terms(terms: &mut Terms, roots: &[Cell]) -> Result<Answer, Stop> {
+    settled(terms, |reader| {
         reader.answer.bindings = reader.read(roots)?.into_vec();
         Ok(())
     })
@@ -41,22 +41,16 @@ pub(super) fn read_terms(code: &Code, terms: &mut Terms, roots: &[Cell]) -> Resu
 
 /// Reducing a later term may raise a variable that was already read; then `read` starts again.
 fn settled(
-    code: &Code,
     terms: &mut Terms,
     read: impl Fn(&mut Reader<'_>) -> Result<(), Stop>,
 ) -> Result<Answer, Stop> {
-    loop {
-        let raisings = terms.raisings;
-        let mut reader = Reader { code, terms, answer: Answer::default(), seen: Map::default() };
-        read(&mut reader)?;
-        if reader.terms.raisings == raisings {
-            return Ok(reader.answer);
-        }
-    }
+    terms.inspect_until_valid(|terms| {
+        let mut reader = Reader { terms, answer: Answer::default(), seen: Map::default() };
+        read(&mut reader).map(|()| reader.answer)
+    })
 }
 
 struct Reader<'m> {
-    code: &'m Code,
     terms: &'m mut Terms,
     answer: Answer,
     /// What each resolved term became.
@@ -104,7 +98,7 @@ impl Reader<'_> {
                         continue;
                     }
                     // The pending tasks lie along one path, which only a cycle makes longer than the heap.
-                    let is_cyclic = tasks.len() > 2 * self.terms.top as usize + roots.len();
+                    let is_cyclic = tasks.len() > 2 * self.terms.cell_count() + roots.len();
                     if is_cyclic || (self.answer.term_count() + tasks.len()) as u64 > most_terms {
                         return Err(Stop::Memory);
                     }
@@ -132,11 +126,11 @@ impl Reader<'_> {
                 arguments,
             );
         }
-        let term = self.code.folded(term);
+        let term = self.terms.folded(term);
         let head = match term.tag() {
             Tag::Lambda => Head::Lambda(term.symbol()),
             Tag::Name => Head::Name(term.symbol()),
-            _ => Head::Constant(self.code.constant(term.key())),
+            _ => Head::Constant(term.key().constant_id()),
         };
         (head, self.terms.children(term, 0).collect())
     }

@@ -61,6 +61,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn abstract_name(&mut self, body: In, to: Out) {
+        debug_assert!(self.context.depth > 0, "no name is in scope");
         self.context.depth -= 1;
         let lambda = self.terms.lambda(self.context.depth, self.registers.get(body.0));
         self.registers.set(to.0, lambda);

@@ -1,12 +1,13 @@
 //! Calling a goal: the limits, the index, and the first candidate.
 
-use lfvm_bytecode_format::{Cell, Code, FamilyId, Step, Target, Transfer};
+use lfvm_bytecode_format::{Cell, FamilyId, Step, Target, Transfer};
 
-use super::Machine;
+use super::address_space::{AddressSpace, Entry, Place};
 use super::choice::Alternative;
-use super::link::{Branch, Linked, Procedure, Root, Switch};
 use super::observe::Hooks;
+use super::{Machine, Request};
 use crate::limits::{Abort, Attempt, Stop};
+use crate::link::{Branch, Root, Switch, Tree};
 
 /// Keeps the reviews of waiting equations between answers to a small share of the search.
 const STEPS_PER_REVIEWED_NODE: u64 = 32;
@@ -41,78 +42,98 @@ impl Fuel {
     }
 }
 
+/// The leaf that an index led to.
+#[derive(Clone, Copy)]
+pub(super) struct Selected<'t> {
+    pub(super) target: Target,
+    /// Tells how much of a lone clause can be skipped.
+    branch: &'t Branch,
+}
+
 impl Machine {
+    /// The entry and the first unit of a family. If the search does not have those yet, it waits,
+    /// and then runs the instruction at `site` again.
+    #[inline(always)]
+    pub(super) fn callee<'s>(
+        &mut self,
+        hooks: &impl Hooks,
+        space: &'s AddressSpace,
+        site: Place<'_>,
+        family: FamilyId,
+    ) -> Attempt<(&'s Entry, Place<'s>)> {
+        space.callee(family).ok_or_else(|| {
+            let request = Request { family, is_whole: hooks.is_observed(), is_assumed: false };
+            self.wait_for(request, Some(site.address()))
+        })
+    }
+
     /// Passes the arguments, and returns where the first candidate starts.
     #[inline(always)]
-    pub(super) fn call(
+    pub(super) fn call<'s>(
         &mut self,
         hooks: &mut impl Hooks,
-        program: &Linked,
-        site: u32,
-        family: FamilyId,
+        space: &'s AddressSpace,
+        site: Place<'_>,
+        (entry, callee): (&Entry, Place<'s>),
         moves: &[Transfer],
-    ) -> Attempt<u32> {
+    ) -> Attempt<Place<'s>> {
         for transfer in moves {
             self.registers.set(transfer.to, transfer.mark.apply(self.registers.get(transfer.from)));
         }
-        let procedure = &program.procedures[family.0 as usize];
         if self.fuel.left == 0 {
-            self.pause(&program.code, site, procedure.arity)?;
+            self.pause(space, site.address(), callee.unit.family.arity)?;
         }
         self.fuel.left -= 1;
-        let branch = match &procedure.root {
-            Root::Leaf(branch) => branch,
-            Root::Switch(root) => match self.select(program, root)? {
-                Some(branch) => branch,
-                None => &Branch::plain(self.select_through_definitions(program, root)?),
-            },
-        };
-        hooks.called(self, family, branch.target)?;
-        let entry = self.first_candidate(hooks, program, family, procedure, branch)?;
-        hooks.entered(self, entry)?;
-        Ok(entry)
+        let selected = self.select(&callee.unit.index)?;
+        hooks.called(self, callee.unit.family, selected.target)?;
+        let start = self.first_candidate(hooks, space, entry, callee, selected)?;
+        hooks.entered(self, start)?;
+        Ok(start)
     }
 
     #[inline(always)]
-    fn first_candidate(
+    fn first_candidate<'s>(
         &mut self,
         hooks: &mut impl Hooks,
-        program: &Linked,
-        family: FamilyId,
-        procedure: &Procedure,
-        branch: &Branch,
-    ) -> Attempt<u32> {
-        if !procedure.is_plain {
-            if procedure.is_deterministic {
+        space: &'s AddressSpace,
+        entry: &Entry,
+        callee: Place<'s>,
+        Selected { target, branch }: Selected<'_>,
+    ) -> Attempt<Place<'s>> {
+        if !entry.is_plain {
+            if entry.is_deterministic {
                 self.push_commit();
             }
-            if procedure.is_tabled
-                && let Some(entry) = self.call_tabled(hooks, &program.code, family)?
+            if entry.is_tabled
+                && let Some(address) = self.call_tabled(hooks, space, callee.unit.family)?
             {
-                return Ok(entry);
+                return Ok(space.place(address));
+            }
+            if entry.is_divided {
+                return self.call_divided(space, callee, target);
             }
             if self.context.assumptions != Cell::NIL
-                && let Some(entry) =
-                    self.try_assumptions(&program.code, family, u32::MAX, branch.target)?
+                && let Some(start) = self.try_assumptions(space, callee, u32::MAX, target)?
             {
-                return Ok(entry);
+                return Ok(start);
             }
         }
-        if let Step::Clause(entry) = branch.target.step() {
+        if let Step::Clause(start) = target.step() {
+            debug_assert!(branch.skip == 0 || self.registers.get(branch.term).is_rigid());
             // Loading three arguments, needed or not, is quicker than asking how many there are.
             let node = *self.terms.heap.window(self.registers.get(branch.term).address());
             for (&register, &child) in branch.arguments.iter().zip(&node[1..]) {
                 self.registers.set(register, Cell(child));
             }
-            return Ok(entry + branch.skip);
+            return Ok(callee.at(start + branch.skip));
         }
-        self.try_clauses(&program.code, branch.target, procedure.arity).ok_or(Abort::Fail)
+        self.try_clauses(callee, target).ok_or(Abort::Fail)
     }
 
     /// Reviews the waiting equations and collects, if it is time to, and checks the limits.
     #[cold]
     #[inline(never)]
-    fn pause(&mut self, code: &Code, site: u32, arity: u16) -> Attempt {
+    fn pause(&mut self, space: &AddressSpace, site: u32, arity: u16) -> Attempt {
         // After a failure the next call pauses too, and so on until the equations are undone.
         if self.terms.has_postponed() && self.steps() >= self.next_review {
             self.next_review =
@@ -122,7 +143,7 @@ impl Machine {
         self.samples.add(site);
         self.terms.meter.publish(self.steps());
         if self.schedule.is_due(self.terms.top) || self.bytes() > self.terms.meter.memory_limit() {
-            self.collect(code, arity)?;
+            self.collect(space, arity)?;
         }
         self.terms.meter.check(self.bytes())?;
         let most = if self.schedule.is_due(self.terms.top) { 1 } else { Fuel::BATCH };
@@ -130,13 +151,14 @@ impl Machine {
         Ok(self.fuel.refill(batch, self.terms.meter.limits.steps)?)
     }
 
-    /// Walks an index down to a leaf, unless it meets a definition.
+    /// Walks an index down to a leaf.
     #[inline(always)]
-    fn select<'p>(
-        &mut self,
-        program: &'p Linked,
-        mut switch: &'p Switch,
-    ) -> Result<Option<&'p Branch>, Stop> {
+    pub(super) fn select<'t>(&mut self, tree: &'t Tree) -> Result<Selected<'t>, Stop> {
+        let root = match &tree.root {
+            Root::Leaf(branch) => return Ok(Selected { target: branch.target, branch }),
+            Root::Switch(root) => root,
+        };
+        let mut switch = root;
         let mut term = self.registers.get(switch.from);
         loop {
             if term.is_indirect() {
@@ -146,11 +168,17 @@ impl Machine {
             let branch = if term.is_indirect() {
                 &switch.flexible
             } else {
-                let Some(branch) = program.case(switch, term.key()) else { return Ok(None) };
+                let Some(branch) = tree.case(switch, term.key()) else {
+                    // The goal stays folded, so its clause has no match to skip.
+                    let target = self.select_through_definitions(tree, root)?;
+                    return Ok(Selected { target, branch: &Branch::FAIL });
+                };
                 branch
             };
-            let Step::Switch(next) = branch.target.step() else { return Ok(Some(branch)) };
-            switch = &program.switches[next as usize];
+            let Step::Switch(next) = branch.target.step() else {
+                return Ok(Selected { target: branch.target, branch });
+            };
+            switch = &tree.switches[next as usize];
             term = self.registers.get(switch.from);
             if switch.argument > 0 {
                 term = self.terms.child(term, u32::from(switch.argument) - 1);
@@ -159,11 +187,11 @@ impl Machine {
         }
     }
 
-    /// Like [`Machine::select`], but the goal stays folded, so its clause has no match to skip.
+    /// Like [`Machine::select`], for a goal with a definition where a switch looks.
     #[cold]
     fn select_through_definitions<'p>(
         &mut self,
-        program: &'p Linked,
+        tree: &'p Tree,
         mut switch: &'p Switch,
     ) -> Result<Target, Stop> {
         loop {
@@ -174,21 +202,22 @@ impl Machine {
             }
             term = self.terms.resolve(term)?;
             self.registers.set(switch.to, term);
-            let head = (!term.is_indirect()).then(|| self.terms.head(term));
-            let branch = head.and_then(|key| program.case(switch, key)).unwrap_or(&switch.flexible);
+            let head = (!term.is_indirect()).then(|| self.terms.head(term.key()));
+            let branch = head.and_then(|key| tree.case(switch, key)).unwrap_or(&switch.flexible);
             let Step::Switch(next) = branch.target.step() else { return Ok(branch.target) };
-            switch = &program.switches[next as usize];
+            switch = &tree.switches[next as usize];
         }
     }
 
-    /// The entry of the first clause of a leaf. The others wait in a choice point.
+    /// Where the first clause of a leaf of the unit starts. The others wait in a choice point.
     #[inline(always)]
-    pub(super) fn try_clauses(&mut self, code: &Code, leaf: Target, arity: u16) -> Option<u32> {
+    pub(super) fn try_clauses<'s>(&mut self, callee: Place<'s>, leaf: Target) -> Option<Place<'s>> {
         match leaf.step() {
-            Step::Clause(entry) => Some(entry),
+            Step::Clause(start) => Some(callee.at(start)),
             Step::Alternatives(first) => {
-                self.push_choice(Alternative::Clauses { next: first + 1 }, arity);
-                Some(code.alternatives[first as usize])
+                let (unit, base) = (callee.unit, callee.base());
+                self.push_choice(Alternative::Clauses { base, next: first + 1 }, unit.family.arity);
+                Some(callee.at(unit.index.alternatives[first as usize]))
             }
             Step::Switch(_) | Step::Fail => None,
         }

@@ -1,18 +1,22 @@
 //! Choice points and backtracking.
 
-use lfvm_bytecode_format::{Cell, Code, END_OF_CLAUSES, FamilyId, Target};
+use lfvm_bytecode_format::{Cell, END_OF_CLAUSES, Target};
 
+use super::address_space::{AddressSpace, Place};
 use super::observe::Hooks;
 use super::{Context, Machine};
 use crate::limits::Stop;
 
-/// The candidates that a goal has left. There is at least one.
+/// The candidates that a goal has left. There is at least one. Each `base` is where a unit of the
+/// goal's family starts.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Alternative {
-    /// The clauses from this index of `Code::alternatives`.
-    Clauses { next: u32 },
-    /// The family's assumptions that are older than its `below`th, then a leaf of its index.
-    Assumptions { family: FamilyId, below: u32, clauses: Target },
+    /// The clauses from this index of the unit's alternatives.
+    Clauses { base: u32, next: u32 },
+    /// A leaf of the unit's index, then the later units.
+    Unit { base: u32, leaf: Target },
+    /// The family's assumptions that are older than its `below`th, then a leaf of the unit's index.
+    Assumptions { base: u32, below: u32, clauses: Target },
     /// Answers from a table.
     Answers { table: u32, next: u32, end: u32 },
 }
@@ -62,14 +66,19 @@ impl Machine {
             self.choices.last().map_or((0, 0), |it| (it.heap_top, it.protected));
     }
 
-    /// Returns to the newest choice point that has a candidate, and gives the candidate's entry.
+    /// Returns to the newest choice point that has a candidate, and gives where that starts.
     #[inline(always)]
-    pub(super) fn backtrack(
+    pub(super) fn backtrack<'s>(
         &mut self,
         hooks: &mut impl Hooks,
-        code: &Code,
-    ) -> Result<Option<u32>, Stop> {
+        space: &'s AddressSpace,
+    ) -> Result<Option<Place<'s>>, Stop> {
         while let Some(choice) = self.choices.last_mut() {
+            debug_assert_eq!(
+                (choice.heap_top, choice.protected),
+                (self.terms.boundary, self.protected),
+                "what the choice point needs was not protected"
+            );
             self.terms.undo_to(choice.trail_length);
             (self.terms.top, self.terms.postponed) = (choice.heap_top, choice.postponed);
             self.context = choice.context;
@@ -80,25 +89,33 @@ impl Machine {
                 self.registers.set(register, self.stack.get(start + u32::from(register)));
             }
             match choice.alternative {
-                Alternative::Clauses { next } => {
-                    choice.alternative = Alternative::Clauses { next: next + 1 };
-                    if code.alternatives[next as usize + 1] == END_OF_CLAUSES {
+                Alternative::Clauses { base, next } => {
+                    choice.alternative = Alternative::Clauses { base, next: next + 1 };
+                    let callee = space.place(base);
+                    let rest = &callee.unit.index.alternatives[next as usize..][..2];
+                    if rest[1] == END_OF_CLAUSES {
                         self.keep_choices(self.choices.len() - 1);
                     }
-                    return Ok(Some(code.alternatives[next as usize]));
+                    return Ok(Some(callee.at(rest[0])));
+                }
+                Alternative::Unit { base, leaf } => {
+                    self.keep_choices(self.choices.len() - 1);
+                    self.defer_later_units(space, space.place(base))?;
+                    return Ok(self.try_clauses(space.place(base), leaf));
                 }
                 Alternative::Answers { table, next, end } => {
                     self.keep_choices(self.choices.len() - 1);
-                    if let Some(entry) = self.try_answers(table, next..end)? {
-                        return Ok(Some(entry));
+                    if let Some(address) = self.try_answers(table, next..end)? {
+                        return Ok(Some(space.place(address)));
                     }
                     hooks.failed(self)?;
                 }
-                Alternative::Assumptions { family, below, clauses } => {
+                Alternative::Assumptions { base, below, clauses } => {
                     self.keep_choices(self.choices.len() - 1);
-                    let entry = self.try_assumptions(code, family, below, clauses)?;
-                    if let Some(entry) = entry.or_else(|| self.try_clauses(code, clauses, arity)) {
-                        return Ok(Some(entry));
+                    let callee = space.place(base);
+                    let assumption = self.try_assumptions(space, callee, below, clauses)?;
+                    if let Some(start) = assumption.or_else(|| self.try_clauses(callee, clauses)) {
+                        return Ok(Some(start));
                     }
                 }
             }

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use lfvm_bytecode_format::{Cell, Code, Tag};
+use lfvm_bytecode_format::{Cell, Tag};
 
-use super::Machine;
+use super::{AddressSpace, Machine};
 use crate::limits::Stop;
 use crate::terms::{Terms, Undo};
 
@@ -69,9 +69,10 @@ impl Bits {
     }
 }
 
-/// The live cells above the program's data, and where each moves to.
+/// The live cells from `floor` up to `top`, and where each moves to.
 struct Marks {
     floor: u32,
+    top: u32,
     live: Bits,
     /// For each word of `live`, the new address of its first live cell.
     destinations: Vec<u32>,
@@ -80,8 +81,13 @@ struct Marks {
 
 impl Marks {
     #[inline]
+    fn covers(&self, address: u32) -> bool {
+        (self.floor..self.top).contains(&address)
+    }
+
+    #[inline]
     fn is_movable(&self, cell: Cell) -> bool {
-        cell.is_pointer() && cell.address() >= self.floor
+        cell.is_pointer() && self.covers(cell.address())
     }
 
     fn mark(&mut self, terms: &Terms, root: Cell) {
@@ -103,7 +109,7 @@ impl Marks {
     }
 
     fn is_live(&self, address: u32) -> bool {
-        address >= self.floor && self.live.contains(address - self.floor)
+        self.covers(address) && self.live.contains(address - self.floor)
     }
 
     fn plan_moves(&mut self) {
@@ -125,6 +131,7 @@ impl Marks {
 
     #[inline]
     fn moved(&self, cell: Cell) -> Cell {
+        debug_assert!(!self.is_movable(cell) || self.is_live(cell.address()), "a root was missed");
         if self.is_movable(cell) { cell.key().at(self.destination(cell.address())) } else { cell }
     }
 
@@ -144,12 +151,13 @@ impl Marks {
 
 impl Machine {
     /// Collects at a call, when the only live registers are the goal's `arity` arguments.
-    pub(super) fn collect(&mut self, code: &Code, arity: u16) -> Result<(), Stop> {
+    pub(super) fn collect(&mut self, space: &AddressSpace, arity: u16) -> Result<(), Stop> {
         self.note_peaks();
-        let (floor, old_top) = (code.data.len() as u32, self.terms.top);
+        let (floor, old_top) = (self.terms.floor, self.terms.top);
         let live = Bits::new(self.terms.top - floor);
-        let mut marks = Marks { floor, live, destinations: Vec::new(), pending: Vec::new() };
-        self.map_roots(code, arity, |terms, root| {
+        let mut marks =
+            Marks { floor, top: old_top, live, destinations: Vec::new(), pending: Vec::new() };
+        self.map_roots(space, arity, |terms, root| {
             marks.mark(terms, root);
             root
         });
@@ -160,7 +168,7 @@ impl Machine {
             }
         }
         marks.plan_moves();
-        self.map_roots(code, arity, |_, root| marks.moved(root));
+        self.map_roots(space, arity, |_, root| marks.moved(root));
         self.compact_trail(&marks);
         marks.slide(&mut self.terms);
         self.keep_choices(self.choices.len());
@@ -175,7 +183,12 @@ impl Machine {
     }
 
     /// Replaces each reference into the heap from outside it and the trail, once.
-    fn map_roots(&mut self, code: &Code, arity: u16, mut map: impl FnMut(&Terms, Cell) -> Cell) {
+    fn map_roots(
+        &mut self,
+        space: &AddressSpace,
+        arity: u16,
+        mut map: impl FnMut(&Terms, Cell) -> Cell,
+    ) {
         for register in 0..arity {
             self.registers.set(register, map(&self.terms, self.registers.get(register)));
         }
@@ -193,7 +206,7 @@ impl Machine {
                 if frame == 0 || !seen.insert(frame) {
                     break;
                 }
-                (slots, frame) = self.frame_parts(code, frame);
+                (slots, frame) = self.frame_parts(space, frame);
             }
         }
         let mut postponed = self.terms.postponed;

@@ -3,7 +3,7 @@
 use lfvm_bytecode_format::{Instruction, List};
 
 use super::Machine;
-use super::link::Linked;
+use super::address_space::{AddressSpace, Place};
 use super::matching::Argument::{Known, New};
 use super::observe::Hooks;
 use crate::limits::{Abort, Stop};
@@ -14,20 +14,21 @@ impl Machine {
     pub(super) fn run(
         &mut self,
         hooks: &mut impl Hooks,
-        program: &Linked,
-        mut start: Option<u32>,
+        space: &AddressSpace,
+        start: Option<u32>,
     ) -> Result<Option<List>, Stop> {
+        let mut start = start.map(|address| space.place(address));
         loop {
             if start.is_none() {
                 hooks.failed(self)?;
-                start = self.backtrack(hooks, &program.code)?;
+                start = self.backtrack(hooks, space)?;
                 if start.is_none() {
-                    start = self.resume_consumer(hooks, &program.code)?;
+                    start = self.resume_consumer(hooks, space)?;
                 }
                 start.map_or(Ok(()), |candidate| hooks.entered(self, candidate))?;
             }
             let Some(resumed) = start.take() else { return Ok(None) };
-            match self.run_forward(hooks, program, resumed) {
+            match self.run_forward(hooks, space, resumed) {
                 Ok(variables) => return Ok(Some(variables)),
                 Err(Abort::Stop(stop)) => return Err(stop),
                 Err(Abort::Fail) => {}
@@ -37,21 +38,18 @@ impl Machine {
 
     /// Runs until the query succeeds or something fails.
     #[inline(always)]
-    fn run_forward(
+    fn run_forward<'s>(
         &mut self,
         hooks: &mut impl Hooks,
-        program: &Linked,
-        start: u32,
+        space: &'s AddressSpace,
+        mut next: Place<'s>,
     ) -> Result<List, Abort> {
         use Instruction::*;
-        let code = &*program.code;
-        let instructions = code.instructions.as_slice();
-        let from = |address: u32| instructions[address as usize..].iter();
-        let mut next = from(start);
         loop {
-            let here = (instructions.len() - next.len()) as u32;
+            let (here, code) = (next, &next.unit.code);
+            next = here.next();
             hooks.instruction(self, here)?;
-            match *next.next().expect("a block ends in a jump") {
+            match *here.instruction() {
                 Get0 { key, term } => self.get_atom(key, term)?,
                 Get1 { key, term, a } => self.get(key, term, [New(a)])?,
                 Get2 { key, term, a, b } => self.get(key, term, [New(a), New(b)])?,
@@ -81,26 +79,23 @@ impl Machine {
                 Enter { name } => self.enter(name)?,
                 Abstract { body, to } => self.abstract_name(body, to),
                 Assume { assumption, captured } => {
-                    self.assume(code, assumption, code.register_list(captured.0))?
+                    self.assume(hooks, space, here, assumption, code.register_list(captured.0))?
                 }
                 Leave { names, assumptions } => self.leave(names, assumptions),
 
                 Call { family, saves, transfers } => {
+                    let callee = self.callee(hooks, space, here, family)?;
                     let (saves, moves) = code.transfer_list(transfers.0).split_at(saves as usize);
-                    self.push_frame(here, saves);
-                    next = from(self.call(hooks, program, here, family, moves)?);
+                    self.push_frame(here.address(), saves);
+                    next = self.call(hooks, space, here, callee, moves)?;
                 }
                 Execute { family, moves } => {
-                    next = from(self.call(
-                        hooks,
-                        program,
-                        here,
-                        family,
-                        code.transfer_list(moves.0),
-                    )?)
+                    let moves = if moves.0.length == 0 { &[] } else { code.transfer_list(moves.0) };
+                    let callee = self.callee(hooks, space, here, family)?;
+                    next = self.call(hooks, space, here, callee, moves)?;
                 }
                 Proceed => {
-                    next = from(self.pop_frame(hooks, code)?);
+                    next = self.pop_frame(hooks, space)?;
                     hooks.returned(self)?;
                 }
                 Succeed { variables } => return self.require_consistency().map(|()| variables.0),

@@ -5,22 +5,24 @@
 
 use std::ops::Range;
 
-use lfvm_bytecode_format::{Cell, Code, Instruction, Transfer};
+use lfvm_bytecode_format::{Cell, Instruction, Transfer};
 
 use super::Machine;
+use super::address_space::{AddressSpace, Place};
 use super::observe::Hooks;
 use crate::limits::Attempt;
 
 /// Stands for the call in a frame that commits to the first solution of a deterministic goal. Its
 /// one slot holds the number of choice points to keep.
 const COMMIT: u32 = u32::MAX;
-/// Likewise for a frame that enters answers in a table. Its one slot holds the generator's record.
+/// Stands for the call in a frame that enters answers in a table. Its one slot holds the generator's
+/// record.
 const GENERATOR: u32 = u32::MAX - 1;
 
 /// The last cell of a frame.
 #[derive(Clone, Copy)]
 struct Link {
-    /// The `Call` that made the frame.
+    /// The address of the `Call` that made the frame.
     call: u32,
     previous: u32,
 }
@@ -76,16 +78,23 @@ impl Machine {
 
     /// Restores the registers of the newest frame, and returns where its clause goes on.
     #[inline(always)]
-    pub(super) fn pop_frame(&mut self, hooks: &mut impl Hooks, code: &Code) -> Attempt<u32> {
+    pub(super) fn pop_frame<'s>(
+        &mut self,
+        hooks: &mut impl Hooks,
+        space: &'s AddressSpace,
+    ) -> Attempt<Place<'s>> {
         loop {
+            debug_assert_ne!(self.context.frame, 0, "the goal's own frame lies under every clause");
             let (frame, link) = (self.context.frame, self.link(self.context.frame));
             self.context.frame = link.previous;
-            if let Some(saves) = saves_of(code, link.call) {
+            if let Some(call) = space.find(link.call) {
+                let saves = saves_of(call);
                 for (slot, save) in (frame - 1 - saves.len() as u32..).zip(saves) {
                     self.registers.set(save.to, self.stack.get(slot));
                 }
-                return Ok(link.call + 1);
+                return Ok(call.next());
             }
+            debug_assert!(matches!(link.call, COMMIT | GENERATOR));
             let slot = self.stack.get(frame - 2);
             if link.call == GENERATOR {
                 self.enter_answer(hooks, slot)?;
@@ -105,20 +114,18 @@ impl Machine {
     }
 
     /// The slots of a frame, and the frame before it.
-    pub(super) fn frame_parts(&self, code: &Code, frame: u32) -> (Range<u32>, u32) {
+    pub(super) fn frame_parts(&self, space: &AddressSpace, frame: u32) -> (Range<u32>, u32) {
         let link = self.link(frame);
-        let slots = saves_of(code, link.call).map_or(1, <[_]>::len) as u32;
+        let slots = space.find(link.call).map_or(1, |call| saves_of(call).len()) as u32;
         (frame - 1 - slots..frame - 1, link.previous)
     }
 }
 
-/// What the call saved; `None` if no call made the frame.
 #[inline(always)]
-fn saves_of(code: &Code, call: u32) -> Option<&[Transfer]> {
-    match *code.instructions.get(call as usize)? {
-        Instruction::Call { saves, transfers, .. } => {
-            Some(&code.transfers[transfers.0.start as usize..][..saves as usize])
-        }
-        _ => None,
-    }
+fn saves_of(call: Place<'_>) -> &[Transfer] {
+    let Instruction::Call { saves, transfers, .. } = *call.instruction() else {
+        unreachable!("only a call makes a frame")
+    };
+    let start = transfers.0.start as usize;
+    &call.unit.code.transfers[start..start + saves as usize]
 }

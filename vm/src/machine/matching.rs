@@ -78,6 +78,7 @@ impl Machine {
             return Ok(());
         }
         let (node, is_fresh) = self.expose(key, N as u32, source, term)?;
+        debug_assert_eq!(self.terms.header(node).arity(), N as u32, "a constant has one arity");
         let window = *self.terms.heap.window(node.address());
         for index in 0..N {
             let child = Cell(window[1 + index]).fresh_if(is_fresh);
@@ -127,12 +128,13 @@ impl Machine {
     fn expose_slowly(&mut self, key: Key, arity: u32, term: Cell) -> Attempt<Cell> {
         let term = self.terms.resolve(term)?;
         if !term.is_indirect() {
-            let code = &*self.program.code;
-            require(code.head(term.key()) == code.head(key))?;
+            require(self.terms.head(term.key()) == self.terms.head(key))?;
             if !key.is_defined() {
                 return Ok(self.terms.unfold_head(term)?);
             }
-            if let Some(node) = [term, code.folded(term)].into_iter().find(|it| it.key() == key) {
+            if let Some(node) =
+                [term, self.terms.folded(term)].into_iter().find(|it| it.key() == key)
+            {
                 return Ok(node);
             }
         }

@@ -1,5 +1,6 @@
 //! Control: registers, frames, choice points and assumptions around a heap of terms.
 
+mod address_space;
 mod answer;
 mod assumptions;
 mod build;
@@ -7,9 +8,10 @@ mod call;
 mod choice;
 mod collect;
 mod dispatch;
+mod divided;
 mod frames;
-mod link;
 mod matching;
+mod memory;
 mod observe;
 mod proof;
 mod recurring;
@@ -17,28 +19,32 @@ mod tabling;
 
 use std::sync::Arc;
 
-use lfvm_bytecode_format::{Cell, Code, Entry, List, Register};
+use lfvm_bytecode_format::{Cell, FamilyId, GoalUnit, List, Register};
 
+pub use self::address_space::{AddressSpace, Procedure};
 use self::assumptions::AssumptionIndex;
+pub(crate) use self::assumptions::INDEXED;
 use self::call::Fuel;
 use self::choice::Choice;
 use self::collect::Schedule;
-use self::link::Linked;
+pub use self::memory::{Memory, Suspended};
+pub(crate) use self::observe::CodeMap;
 pub use self::observe::View;
-use self::observe::{CodeMap, Goals, Hooks, Observed};
+use self::observe::{Goals, Hooks, Observed};
 use self::proof::Proof;
 use self::recurring::Samples;
 pub use self::recurring::{Recurring, Shares};
 pub use self::tabling::TableCounts;
 use self::tabling::Tables;
 use crate::cells::Cells;
-use crate::limits::{Attempt, Limits, Spent, Stop};
+use crate::limits::{Abort, Attempt, Limits, Spent, Stop};
+use crate::link::{Data, Unit};
 use crate::observer::{Counts, Observer};
 use crate::terms::Terms;
 
 /// One cell for every possible operand, so that no access needs a check.
 #[derive(Debug)]
-struct Registers(Box<[u64; 1 << Register::BITS]>);
+pub struct Registers(Box<[u64; 1 << Register::BITS]>);
 
 impl Registers {
     fn new() -> Self {
@@ -70,8 +76,14 @@ struct Context {
 
 #[derive(Clone, Copy, Debug)]
 enum State {
+    /// To go on at this address, or else by backtracking.
     Ready {
-        start: u32,
+        start: Option<u32>,
+    },
+    /// Ready in the same way, once the request is met.
+    Waiting {
+        start: Option<u32>,
+        request: Request,
     },
     /// At a solution, with the query's variables in these registers.
     Solved {
@@ -90,13 +102,25 @@ pub enum Strategy {
     Tabled { stages: Option<u64> },
 }
 
-/// One search for the solutions of one goal.
+/// The code that a machine needs before it can go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Request {
+    pub family: FamilyId,
+    /// Whether the clauses must all be in one unit.
+    pub is_whole: bool,
+    /// Whether the search is about to make its first assumption of the family.
+    is_assumed: bool,
+}
+
+/// One search for the solutions of one goal. It asks for a family's code at the first call of it.
 #[derive(Debug)]
-pub struct Machine {
-    program: Arc<Linked>,
+pub struct Machine<R = Registers> {
+    /// Shared only with the dispatch loop, while that runs.
+    space: Arc<AddressSpace>,
     state: State,
     terms: Terms,
-    registers: Registers,
+    /// `()` while the machine is [`Suspended`].
+    registers: R,
     context: Context,
     proof: Proof,
     /// Frames, and the arguments that choice points save.
@@ -109,47 +133,83 @@ pub struct Machine {
     running_assumption: u32,
     tables: Tables,
     fuel: Fuel,
+    /// The calls of families in several units, since one was last asked for whole.
+    divided_calls: usize,
     /// The step from which a pause reviews the waiting equations again.
     next_review: u64,
     samples: Samples,
     schedule: Schedule,
-    /// These two stay empty unless the search is observed.
+    /// Stays empty unless the search is observed.
     goals: Goals,
-    code_map: Option<CodeMap>,
 }
 
 impl Machine {
-    /// A machine at the start of `entry`, which was compiled into `code`.
-    pub fn new(code: Arc<Code>, entry: &Entry, strategy: Strategy, limits: Limits) -> Self {
+    /// A machine at the start of a goal. The definitions that it uses must be in the data.
+    pub fn new(
+        Memory { registers, heap, entries }: Memory,
+        data: &mut Data,
+        goal: GoalUnit,
+        strategy: Strategy,
+        limits: Limits,
+    ) -> Self {
         let tables = match strategy {
             Strategy::DepthFirst => Tables::default(),
-            Strategy::Tabled { stages } => Tables::new(&code, stages),
+            Strategy::Tabled { stages } => Tables::new(stages),
         };
-        let terms = Terms::new(&code, limits);
+        let state = State::Ready { start: Some(goal.start) };
+        let (unit, closed_terms) = Unit::link_goal(goal, data, heap.top);
+        let mut terms = Terms::new(heap, data.optimizations, limits);
+        terms.catch_up_with(data);
+        terms.load(&closed_terms);
         Self {
-            state: State::Ready { start: entry.start },
-            program: Arc::new(Linked::new(&code, entry, strategy)),
-            registers: Registers::new(),
+            state,
+            space: Arc::new(AddressSpace::new(data.optimizations, unit, entries)),
+            registers,
             context: Context { frame: 0, depth: 0, assumptions: Cell::NIL },
             proof: Proof::EMPTY,
-            stack: Cells::with_room(1 << 10),
+            stack: Cells::with_room(1 << 6),
             protected: 0,
             choices: Vec::new(),
             assumptions: AssumptionIndex::default(),
             running_assumption: 0,
             tables,
             fuel: Fuel::default(),
+            divided_calls: 0,
             next_review: 0,
             samples: Samples::default(),
             schedule: Schedule::new(&terms),
             terms,
             goals: Goals::default(),
-            code_map: None,
         }
     }
 
-    pub fn code(&self) -> &Arc<Code> {
-        &self.program.code
+    /// What it needs, after [`Stop::Unlinked`].
+    pub fn request(&self) -> Option<Request> {
+        if let State::Waiting { request, .. } = self.state { Some(request) } else { None }
+    }
+
+    /// Meets the request, with units that were linked into `data`.
+    pub fn supply(&mut self, data: &Data, mut procedure: Procedure) {
+        let State::Waiting { start, request } = self.state else { return };
+        debug_assert!(procedure.units.iter().all(|unit| unit.family.id == request.family));
+        debug_assert!(procedure.units.len() == 1 || !request.is_whole);
+        // A commitment would cut off answers that a table is owed.
+        procedure.is_deterministic &= !self.tables.is_in_use;
+        procedure.is_tabled &= self.tables.is_in_use;
+        self.terms.catch_up_with(data);
+        let installed = self.space_mut().install(procedure, request.is_assumed);
+        self.state = installed.map_or_else(State::Stopped, |()| State::Ready { start });
+    }
+
+    /// Leaves the dispatch loop, to go on from `start` once the request is met.
+    #[cold]
+    fn wait_for(&mut self, request: Request, start: Option<u32>) -> Abort {
+        self.state = State::Waiting { start, request };
+        Abort::Stop(Stop::Unlinked)
+    }
+
+    fn space_mut(&mut self) -> &mut AddressSpace {
+        Arc::get_mut(&mut self.space).expect("the dispatch loop is not running")
     }
 
     /// Collects garbage before every call. This is for testing the collector.
@@ -171,28 +231,28 @@ impl Machine {
 
     /// Like [`Machine::next_solution`]. A search is observed from its start or not at all.
     pub fn next_observed(&mut self, observer: &mut dyn Observer) -> Result<bool, Stop> {
-        let code = Arc::clone(&self.program.code);
-        let code_map = self.code_map.take().unwrap_or_else(|| CodeMap::of(&code));
-        let outcome = self.advance(&mut Observed { observer, code: &code, code_map: &code_map });
-        self.code_map = Some(code_map);
+        let space = Arc::clone(&self.space);
+        let outcome = self.advance(&mut Observed { observer, space: &space });
         self.note_peaks();
         outcome
     }
 
     fn advance(&mut self, hooks: &mut impl Hooks) -> Result<bool, Stop> {
         let start = match self.state {
-            State::Ready { start } => Some(start),
+            State::Ready { start } => start,
+            State::Waiting { .. } => return Err(Stop::Unlinked),
             State::Solved { .. } => None,
             State::Exhausted => return Ok(false),
             State::Stopped(stop) => return Err(stop),
         };
-        let program = Arc::clone(&self.program);
+        let space = Arc::clone(&self.space);
         self.terms.meter.resume();
-        let outcome = self.run(hooks, &program, start);
+        let outcome = self.run(hooks, &space, start);
         self.terms.meter.suspend();
         self.state = match outcome {
             Ok(Some(variables)) => State::Solved { variables },
             Ok(None) => State::Exhausted,
+            Err(Stop::Unlinked) => self.state,
             Err(stop) => State::Stopped(stop),
         };
         outcome.map(|variables| variables.is_some())
@@ -224,7 +284,7 @@ impl Machine {
 
     #[inline]
     fn heap_cells(&self) -> u64 {
-        u64::from(self.terms.top) - self.program.code.data.len() as u64
+        u64::from(self.terms.top - self.terms.floor)
     }
 
     /// The heap and the trail shrink only by backtracking and collecting, which call this first.

@@ -36,7 +36,7 @@ pub type Shares = Vec<(u32, f64)>;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recurring {
     /// Whether it had been unifying or reducing for long, so that its calls tell nothing.
-    pub is_absorbed: bool,
+    pub is_busy_with_terms: bool,
     /// Of the recent calls, by the clause that made them.
     pub calls: Shares,
     /// How many premises are waiting for a solution with more to do after it.
@@ -47,15 +47,13 @@ pub struct Recurring {
 
 impl Machine {
     pub fn recurring(&self) -> Recurring {
-        let code = &*self.program.code;
         let shares = |sites: &mut dyn Iterator<Item = u32>| {
             let (mut by_site, mut by_clause) =
                 (Map::<u32, u64>::default(), Map::<u32, u64>::default());
             sites.for_each(|site| *by_site.entry(site).or_default() += 1);
             for (site, count) in by_site {
-                code.owner_of(site)
-                    .into_iter()
-                    .for_each(|it| *by_clause.entry(it).or_default() += count);
+                let owner = self.space.find(site).and_then(|it| it.unit.code.owner_of(it.offset()));
+                owner.into_iter().for_each(|it| *by_clause.entry(it).or_default() += count);
             }
             let total: u64 = by_clause.values().sum();
             let mut counts: Vec<_> = by_clause.into_iter().collect();
@@ -70,6 +68,11 @@ impl Machine {
         };
         let (calls, _) = shares(&mut self.samples.sites.iter().copied());
         let (waiting, depth) = shares(&mut self.frames().map(|(_, call)| call));
-        Recurring { is_absorbed: self.terms.meter.is_absorbed(), calls, depth, waiting }
+        Recurring {
+            is_busy_with_terms: self.terms.meter.is_busy_with_terms(),
+            calls,
+            depth,
+            waiting,
+        }
     }
 }

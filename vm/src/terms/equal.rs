@@ -2,6 +2,7 @@
 
 use lfvm_bytecode_format::{Cell, Set, Tag};
 
+use super::raise::Inspection;
 use super::unfold::Unfoldings;
 use super::{Spine, Terms};
 use crate::limits::Stop;
@@ -15,11 +16,13 @@ impl Terms {
             self.tick_holding(
                 (pending.len() + seen.capacity()) * size_of::<(Cell, Cell)>() + unfoldings.bytes(),
             )?;
-            let raisings = self.raisings;
-            let (left, right) = (self.resolve(left)?.shared(), self.resolve(right)?.shared());
-            if self.raisings != raisings {
+            let sides = self.inspect(|terms| Ok([terms.resolve(left)?, terms.resolve(right)?]))?;
+            let Inspection::Valid(sides) = sides else {
                 pending.push((left, right));
-            } else if left == right || !seen.insert((left, right)) {
+                continue;
+            };
+            let [left, right] = sides.map(Cell::shared);
+            if left == right || !seen.insert((left, right)) {
             } else if left.is(Tag::Lambda) || right.is(Tag::Lambda) {
                 let (lambda, other) =
                     if left.is(Tag::Lambda) { (left, right) } else { (right, left) };

@@ -10,29 +10,30 @@
 //! λ's body, which is how output is built under binders without copying.
 
 mod equal;
+mod heap;
+mod intern;
+mod isolate;
 mod overlap;
 mod pattern;
 mod postpone;
+mod raise;
 mod reduce;
 mod refute;
 mod restrict;
 mod revisits;
 mod scan;
-mod set_aside;
-mod shelf;
 mod substitute;
 mod tentative;
 mod unfold;
 mod unify;
 
-use std::sync::Arc;
-
 use lfvm_bytecode_format::{
-    Cell, Code, Header, Key, MAX_ARITY, MAX_NAME, Optimization, Summary, Tag,
+    Cell, Header, Key, MAX_ARITY, MAX_NAME, Optimization, Optimizations, Summary, Tag,
 };
 use smallvec::SmallVec;
 
-pub(crate) use self::shelf::{Batch, Form, Item, Items, Shelf};
+pub(crate) use self::heap::Heap;
+pub(crate) use self::intern::{Batch, Form, Interner, Item, Items};
 use crate::cells::Cells;
 use crate::limits::{Limits, Meter, Stop};
 use crate::observer::Counts;
@@ -57,9 +58,10 @@ pub(crate) struct Undo {
 
 #[derive(Debug)]
 pub(crate) struct Terms {
-    /// For its definitions.
-    code: Arc<Code>,
+    definitions: heap::Definitions,
     pub(crate) heap: Cells,
+    /// The first address of what the search builds.
+    pub(crate) floor: u32,
     /// The first free address.
     pub(crate) top: u32,
     /// The heap's top at the newest choice point. Only writes below it are trailed.
@@ -71,10 +73,9 @@ pub(crate) struct Terms {
     pub(crate) meter: Meter,
     /// `cells_allocated` has only those that were freed.
     pub(crate) counts: Counts,
-    /// Set during [`Terms::aside`], when even what stays true is to be undone.
-    is_aside: bool,
-    /// How many variables substitution has replaced by applications of new ones.
-    pub(crate) raisings: u64,
+    /// Set during [`Terms::speculate`], when even what stays true is to be undone.
+    is_speculating: bool,
+    raisings: raise::Raisings,
     /// Whether [`Optimization::Binders`] is on.
     enters_in_place: bool,
     ticks: u32,
@@ -85,24 +86,22 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    /// A heap that starts with the program's closed terms.
-    pub(crate) fn new(code: &Arc<Code>, limits: Limits) -> Self {
-        let data = &code.data;
-        let mut heap = Cells::with_room(data.len() + (1 << 12));
-        (0..).zip(data).for_each(|(address, &cell)| heap.set(address, cell));
+    pub(crate) fn new(heap: Heap, optimizations: Optimizations, limits: Limits) -> Self {
+        let Heap { cells, definitions, top } = heap;
         Self {
-            code: Arc::clone(code),
-            heap,
-            top: data.len() as u32,
+            definitions,
+            heap: cells,
+            floor: top,
+            top,
             boundary: 0,
             trail: Vec::new(),
-            tentative: tentative::Tentative::default(),
+            tentative: tentative::Tentative::above(top),
             postponed: Cell::NIL,
             meter: Meter::new(limits),
             counts: Counts::default(),
-            is_aside: false,
-            raisings: 0,
-            enters_in_place: code.optimizations.has(Optimization::Binders),
+            is_speculating: false,
+            raisings: raise::Raisings::default(),
+            enters_in_place: optimizations.has(Optimization::Binders),
             ticks: TICKS,
             equations: Vec::new(),
             holes: Vec::new(),
@@ -110,11 +109,11 @@ impl Terms {
         }
     }
 
-    /// Frees everything but the program's closed terms. There must be no choice point.
-    pub(crate) fn clear(&mut self, code: &Code) {
-        let floor = code.data.len() as u32;
-        self.counts.cells_allocated += u64::from(self.top - floor);
-        (self.top, self.postponed) = (floor, Cell::NIL);
+    /// Frees everything that the search has built.
+    pub(crate) fn clear(&mut self) {
+        debug_assert_eq!(self.boundary, 0, "a choice point still needs the heap");
+        self.counts.cells_allocated += u64::from(self.top - self.floor);
+        (self.top, self.postponed) = (self.floor, Cell::NIL);
         self.trail.clear();
         self.tentative.forget_from(0);
     }
@@ -124,7 +123,7 @@ impl Terms {
             + size_of_val(&*self.equations)
             + size_of_val(&*self.holes)
             + size_of_val(&*self.visits);
-        u64::from(self.top) * size_of::<Cell>() as u64 + lists as u64
+        u64::from(self.top - self.floor) * size_of::<Cell>() as u64 + lists as u64
     }
 
     /// Counts one node of a traversal, which may be exponential in the size of the heap.
@@ -153,13 +152,13 @@ impl Terms {
     }
 
     /// Runs `look`, which may reduce and unify terms, and then undoes what it did.
-    pub(crate) fn aside<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn speculate<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
         let Self { top, boundary, postponed, counts, ticks, .. } = *self;
         let (trail, work) = (self.trail.len(), self.meter.work);
-        (self.boundary, self.is_aside) = (top, true);
+        (self.boundary, self.is_speculating) = (top, true);
         let seen = look(self);
         self.undo_to(trail as u32);
-        (self.top, self.boundary, self.postponed, self.is_aside) =
+        (self.top, self.boundary, self.postponed, self.is_speculating) =
             (top, boundary, postponed, false);
         (self.counts, self.ticks, self.meter.work) = (counts, ticks, work);
         seen
@@ -168,6 +167,7 @@ impl Terms {
     /// Takes `count` cells, which the caller fills.
     #[inline(always)]
     pub(crate) fn allocate(&mut self, count: u32) -> u32 {
+        debug_assert!(self.boundary <= self.top, "a new cell is newer than every choice point");
         let start = self.top;
         self.top = start + count;
         self.heap.reserve(start, self.top);
@@ -223,7 +223,8 @@ impl Terms {
 
     /// A node whose summary is computed from its children's.
     fn compose(&mut self, key: Key, children: &[Cell]) -> Result<Cell, Stop> {
-        if children.len() > MAX_ARITY as usize || key.symbol() >= MAX_NAME && !key.is_defined() {
+        let is_too_deep = !key.at(0).is(Tag::Constant) && key.symbol() >= MAX_NAME;
+        if children.len() > MAX_ARITY as usize || is_too_deep {
             return Err(Stop::Nesting);
         }
         let joined =
@@ -295,6 +296,8 @@ impl Terms {
     /// Binds an unbound variable, with no check and without waking anything.
     #[inline(always)]
     pub(crate) fn bind(&mut self, variable: Cell, value: Cell) {
+        debug_assert!(variable.is_variable() && self.is_unbound(variable.shared()));
+        debug_assert!(!value.is_fresh(), "the fresh mark never enters the heap");
         let address = variable.address();
         self.heap.set(address, value);
         if address < self.boundary {
@@ -305,6 +308,7 @@ impl Terms {
     /// Changes a cell until the search backtracks.
     #[inline(always)]
     fn overwrite(&mut self, address: u32, cell: Cell) {
+        debug_assert!(!self.is_static(address), "other searches rely on static cells");
         if address < self.boundary {
             self.trail.push(Undo { address, old: self.heap.get(address) });
         }
@@ -313,6 +317,7 @@ impl Terms {
 
     #[inline(always)]
     pub(crate) fn undo_to(&mut self, length: u32) {
+        debug_assert!(length as usize <= self.trail.len());
         self.tentative.forget_from(length as usize);
         while self.trail.len() > length as usize
             && let Some(undo) = self.trail.pop()

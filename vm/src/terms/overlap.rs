@@ -16,8 +16,9 @@ pub(super) struct Rule {
 
 impl Terms {
     /// The equation between the stand-ins at the most general common instance of two applications
-    /// of one variable, if they have one that binds no variable. Only for use [aside](Terms::aside).
+    /// of one variable, if they have one that binds no variable. Only for use in [`Terms::speculate`].
     pub(super) fn overlap(&mut self, a: Rule, b: Rule) -> Result<Option<(Cell, Cell)>, Stop> {
+        debug_assert!(self.is_speculating);
         let (level, mark, postponed) = (a.names + b.names, self.mark(), self.postponed);
         let unknowns: Spine = (0..level).map(|_| self.new_variable(level)).collect();
         let (xs, ys) = unknowns.split_at(a.names as usize);

@@ -6,6 +6,7 @@
 use lfvm_bytecode_format::{Cell, Summary, Tag};
 use smallvec::SmallVec;
 
+use super::raise::Inspection;
 use super::substitute::Substitution;
 use super::{FIRST_ARGUMENT, Spine, Terms};
 use crate::limits::{Attempt, Stop};
@@ -26,6 +27,7 @@ pub(super) fn sorted(names: &[u32]) -> Names {
 impl Terms {
     /// The variable at the head of a resolved flexible term, and its arguments.
     pub(crate) fn flexible_parts(&self, term: Cell) -> (Cell, Spine) {
+        debug_assert!(term.is_indirect());
         if term.is_variable() {
             (term.shared(), Spine::new())
         } else {
@@ -91,28 +93,38 @@ impl Terms {
 
     /// Unifies a resolved flexible term with any other resolved term.
     pub(super) fn unify_flexible(&mut self, flexible: Cell, other: Cell) -> Attempt {
-        let raisings = self.raisings;
-        let left = self.pattern(flexible)?;
-        let right = if other.is_indirect() { self.pattern(other)? } else { None };
-        let is_solvable = match (&left, &right) {
-            (Some(pattern), None) => !other.is_indirect() || self.fits(pattern, other)?,
-            (None, Some(pattern)) => self.fits(pattern, flexible)?,
-            (left, _) => left.is_some(),
-        };
+        debug_assert!(flexible.is_indirect());
+        let sides = self.inspect(|terms| {
+            let left = terms.pattern(flexible)?;
+            let right = if other.is_indirect() { terms.pattern(other)? } else { None };
+            // A pattern can take a rigid term or another pattern, if need be after pruning. A
+            // flexible term that is no pattern cannot be pruned, so it has to fit as it stands.
+            let is_solvable = match (&left, &right) {
+                (Some(pattern), None) => !other.is_indirect() || terms.fits(pattern, other)?,
+                (None, Some(pattern)) => terms.fits(pattern, flexible)?,
+                (left, _) => left.is_some(),
+            };
+            Ok((left, right, is_solvable))
+        })?;
         // Looking reduces, which may have raised a variable at a head or hidden an occurrence of it.
-        if self.raisings != raisings {
+        let Inspection::Valid((left, right, is_solvable)) = sides else {
             self.equations.push((flexible, other));
             return Ok(());
-        }
+        };
         match (left, right) {
+            // `F xs = F ys`: neither side can be assigned to the other, which has `F` in it.
             (Some(left), Some(right)) if left.variable == right.variable => {
                 self.intersect(&left, &right)
             }
+            // `F xs = G ys`, where `G` may mention more, and so is likely to take `F xs` unpruned.
             (Some(left), Some(right)) if left.reach() < right.reach() => {
                 self.assign(&right, other, flexible)
             }
+            // `F xs = t`, for any other `t` that the pattern can take.
             (Some(pattern), _) if is_solvable => self.assign(&pattern, flexible, other),
+            // `F ts = G ys`, where only the right side is a pattern, and the left one fits it.
             (_, Some(pattern)) if is_solvable => self.assign(&pattern, other, flexible),
+            // There may be no most general solution until more is known.
             _ => {
                 self.postpone(flexible, other);
                 Ok(())
@@ -128,7 +140,7 @@ impl Terms {
         let (summary, occurs) = self.scan(term, variable)?;
         if occurs || summary.bound() > if is_in_order { end } else { level } {
             if !self.restrict(pattern, term)? && self.is_unbound(variable) {
-                let Some(fitting) = self.set_aside(pattern, term)? else {
+                let Some(fitting) = self.isolate(pattern, term)? else {
                     self.postpone(flexible, term);
                     return Ok(());
                 };

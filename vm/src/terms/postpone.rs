@@ -18,6 +18,7 @@ impl Terms {
     /// Postpones an equation between resolved terms. It can change only when the head of a
     /// flexible side is bound, or one of that side's arguments becomes a name.
     pub(super) fn postpone(&mut self, left: Cell, right: Cell) {
+        debug_assert!(left.is_indirect() || right.is_indirect(), "nothing could wake the equation");
         self.counts.postponed_equations += 1;
         let is_waiting = |&equation: &Cell| self.child(equation, LEFT) != Cell::NIL;
         let older = self.list(self.postponed).find(is_waiting).unwrap_or(Cell::NIL);
@@ -59,7 +60,7 @@ impl Terms {
     }
 
     /// A new variable, on which the equations wait that wait on `variable`.
-    pub(super) fn heir(&mut self, variable: Cell, level: u32) -> Cell {
+    pub(super) fn replacement(&mut self, variable: Cell, level: u32) -> Cell {
         if variable.is(Tag::Watched) {
             self.new_watched(level, self.child(variable, 0))
         } else {

@@ -75,6 +75,7 @@ impl Terms {
         lambda: Cell,
         arguments: &'a [Cell],
     ) -> Result<(Cell, &'a [Cell]), Stop> {
+        debug_assert!(lambda.is(Tag::Lambda) && !arguments.is_empty());
         self.counts.beta_reductions += 1;
         let start = lambda.symbol();
         let mut body = self.follow(self.child(lambda, 0));

@@ -52,7 +52,7 @@ impl Terms {
     /// Fails if the waiting equations are found to have no solution. Returns the work that it took.
     #[cold]
     pub(crate) fn review_waiting(&mut self) -> Attempt<u64> {
-        self.aside(|terms| {
+        self.speculate(|terms| {
             let (start, mut equations) = (terms.work(), Vec::from_iter(terms.waiting()));
             terms.dismiss_waiting();
             let (mut deadline, mut is_changed) = (None, true);

@@ -109,10 +109,11 @@ impl Terms {
     /// Records, and returns, the summary of a node whose children have all been walked.
     #[inline(always)]
     fn conclude(&mut self, Visit { node, summary, is_tentative, .. }: Visit) -> Summary {
+        debug_assert!(!self.is_static(node.address()), "a static node is neither open nor rough");
         let (old, summary) = (self.header(node), summary.below_head(node.key()));
         let header = Header::new(old.arity(), summary);
         self.counts.cells_scanned += u64::from(old.arity()) + 1;
-        if !is_tentative && !self.is_aside {
+        if !is_tentative && !self.is_speculating {
             self.heap.set(node.address(), header.0);
         } else if header != old {
             self.overwrite(node.address(), header.0);

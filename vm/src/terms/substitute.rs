@@ -6,7 +6,7 @@
 use lfvm_bytecode_format::{Cell, Header, Key, MAX_ARITY, MAX_NAME, Summary, Tag};
 
 use super::reduce::APPLICATION;
-use super::{FIRST_ARGUMENT, Spine, Terms};
+use super::{FIRST_ARGUMENT, Terms};
 use crate::limits::Stop;
 
 /// Replaces the names from `start` by `values`. Greater names are bound inside the term, and are
@@ -64,6 +64,8 @@ impl Terms {
         term: Cell,
         substitution: &Substitution<'_>,
     ) -> Result<Cell, Stop> {
+        debug_assert!(substitution.kept <= substitution.start);
+        debug_assert!(substitution.base >= substitution.summary.bound(), "a λ may capture a name");
         let end = substitution.start + substitution.values.len() as u32;
         let root = self.allocate(1);
         self.heap.set(root, term);
@@ -153,16 +155,5 @@ impl Terms {
         let redex = self.allocate_node(APPLICATION, arity, summary);
         self.set_children(redex, 0, [Cell::NIL, head]);
         Ok((redex, FIRST_ARGUMENT))
-    }
-
-    /// Makes the names that a variable may mention, from `level` up, its explicit arguments.
-    #[cold]
-    pub(super) fn raise(&mut self, variable: Cell, level: u32) -> Result<Cell, Stop> {
-        let names: Spine = (level..variable.symbol()).map(Cell::name).collect();
-        let function = self.heir(variable, level);
-        let application = self.apply(function, &names)?;
-        self.bind(variable, application);
-        self.raisings += 1;
-        Ok(application)
     }
 }

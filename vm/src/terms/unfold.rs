@@ -21,10 +21,10 @@ impl Unfoldings {
 }
 
 impl Terms {
-    /// The key that a rigid term has once it is unfolded.
+    /// The key that a rigid term with this key has once it is unfolded.
     #[inline(always)]
-    pub(crate) fn head(&self, term: Cell) -> Key {
-        self.code.head(term.key())
+    pub(crate) fn head(&self, key: Key) -> Key {
+        if key.is_defined() { self.definitions.get(key).head } else { key }
     }
 
     /// Unfolds a rigid term until no definition is at its head.
@@ -42,7 +42,7 @@ impl Terms {
         known: Option<&mut Unfoldings>,
     ) -> Result<Cell, Stop> {
         self.tick()?;
-        let value = self.code.definition(term.key()).value;
+        let value = self.definitions.get(term.key()).value;
         let arguments: Spine = self.children(term, 0).map(|it| self.follow(it)).collect();
         let Some(Unfoldings(known)) = known else { return self.apply(value, &arguments) };
         let key = (term.key(), arguments);
@@ -63,16 +63,16 @@ impl Terms {
         right: Cell,
         known: Option<&mut Unfoldings>,
     ) -> Result<Option<(Cell, Cell)>, Stop> {
-        if self.head(left) != self.head(right) {
+        debug_assert!(left.is_rigid() && right.is_rigid() && left.key() != right.key());
+        if self.head(left.key()) != self.head(right.key()) {
             return Ok(None);
         }
-        let code = &*self.code;
-        let labels = (code.folded(left), code.folded(right));
+        let labels = (self.folded(left), self.folded(right));
         if labels.0.key() == labels.1.key() {
             return Ok(Some(labels));
         }
         // The later definition may be made of the earlier one.
-        let age = |term: Cell| term.key().is_defined().then(|| code.constant(term.key()));
+        let age = |term: Cell| term.key().is_defined().then(|| term.key().constant_id());
         Ok(Some(if age(left) > age(right) {
             (self.unfold(left, known)?, right)
         } else {

@@ -61,7 +61,7 @@ impl Terms {
         mut history: Option<&mut History>,
     ) -> Attempt {
         // To visit more nodes than the heap has cells is to visit some again.
-        let mut patience = self.top;
+        let mut visits_left = self.top;
         loop {
             self.tick_holding(history.as_deref().map_or(0, History::bytes))?;
             (left, right) = (self.resolve(left)?, self.dereference(right));
@@ -77,16 +77,16 @@ impl Terms {
                     require(left.key().is_defined() || right.key().is_defined())?;
                     let known = history.as_mut().map(|it| &mut it.unfoldings);
                     (left, right) = self.align(left, right, known)?.ok_or(Abort::Fail)?;
-                    patience = patience.saturating_sub(self.top.div_ceil(FEW_UNFOLDINGS));
+                    visits_left = visits_left.saturating_sub(self.top.div_ceil(FEW_UNFOLDINGS));
                     continue;
                 }
                 require(arity == self.header(right).arity())?;
                 let is_new = arity < 2
                     || match &mut history {
                         Some(history) => history.decomposed.insert((left, right)),
-                        None if patience == 0 => return self.solve_with_history(left, right),
+                        None if visits_left == 0 => return self.solve_with_history(left, right),
                         None => {
-                            patience -= 1;
+                            visits_left -= 1;
                             true
                         }
                     };

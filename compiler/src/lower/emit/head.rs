@@ -89,8 +89,9 @@ impl Emitter<'_, '_, '_> {
         let Shape::Ground(cell) = self.expressions.shape(expression) else {
             return self.equate(value, expression);
         };
-        let term = self.believable(value);
-        if cell.address() != 0 {
+        let term = self.consume(value);
+        // Linking may turn a defined atom into a node.
+        if cell.address() != 0 || cell.key().is_defined() {
             return self.push(Kind::GetGround(cell), smallvec![term], Values::new());
         }
         self.push(Kind::Get { key: cell.key(), known: [false; 2] }, smallvec![term], Values::new());
@@ -148,7 +149,7 @@ impl Emitter<'_, '_, '_> {
         known: [Option<Value>; 2],
     ) -> (Value, SmallVec<[Equation; 4]>) {
         known.iter().flatten().for_each(|&argument| self.expose(argument));
-        let term = self.believable(value);
+        let term = self.consume(value);
         let unknown = (0..children.len()).filter(|&it| known.get(it).is_none_or(Option::is_none));
         let parts: SmallVec<[Equation; 4]> =
             unknown.map(|index| (self.freshness.new_part(term), children[index])).collect();
@@ -177,8 +178,8 @@ impl Emitter<'_, '_, '_> {
     }
 
     fn unify(&mut self, sides: [Value; 2]) {
-        self.freshness.juxtapose(&sides, self.operations.len());
-        let sides = sides.into_iter().map(|side| self.believable(side)).collect();
+        self.freshness.expose_aliases(&sides, self.operations.len());
+        let sides = sides.into_iter().map(|side| self.consume(side)).collect();
         self.push(Kind::Unify, sides, Values::new());
     }
 }

@@ -1,11 +1,14 @@
 //! From untyped clauses to operations: match the head, then build and call each premise.
 
 mod head;
+mod spill;
 mod terms;
 
-use lfvm_bytecode_format::{self as format, AssumptionId, FamilyId, Key, KeySource, Optimization};
-use smallvec::smallvec;
+use lfvm_bytecode_format::{self as format, AssumptionId, Key, KeySource, Mark, Optimization};
+use smallvec::{SmallVec, smallvec};
 
+use self::spill::{GROUP, Spills};
+use super::builder::UnitBuilder;
 use super::expression::{
     Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
 };
@@ -13,30 +16,28 @@ use super::freshness::Freshness;
 use super::implied::Order;
 use super::operation::{Kind, Operation, Value, Values};
 use super::translate::Translated;
-use super::unit::{Unit, distinct};
 use super::{TooLarge, allocate};
 use crate::hash::Map;
 use crate::lf::ConstId;
 use crate::stack::deeper;
 
 pub(super) fn clause(
-    unit: &mut Unit<'_, '_>,
+    unit: &mut UnitBuilder<'_, '_>,
     constant: ConstId,
     clause: &Translated<Clause>,
 ) -> Result<format::Clause, TooLarge> {
     let family = unit.family(clause.item.head.family)?;
-    let order = Order::of(unit, unit.code.family(family), constant, clause);
+    let order = Order::of(unit, family, constant, clause);
     let mut emitter = Emitter::new(unit, &clause.expressions, Some(constant));
     let implied = emitter.clause(&clause.item, &order, Kind::Record(constant.0))?;
-    let (entry, callees) = emitter.finish()?;
-    Ok(format::Clause { constant: constant.0, family, entry, implied, callees })
+    Ok(format::Clause { constant: constant.0, entry: emitter.finish()?, implied })
 }
 
-/// Where the query starts, and the families that it calls.
+/// Where the query starts.
 pub(super) fn query(
-    unit: &mut Unit<'_, '_>,
+    unit: &mut UnitBuilder<'_, '_>,
     query: &Translated<Query>,
-) -> Result<(u32, Vec<FamilyId>), TooLarge> {
+) -> Result<u32, TooLarge> {
     let mut emitter = Emitter::new(unit, &query.expressions, None);
     let (bundled, single) = query.item.variables.as_chunks::<BUNDLE>();
     emitter.bundles = vec![None; bundled.len()];
@@ -54,18 +55,18 @@ pub(super) fn query(
 
 /// How many of a query's variables share a node. They are made when the first is needed, and leave
 /// their registers once they are used, so a query can have more variables than there are registers.
-const BUNDLE: usize = 256;
+const BUNDLE: usize = Key::BUNDLE_ARITY;
 
 /// Emits one block.
 struct Emitter<'e, 'u, 's> {
-    unit: &'e mut Unit<'u, 's>,
+    unit: &'e mut UnitBuilder<'u, 's>,
     expressions: &'e Expressions,
     owner: Option<ConstId>,
     /// How many values arrive in registers.
     inputs: usize,
     operations: Vec<Operation>,
     /// The first operation after the last call.
-    stretch_start: usize,
+    chunk_start: usize,
     freshness: Freshness,
     locals: Map<Local, Value>,
     /// For each bundle of a query's variables, its node if it has been made.
@@ -76,23 +77,22 @@ struct Emitter<'e, 'u, 's> {
     atoms: Map<Expression, Value>,
     /// The variable of each open λ, outermost first.
     bound: Vec<Value>,
-    callees: Vec<FamilyId>,
 }
 
 impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
     fn new(
-        unit: &'e mut Unit<'u, 's>,
+        unit: &'e mut UnitBuilder<'u, 's>,
         expressions: &'e Expressions,
         owner: Option<ConstId>,
     ) -> Self {
-        let (operations, freshness, locals, atoms, bound, callees) = Default::default();
+        let (operations, freshness, locals, atoms, bound) = Default::default();
         let built = vec![Map::default()];
         Self {
             unit,
             expressions,
             owner,
             operations,
-            stretch_start: 0,
+            chunk_start: 0,
             freshness,
             locals,
             bundles: Vec::new(),
@@ -100,14 +100,11 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             atoms,
             inputs: 0,
             bound,
-            callees,
         }
     }
 
-    fn finish(self) -> Result<(u32, Vec<FamilyId>), TooLarge> {
-        let entry =
-            allocate::block(self.unit.code, &self.operations, &self.freshness, self.inputs)?;
-        Ok((entry, distinct(self.callees)))
+    fn finish(self) -> Result<u32, TooLarge> {
+        allocate::block(self.unit, &self.operations, &self.freshness, self.inputs)
     }
 
     /// Returns how many operations the implied arguments take.
@@ -125,15 +122,19 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         // The index may skip those matches, and then they leave no atom in a register.
         self.atoms.clear();
         self.head(at(&order.others));
-        if self.unit.cache.with_proofs {
+        if self.unit.options.with_proofs {
             // No goal can reach the record, so it exposes nothing.
             let variables = self.locals(&clause.recorded);
             self.push(record, variables, Values::new());
         }
         let has_last_call = self.unit.has(Optimization::LastCall)
             && clause.premises.last().is_some_and(|last| last.hypotheses.is_empty());
-        for (count, premise) in (1..).zip(&clause.premises) {
-            self.premise(premise, has_last_call && count == clause.premises.len())?;
+        let mut spills = Spills::plan(self.expressions, &clause.premises);
+        for (index, premise) in clause.premises.iter().enumerate() {
+            if let Some(spills) = spills.as_mut().filter(|_| index % GROUP == 0) {
+                self.start_group(spills, index / GROUP);
+            }
+            self.premise(premise, has_last_call && index + 1 == clause.premises.len())?;
         }
         if !has_last_call {
             self.push(Kind::Proceed, Values::new(), Values::new());
@@ -158,15 +159,14 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
                 }
             }
         }
-        let family = self.unit.family(premise.atom.family)?;
-        self.callees.push(family);
+        let family = self.unit.family(premise.atom.family)?.id;
         let reads = self.build_all(&premise.atom.arguments);
-        self.freshness.juxtapose(&reads, self.operations.len());
-        let stale = reads.iter().copied().filter(|&argument| self.is_stale(argument)).collect();
+        self.freshness.expose_aliases(&reads, self.operations.len());
+        let marks = reads.iter().map(|&it| Mark::dropped_if(self.is_stale(it))).collect();
         reads.iter().for_each(|&argument| self.expose(argument));
         let kind = if is_last_call { Kind::Execute(family) } else { Kind::Call(family) };
-        self.operations.push(Operation { kind, reads, writes: Values::new(), stale });
-        self.stretch_start = self.operations.len();
+        self.operations.push(Operation { kind, reads, writes: Values::new(), marks });
+        self.chunk_start = self.operations.len();
         self.atoms.clear();
         if !premise.hypotheses.is_empty() {
             self.push(Kind::Leave { names, assumptions }, Values::new(), Values::new());
@@ -176,16 +176,13 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
 
     fn assume(&mut self, clause: &Clause) -> Result<(), TooLarge> {
         let family = self.unit.family(clause.head.family)?;
-        let order = Order::plain(self.unit.code.family(family));
+        let order = Order::plain(family);
         let mut emitter = Emitter::new(self.unit, self.expressions, self.owner);
         emitter.clause(clause, &order, Kind::RecordAssumption)?;
-        let (entry, callees) = emitter.finish()?;
-        self.callees.extend(callees);
+        let entry = emitter.finish()?;
         let key_source = |&argument| match self.expressions.shape(argument) {
-            Shape::Ground(cell) if cell.is_rigid() => {
-                KeySource::Fixed(self.unit.code.head(cell.key()))
-            }
-            Shape::Constant(key) => KeySource::Fixed(self.unit.code.head(key)),
+            Shape::Ground(cell) if cell.is_rigid() => KeySource::Fixed(cell.key()),
+            Shape::Constant(key) => KeySource::Fixed(key),
             _ => {
                 let captured = self
                     .expressions
@@ -275,7 +272,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
     }
 
     fn is_stale(&self, value: Value) -> bool {
-        self.freshness.is_stale(value, self.stretch_start..=self.operations.len())
+        self.freshness.is_stale(value, self.chunk_start..=self.operations.len())
     }
 
     fn expose(&mut self, value: Value) {
@@ -283,7 +280,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
     }
 
     /// The value, for an operation that acts on its fresh mark and so spends it.
-    fn believable(&mut self, value: Value) -> Value {
+    fn consume(&mut self, value: Value) -> Value {
         let usable =
             if self.is_stale(value) { self.produce(Kind::Share, smallvec![value]) } else { value };
         self.freshness.spend(usable, self.operations.len());
@@ -299,6 +296,6 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
     }
 
     fn push(&mut self, kind: Kind, reads: Values, writes: Values) {
-        self.operations.push(Operation { kind, reads, writes, stale: Values::new() });
+        self.operations.push(Operation { kind, reads, writes, marks: SmallVec::new() });
     }
 }

@@ -50,8 +50,8 @@ impl Emitter<'_, '_, '_> {
             return function;
         }
         reads.iter().for_each(|&argument| self.expose(argument));
-        self.freshness.juxtapose(&[function], self.operations.len());
-        reads.insert(0, self.believable(function));
+        self.freshness.expose_aliases(&[function], self.operations.len());
+        reads.insert(0, self.consume(function));
         let result = self.freshness.new_part(reads[0]);
         self.push(Kind::Apply, reads, smallvec![result]);
         result

@@ -123,8 +123,8 @@ impl GoalContext {
     }
 
     /// Passes on the names of variables that the machine has replaced by new ones.
-    pub fn bequeath(&mut self, heir_of: impl Fn(u32) -> Option<u32>) {
-        self.names.bequeath(heir_of);
+    pub fn follow_replacements(&mut self, replacement_of: impl Fn(u32) -> Option<u32>) {
+        self.names.follow_replacements(replacement_of);
     }
 
     /// Notes that no id stands for the variable that it did, not even those of the query's.

@@ -59,12 +59,12 @@ impl Names {
         name
     }
 
-    pub(super) fn bequeath(&mut self, heir_of: impl Fn(u32) -> Option<u32>) {
+    pub(super) fn follow_replacements(&mut self, replacement_of: impl Fn(u32) -> Option<u32>) {
         let likely = self.variables.iter().rev().take(LIKELY);
-        let heirs: Vec<_> =
-            likely.filter_map(|(&id, name)| Some((heir_of(id)?, name.clone()))).collect();
-        for (heir, name) in heirs {
-            self.variables.entry(heir).or_insert(name);
+        let replacements: Vec<_> =
+            likely.filter_map(|(&id, name)| Some((replacement_of(id)?, name.clone()))).collect();
+        for (replacement, name) in replacements {
+            self.variables.entry(replacement).or_insert(name);
         }
     }
 

@@ -3,7 +3,7 @@
 //! The index is a cache of one list on the heap. Rather than being trailed, it catches up when it
 //! is consulted, at the cost of the records that have come and gone since.
 
-use lfvm_bytecode_format::{Cell, Code, FamilyId, Key, Map};
+use lfvm_bytecode_format::{Cell, Key, Map};
 use smallvec::SmallVec;
 
 use super::{CODE, KEYS, OLDER, POSITION, SERIAL};
@@ -12,7 +12,7 @@ use crate::terms::Terms;
 /// Up to this many assumptions of a family are searched in order.
 const FEW: usize = 8;
 /// How many arguments are indexed. Their keys are compared all at once.
-pub(super) const INDEXED: usize = 4;
+pub(crate) const INDEXED: usize = 4;
 
 pub(super) type Keys = [Key; INDEXED];
 
@@ -20,7 +20,8 @@ pub(super) type Keys = [Key; INDEXED];
 pub(crate) struct AssumptionIndex {
     serials: u64,
     /// The serial and the family of each record of the list, oldest first.
-    path: Vec<(u64, FamilyId)>,
+    path: Vec<(u64, u32)>,
+    /// A family goes by its number among those that the search makes assumptions of.
     families: Vec<InScope>,
 }
 
@@ -59,20 +60,21 @@ impl AssumptionIndex {
 
     fn truncate(&mut self, length: usize) {
         for (_, family) in self.path.drain(length..).rev() {
-            self.families[family.0 as usize].pop();
+            self.families[family as usize].pop();
         }
     }
 
     /// Brings the index in line with the list that starts at `newest`.
-    #[inline]
-    pub(super) fn follow(&mut self, code: &Code, terms: &Terms, newest: Cell) {
+    #[inline(always)]
+    pub(super) fn follow(&mut self, terms: &Terms, newest: Cell) {
         let serial = (newest != Cell::NIL).then(|| terms.child(newest, SERIAL).value());
         if self.path.last().map(|entry| entry.0) != serial {
-            self.catch_up(code, terms, newest);
+            self.catch_up(terms, newest);
         }
     }
 
-    fn catch_up(&mut self, code: &Code, terms: &Terms, mut record: Cell) {
+    #[inline(never)]
+    fn catch_up(&mut self, terms: &Terms, mut record: Cell) {
         let field = |record, index| terms.child(record, index).value();
         let (mut missing, mut shared) = (SmallVec::<[Cell; 8]>::new(), 0);
         while record != Cell::NIL {
@@ -85,19 +87,21 @@ impl AssumptionIndex {
             record = terms.child(record, OLDER);
         }
         self.truncate(shared);
-        self.families.resize_with(code.families.len(), InScope::default);
         for &record in missing.iter().rev() {
-            let assumption = &code.assumptions[field(record, CODE) as usize];
+            let family = (field(record, CODE) >> 32) as u32;
+            if self.families.len() <= family as usize {
+                self.families.resize_with(family as usize + 1, InScope::default);
+            }
             let keys = std::array::from_fn(|index| Key(field(record, KEYS + index as u32) as u32));
-            self.families[assumption.family.0 as usize].records.push((record, keys));
-            self.path.push((field(record, SERIAL), assumption.family));
+            self.families[family as usize].records.push((record, keys));
+            self.path.push((field(record, SERIAL), family));
         }
     }
 
     /// `None` if the family has no assumption in scope.
     #[inline]
-    pub(super) fn of_family(&mut self, family: FamilyId) -> Option<&mut InScope> {
-        self.families.get_mut(family.0 as usize).filter(|in_scope| !in_scope.records.is_empty())
+    pub(super) fn of_family(&mut self, family: u32) -> Option<&mut InScope> {
+        self.families.get_mut(family as usize).filter(|in_scope| !in_scope.records.is_empty())
     }
 }
 

@@ -5,15 +5,17 @@
 
 mod index;
 
-use lfvm_bytecode_format::{
-    AssumptionId, Cell, Code, FamilyId, Key, KeySource, Optimization, Register, Target,
-};
+use lfvm_bytecode_format::{AssumptionId, Cell, FamilyId, Key, KeySource, Register, Target};
 
 pub(super) use self::index::AssumptionIndex;
-use self::index::{INDEXED, Keys};
+pub(crate) use self::index::INDEXED;
+use self::index::{InScope, Keys};
+use super::address_space::{AddressSpace, Place};
 use super::choice::Alternative;
-use super::{Machine, Registers};
-use crate::limits::Stop;
+use super::observe::Hooks;
+use super::{Machine, Registers, Request};
+use crate::limits::{Abort, Attempt, Stop};
+use crate::link::Unit;
 use crate::terms::Terms;
 
 const OLDER: u32 = 0;
@@ -21,6 +23,8 @@ const OLDER: u32 = 0;
 const SERIAL: u32 = 1;
 /// How many assumptions are older.
 const POSITION: u32 = 2;
+/// The [`AssumptionId`] in the low 32 bits, and above them the number of its family among those
+/// that the search has made assumptions of.
 const CODE: u32 = 3;
 /// The keys of the head's indexed arguments, as they were when the assumption was made.
 const KEYS: u32 = 4;
@@ -30,24 +34,25 @@ const CAPTURED: u32 = KEYS + INDEXED as u32;
 #[inline(always)]
 fn key_of(terms: &mut Terms, term: Cell) -> Result<Key, Stop> {
     let term = terms.resolve(term)?;
-    Ok(if term.is_rigid() { terms.head(term) } else { Key::ANY })
+    Ok(if term.is_rigid() { terms.head(term.key()) } else { Key::ANY })
 }
 
-/// The keys of the goal in the registers.
+/// The keys of the goal in the registers, whose family has this unit.
 #[inline(always)]
-fn goal_keys(
-    code: &Code,
-    family: FamilyId,
-    terms: &mut Terms,
-    registers: &Registers,
-) -> Result<Keys, Stop> {
-    let mut keys = [Key::ANY; INDEXED];
-    if code.optimizations.has(Optimization::Indexing) {
-        for (key, register) in keys.iter_mut().zip(code.family(family).explicit_first()) {
-            *key = key_of(terms, registers.get(register))?;
-        }
+fn goal_keys(unit: &Unit, terms: &mut Terms, registers: &Registers) -> Result<Keys, Stop> {
+    #[inline(always)]
+    fn key(at: Option<Register>, terms: &mut Terms, registers: &Registers) -> Result<Key, Stop> {
+        let Some(register) = at else { return Ok(Key::ANY) };
+        key_of(terms, registers.get(register))
     }
-    Ok(keys)
+    // Written out, so that the keys stay in registers.
+    let [a, b, c, d] = unit.indexed;
+    Ok([
+        key(a, terms, registers)?,
+        key(b, terms, registers)?,
+        key(c, terms, registers)?,
+        key(d, terms, registers)?,
+    ])
 }
 
 impl Machine {
@@ -58,15 +63,27 @@ impl Machine {
         if newest == Cell::NIL { 0 } else { self.terms.child(newest, POSITION).value() as u32 + 1 }
     }
 
+    /// The assumptions in scope of the goal's family, if there are any, and the goal's keys.
+    #[inline(always)]
+    fn assumptions_for(
+        &mut self,
+        space: &AddressSpace,
+        unit: &Unit,
+    ) -> Result<Option<(&mut InScope, Keys)>, Stop> {
+        let Some(family) = space.assumed(unit.family.id) else { return Ok(None) };
+        self.assumptions.follow(&self.terms, self.context.assumptions);
+        let Some(in_scope) = self.assumptions.of_family(family) else { return Ok(None) };
+        Ok(Some((in_scope, goal_keys(unit, &mut self.terms, &self.registers)?)))
+    }
+
     /// How many assumptions of the family are in scope, and how many of them may match the goal.
     pub(super) fn count_assumptions(
         &mut self,
-        code: &Code,
+        space: &AddressSpace,
         family: FamilyId,
     ) -> Result<(u32, u32), Stop> {
-        self.assumptions.follow(code, &self.terms, self.context.assumptions);
-        let Some(in_scope) = self.assumptions.of_family(family) else { return Ok((0, 0)) };
-        Ok(in_scope.count(goal_keys(code, family, &mut self.terms, &self.registers)?))
+        let found = self.assumptions_for(space, space.first_unit(family))?;
+        Ok(found.map_or((0, 0), |(in_scope, keys)| in_scope.count(keys)))
     }
 
     /// The code of each assumption in scope, followed by what it captured.
@@ -90,14 +107,23 @@ impl Machine {
     #[inline(never)]
     pub(super) fn assume(
         &mut self,
-        code: &Code,
-        id: AssumptionId,
+        hooks: &impl Hooks,
+        space: &AddressSpace,
+        site: Place<'_>,
+        AssumptionId(index): AssumptionId,
         captured: &[Register],
-    ) -> Result<(), Stop> {
-        let assumption = &code.assumptions[id.0 as usize];
+    ) -> Attempt {
+        let assumption = &site.unit.code.assumptions[index as usize];
+        debug_assert_eq!(captured.len(), assumption.captured.len());
+        let family = assumption.family.id;
+        let Some(number) = space.assumed(family) else {
+            // Until now, a call of the family has had no assumptions to look for.
+            let request = Request { family, is_whole: hooks.is_observed(), is_assumed: true };
+            return Err(self.wait_for(request, Some(site.address())));
+        };
+        let code = u64::from(number) << 32 | u64::from(site.at(index).address());
         let mut keys: Keys = [Key::ANY; INDEXED];
-        for (key, position) in keys.iter_mut().zip(code.family(assumption.family).explicit_first())
-        {
+        for (key, position) in keys.iter_mut().zip(assumption.family.explicit_first()) {
             *key = match assumption.keys[usize::from(position)] {
                 KeySource::Fixed(key) => key,
                 KeySource::Captured(index) => {
@@ -109,15 +135,16 @@ impl Machine {
         let values = captured.iter().map(|&register| self.registers.get(register));
         let older = self.context.assumptions;
         let position = self.assumption_count().into();
-        let [serial, position, id] =
-            [self.assumptions.next_serial(), position, id.0.into()].map(Cell::integer);
+        let [serial, position, code] =
+            [self.assumptions.next_serial(), position, code].map(Cell::integer);
         self.context.assumptions =
-            self.terms.record([older, serial, position, id, a, b, c, d], values);
+            self.terms.record([older, serial, position, code, a, b, c, d], values);
         Ok(())
     }
 
     #[inline(always)]
     pub(super) fn leave(&mut self, names: u32, assumptions: u32) {
+        debug_assert!(names <= self.context.depth && assumptions <= self.assumption_count());
         self.context.depth -= names;
         for _ in 0..assumptions {
             self.context.assumptions = self.terms.child(self.context.assumptions, OLDER);
@@ -125,29 +152,44 @@ impl Machine {
     }
 
     /// Enters the newest assumption that may match, among the family's first `below`. Older
-    /// candidates, and the `clauses` that the index selected, wait in a choice point.
-    #[inline(never)]
-    pub(super) fn try_assumptions(
+    /// candidates, and the `clauses` that the unit's index selected, wait in a choice point.
+    #[inline(always)]
+    pub(super) fn try_assumptions<'s>(
         &mut self,
-        code: &Code,
-        family: FamilyId,
+        space: &'s AddressSpace,
+        callee: Place<'_>,
         below: u32,
         clauses: Target,
-    ) -> Result<Option<u32>, Stop> {
-        self.assumptions.follow(code, &self.terms, self.context.assumptions);
-        let Some(in_scope) = self.assumptions.of_family(family) else { return Ok(None) };
-        let arity = code.family(family).arity;
-        let keys = goal_keys(code, family, &mut self.terms, &self.registers)?;
-        let Some((record, next)) = in_scope.newest_two(keys, below) else { return Ok(None) };
+    ) -> Result<Option<Place<'s>>, Stop> {
+        match self.enter_assumption(space, callee, below, clauses) {
+            Ok(start) => Ok(Some(start)),
+            Err(Abort::Fail) => Ok(None),
+            Err(Abort::Stop(stop)) => Err(stop),
+        }
+    }
+
+    /// Fails if there is none to enter, which keeps the result to two words.
+    #[inline(never)]
+    fn enter_assumption<'s>(
+        &mut self,
+        space: &'s AddressSpace,
+        callee: Place<'_>,
+        below: u32,
+        clauses: Target,
+    ) -> Attempt<Place<'s>> {
+        let (unit, base) = (callee.unit, callee.base());
+        let (in_scope, keys) = self.assumptions_for(space, unit)?.ok_or(Abort::Fail)?;
+        let arity = unit.family.arity;
+        let (record, next) = in_scope.newest_two(keys, below).ok_or(Abort::Fail)?;
         if next.is_some() || clauses != Target::FAIL {
             let below = next.map_or(0, |next| next + 1);
-            self.push_choice(Alternative::Assumptions { family, below, clauses }, arity);
+            self.push_choice(Alternative::Assumptions { base, below, clauses }, arity);
         }
-        for (register, value) in (arity..=Register::MAX).zip(self.terms.children(record, CAPTURED))
-        {
+        for (register, value) in (arity..Register::MAX).zip(self.terms.children(record, CAPTURED)) {
             self.registers.set(register, value);
         }
         self.running_assumption = self.terms.child(record, POSITION).value() as u32;
-        Ok(Some(code.assumptions[self.terms.child(record, CODE).value() as usize].entry))
+        let owner = space.place(self.terms.child(record, CODE).value() as u32);
+        Ok(owner.at(owner.unit.code.assumptions[owner.offset() as usize].entry))
     }
 }

@@ -6,27 +6,32 @@
 mod goals;
 mod view;
 
-use lfvm_bytecode_format::{AssumptionId, Code, FamilyId, Instruction, Target};
+use lfvm_bytecode_format::{AssumptionId, Code, Family, Instruction, Target};
 
 pub(super) use self::goals::{Goals, Node};
 pub use self::view::View;
 use super::Machine;
+use super::address_space::{AddressSpace, Place};
 use crate::limits::Stop;
 use crate::observer::{Candidate, Goal, Observer, Port, Selection};
 
 /// What the dispatch loop tells. `()` hears nothing, and compiles to nothing.
 pub(super) trait Hooks {
-    fn instruction(&mut self, _: &mut Machine, _address: u32) -> Result<(), Stop> {
+    fn is_observed(&self) -> bool {
+        false
+    }
+
+    fn instruction(&mut self, _: &mut Machine, _: Place<'_>) -> Result<(), Stop> {
         Ok(())
     }
 
     /// The arguments are in place and the index has chosen these clauses.
-    fn called(&mut self, _: &mut Machine, _: FamilyId, _clauses: Target) -> Result<(), Stop> {
+    fn called(&mut self, _: &mut Machine, _: Family, _clauses: Target) -> Result<(), Stop> {
         Ok(())
     }
 
-    /// A candidate's code is about to run from `address`.
-    fn entered(&mut self, _: &mut Machine, _address: u32) -> Result<(), Stop> {
+    /// A candidate's code is about to run from this place.
+    fn entered(&mut self, _: &mut Machine, _: Place<'_>) -> Result<(), Stop> {
         Ok(())
     }
 
@@ -58,33 +63,39 @@ pub(super) trait Hooks {
 
 impl Hooks for () {}
 
-/// What each instruction belongs to.
-#[derive(Debug, Default)]
-pub(super) struct CodeMap(Vec<Place>);
+/// What each instruction of a unit belongs to.
+#[derive(Debug)]
+pub(crate) struct CodeMap(Vec<Origin>);
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Place {
-    /// `None` in a query. An assumption's position is filled in when it is run.
+struct Origin {
+    /// `None` in a query. An assumption has its index in the unit, and no position yet.
     candidate: Option<Candidate>,
     /// How many calls come before it in its block.
     premise: u32,
 }
 
 impl CodeMap {
-    pub(super) fn of(code: &Code) -> Self {
-        let mut places = vec![Place::default(); code.instructions.len()];
-        let clauses = code.clauses.iter().map(|it| it.entry).zip((0..).map(Candidate::Clause));
+    fn of(code: &Code) -> Self {
+        let mut origins = vec![Origin::default(); code.instructions.len()];
+        let clauses = code.clauses.iter().map(|it| (it.entry, Candidate::Clause(it.constant)));
         let assumption = |index| Candidate::Assumption { code: AssumptionId(index), position: 0 };
         let assumptions = code.assumptions.iter().map(|it| it.entry).zip((0..).map(assumption));
         for (entry, candidate) in clauses.chain(assumptions) {
             let mut premise = 0;
-            for (place, instruction) in places[entry as usize..].iter_mut().zip(code.block(entry)) {
-                *place = Place { candidate: Some(candidate), premise };
+            for (origin, instruction) in origins[entry as usize..].iter_mut().zip(code.block(entry))
+            {
+                *origin = Origin { candidate: Some(candidate), premise };
                 premise += u32::from(matches!(instruction, Instruction::Call { .. }));
             }
         }
-        Self(places)
+        Self(origins)
     }
+}
+
+fn origin(place: Place<'_>) -> Origin {
+    let unit = place.unit;
+    unit.code_map.get_or_init(|| CodeMap::of(&unit.code)).0[place.offset() as usize]
 }
 
 impl Machine {
@@ -96,8 +107,7 @@ impl Machine {
 
 pub(super) struct Observed<'o> {
     pub(super) observer: &'o mut dyn Observer,
-    pub(super) code: &'o Code,
-    pub(super) code_map: &'o CodeMap,
+    pub(super) space: &'o AddressSpace,
 }
 
 impl Observed<'_> {
@@ -128,10 +138,14 @@ impl Observed<'_> {
 }
 
 impl Hooks for Observed<'_> {
-    fn instruction(&mut self, machine: &mut Machine, address: u32) -> Result<(), Stop> {
+    fn is_observed(&self) -> bool {
+        true
+    }
+
+    fn instruction(&mut self, machine: &mut Machine, place: Place<'_>) -> Result<(), Stop> {
         use Instruction::*;
         let counts = &mut machine.terms.counts;
-        match self.code.instructions[address as usize] {
+        match place.instruction() {
             Unify { .. }
             | GetGround { .. }
             | Get1Known { .. }
@@ -139,7 +153,7 @@ impl Hooks for Observed<'_> {
             | Get2KnownSecond { .. } => counts.unifications += 1,
             Get2Known { .. } => counts.unifications += 2,
             Call { .. } | Execute { .. } | Proceed => {
-                machine.goals.site = address;
+                machine.goals.site = place.address();
                 if std::mem::take(&mut machine.goals.is_matching_head) {
                     self.report_current(machine, Port::Matched)?;
                 }
@@ -152,12 +166,13 @@ impl Hooks for Observed<'_> {
     fn called(
         &mut self,
         machine: &mut Machine,
-        family: FamilyId,
+        family: Family,
         clauses: Target,
     ) -> Result<(), Stop> {
-        let (assumptions, matching_assumptions) = machine.count_assumptions(self.code, family)?;
-        let site = machine.goals.site as usize;
-        let mut is_last_call = matches!(self.code.instructions[site], Instruction::Execute { .. });
+        let (assumptions, matching_assumptions) =
+            machine.count_assumptions(self.space, family.id)?;
+        let site = self.space.place(machine.goals.site);
+        let mut is_last_call = matches!(site.instruction(), Instruction::Execute { .. });
         let mut replaces_caller = false;
         if is_last_call
             && !machine.tables.is_in_use
@@ -172,18 +187,18 @@ impl Hooks for Observed<'_> {
             parent,
             depth: parent.map_or(0, |it| machine.goals.goal(it).depth) + 1,
             step: machine.steps(),
-            family,
-            premise: self.code_map.0[site].premise,
+            family: family.id,
+            premise: origin(site).premise,
             names: machine.context.depth,
             assumptions: machine.assumption_count(),
             candidate: None,
             is_consumer: false,
         };
         let first_argument = machine.goals.arguments.len();
-        let registers = 0..self.code.family(family).arity;
+        let registers = 0..family.arity;
         let arguments = registers.map(|it| machine.registers.get(it).shared());
         machine.goals.push(goal, is_last_call, arguments);
-        let is_tabled = machine.program.procedures[family.0 as usize].is_tabled;
+        let is_tabled = self.space.entry(family.id).is_tabled;
         let selection = Selection { clauses, assumptions, matching_assumptions, is_tabled };
         self.report(machine, Port::Call { selection, replaces_caller }, slot)?;
         machine.goals.observer_bytes = self.observer.bytes();
@@ -193,15 +208,15 @@ impl Hooks for Observed<'_> {
         Ok(())
     }
 
-    fn entered(&mut self, machine: &mut Machine, address: u32) -> Result<(), Stop> {
+    fn entered(&mut self, machine: &mut Machine, place: Place<'_>) -> Result<(), Stop> {
         let Some(slot) = machine.goals.current else { return Ok(()) };
         machine.goals.owners.resize(machine.choices.len(), slot);
         // An answer from a table is no candidate.
-        let Some(mut candidate) = self.code_map.0[address as usize].candidate else {
+        let Some(mut candidate) = origin(place).candidate else {
             return Ok(());
         };
-        if let Candidate::Assumption { position, .. } = &mut candidate {
-            *position = machine.running_assumption;
+        if let Candidate::Assumption { code, position } = &mut candidate {
+            (code.0, *position) = (place.at(code.0).address(), machine.running_assumption);
         }
         machine.goals.nodes[slot as usize].goal.candidate = Some(candidate);
         machine.goals.is_matching_head = true;

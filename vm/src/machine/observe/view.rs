@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use lfvm_bytecode_format::answer::Answer;
-use lfvm_bytecode_format::{AssumptionId, Cell, Code, Map, Tag, hash_of};
+use lfvm_bytecode_format::{AssumptionId, Cell, Map, Tag, hash_of};
 use smallvec::SmallVec;
 
 use crate::limits::Stop;
-use crate::machine::Machine;
+use crate::machine::{AddressSpace, Machine};
 use crate::observer::{Counts, Fingerprint, Goal};
 use crate::terms::Terms;
 
@@ -37,8 +37,8 @@ impl<'m> View<'m> {
         self.machine.goals.upwards(Some(self.slot))
     }
 
-    pub fn code(&self) -> &Code {
-        &self.machine.program.code
+    pub fn code(&self) -> &AddressSpace {
+        &self.machine.space
     }
 
     pub fn steps(&self) -> u64 {
@@ -58,7 +58,7 @@ impl<'m> View<'m> {
     /// The ids that variables can have now, of which the query's have the first. Any other keeps
     /// its id until the next collection, or until the id is seen to be out of this range.
     pub fn variable_ids(&self) -> std::ops::Range<u32> {
-        self.code().data.len() as u32..self.machine.terms.top
+        self.machine.terms.floor..self.machine.terms.top
     }
 
     /// The id of the unbound variable that the variable `id` is or has been bound to.
@@ -71,14 +71,14 @@ impl<'m> View<'m> {
     /// free in them.
     pub fn arguments(&mut self) -> Result<Answer, Stop> {
         let arguments: Vec<_> = self.argument_cells().collect();
-        self.aside(|code, terms| crate::machine::answer::read_terms(code, terms, &arguments))
+        self.speculate(|terms| crate::machine::answer::read_terms(terms, &arguments))
     }
 
     /// At a call or a match: the code of the assumption in scope at `position`, and the values that it
     /// captured, as the answer's bindings.
     pub fn assumption(&mut self, position: u32) -> Result<Option<(AssumptionId, Answer)>, Stop> {
         let Some((id, captured)) = self.machine.assumption_at(position) else { return Ok(None) };
-        self.aside(|code, terms| crate::machine::answer::read_terms(code, terms, &captured))
+        self.speculate(|terms| crate::machine::answer::read_terms(terms, &captured))
             .map(|values| Some((id, values)))
     }
 
@@ -90,7 +90,7 @@ impl<'m> View<'m> {
     ) -> Result<Fingerprint, Stop> {
         let arguments = self.argument_cells().skip(positions.start.into()).take(positions.len());
         let mut pending: SmallVec<[Cell; 32]> = arguments.collect();
-        self.aside(|_, terms| {
+        self.speculate(|terms| {
             let (mut hash, mut nodes, mut is_bound) = (0, 0, false);
             let mut variables = Map::default();
             while nodes < most_nodes
@@ -119,8 +119,7 @@ impl<'m> View<'m> {
     }
 
     /// Runs `look`, which may reduce terms, and then undoes what it did.
-    fn aside<T>(&mut self, look: impl FnOnce(&Code, &mut Terms) -> T) -> T {
-        let Machine { program, terms, .. } = self.machine;
-        terms.aside(|terms| look(&program.code, terms))
+    fn speculate<T>(&mut self, look: impl FnOnce(&mut Terms) -> T) -> T {
+        self.machine.terms.speculate(look)
     }
 }

@@ -8,14 +8,15 @@
 
 mod suspension;
 
-use lfvm_bytecode_format::{Cell, Code, FamilyId, Map, Set};
+use lfvm_bytecode_format::{Cell, Code, Family, FamilyId, Map, Set};
 
 use self::suspension::Suspension;
 use super::Machine;
+use super::address_space::{AddressSpace, Place};
 use super::choice::Alternative;
 use super::observe::Hooks;
 use crate::limits::{Abort, Attempt, Stop, require};
-use crate::terms::{Batch, Form, Item, Items, Shelf, Spine};
+use crate::terms::{Batch, Form, Interner, Item, Items, Spine};
 
 /// The record in a generator's frame: the table, the proof so far, then the goal's variables.
 const TABLE: u32 = 0;
@@ -64,7 +65,7 @@ struct Consumer {
 #[derive(Debug, Default)]
 pub(super) struct Tables {
     pub(super) is_in_use: bool,
-    shelf: Shelf,
+    interner: Interner,
     by_variant: Map<Item, u32>,
     tables: Vec<Table>,
     consumers: Vec<Consumer>,
@@ -78,18 +79,13 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn new(code: &Code, stages: Option<u64>) -> Self {
+    pub(super) fn new(stages: Option<u64>) -> Self {
         let stages_left = stages.map_or(u64::MAX, |stages| stages.saturating_sub(1));
-        Self {
-            is_in_use: true,
-            shelf: Shelf::new(code.data.len() as u32),
-            stages_left,
-            ..Self::default()
-        }
+        Self { is_in_use: true, stages_left, ..Self::default() }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.shelf.bytes() + size_of_val(&*self.tables) + self.other_bytes
+        self.interner.bytes() + size_of_val(&*self.tables) + self.other_bytes
     }
 
     pub(super) fn has_consumers(&self) -> bool {
@@ -134,16 +130,16 @@ impl Machine {
     pub(super) fn call_tabled(
         &mut self,
         hooks: &mut impl Hooks,
-        code: &Code,
-        family: FamilyId,
+        space: &AddressSpace,
+        family: Family,
     ) -> Attempt<Option<u32>> {
-        let (variant, variables) = self.variant(code, family)?;
+        let (variant, variables) = self.variant(family)?;
         let tables = &mut self.tables;
         let index = *tables.by_variant.entry(variant).or_insert(tables.tables.len() as u32);
         let Some(table) = tables.tables.get_mut(index as usize) else {
             let counts = TableCounts { tables: 1, ..TableCounts::default() };
             tables.tables.push(Table {
-                family,
+                family: family.id,
                 answers: Vec::new(),
                 known: Set::default(),
                 visible: 0,
@@ -162,7 +158,7 @@ impl Machine {
         table.counts.reuses += 1;
         let seen = table.visible;
         let variables = self.terms.record([Cell::NIL], variables.into_iter());
-        let suspension = self.suspend(code, variables)?;
+        let suspension = self.suspend_consumer(space, variables)?;
         self.tables.other_bytes += size_of::<Consumer>() + suspension.bytes();
         self.tables.consumers.push(Consumer { table: index, seen, suspension });
         self.registers.set(0, variables);
@@ -172,14 +168,14 @@ impl Machine {
 
     /// What makes the goal in the registers the variant that it is, and its variables in order. The
     /// parameters, assumptions and waiting equations are part of it: each can change its answers.
-    fn variant(&mut self, code: &Code, family: FamilyId) -> Result<(Item, Spine), Stop> {
+    fn variant(&mut self, family: Family) -> Result<(Item, Spine), Stop> {
         let depth = self.context.depth;
-        let mut parts = vec![Cell::integer(family.0.into()), Cell::integer(depth.into())];
-        parts.extend((0..code.family(family).arity).map(|register| self.registers.get(register)));
+        let mut parts = vec![Cell::integer(family.id.0.into()), Cell::integer(depth.into())];
+        parts.extend((0..family.arity).map(|register| self.registers.get(register)));
         parts.extend(self.assumed_values());
         let parts: Vec<_> =
             parts.into_iter().map(|part| (part, depth)).chain(self.waiting_sides()).collect();
-        let (variant, batch) = self.shelve(&parts)?;
+        let (variant, batch) = self.intern_variant(&parts)?;
         Ok((variant, batch.variables))
     }
 
@@ -190,26 +186,24 @@ impl Machine {
     }
 
     /// A tuple of the terms in canonical form, each given with a bound on its free names.
-    fn shelve(&mut self, terms: &[(Cell, u32)]) -> Result<(Item, Batch), Stop> {
-        loop {
-            let (raisings, shelf, mut batch) =
-                (self.terms.raisings, &mut self.tables.shelf, Batch::default());
-            let put = |&(term, bound): &(Cell, u32)| {
-                shelf.put(&mut self.terms, &mut batch, term, Form::Canonical(bound))
+    fn intern_variant(&mut self, terms: &[(Cell, u32)]) -> Result<(Item, Batch), Stop> {
+        let interner = &mut self.tables.interner;
+        self.terms.inspect_until_valid(|heap| {
+            let mut batch = Batch::default();
+            let intern = |&(term, bound): &(Cell, u32)| {
+                interner.intern(heap, &mut batch, term, Form::Canonical(bound))
             };
-            let items = terms.iter().map(put).collect::<Result<_, _>>()?;
-            if self.terms.raisings == raisings {
-                return Ok((shelf.tuple(items), batch));
-            }
-        }
+            let items = terms.iter().map(intern).collect::<Result<_, _>>()?;
+            Ok((interner.tuple(items), batch))
+        })
     }
 
     /// A tuple of the terms as they are, which share their variables with the batch.
-    fn shelve_exactly(&mut self, batch: &mut Batch, terms: Spine) -> Result<Item, Stop> {
-        let shelf = &mut self.tables.shelf;
-        let put = |term| shelf.put(&mut self.terms, batch, term, Form::Exact);
-        let items = terms.into_iter().map(put).collect::<Result<_, _>>()?;
-        Ok(shelf.tuple(items))
+    fn intern_exactly(&mut self, batch: &mut Batch, terms: Spine) -> Result<Item, Stop> {
+        let interner = &mut self.tables.interner;
+        let intern = |term| interner.intern(&mut self.terms, batch, term, Form::Exact);
+        let items = terms.into_iter().map(intern).collect::<Result<_, _>>()?;
+        Ok(interner.tuple(items))
     }
 
     /// Enters the answer that a generator has reached, or fails if it is not new.
@@ -227,7 +221,7 @@ impl Machine {
             .map(bounded)
             .chain(self.waiting_sides())
             .collect();
-        let (mut item, mut batch) = self.shelve(&values)?;
+        let (mut item, mut batch) = self.intern_variant(&values)?;
 
         let table = &mut self.tables.tables[index];
         let is_new = table.known.insert(item);
@@ -235,17 +229,17 @@ impl Machine {
         hooks.answered(self, index as u32, is_new)?;
         require(is_new)?;
         if batch.restart_if_lossy() {
-            item = self.shelve_exactly(&mut batch, values.iter().map(|it| it.0).collect())?;
+            item = self.intern_exactly(&mut batch, values.iter().map(|it| it.0).collect())?;
         }
         let older = self.terms.child(generator, PROOF_VALUES);
         let records: Spine =
             self.terms.list(self.proof.values).take_while(|&it| it != older).collect();
-        let put =
-            |record| self.shelve_exactly(&mut batch, self.terms.children(record, 1).collect());
-        let items = records.into_iter().rev().map(put).collect::<Result<Items, _>>()?;
+        let intern =
+            |record| self.intern_exactly(&mut batch, self.terms.children(record, 1).collect());
+        let items = records.into_iter().rev().map(intern).collect::<Result<Items, _>>()?;
         let rules = &self.proof.rules[rules..];
-        let proof =
-            (!rules.is_empty()).then(|| Box::new((rules.to_vec(), self.tables.shelf.tuple(items))));
+        let proof = (!rules.is_empty())
+            .then(|| Box::new((rules.to_vec(), self.tables.interner.tuple(items))));
         self.tables.tables[index].answers.push(Solved { values: item, proof });
         self.tables.other_bytes += 2 * size_of::<Solved>() + size_of_val(rules);
         Ok(())
@@ -274,21 +268,21 @@ impl Machine {
     }
 
     fn take_answer(&mut self, table: u32, number: u32) -> Attempt {
-        let (Tables { shelf, tables, .. }, terms) = (&self.tables, &mut self.terms);
+        let (Tables { interner, tables, .. }, terms) = (&self.tables, &mut self.terms);
         let (answer, mut built) =
             (&tables[table as usize].answers[number as usize], Map::default());
-        let mut take_all = |terms: &mut _, tuple| {
-            shelf
+        let mut build_all = |terms: &mut _, tuple| {
+            interner
                 .parts(tuple)
                 .iter()
-                .map(|&item| shelf.take(terms, &mut built, item))
+                .map(|&item| interner.build(terms, &mut built, item))
                 .collect::<Result<Spine, _>>()
         };
-        let values = take_all(terms, answer.values)?;
+        let values = build_all(terms, answer.values)?;
         if let Some((rules, records)) = answer.proof.as_deref() {
             self.proof.rules.extend_from_slice(rules);
-            for &record in shelf.parts(*records) {
-                let fields = take_all(terms, record)?;
+            for &record in interner.parts(*records) {
+                let fields = build_all(terms, record)?;
                 self.proof.values = terms.record([self.proof.values], fields.into_iter());
             }
         }
@@ -305,23 +299,23 @@ impl Machine {
 
     /// With no choice left: resumes a consumer, and returns where it goes on, if one can.
     #[cold]
-    pub(super) fn resume_consumer(
+    pub(super) fn resume_consumer<'s>(
         &mut self,
         hooks: &mut impl Hooks,
-        code: &Code,
-    ) -> Result<Option<u32>, Stop> {
+        space: &'s AddressSpace,
+    ) -> Result<Option<Place<'s>>, Stop> {
         while let Some(due) = self.tables.next_due() {
             self.terms.meter.check(self.bytes())?;
             let consumer = &mut self.tables.consumers[due];
             let (table, visible) =
                 (consumer.table, self.tables.tables[consumer.table as usize].visible);
             let unseen = std::mem::replace(&mut consumer.seen, visible)..visible;
-            self.restore(code, due)?;
+            self.restore(due)?;
             hooks.resumed(self)?;
-            let mut entry = self.try_answers(table, unseen)?;
+            let mut entry = self.try_answers(table, unseen)?.map(|it| space.place(it));
             if entry.is_none() {
                 hooks.failed(self)?;
-                entry = self.backtrack(hooks, code)?;
+                entry = self.backtrack(hooks, space)?;
             }
             if entry.is_some() {
                 return Ok(entry);

@@ -3,11 +3,11 @@
 //! Frames never change and hold only what is live, so copying them, with the terms that they reach,
 //! is all there is to it. The waiting equations are left out: each answer brings its own.
 
-use lfvm_bytecode_format::{Cell, Code, Map};
+use lfvm_bytecode_format::{Cell, Map};
 
 use crate::limits::Stop;
 use crate::machine::observe::Node;
-use crate::machine::{Context, Machine};
+use crate::machine::{AddressSpace, Context, Machine};
 use crate::terms::{Batch, Form, Item, Items};
 
 #[derive(Debug)]
@@ -29,18 +29,24 @@ impl Suspension {
 }
 
 impl Machine {
-    pub(super) fn suspend(&mut self, code: &Code, variables: Cell) -> Result<Suspension, Stop> {
+    pub(super) fn suspend_consumer(
+        &mut self,
+        space: &AddressSpace,
+        variables: Cell,
+    ) -> Result<Suspension, Stop> {
         let frames: Vec<_> =
-            self.frames().map(|(frame, call)| (call, self.frame_parts(code, frame).0)).collect();
+            self.frames().map(|(frame, call)| (call, self.frame_parts(space, frame).0)).collect();
         let mut batch = Batch::default();
-        let mut put = |term| self.tables.shelf.put(&mut self.terms, &mut batch, term, Form::Exact);
-        let lists = [put(variables)?, put(self.context.assumptions)?, put(self.proof.values)?];
+        let mut intern =
+            |term| self.tables.interner.intern(&mut self.terms, &mut batch, term, Form::Exact);
+        let lists =
+            [intern(variables)?, intern(self.context.assumptions)?, intern(self.proof.values)?];
         let copy = |(call, slots): (u32, std::ops::Range<u32>)| {
-            Ok((call, slots.map(|slot| put(self.stack.get(slot))).collect::<Result<_, Stop>>()?))
+            Ok((call, slots.map(|slot| intern(self.stack.get(slot))).collect::<Result<_, Stop>>()?))
         };
         let frames = frames.into_iter().map(copy).collect::<Result<_, Stop>>()?;
         let copy = |(node, arguments): (Node, &[Cell])| {
-            Ok((node, arguments.iter().map(|&it| put(it)).collect::<Result<_, Stop>>()?))
+            Ok((node, arguments.iter().map(|&it| intern(it)).collect::<Result<_, Stop>>()?))
         };
         let path = self.goals.path().map(copy).collect::<Result<_, Stop>>()?;
         Ok(Suspension {
@@ -54,22 +60,23 @@ impl Machine {
 
     /// Replaces all that the machine holds, which has no choice point, by a consumer's continuation.
     /// Its variables go in the first register.
-    pub(super) fn restore(&mut self, code: &Code, consumer: usize) -> Result<(), Stop> {
-        self.terms.clear(code);
+    pub(super) fn restore(&mut self, consumer: usize) -> Result<(), Stop> {
+        debug_assert!(self.choices.is_empty());
+        self.terms.clear();
         self.assumptions.clear();
         let suspension = &self.tables.consumers[consumer].suspension;
         let mut built = Map::default();
-        let mut take = |item| self.tables.shelf.take(&mut self.terms, &mut built, item);
-        let [variables, assumptions, values] = suspension.lists.map(&mut take);
+        let mut build = |item| self.tables.interner.build(&mut self.terms, &mut built, item);
+        let [variables, assumptions, values] = suspension.lists.map(&mut build);
         let mut frames = Vec::new();
         for (call, slots) in suspension.frames.iter().rev() {
             frames.push((
                 *call,
-                slots.iter().map(|&slot| take(slot)).collect::<Result<Vec<_>, _>>()?,
+                slots.iter().map(|&slot| build(slot)).collect::<Result<Vec<_>, _>>()?,
             ));
         }
         for (node, arguments) in suspension.path.iter().rev() {
-            let arguments: Result<Vec<_>, _> = arguments.iter().map(|&it| take(it)).collect();
+            let arguments: Result<Vec<_>, _> = arguments.iter().map(|&it| build(it)).collect();
             self.goals.put_back(*node, arguments?);
         }
         self.registers.set(0, variables?);

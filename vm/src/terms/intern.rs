@@ -7,7 +7,7 @@ use super::unfold::Unfoldings;
 use super::{Spine, Terms};
 use crate::limits::Stop;
 
-/// A term on the [`Shelf`]. Terms that were put in canonical form are variants exactly if their
+/// A term in the [`Interner`]. Terms that were interned in canonical form are variants exactly if their
 /// items are equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Item(u32);
@@ -18,16 +18,14 @@ pub(crate) type Items = SmallVec<[Item; 4]>;
 type Node = (Cell, Items);
 
 #[derive(Debug, Default)]
-pub(crate) struct Shelf {
+pub(crate) struct Interner {
     nodes: Vec<Node>,
     items: Map<Node, Item>,
-    /// Where the program's data ends.
-    floor: u32,
-    /// The program's own terms, by the names in scope around them.
-    data_items: Map<(Cell, u32), Item>,
+    /// The static terms, by the names in scope around them.
+    static_items: Map<(Cell, u32), Item>,
 }
 
-/// How to put a term on the shelf.
+/// How to intern a term.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
     /// Reduced and unfolded, with its λs binding the names from this one up.
@@ -36,7 +34,7 @@ pub(crate) enum Form {
     Exact,
 }
 
-/// Terms that are put on the shelf together, and so share their variables.
+/// Terms that are interned together, and so share their variables.
 #[derive(Default)]
 pub(crate) struct Batch {
     /// In the order of their numbers.
@@ -48,7 +46,7 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    /// Whether the terms are worth putting again in exact form, for which this readies the batch.
+    /// Whether the terms are worth interning again in exact form, for which this readies the batch.
     pub(crate) fn restart_if_lossy(&mut self) -> bool {
         if self.is_lossy {
             self.seen.retain(|(term, _), _| term.is_variable());
@@ -57,11 +55,7 @@ impl Batch {
     }
 }
 
-impl Shelf {
-    pub(crate) fn new(floor: u32) -> Self {
-        Self { floor, ..Self::default() }
-    }
-
+impl Interner {
     /// Roughly: each node is stored twice, and the table has slack.
     pub(crate) fn bytes(&self) -> usize {
         3 * size_of_val(&*self.nodes)
@@ -82,8 +76,8 @@ impl Shelf {
         &self.nodes[tuple.0 as usize].1
     }
 
-    /// Putting a term in canonical form may raise variables that the batch has already met.
-    pub(crate) fn put(
+    /// Interning a term in canonical form may raise variables that the batch has already met.
+    pub(crate) fn intern(
         &mut self,
         terms: &mut Terms,
         batch: &mut Batch,
@@ -109,8 +103,10 @@ impl Shelf {
                     }
                     .shared();
                     let is_folded = term.is_rigid() && term.key().is_defined();
-                    batch.is_lossy |=
-                        is_folded || term.is_pointer() && (1..self.floor).contains(&term.address());
+                    batch.is_lossy |= is_folded
+                        || term.is_pointer()
+                            && term.address() != 0
+                            && terms.is_static(term.address());
                     if is_folded && form != Form::Exact {
                         tasks.push(Task::Visit(
                             terms.unfold(term, Some(&mut batch.unfoldings))?,
@@ -137,8 +133,8 @@ impl Shelf {
                 Task::Finish(term, depth, key, count) => {
                     let children = results.drain(results.len() - count as usize..).collect();
                     let item = self.node(key.at(0), children);
-                    if term.address() < self.floor {
-                        self.data_items.insert((term, depth), item);
+                    if terms.is_static(term.address()) {
+                        self.static_items.insert((term, depth), item);
                     } else {
                         batch.seen.insert((term, depth), item);
                     }
@@ -164,18 +160,18 @@ impl Shelf {
                 self.node(Cell::variable(term.symbol(), batch.variables.len() as u32), Items::new())
             }));
         }
-        let is_data = term.address() < self.floor;
-        if !term.is_pointer() || is_data && form == Form::Exact {
+        let is_static = terms.is_static(term.address());
+        if !term.is_pointer() || is_static && form == Form::Exact {
             Some(self.node(term, Items::new()))
         } else if terms.header(term).arity() == 0 {
             Some(self.node(term.key().at(0), Items::new()))
         } else {
-            if is_data { &self.data_items } else { &batch.seen }.get(&(term, depth)).copied()
+            if is_static { &self.static_items } else { &batch.seen }.get(&(term, depth)).copied()
         }
     }
 
     /// Builds a term on the heap. `built` has what the other terms of its batch became.
-    pub(crate) fn take(
+    pub(crate) fn build(
         &self,
         terms: &mut Terms,
         built: &mut Map<Item, Cell>,

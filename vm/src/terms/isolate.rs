@@ -26,7 +26,7 @@ impl Terms {
     /// A copy of `term`, which has been restricted, that fits the pattern. `None` if the whole
     /// equation must wait, because the pattern's variable occurs where it may yet be discarded.
     #[cold]
-    pub(super) fn set_aside(&mut self, pattern: &Pattern, term: Cell) -> Attempt<Option<Cell>> {
+    pub(super) fn isolate(&mut self, pattern: &Pattern, term: Cell) -> Attempt<Option<Cell>> {
         let ((mut scopes, scope), root) = (Scopes::of(pattern), self.allocate(1));
         self.heap.set(root, term);
         let mut places =

@@ -1,13 +1,9 @@
-//! The program as one query sees it, with its indexes laid out for speed.
+//! A unit's index, laid out for speed.
 //!
 //! A branch that leads to one clause has usually just seen the constant that the clause starts by
 //! matching. It then loads that constant's arguments itself, and enters the clause past the match.
 
-use std::sync::Arc;
-
-use lfvm_bytecode_format::{Code, Entry, Instruction, Key, Optimization, Register, Step, Target};
-
-use super::Strategy;
+use lfvm_bytecode_format::{Code, Index, Instruction, Key, Register, Step, Target};
 
 /// No instruction uses this register.
 const UNUSED: Register = Register::MAX;
@@ -17,103 +13,81 @@ const UNUSED: Register = Register::MAX;
 const FEW: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Branch {
+pub(crate) struct Branch {
     key: Key,
-    /// A switch here is an index into [`Linked::switches`].
-    pub(super) target: Target,
+    /// A switch here is an index into [`Tree::switches`].
+    pub(crate) target: Target,
     /// If the target is a clause: how many of its instructions to skip, once the arguments of
     /// `term` are in `arguments`.
-    pub(super) skip: u32,
-    pub(super) term: Register,
-    pub(super) arguments: [Register; 3],
+    pub(crate) skip: u32,
+    pub(crate) term: Register,
+    pub(crate) arguments: [Register; 3],
 }
 
 impl Branch {
-    const FAIL: Self =
+    pub(crate) const FAIL: Self =
         Self { key: Key::ANY, target: Target::FAIL, skip: 0, term: UNUSED, arguments: [UNUSED; 3] };
 
     /// A branch that skips nothing.
-    pub(super) fn plain(target: Target) -> Self {
+    fn plain(target: Target) -> Self {
         Self { target, ..Self::FAIL }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Switch {
-    pub(super) from: Register,
-    pub(super) argument: u16,
-    pub(super) to: Register,
+pub(crate) struct Switch {
+    pub(crate) from: Register,
+    pub(crate) argument: u16,
+    pub(crate) to: Register,
     /// The cases, if they are few.
     few: [Branch; FEW],
-    /// Otherwise they form a hash table, which starts here in [`Linked::branches`].
+    /// Otherwise they form a hash table, which starts here in [`Tree::branches`].
     table: u32,
     /// One less than the size of the table, or 0 if there is none.
     mask: u32,
     otherwise: Branch,
-    pub(super) flexible: Branch,
+    pub(crate) flexible: Branch,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Root {
+pub(crate) enum Root {
     Switch(Switch),
     Leaf(Branch),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Procedure {
-    pub(super) root: Root,
-    pub(super) arity: u16,
-    pub(super) is_deterministic: bool,
-    pub(super) is_tabled: bool,
-    /// Whether a call is a matter of the index alone: the family is not deterministic, tabled or
-    /// assumed by any goal.
-    pub(super) is_plain: bool,
-}
-
 #[derive(Debug)]
-pub(super) struct Linked {
-    pub(super) code: Arc<Code>,
-    /// One for each family.
-    pub(super) procedures: Vec<Procedure>,
-    pub(super) switches: Vec<Switch>,
+pub(crate) struct Tree {
+    pub(crate) root: Root,
+    pub(crate) switches: Vec<Switch>,
     branches: Vec<Branch>,
+    /// As [`Index::alternatives`].
+    pub(crate) alternatives: Vec<u32>,
 }
 
-impl Linked {
-    pub(super) fn new(code: &Arc<Code>, entry: &Entry, strategy: Strategy) -> Self {
-        let empty = |arity| Procedure {
-            root: Root::Leaf(Branch::FAIL),
-            arity,
-            is_deterministic: false,
-            is_tabled: false,
-            is_plain: true,
+/// What a [`Tree`] is made from.
+#[derive(Clone, Copy)]
+struct Source<'s> {
+    code: &'s Code,
+    index: &'s Index,
+    fuses: bool,
+}
+
+impl Tree {
+    /// A branch skips a clause's first match only if the tree `fuses`.
+    pub(crate) fn new(code: &Code, index: Index, fuses: bool) -> Self {
+        let (switches, branches, alternatives) = Default::default();
+        let mut tree = Self { root: Root::Leaf(Branch::FAIL), switches, branches, alternatives };
+        let source = Source { code, index: &index, fuses };
+        tree.root = match index.root.step() {
+            Step::Switch(number) => Root::Switch(tree.switch(source, number, &[])),
+            _ => Root::Leaf(tree.branch(source, index.root, &[])),
         };
-        let procedures = code.families.iter().map(|family| empty(family.arity)).collect();
-        let mut linked =
-            Self { code: Arc::clone(code), procedures, switches: Vec::new(), branches: Vec::new() };
-        for link in &entry.links {
-            let compiled = code.procedures[link.procedure as usize];
-            let root = match compiled.root.step() {
-                Step::Switch(index) => Root::Switch(linked.switch(code, index, &[])),
-                _ => Root::Leaf(linked.branch(code, compiled.root, &[])),
-            };
-            let procedure = &mut linked.procedures[compiled.family.0 as usize];
-            // A commitment would cut off answers that a table is owed.
-            let has_tables = strategy != Strategy::DepthFirst;
-            let (is_deterministic, is_tabled) =
-                (link.is_deterministic && !has_tables, link.is_tabled && has_tables);
-            let is_plain = !is_deterministic && !is_tabled;
-            *procedure = Procedure { root, is_deterministic, is_tabled, is_plain, ..*procedure };
-        }
-        for assumption in &code.assumptions {
-            linked.procedures[assumption.family.0 as usize].is_plain = false;
-        }
-        linked
+        Self { alternatives: index.alternatives, ..tree }
     }
 
     /// The branch for a rigid term, unless a definition is at its head.
     #[inline(always)]
-    pub(super) fn case<'a>(&'a self, switch: &'a Switch, key: Key) -> Option<&'a Branch> {
+    pub(crate) fn case<'a>(&'a self, switch: &'a Switch, key: Key) -> Option<&'a Branch> {
         if let Some(branch) = switch.few.iter().find(|branch| branch.key == key) {
             return Some(branch);
         }
@@ -142,17 +116,17 @@ impl Linked {
     }
 
     /// `known` has the arguments whose heads the path to here has seen.
-    fn switch(&mut self, code: &Code, index: u32, known: &[(Register, Key)]) -> Switch {
-        let source = code.switches[index as usize];
-        let cases = &code.cases[source.cases()];
+    fn switch(&mut self, source: Source, number: u32, known: &[(Register, Key)]) -> Switch {
+        let original = source.index.switches[number as usize];
+        let cases = &source.index.cases[original.cases()];
         let is_few = cases.len() <= FEW;
         let size = if is_few { 0 } else { (2 * cases.len()).next_power_of_two() };
         let [otherwise, flexible] =
-            [source.otherwise, source.flexible].map(|it| self.branch(code, it, known));
+            [original.otherwise, original.flexible].map(|it| self.branch(source, it, known));
         let mut switch = Switch {
-            from: source.from,
-            argument: source.argument,
-            to: source.to,
+            from: original.from,
+            argument: original.argument,
+            to: original.to,
             few: [Branch::FAIL; FEW],
             table: self.branches.len() as u32,
             mask: size.saturating_sub(1) as u32,
@@ -160,11 +134,11 @@ impl Linked {
             flexible,
         };
         self.branches.resize(self.branches.len() + size, Branch::FAIL);
-        let mut known = [known, &[(source.to, Key::ANY)]].concat();
+        let mut known = [known, &[(original.to, Key::ANY)]].concat();
         let seen = known.len() - 1;
         for (position, case) in cases.iter().enumerate() {
             known[seen].1 = case.key;
-            let branch = Branch { key: case.key, ..self.branch(code, case.target, &known) };
+            let branch = Branch { key: case.key, ..self.branch(source, case.target, &known) };
             if is_few {
                 switch.few[position] = branch;
             } else {
@@ -175,18 +149,18 @@ impl Linked {
         switch
     }
 
-    fn branch(&mut self, code: &Code, target: Target, known: &[(Register, Key)]) -> Branch {
-        let plain = Branch::plain(target);
+    fn branch(&mut self, source: Source, target: Target, known: &[(Register, Key)]) -> Branch {
+        let (code, plain) = (source.code, Branch::plain(target));
         match target.step() {
             Step::Switch(index) => {
-                let switch = self.switch(code, index, known);
+                let switch = self.switch(source, index, known);
                 self.switches.push(switch);
                 Branch {
                     target: Target::new(Step::Switch(self.switches.len() as u32 - 1)),
                     ..plain
                 }
             }
-            Step::Clause(entry) if code.optimizations.has(Optimization::Fusion) => {
+            Step::Clause(entry) if source.fuses => {
                 let implied = code.clause_at(entry).map_or(0, |clause| clause.implied);
                 let (key, term, arguments) = match code.instructions[(entry + implied) as usize] {
                     Instruction::Get0 { key, term } => (key, term, [UNUSED; 3]),

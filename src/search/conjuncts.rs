@@ -1,0 +1,247 @@
+//! The machines of a search: one for each conjunct of its goal that has been reached.
+
+use std::borrow::Cow;
+use std::time::Instant;
+
+use lfvm_bytecode_format::Optimization;
+use lfvm_compiler::lf::{Solution, Store};
+use lfvm_compiler::lower::Options;
+use lfvm_compiler::readback::{self, Conjunct, Conjunction, Unreadable};
+use lfvm_vm::{Machine, Memory, Spent, Stop, Suspended};
+
+use super::{Problem, Watcher, allowance, recurring};
+use crate::lowering::PooledMachine;
+use crate::{Error, ErrorKind, Limits, SearchOptions, memory};
+
+/// One conjunct being searched.
+struct Run<'p> {
+    /// Has the conjunct's own goal.
+    problem: Problem<'p>,
+    conjunct: Conjunct,
+    code: Options,
+    /// What the machines of the earlier conjuncts hold.
+    bytes_below: u64,
+}
+
+impl<'p> Run<'p> {
+    /// The first conjunct that has no solution, of a goal whose last is compiled as `last` says.
+    /// The others record proofs, which later ones may mention.
+    fn pose(
+        whole: &Problem<'p>,
+        conjunction: &Conjunction<'p>,
+        last: Options,
+        limits: &Limits,
+        spent: Spent,
+    ) -> Result<Self, Error> {
+        let mut store = Store::new(whole.store.signature);
+        let pose = |store: &mut Store| conjunction.pose(store, &whole.goal);
+        let (conjunct, goal) = allowance::within(limits, spent.time, &mut store, pose)
+            .map_err(|stop| whole.stopped_reading(stop, limits))?;
+        let (goal, sources) = (Cow::Owned(goal), whole.sources.clone());
+        let with_proofs = last.with_proofs || conjunction.solved() < whole.goal.stages.len();
+        Ok(Self {
+            problem: Problem { store, goal, sources, index: None, ..*whole },
+            conjunct,
+            code: Options { with_proofs, ..last },
+            bytes_below: 0,
+        })
+    }
+
+    /// Compiles the goal, and returns what starts a machine on it.
+    fn compile(
+        &mut self,
+        options: &SearchOptions,
+    ) -> Result<impl FnOnce(Memory) -> Machine + use<'p>, Error> {
+        let Problem { program, ref mut store, ref goal, ref sources, index, strategy } =
+            self.problem;
+        let (lowering, code, collect_always) =
+            (&program.lowering, self.code, options.collect_always);
+        let unit = lowering.goal(store, goal, index, code).map_err(|it| it.located(sources))?;
+        let Limits { steps, time, interrupt, .. } = options.limits.clone();
+        let memory = Some(options.limits.memory_in_force());
+        let progress = options.progress.as_ref().map(|it| it.steps.clone());
+        let limits = lfvm_vm::Limits { steps, time, memory, interrupt, progress };
+        Ok(move |memory| {
+            let mut machine =
+                lowering.with_data(code, |data| Machine::new(memory, data, unit, strategy, limits));
+            if collect_always {
+                machine.collect_always();
+            }
+            machine
+        })
+    }
+}
+
+/// A conjunct that is at a solution.
+struct Waiting<'p> {
+    run: Run<'p>,
+    machine: Suspended,
+    has_alternatives: bool,
+}
+
+pub(super) struct Conjuncts<'p> {
+    /// First to last.
+    waiting: Vec<Waiting<'p>>,
+    /// The solutions of those; `None` if the goal has no `sigma`.
+    conjunction: Option<Conjunction<'p>>,
+    current: Run<'p>,
+    machine: PooledMachine,
+    /// How the last conjunct is compiled.
+    code: Options,
+    spent: Spent,
+    is_cut_short: bool,
+}
+
+impl<'p> Conjuncts<'p> {
+    pub fn start(
+        whole: &Problem<'p>,
+        options: &SearchOptions,
+        code: Options,
+        watcher: &mut dyn Watcher,
+    ) -> Result<Self, Error> {
+        let conjunction = (!whole.goal.stages.is_empty())
+            .then(|| Conjunction::new(whole.store.clone(), &whole.goal));
+        let mut current = match &conjunction {
+            Some(all) => Run::pose(whole, all, code, &options.limits, Spent::default())?,
+            None => {
+                Run { problem: whole.clone(), conjunct: Conjunct::default(), code, bytes_below: 0 }
+            }
+        };
+        let machine = whole.program.lowering.pool(code).start(current.compile(options)?);
+        watcher.begin(&current.problem, &machine);
+        let (waiting, spent) = Default::default();
+        Ok(Self { waiting, conjunction, current, machine, code, spent, is_cut_short: false })
+    }
+
+    pub fn spent(&self) -> Spent {
+        self.spent
+    }
+
+    /// Whether a tabled search had to end with consumers still due.
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short
+    }
+
+    pub fn has_alternatives(&self) -> bool {
+        self.machine.has_alternatives() || self.waiting.iter().any(|it| it.has_alternatives)
+    }
+
+    /// Tells the watcher of the end of each machine. The search cannot go on after this.
+    pub fn finish(&mut self, watcher: &mut dyn Watcher) {
+        while self.retreat(watcher) {}
+        watcher.end(&self.current.problem, &self.machine);
+    }
+
+    /// Looks for the next solution of the last conjunct, and tells whether there is one.
+    pub fn advance(
+        &mut self,
+        whole: &Problem<'p>,
+        options: &SearchOptions,
+        watcher: &mut dyn Watcher,
+    ) -> Result<bool, Error> {
+        loop {
+            if !self.search(whole, options, watcher)? {
+                self.is_cut_short |= self.machine.ran_out_of_stages();
+                if !self.retreat(watcher) {
+                    return Ok(false);
+                }
+            } else if self.waiting.len() == whole.goal.stages.len() {
+                return Ok(true);
+            } else {
+                let start = Instant::now();
+                let outcome = self.proceed(whole, options);
+                self.spent.time += start.elapsed();
+                outcome?;
+                watcher.begin(&self.current.problem, &self.machine);
+            }
+            self.machine.catch_up(self.spent, self.current.bytes_below);
+        }
+    }
+
+    /// Runs the current machine to its next solution, and gives it the code that it asks for. The
+    /// time for that is not the search's.
+    fn search(
+        &mut self,
+        whole: &Problem<'p>,
+        options: &SearchOptions,
+        watcher: &mut dyn Watcher,
+    ) -> Result<bool, Error> {
+        let (program, machine) = (whole.program, &mut *self.machine);
+        loop {
+            let start = Instant::now();
+            let outcome = watcher.advance(&mut self.current.problem, machine);
+            self.spent = Spent { steps: machine.steps(), time: self.spent.time + start.elapsed() };
+            let Some(request) = machine.request() else {
+                return outcome.map_err(|stop| {
+                    let mut notes = recurring::notes(program, &machine.recurring());
+                    if stop == Stop::Memory {
+                        notes.push(memory::advice(options.limits.memory_in_force()));
+                    }
+                    whole.stopped(stop, notes)
+                });
+            };
+            (program.lowering)
+                .supply(machine, request, &program.signature, whole.goal.moment, self.current.code)
+                .map_err(|fault| fault.located(&whole.sources))?;
+        }
+    }
+
+    /// Goes on to the next conjunct, under the solution that the current one is at.
+    fn proceed(&mut self, whole: &Problem<'p>, options: &SearchOptions) -> Result<(), Error> {
+        let (store, solution) = self.read_conjunct(&options.limits)?;
+        let conjunction = self.conjunction.as_mut().expect("the goal has another conjunct");
+        conjunction.push(&self.current.conjunct, store, solution);
+        let mut next = Run::pose(whole, conjunction, self.code, &options.limits, self.spent)?;
+        next.bytes_below = self.current.bytes_below + self.machine.bytes();
+        let has_alternatives = self.machine.has_alternatives();
+        let machine = self.machine.nest(next.compile(options)?);
+        let run = std::mem::replace(&mut self.current, next);
+        self.waiting.push(Waiting { run, machine, has_alternatives });
+        Ok(())
+    }
+
+    /// Ends the current conjunct and returns to the one before, if there is one.
+    fn retreat(&mut self, watcher: &mut dyn Watcher) -> bool {
+        let Some(Waiting { run, machine, .. }) = self.waiting.pop() else { return false };
+        watcher.end(&self.current.problem, &self.machine);
+        self.conjunction.iter_mut().for_each(Conjunction::pop);
+        self.machine.resume(machine);
+        self.current = run;
+        true
+    }
+
+    /// The solution of the whole goal, when the last conjunct is at one.
+    pub fn read(
+        &mut self,
+        whole: &Problem<'p>,
+        limits: &Limits,
+    ) -> Result<(Store<'p>, Solution), Error> {
+        let (store, solution) = self.read_conjunct(limits)?;
+        let Some(conjunction) = &mut self.conjunction else { return Ok((store, solution)) };
+        conjunction.push(&self.current.conjunct, store, solution);
+        let mut store = whole.store.clone();
+        let combine = |store: &mut Store| conjunction.solution(store, &whole.goal);
+        let solution = allowance::within(limits, self.spent.time, &mut store, combine);
+        conjunction.pop();
+        Ok((store, solution.map_err(|stop| whole.stopped_reading(stop, limits))?))
+    }
+
+    /// The solution that the current conjunct is at.
+    fn read_conjunct(&mut self, limits: &Limits) -> Result<(Store<'p>, Solution), Error> {
+        let Run { problem, conjunct, code, .. } = &self.current;
+        let stopped = |stop| problem.stopped_reading(stop, limits);
+        let answer = self.machine.answer().map_err(stopped)?;
+        // Each solution gets a store of its own, so that a long run of them takes no more space.
+        let mut store = problem.store.clone();
+        let erased = code.optimizations.has(Optimization::Erasure);
+        let read = |store: &mut Store| {
+            readback::solution(store, &problem.goal, &answer, erased, allowance::bytes(limits))
+                .map(|solution| conjunct.complete(store, solution))
+        };
+        match allowance::within(limits, self.spent.time, &mut store, read).map_err(stopped)? {
+            Ok(solution) => Ok((store, solution)),
+            Err(Unreadable::Misfit(misfit)) => Err(problem.error(ErrorKind::Rejected, misfit)),
+            Err(Unreadable::TooLarge) => Err(stopped(Stop::Memory)),
+        }
+    }
+}
