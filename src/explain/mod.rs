@@ -64,7 +64,7 @@ pub(crate) fn notes(
         // The describer stops the search once it has its notes.
         exhaust(problem, &options, &mut describer);
         notes = describer.notes;
-        if let (Some(first), earlier @ 1..) = (notes.first_mut(), problem.goal.stages.len()) {
+        if let (Some(first), earlier @ 1..) = (notes.first_mut(), problem.goal.witnesses.len()) {
             *first = format!("in conjunct {} of {}, {first}", conjunct + 1, earlier + 1);
         }
     }

@@ -38,7 +38,7 @@ impl<'p> Run<'p> {
         let (conjunct, goal) = allowance::within(limits, spent.time, &mut store, pose)
             .map_err(|stop| whole.stopped_reading(stop, limits))?;
         let (goal, sources) = (Cow::Owned(goal), whole.sources.clone());
-        let with_proofs = last.with_proofs || conjunction.solved() < whole.goal.stages.len();
+        let with_proofs = last.with_proofs || conjunction.solved() < whole.goal.witnesses.len();
         Ok(Self {
             problem: Problem { store, goal, sources, index: None, ..*whole },
             conjunct,
@@ -99,7 +99,7 @@ impl<'p> Conjuncts<'p> {
         code: Options,
         watcher: &mut dyn Watcher,
     ) -> Result<Self, Error> {
-        let conjunction = (!whole.goal.stages.is_empty())
+        let conjunction = (!whole.goal.witnesses.is_empty())
             .then(|| Conjunction::new(whole.store.clone(), &whole.goal));
         let mut current = match &conjunction {
             Some(all) => Run::pose(whole, all, code, &options.limits, Spent::default())?,
@@ -145,7 +145,7 @@ impl<'p> Conjuncts<'p> {
                 if !self.retreat(watcher) {
                     return Ok(false);
                 }
-            } else if self.waiting.len() == whole.goal.stages.len() {
+            } else if self.waiting.len() == whole.goal.witnesses.len() {
                 return Ok(true);
             } else {
                 let start = Instant::now();

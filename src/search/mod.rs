@@ -213,7 +213,7 @@ impl<'p> Search<'p> {
         let mut goal = Cow::Borrowed(&*self.problem.goal);
         if !self.options.proofs {
             // The variable of a `sigma` is bound, so it is no part of the answer.
-            for &witness in &self.problem.goal.stages {
+            for &witness in &self.problem.goal.witnesses {
                 goal.to_mut().variables[witness as usize].name = None;
             }
         }

@@ -87,7 +87,7 @@ fn a_sigma_is_a_conjunction_that_needs_proofs_only_to_pass_them_on() {
     let linked = "good : plus z z z -> type.  %query 0 1 sigma [P : plus z z z] good P.";
     assert_has(&text(linked, &[]), &["plus z z z P), (lf_running 1 => good P D_)."]);
     let refused = export(&Sandbox::with_plus(linked), &["a.elf", "--no-proofs"]).exits(1);
-    assert_has(&refused.stderr, &["needs the proof of a stage", "a.elf:7"]);
+    assert_has(&refused.stderr, &["needs the proof of a conjunct", "a.elf:7"]);
 }
 
 #[test]

@@ -21,7 +21,7 @@ struct_codec!(Definition { value, is_abbreviation });
 struct_codec!(Constant { name, role, classifier, implicit, definition, moment, span });
 struct_codec!(NamePreference { existential, universal });
 struct_codec!(Variable { name, classifier });
-struct_codec!(Goal { variables, stages, formula, constraints, proof_name, moment, span });
+struct_codec!(Goal { variables, witnesses, formula, constraints, proof_name, moment, span });
 struct_codec!(Query { kind, expected, tries, goal, span });
 struct_codec!(Verdict { family, standing, moment, span });
 struct_codec!(Freezing { subject, keyword, span });

@@ -85,7 +85,7 @@ impl Validator<'_> {
         }
         let scope = Scope { constants, variables: goal.variables.len() as u32 };
         let is_variable = |&index: &u32| index < scope.variables;
-        ensure(goal.stages.iter().all(is_variable), "a stage has no variable")?;
+        ensure(goal.witnesses.iter().all(is_variable), "a conjunct has no variable")?;
         let mut sides = goal.constraints.iter().flat_map(|&(left, right)| [left, right]);
         sides.try_for_each(|side| self.check_term(signature, side, scope))
     }

@@ -13,8 +13,10 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
 use crate::unify::Sort;
 
-/// Room for the outline of most declarations.
-const OUTLINE_BYTES: usize = 8 << 10;
+/// With room for the outline of most declarations of this length.
+fn outline_arena(span: Span) -> Bump {
+    Bump::with_capacity((24 * span.length()).min(8 << 10))
+}
 
 /// A declaration with nothing left to solve. Its terms are resolved, and not yet lasting.
 pub(super) struct Draft {
@@ -37,7 +39,7 @@ impl Draft {
         classifier: &ast::Term<'_>,
         span: Span,
     ) -> Result<Self, Diagnostic> {
-        let bump = Bump::with_capacity(OUTLINE_BYTES);
+        let bump = outline_arena(span);
         Outliner::new(&bump, signature).run(|outliner| {
             let (outline, _) = outliner.classifier(classifier)?;
             Self::new(signature, outliner, Some(&outline), span, |exact| {
@@ -51,7 +53,7 @@ impl Draft {
         definition: &ast::Definition<'_>,
         span: Span,
     ) -> Result<Self, Diagnostic> {
-        let bump = Bump::with_capacity(OUTLINE_BYTES);
+        let bump = outline_arena(span);
         Outliner::new(&bump, signature).run(|outliner| {
             let definiens = outliner.definiens(definition)?;
             Self::new(signature, outliner, definiens.classifier.as_ref(), span, |exact| {

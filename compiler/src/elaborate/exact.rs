@@ -14,7 +14,7 @@ const STEPS_PER_BYTE: u64 = 128;
 const STEPS_PER_TERM: u64 = 8;
 
 fn steps_for(source: Span) -> u64 {
-    BASE_STEPS + STEPS_PER_BYTE * u64::from(source.end.saturating_sub(source.start))
+    BASE_STEPS + STEPS_PER_BYTE * source.length() as u64
 }
 
 /// An object or family, and its classifier.
@@ -60,7 +60,10 @@ impl<'a, 's> Reconstructor<'a, 's> {
     ) -> Checked<(T, Self)> {
         let steps = steps_for(span);
         let limit = Effort { steps, terms: (steps / STEPS_PER_TERM) as usize };
-        let (mut unifier, free) = (Unifier::new(signature, limit), vec![None; outlined.len()]);
+        // Without variables there are few terms, and a small block is much quicker to allocate.
+        let room = if outlined.is_empty() { span.length() } else { usize::MAX };
+        let mut unifier = Unifier::with_room(signature, limit, room);
+        let free = vec![None; outlined.len()];
         unifier.store.stop_sharing();
         let (names, holes, abbreviated) = Default::default();
         let mut this = Self { unifier, span, sort, outlined, free, names, holes, abbreviated };

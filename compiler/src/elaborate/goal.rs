@@ -66,8 +66,15 @@ pub(super) fn pose(
         };
         let (constraints, defines) = (pairs(&draft.constraints)?, pairs(&draft.defines)?);
         let (proof_name, span) = (goal.proof_name.map(|name| name.text.to_owned()), goal.span);
-        let goal =
-            Goal { variables, stages: conjuncts, formula, constraints, proof_name, moment, span };
+        let goal = Goal {
+            variables,
+            witnesses: conjuncts,
+            formula,
+            constraints,
+            proof_name,
+            moment,
+            span,
+        };
         Some((
             goal,
             defines.into_iter().map(|(classifier, value)| Typed { classifier, value }).collect(),

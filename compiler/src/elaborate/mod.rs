@@ -46,7 +46,7 @@ pub enum Outcome {
     Query,
     /// A `%solve`, whose first solution is to be given to [`finish_solve`].
     Solve(Box<PendingSolve>),
-    /// A claim about the signature, which is for a later stage to check.
+    /// A claim about the signature, which is for a later pass to check.
     Meta,
     /// A directive that has taken effect, or an anonymous definition that is well typed.
     Nothing,

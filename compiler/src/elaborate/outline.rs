@@ -22,8 +22,10 @@ pub(super) struct Outliner<'a, 's> {
     /// Each free variable with its type, in the order met.
     pub free: Vec<(&'a str, Simple<'a>)>,
     free_positions: Map<&'a str, u32>,
-    /// The positions of the variables that a `sigma` has put in scope, innermost last.
-    witnesses: Vec<u32>,
+    /// The positions of the variables that a `sigma` has put in scope.
+    witnesses: Map<&'a str, u32>,
+    /// Their names, innermost last, each with the witness that it hides.
+    hidden: Vec<(&'a str, Option<u32>)>,
     bound: Map<&'a str, (u32, Simple<'a>)>,
     depth: u32,
     /// The error for the first misfit or misused term, as far as simple types tell it.
@@ -34,8 +36,18 @@ type Outlined<'a, T> = Result<(Outline<'a>, T), Error>;
 
 impl<'a, 's> Outliner<'a, 's> {
     pub(super) fn new(bump: &'a Bump, signature: &'s Signature) -> Self {
-        let (free, free_positions, witnesses, bound) = Default::default();
-        Self { bump, signature, free, free_positions, witnesses, bound, depth: 0, misfit: None }
+        let (free, free_positions, witnesses, hidden, bound) = Default::default();
+        Self {
+            bump,
+            signature,
+            free,
+            free_positions,
+            witnesses,
+            hidden,
+            bound,
+            depth: 0,
+            misfit: None,
+        }
     }
 
     /// Runs both passes. After a misfit they fail, and only an error that compares types is sure.
@@ -63,9 +75,9 @@ impl<'a, 's> Outliner<'a, 's> {
             && let (TermKind::Name(SIGMA), TermKind::Lam(binder, body)) =
                 (function.kind, argument.kind)
             && self.signature.lookup(SIGMA).is_none()
-            && self.witness(SIGMA).is_none()
+            && !self.witnesses.contains_key(SIGMA)
         {
-            let outer = self.witnesses.len();
+            let outer = self.hidden.len();
             let (formula, erasure) = match &binder.classifier {
                 // LF has no pairs, so the proof of a `sigma` is that of its last conjunct.
                 Some(inner) => {
@@ -74,18 +86,16 @@ impl<'a, 's> Outliner<'a, 's> {
                 }
                 None => self.omitted_classifier(binder.span),
             };
-            let witness = self.free.len() as u32;
-            self.free.push((binder.name.unwrap_or("_"), erasure));
-            self.witnesses.truncate(outer);
-            self.witnesses.push(witness);
+            for (name, hidden) in self.hidden.drain(outer..).rev() {
+                restore(&mut self.witnesses, name, hidden);
+            }
+            let (name, witness) = (binder.name.unwrap_or("_"), self.free.len() as u32);
+            self.free.push((name, erasure));
+            self.hidden.push((name, self.witnesses.insert(name, witness)));
             conjuncts.push(Conjunct { witness, formula });
             goal = body;
         }
         Ok(goal)
-    }
-
-    fn witness(&self, name: &str) -> Option<u32> {
-        self.witnesses.iter().copied().rfind(|&position| self.free[position as usize].0 == name)
     }
 
     /// Outlines a type or a kind, and gives its erasure.
@@ -226,10 +236,7 @@ impl<'a, 's> Outliner<'a, 's> {
         self.depth += 1;
         let (body, result) = body(self)?;
         self.depth -= 1;
-        match shadowed {
-            Some(outer) => self.bound.insert(name, outer),
-            None => self.bound.remove(name),
-        };
+        restore(&mut self.bound, name, shadowed);
         let binding = self.bump.alloc(Binding { name: Some(name), domain, body });
         Ok((binding, erasure, result))
     }
@@ -244,7 +251,7 @@ impl<'a, 's> Outliner<'a, 's> {
         if let Some(&(level, classifier)) = self.bound.get(name) {
             return Ok((Form::Bound(level), Typing::object(classifier)));
         }
-        if let Some(position) = self.witness(name) {
+        if let Some(&position) = self.witnesses.get(name) {
             return Ok((Form::Free(position), Typing::object(self.free[position as usize].1)));
         }
         if let Some(id) = self.signature.lookup(name) {
@@ -298,4 +305,12 @@ impl<'a, 's> Outliner<'a, 's> {
         self.misfit.get_or_insert_with(error);
         Form::Misused(self.bump.alloc(term), misuse)
     }
+}
+
+/// Gives a name back the meaning that a binder hid, or none.
+fn restore<'a, T>(scope: &mut Map<&'a str, T>, name: &'a str, hidden: Option<T>) {
+    match hidden {
+        Some(outer) => scope.insert(name, outer),
+        None => scope.remove(name),
+    };
 }

@@ -3,7 +3,6 @@
 
 use super::Translation;
 use super::formulas::Purpose;
-use super::queries::stages;
 use super::roles::{Polarity, Reading, Role};
 use crate::hash::{Map, Set};
 use crate::lf::{self, ConstId, Store, Term};
@@ -28,7 +27,7 @@ impl Calls {
         }
         let mut goals = Vec::new();
         for (index, query) in store.signature.queries.iter().enumerate() {
-            for formula in stages(&query.goal) {
+            for formula in query.goal.conjuncts() {
                 graph.add(store, Reading { translation, is_query: true }, formula, Polarity::Goal);
                 goals.extend(store.target_family(formula).map(|family| (family, index)));
             }

@@ -18,12 +18,6 @@ struct Shown<'g> {
     classifier: Term,
 }
 
-/// The types that a goal solves, in order.
-pub(super) fn stages(goal: &Goal) -> impl Iterator<Item = Term> {
-    let earlier = goal.stages.iter().map(|&index| goal.variables[index as usize].classifier);
-    earlier.chain([goal.formula])
-}
-
 impl Translator<'_> {
     pub(super) fn query_declaration(&mut self, number: usize, query: &Query) -> Written {
         self.draft.write(&format!("type lf_query_{number} "));
@@ -41,7 +35,7 @@ impl Translator<'_> {
         sources: &Sources,
     ) -> Result<String, Diagnostic> {
         if !self.has_proofs() && self.passes_proofs_on(&query.goal) {
-            let message = "this query needs the proof of a stage, so it cannot be exported \
+            let message = "this query needs the proof of a conjunct, so it cannot be exported \
                            without proof terms";
             return Err(Diagnostic::error(query.span, message));
         }
@@ -55,11 +49,11 @@ impl Translator<'_> {
         .concat())
     }
 
-    /// Whether a stage's proof occurs in another part of the goal.
+    /// Whether a conjunct's proof occurs in another part of the goal.
     fn passes_proofs_on(&self, goal: &Goal) -> bool {
         let sides = goal.constraints.iter().flat_map(|&(left, right)| [left, right]);
-        let mentioned = self.store.free_variables(stages(goal).chain(sides));
-        goal.stages.iter().any(|witness| mentioned.contains(witness))
+        let mentioned = self.store.free_variables(goal.conjuncts().chain(sides));
+        goal.witnesses.iter().any(|witness| mentioned.contains(witness))
     }
 
     /// The named variables, but not those of a `sigma`, and then the proof.
@@ -67,7 +61,7 @@ impl Translator<'_> {
         let variables = goal.variables.iter().map(|it| (it.name.as_deref(), it.classifier));
         let proof_name = goal.proof_name.as_deref().filter(|_| self.has_proofs());
         let all = variables.chain([(proof_name, goal.formula)]).enumerate();
-        all.filter(|&(index, _)| !goal.stages.contains(&(index as u32)))
+        all.filter(|&(index, _)| !goal.witnesses.contains(&(index as u32)))
             .filter_map(|(index, (name, classifier))| {
                 Some(Shown { index, name: name?, classifier })
             })
@@ -101,8 +95,8 @@ impl Translator<'_> {
             self.draft.write(",");
         }
         let last = goal.variables.len();
-        let proofs = goal.stages.iter().map(|&index| index as usize).chain([last]);
-        for (formula, proof) in stages(goal).zip(proofs) {
+        let proofs = goal.witnesses.iter().map(|&index| index as usize).chain([last]);
+        for (formula, proof) in goal.conjuncts().zip(proofs) {
             self.draft.write(&format!("\n  (lf_running {number} => "));
             self.goal(formula, self.draft.free[proof], Purpose::Search)?;
             self.draft.write(if proof == last { ").\n" } else { ")," });

@@ -77,6 +77,10 @@ impl<'s> Store<'s> {
         self.scratch.size() > self.budget.limit.terms
     }
 
+    pub(crate) fn steps(&self) -> u64 {
+        self.budget.steps
+    }
+
     /// Counts a step, and tells whether it may be taken.
     #[inline]
     pub(crate) fn take_step(&mut self) -> bool {

@@ -71,7 +71,7 @@ impl Signature {
         };
         Goal {
             variables: variables.iter().map(variable).collect(),
-            stages: Vec::new(),
+            witnesses: Vec::new(),
             formula: self.parse(formula),
             constraints: Vec::new(),
             proof_name: None,

@@ -1,4 +1,4 @@
-//! Canonical LF: the terms and declarations that elaboration yields and every later stage reads.
+//! Canonical LF: the terms and declarations that elaboration yields and every later pass reads.
 
 mod arena;
 mod budget;

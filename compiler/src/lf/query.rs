@@ -18,7 +18,7 @@ pub struct Goal {
     /// What each [`Head::Free`](super::Head::Free) stands for.
     pub variables: Vec<Variable>,
     /// The `X` of each `sigma [X:A]`, in the order that their types are solved, all before `formula`.
-    pub stages: Vec<u32>,
+    pub witnesses: Vec<u32>,
     /// Unlike in a clause, a named binder here counts as used even if nothing mentions it.
     pub formula: Term,
     /// Equations to unify before the search, each closed by λs over its context: the values that
@@ -32,9 +32,14 @@ pub struct Goal {
 }
 
 impl Goal {
+    /// The types to solve, in order.
+    pub(crate) fn conjuncts(&self) -> impl Iterator<Item = Term> {
+        (0..=self.witnesses.len()).map(|number| self.conjunct(number))
+    }
+
     /// The type that a conjunct solves, counted from 0. The last is `formula`.
     pub fn conjunct(&self, number: usize) -> Term {
-        let witness = self.stages.get(number).map(|&index| &self.variables[index as usize]);
+        let witness = self.witnesses.get(number).map(|&index| &self.variables[index as usize]);
         witness.map_or(self.formula, |variable| variable.classifier)
     }
 }

@@ -1,4 +1,4 @@
-//! A scratch arena on top of a signature: where every stage builds its temporary terms.
+//! A scratch arena on top of a signature: where every pass builds its temporary terms.
 
 use super::arena::Reach;
 use super::budget::Budget;

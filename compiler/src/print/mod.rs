@@ -133,7 +133,7 @@ impl<'p, 's> Printer<'p, 's> {
     /// A goal with its conjuncts. The printer must have its variables.
     pub fn whole_goal(&mut self, goal: &Goal) -> Result<String, TooLarge> {
         let mut text = String::new();
-        for &index in &goal.stages {
+        for &index in &goal.witnesses {
             let Variable { name, classifier } = &goal.variables[index as usize];
             let name = name.as_deref().unwrap_or("_");
             text.extend(["sigma [", name, ":", &self.goal(*classifier)?, "] "]);

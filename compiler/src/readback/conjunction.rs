@@ -74,15 +74,15 @@ impl<'s> Conjunction<'s> {
         let mut constraints = copier.constraints();
         if let Some(proof) = self.layers[number].proof {
             // An equation, since the variable's value may be partly known already.
-            let witness = copier.value(whole.stages[number - 1] as usize);
+            let witness = copier.value(whole.witnesses[number - 1] as usize);
             constraints.push((witness, copier.copy(number, proof)));
         }
         let Copier { values, variables, slots, .. } = copier;
         let is_shortcut =
             |slot: usize| slot < whole.variables.len() && self.slots[slot].value.is_some();
         let shortcuts = values.into_iter().filter(|entry| is_shortcut(entry.0)).collect();
-        let (stages, proof_name) = (Vec::new(), whole.proof_name.clone());
-        let goal = Goal { variables, stages, formula, constraints, proof_name, ..*whole };
+        let (witnesses, proof_name) = (Vec::new(), whole.proof_name.clone());
+        let goal = Goal { variables, witnesses, formula, constraints, proof_name, ..*whole };
         (Conjunct { slots, shortcuts }, goal)
     }
 
@@ -111,7 +111,7 @@ impl<'s> Conjunction<'s> {
     /// The solution of the `whole` goal, once every conjunct has one.
     pub fn solution(&self, store: &mut Store, whole: &Goal) -> Solution {
         let (last, mut copier) = (self.solved(), Copier::new(self, store));
-        debug_assert_eq!(last, whole.stages.len() + 1);
+        debug_assert_eq!(last, whole.witnesses.len() + 1);
         let formula = copier.copy(0, whole.formula);
         let bindings: Vec<_> = (0..whole.variables.len()).map(|slot| copier.value(slot)).collect();
         let proof = self.layers[last].proof.map(|proof| copier.copy(last, proof));

@@ -14,6 +14,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// In bytes.
+    pub(crate) fn length(self) -> usize {
+        self.end.saturating_sub(self.start) as usize
+    }
+
     /// The least span that covers both.
     #[must_use]
     pub fn to(self, other: Self) -> Self {

@@ -30,6 +30,13 @@ impl Unifier<'_> {
         listing
     }
 
+    /// How many distinct parts of some terms and of their types have variables.
+    pub(crate) fn size(&mut self, terms: &[Term]) -> u64 {
+        let before = self.store.steps();
+        self.list(terms, true);
+        self.store.steps() - before
+    }
+
     /// A table for a [printer](crate::print::Printer), in which `variables` have their types.
     pub(crate) fn table(&mut self, variables: &[u32]) -> Vec<Variable> {
         let unlisted = Variable { name: None, classifier: self.store.type_kind() };

@@ -141,12 +141,18 @@ pub(crate) struct Unifier<'s> {
 impl<'s> Unifier<'s> {
     /// A small DAG can stand for an enormous term, so the work is limited.
     pub(crate) fn new(signature: &'s Signature, limit: Effort) -> Self {
-        let (variables, trail) = (Vec::with_capacity(ROOM / 8), Vec::with_capacity(ROOM / 8));
+        Self::with_room(signature, limit, ROOM)
+    }
+
+    /// For a problem that is likely to stay within so many terms.
+    pub(crate) fn with_room(signature: &'s Signature, limit: Effort, room: usize) -> Self {
+        let room = room.min(ROOM);
+        let (variables, trail) = (Vec::with_capacity(room / 8), Vec::with_capacity(room / 8));
         let (notes, is_published, problem) =
-            (Vec::new(), Vec::with_capacity(ROOM / 8), Problem::default());
+            (Vec::new(), Vec::with_capacity(room / 8), Problem::default());
         let (solved, generation, listings, context, scope, parameters) = Default::default();
         Self {
-            store: Store::limited(signature, limit, ROOM),
+            store: Store::limited(signature, limit, room),
             variables,
             trail,
             solved,

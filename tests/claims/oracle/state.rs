@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::sync::LazyLock;
 
-use crate::lf::{Binder, Substitution, fresh, names, substitute};
+use crate::lf::{Binder, Substitution, fresh, is_ground, names, substitute};
 use crate::term::{Case, Head, Term};
 use crate::unify::{Obstacle, Unifier, pattern};
 
@@ -80,6 +80,14 @@ impl State {
         let [left, right, term] =
             [left, right, term].map(|it| state.opaque(&self.normal(it), &mut known));
         state.unify(left, right).then_some(())?;
+        // They may solve the function at the head of such a part, and so another in turn.
+        for (function, opaque) in known.iter().cycle().take(known.len().pow(2)) {
+            let Term::Apply(_, names) = opaque else { unreachable!() };
+            let part = state.normal(&function.clone().apply(names.clone()));
+            if is_ground(&part) {
+                let _ = state.unifier.unify(opaque, &part);
+            }
+        }
         // The equations may speak of such a part in other words, as `{x} F x x = z` does of `F z z`.
         for (_, opaque) in known {
             let _ = state.unifier.unify(&opaque, &Term::constant("?", []));

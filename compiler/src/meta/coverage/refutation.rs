@@ -15,6 +15,8 @@ const DEPTH: u32 = 3;
 const INVERSIONS: u32 = 16;
 /// The splits to try for a goal that decides the claim.
 const EFFORT: u32 = 1 << 13;
+/// A split can double the goal, so a goal of this many nodes counts as one split more.
+const NODES_PER_SPLIT: u64 = 1 << 6;
 /// How many more goals share as much again.
 const REPORTED: usize = 32;
 
@@ -50,6 +52,8 @@ impl Search<'_, '_> {
 
     fn closes(&mut self, patterns: &Open<'_>, allowance: Allowance, effort: &mut u32) -> bool {
         let (mark, Allowance { depth, inversions, is_first }) = (self.unifier.mark(), allowance);
+        let size = self.unifier.size(&self.goal.ground);
+        *effort = u64::from(*effort).saturating_sub(size / NODES_PER_SPLIT) as u32;
         let is_closed = self.simplify(patterns).is_none_or(|(open, variables)| {
             let options = self.options(&variables, is_first, effort);
             let mut by = |variable, depth, inversions| {

@@ -324,3 +324,13 @@ fn nested_definitions_are_not_unfolded_in_full() {
          %worlds () (q _).  %covers q +D."
     ));
 }
+
+#[test]
+fn a_refutation_that_doubles_its_goal_at_each_split_gives_up() {
+    assert_rejects(
+        "p : (exp -> exp) -> type.  c : p F <- p ([x] F (F x)).
+         t : p F -> type.  %worlds () (t _).  %covers t +D.",
+        "%covers t +D.",
+        "1 case is missing",
+    );
+}
