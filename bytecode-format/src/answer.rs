@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use crate::domain::{Operator, Value};
+
 /// A term of an [`Answer`]. Its arguments have smaller ids than it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TermId(pub u32);
@@ -22,6 +24,10 @@ pub enum Head {
     Variable { id: u32, level: u32 },
     /// Binds a name in the only argument.
     Lambda(u32),
+    /// One of the answer's [`literals`](Answer::literals).
+    Literal(u32),
+    /// An operator applied to its operands. A relation is only ever the left side of a constraint.
+    Operator(Operator),
 }
 
 /// The clause that resolved a goal.
@@ -48,6 +54,7 @@ pub struct Inference {
 pub struct Answer {
     terms: Vec<(Head, Range<u32>)>,
     packs: Vec<TermId>,
+    pub literals: Vec<Value>,
     /// The value of each variable of the query, outermost first. No name is free in one.
     pub bindings: Vec<TermId>,
     /// The equations still postponed. Their free names are universally quantified.

@@ -26,7 +26,8 @@ pub enum Tag {
     /// A variable that postponed equations wait on; their list follows it.
     Watched,
     /// An application whose head was not rigid when it was built. Its children are the reduct, or
-    /// [`Cell::NIL`] until there is one, then the head, then the arguments.
+    /// [`Cell::NIL`] until there is one, then the head, then the arguments. If the symbol is not 0
+    /// it is an *operation* of a domain: the symbol is the operator, and there is no head.
     Application,
     /// A λ; its one child is the body.
     Lambda,
@@ -36,8 +37,12 @@ pub enum Tag {
     Name,
     /// The start of a node.
     Header,
-    /// A number in the machine's own records. The tags above this one are free for literals.
+    /// A number in the machine's own records.
     Integer,
+    /// A literal that is an integer of 26 bits, which is the symbol.
+    Small = 12,
+    /// Any other literal, as [`domain`](crate::domain) encodes it.
+    Boxed,
 }
 
 /// The tag and symbol of a cell. Two rigid terms can unify only if their keys are equal, or one
@@ -47,6 +52,8 @@ pub struct Key(pub u32);
 struct_codec!(Key { 0 });
 
 const TAG_MASK: u64 = 0xf;
+/// The bit by which the tag of a literal differs from that of another rigid term.
+const LITERAL: u64 = 8;
 const FRESH: u64 = 1 << 4;
 const SYMBOL_SHIFT: u32 = 5;
 
@@ -129,6 +136,18 @@ impl Cell {
         self.0 >> SYMBOL_SHIFT
     }
 
+    /// The literal for an integer, if that is small.
+    #[inline]
+    pub const fn small(value: i64) -> Option<Self> {
+        let cell = Key::new(Tag::Small, value as u32 % Key::SYMBOLS).at(0);
+        if cell.small_value() == value { Some(cell) } else { None }
+    }
+
+    #[inline]
+    pub const fn small_value(self) -> i64 {
+        ((self.0 as i32) << 1 >> (SYMBOL_SHIFT + 1)) as i64
+    }
+
     #[inline]
     pub const fn tag(self) -> Tag {
         match self.0 & TAG_MASK {
@@ -139,6 +158,8 @@ impl Cell {
             4 => Tag::Constant,
             5 => Tag::Name,
             6 => Tag::Header,
+            12 => Tag::Small,
+            13 => Tag::Boxed,
             _ => Tag::Integer,
         }
     }
@@ -160,16 +181,26 @@ impl Cell {
         self.0 & TAG_MASK <= Tag::Application as u64
     }
 
-    /// Whether a constant or a name is at the head.
+    /// Whether this is a literal, or has a constant or a name at its head.
     #[inline]
     pub const fn is_rigid(self) -> bool {
-        self.0 & (TAG_MASK - 1) == Tag::Constant as u64
+        self.0 & (TAG_MASK - LITERAL - 1) == Tag::Constant as u64
+    }
+
+    #[inline]
+    pub const fn is_literal(self) -> bool {
+        self.0 & (TAG_MASK - 1) == Tag::Small as u64
+    }
+
+    #[inline]
+    pub const fn is_operation(self) -> bool {
+        self.is(Tag::Application) && self.symbol() != 0
     }
 
     /// Whether the upper half is an address.
     #[inline]
     pub const fn is_pointer(self) -> bool {
-        self.0 & TAG_MASK <= Tag::Name as u64
+        self.0 & (TAG_MASK - LITERAL) <= Tag::Name as u64
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use crate::domain::{Operator, Value};
 use crate::{
     Cell, Code, FamilyId, FamilyUnit, Instruction, Key, Map, Mark, Nodes, Operand, Step, Tag,
     Target, Transfer, Units,
@@ -51,7 +52,9 @@ impl Disassembler<'_> {
             let FamilyUnit { family, code, index } = unit;
             writeln!(out, "family {}/{}", (self.name_of)(family.id.0), family.arity)?;
             write!(out, "  index (clauses: {}) ", code.clauses.len())?;
-            self.index(out, unit, index.root, 4)?;
+            let nodes = code.nodes.0.iter().zip(1..).map(|(it, at)| (it.key(), it.key().at(at)));
+            let literals = nodes.filter(|it| it.1.is_literal()).collect();
+            self.index(out, unit, &literals, index.root, 4)?;
             for clause in &code.clauses {
                 writeln!(out, "  clause {}", (self.name_of)(clause.constant))?;
                 self.block(out, code, clause.entry)?;
@@ -65,6 +68,7 @@ impl Disassembler<'_> {
         &self,
         out: &mut dyn Write,
         unit: &FamilyUnit,
+        literals: &Map<Key, Cell>,
         target: Target,
         indent: usize,
     ) -> fmt::Result {
@@ -84,12 +88,15 @@ impl Disassembler<'_> {
             n => writeln!(out, "switch r{} = argument {n} of r{}", switch.to, switch.from)?,
         }
         let cases = index.cases[switch.cases()].iter();
-        let named = cases.map(|case| (self.head(case.key), case.target));
+        let named = cases.map(|case| {
+            let literal = literals.get(&case.key).map(|&it| self.term(&code.nodes, it, &mut 0));
+            (literal.unwrap_or_else(|| self.head(case.key)), case.target)
+        });
         let others =
             [("(other)".to_owned(), switch.otherwise), ("(variable)".to_owned(), switch.flexible)];
         for (label, target) in named.chain(others) {
             write!(out, "{:indent$}{label}: ", "")?;
-            self.index(out, unit, target, indent + 2)?;
+            self.index(out, unit, literals, target, indent + 2)?;
         }
         Ok(())
     }
@@ -140,6 +147,8 @@ impl Disassembler<'_> {
             Operand::FamilyId(id) => words.push(family(FamilyId(id))),
             Operand::AssumptionId(number) => words.push(format!("#{number}")),
             Operand::Number(number) => words.push(number.to_string()),
+            Operand::Operator(operator) => words.push(operator.function.name().into()),
+            Operand::Sort(sort) => words.push(sort.name().into()),
         });
         words.join(" ")
     }
@@ -150,12 +159,21 @@ impl Disassembler<'_> {
             _ if key == Key::SPILL => "%spill".into(),
             Tag::Lambda => format!("[x{}]", key.symbol()),
             Tag::Name => format!("x{}", key.symbol()),
-            _ => (self.name_of)(key.constant_id()),
+            Tag::Small => Value::Number(key.at(0).small_value().into()).to_string(),
+            Tag::Boxed => format!("%hash {:x}", key.symbol()),
+            _ => match Operator::with_key(key) {
+                Some(operator) => operator.function.name().into(),
+                None => (self.name_of)(key.constant_id()),
+            },
         }
     }
 
     fn term(&self, nodes: &Nodes, term: Cell, budget: &mut u32) -> String {
-        let (head, children) = (self.head(term.key()), nodes.children(term));
+        if term.is_literal() {
+            return Value::decode(term, |node| nodes.children(node).iter().copied()).to_string();
+        }
+        let head = self.head(term.key());
+        let children = &nodes.children(term)[usize::from(term.is_operation())..];
         if children.is_empty() {
             return head;
         }

@@ -88,7 +88,7 @@ pub struct Switch {
     pub argument: u16,
     /// Where the subterm goes, resolved.
     pub to: Register,
-    /// Where its range of `Index::cases` starts. Their keys are constants, ascending.
+    /// Where its range of `Index::cases` starts. Their keys are constants or literals, ascending.
     pub first_case: u32,
     pub case_count: u32,
     /// For a rigid head that no case names.

@@ -1,6 +1,7 @@
 //! The instruction set. One table yields the type, its encoding and its description.
 
 use crate::bytes::{Codec, Malformed};
+use crate::domain::{Operator, Sort};
 use crate::{Key, Mark, struct_codec};
 
 /// A goal's arguments arrive in the registers from 0.
@@ -63,6 +64,8 @@ macro_rules! operands {
             $($name($inner),)*
             Key(Key),
             Number(u32),
+            Operator(Operator),
+            Sort(Sort),
         }
     };
 }
@@ -96,6 +99,18 @@ impl From<Key> for Operand {
 impl From<u32> for Operand {
     fn from(number: u32) -> Self {
         Self::Number(number)
+    }
+}
+
+impl From<Operator> for Operand {
+    fn from(operator: Operator) -> Self {
+        Self::Operator(operator)
+    }
+}
+
+impl From<Sort> for Operand {
+    fn from(sort: Sort) -> Self {
+        Self::Sort(sort)
     }
 }
 
@@ -146,7 +161,7 @@ macro_rules! instructions {
 }
 
 instructions! {
-    /// Match `term` with the constant `key`, which has no arguments, and leave that in `term`.
+    /// Match `term` with `key`, a small integer or a constant without arguments, and leave that in `term`.
     Get0 { key: Key, term: In },
     /// Match `term` with `key a`: read its argument, or bind it to a node over a new variable.
     Get1 { key: Key, term: In, a: Out },
@@ -183,6 +198,15 @@ instructions! {
     Apply { function: In, arguments: Reads, to: Out },
     /// Copy a register without its fresh mark.
     Share { term: In, to: Out },
+
+    /// Compute `a operator b` if both are known, and otherwise build it.
+    Compute2 { operator: Operator, a: In, b: In, to: Out },
+    /// Compute or build an operation on any number of operands.
+    ComputeMany { operator: Operator, operands: Reads, to: Out },
+    /// Test a relation if its arguments are known, and otherwise hand it to its solver.
+    Constrain { relation: Operator, arguments: Reads },
+    /// Load the first value of a domain, and the next on backtracking. No other register survives.
+    Enumerate { sort: Sort, to: Out },
 
     /// Bring the next name into scope, as a parameter or as the variable of a λ being built.
     Enter { name: Out },

@@ -7,6 +7,7 @@ pub mod bytes;
 mod cell;
 mod code;
 pub mod disassemble;
+pub mod domain;
 mod hash;
 mod index;
 mod instruction;

@@ -9,7 +9,8 @@ use crate::{Cell, Key, Tag, struct_codec};
 /// A node refers only to earlier ones.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Node {
-    /// A constant or a name applied to its children, or a λ around its one child.
+    /// A constant or a name applied to its children, a λ around its one child, a boxed literal, or
+    /// an operation.
     Plain { key: Key, children: Vec<Cell> },
     /// A use of a definition, which is its `label`, with the `value` that it unfolds to. Linking
     /// unfolds the definitions without arguments, so they need no such node.

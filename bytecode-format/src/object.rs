@@ -7,7 +7,7 @@ pub const MAGIC: &[u8; 8] = b"\x89LFO\r\n\x1a\n";
 /// The version of the container and of every section but the code.
 pub const FORMAT_VERSION: u32 = 2;
 /// The version of the instruction set, the cell layout and the code section's encoding.
-pub const CODE_VERSION: u32 = 7;
+pub const CODE_VERSION: u32 = 8;
 
 const SIGNATURE: &[u8; 4] = b"SIGN";
 const SOURCES: &[u8; 4] = b"SRCS";

@@ -52,9 +52,12 @@ impl Loader<'_> {
         // A claim that is still open will be withdrawn with all after it, which a thaw cannot be.
         self.is_theory_broken |=
             is_trusted && !self.faults.is_empty() || is_thaw && program.theory.has_open_claims();
-        if let Outcome::Constant(id) = *outcome
-            && let Err(error) = program.checker().constant(id)
-        {
+        let mut declared = match *outcome {
+            Outcome::Constant(id) => id.0..id.0 + 1,
+            Outcome::Domain(first) => first.0..program.signature.constants().len() as u32,
+            _ => 0..0,
+        };
+        if let Err(error) = declared.try_for_each(|id| program.checker().constant(ConstId(id))) {
             return Ok(Err(Vec::from_iter((!self.is_theory_broken).then_some(error))));
         }
         if self.is_theory_broken {

@@ -78,6 +78,7 @@ impl Lowering {
                 units: linker.units(supplier, family, moment, is_whole)?,
                 is_deterministic: signature.is_deterministic(family, moment),
                 is_tabled: signature.is_tabled(family, moment),
+                is_builtin: signature.builtin(family).is_some(),
             };
             machine.supply(&linker.data, procedure);
             Ok(())

@@ -2,7 +2,8 @@
 //!
 //! `terms` is the heap with everything that acts on terms: reduction, unification and postponed
 //! equations. `machine` adds control: registers, frames, choice points and assumptions. `link`
-//! makes a unit ready to run. Nothing here recurses on the Rust stack over a term or a search.
+//! makes a unit ready to run. Nothing here recurses on the Rust stack over a search, nor over a
+//! term but where the operations of a domain alternate with other heads.
 //!
 //! This crate is internal, and its interface may change in any release. Depend on `lfvm` instead.
 

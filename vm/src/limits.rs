@@ -129,6 +129,13 @@ impl Meter {
         left.map_or(MOST_BYTES, |left| left.min(MOST_BYTES))
     }
 
+    /// The greatest [weight](lfvm_bytecode_format::domain::Value::weight) to compute with. One step
+    /// of arithmetic cannot be stopped, and takes many times the memory of its result.
+    pub(crate) fn heaviest_value(&self) -> usize {
+        let limit = self.memory_limit();
+        (limit / 1024).max((limit / 16).min(1 << 20)) as usize
+    }
+
     /// Whether the recent work went into terms rather than into calls.
     pub(crate) fn is_busy_with_terms(&self) -> bool {
         self.work > LEAST_WORK

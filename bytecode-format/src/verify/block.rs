@@ -92,9 +92,15 @@ impl Verifier<'_> {
             | Put2 { to, .. }
             | PutMany { to, .. }
             | PutGround { to, .. }
+            | Compute2 { to, .. }
+            | ComputeMany { to, .. }
             | Share { to, .. } => {
                 let names = self.expose(0)?;
                 self.registers.create(to.0, false, names)
+            }
+            Enumerate { to, .. } => {
+                self.registers.forget();
+                self.registers.create(to.0, false, Names::NONE)
             }
             Record { .. } | RecordAssumption { .. } => {
                 Err(Malformed::new("the code records proofs"))
@@ -156,7 +162,7 @@ impl Verifier<'_> {
         self.charge(listed.len())
     }
 
-    /// Checks the constant or the closed term that an instruction matches or builds.
+    /// Checks the constant, the closed term or the operator that an instruction names.
     pub(super) fn references(&mut self, instruction: Instruction) -> Checked {
         let (mut key, mut node, mut registers) = (None, None, 0);
         instruction.operands(|operand| match operand {
@@ -166,6 +172,16 @@ impl Verifier<'_> {
             Operand::Ground(number) => node = Some(number),
             _ => {}
         });
+        match instruction {
+            Instruction::Compute2 { operator, .. } | Instruction::ComputeMany { operator, .. } => {
+                ensure(operator.function.arity() == registers - 1, "an operator is misapplied")?;
+            }
+            Instruction::Constrain { relation, .. } => {
+                let fits = relation.is_relation() && relation.function.arity() == registers;
+                ensure(fits, "a relation is misapplied")?;
+            }
+            _ => {}
+        }
         match (key, node) {
             (Some(key), Some(number)) => self.closed_term(key.at(number)),
             // One register holds the whole term, and the others its arguments.

@@ -2,7 +2,7 @@
 
 use super::{Checked, Verifier, entry_of};
 use crate::bytes::ensure;
-use crate::{Case, Code, END_OF_CLAUSES, Index, Key, Register, Step, Switch};
+use crate::{Code, END_OF_CLAUSES, Index, Key, Register, Step, Switch};
 
 impl Verifier<'_> {
     /// Checks a decision tree. Each switch has one parent, so this takes linear time.
@@ -30,16 +30,13 @@ impl Verifier<'_> {
                         "a switch looks outside the goal",
                     )?;
                     let cases = entry_of(&index.cases, switch.cases())?;
-                    let is_constant = |case: &Case| {
-                        case.key == Key::constant(case.key.symbol()) && !case.key.is_defined()
-                    };
-                    let is_sound =
-                        cases.iter().all(is_constant) && cases.is_sorted_by(|a, b| a.key < b.key);
+                    let is_sound = cases.iter().all(|case| !case.key.is_defined())
+                        && cases.is_sorted_by(|a, b| a.key < b.key);
                     ensure(is_sound, "the cases of a switch are not constants in order")?;
                     let mut known = known;
                     known.retain(|entry| entry.0 != switch.to);
                     for case in cases {
-                        self.arity(case.key)?;
+                        self.head(case.key)?;
                         pending.push((
                             case.target,
                             depth + 1,

@@ -117,7 +117,7 @@ impl<'c> Verifier<'c> {
         for &key in keys {
             match key {
                 KeySource::Fixed(Key::ANY) => {}
-                KeySource::Fixed(key) => _ = self.arity(key)?,
+                KeySource::Fixed(key) => self.head(key)?,
                 KeySource::Captured(index) => ensure(usize::from(index) < captured.len(), unfit)?,
             }
         }

@@ -4,8 +4,8 @@ use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure};
 use lfvm_bytecode_format::struct_codec;
 
 use crate::lf::{
-    Associativity, ConstId, Constant, Definition, Fixity, Goal, Moment, Name, NamePreference,
-    Query, QueryKind, Role, Standing, Term, Variable, Verdict,
+    Associativity, ConstId, Constant, Definition, Domain, Fixity, Goal, Moment, Name,
+    NamePreference, Query, QueryKind, Role, Standing, Term, Variable, Verdict,
 };
 use crate::meta::{Claim, Freezing, Order, Reduction};
 use crate::source::{FileId, Span};
@@ -47,6 +47,10 @@ macro_rules! enum_codec {
 
 enum_codec!(Role { Family = 0, Clause = 1, Lemma = 2 });
 enum_codec!(Standing { Checked = 0, Trusted = 1, Skipped = 2, Unproved = 3 });
+enum_codec!(Domain {
+    Rationals = 0, RationalOrder = 1, Strings = 2, Booleans = 3, Integers = 4, IntegerOrder = 5,
+    Words = 6
+});
 enum_codec!(QueryKind { Plain = 0, Tabled = 1 });
 enum_codec!(Mode { Input = 0, Output = 1, UniqueOutput = 2, Unrestricted = 3 });
 enum_codec!(Relation { Less = 0, LessOrEqual = 1, Equal = 2 });

@@ -6,6 +6,7 @@
 
 mod claims;
 mod codecs;
+mod domains;
 mod fit;
 mod history;
 mod parts;
@@ -45,6 +46,7 @@ mod tag {
     pub(super) const VERDICTS: u32 = 9;
     pub(super) const BLOCK_NAMES: u32 = 10;
     pub(super) const WRITTEN_VARIABLES: u32 = 11;
+    pub(super) const DOMAINS: u32 = 12;
     pub(super) const INDEX: u32 = 64;
     pub(super) const SOURCE_MAPS: u32 = 65;
 }
@@ -90,6 +92,9 @@ pub fn write_signature(signature: &Signature) -> Vec<u8> {
     let mut written = Vec::from_iter(signature.written_variables.iter().map(|it| (*it.0, *it.1)));
     written.sort_unstable();
     write_part(out, tag::WRITTEN_VARIABLES, |out| written.write(out));
+    if !signature.domains().is_empty() {
+        write_part(out, tag::DOMAINS, |out| signature.domains().to_vec().write(out));
+    }
     write_part(out, tag::INDEX, |out| Index::new(signature, &offsets).write(out));
     write_part(out, tag::SOURCE_MAPS, |out| source_maps::write(signature, out));
     section
@@ -111,6 +116,8 @@ pub fn read_signature(
     let written = parts
         .read_if_present(tag::WRITTEN_VARIABLES, Vec::<(ConstId, Term)>::read)?
         .unwrap_or_default();
+    let domains = parts.read_if_present(tag::DOMAINS, Vec::read)?.unwrap_or_default();
+    domains::install(&mut signature, &domains, constants.len())?;
 
     let builder = Builder::new(signature.names.count());
     let index = match wanted {
@@ -128,6 +135,7 @@ pub fn read_signature(
                 .extend(mentioned_names(text).filter_map(|it| signature.names.find(bare_name(it))));
             signature.queries.clear();
         }
+        names.extend(signature.builtins().iter().map(|it| constants[it.0.0 as usize].name));
         slice::read(part, index, &names, &mut constants, &mut signature.queries, builder)
     })?;
     signature.terms = arena;
@@ -135,6 +143,7 @@ pub fn read_signature(
     let validator = Validator { needs: &needs, sources };
     declare_all(&mut signature, constants, &blocks, &validator)?;
     validator.check_rest(&signature)?;
+    domains::check(&signature)?;
     if *wanted == Wanted::Everything {
         parts.read_if_present(tag::SOURCE_MAPS, |it| {
             source_maps::read(it, &mut signature, sources)

@@ -10,7 +10,7 @@
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 
 use crate::hash::{Map, Set};
-use crate::lf::{Binder, ConstId, Definition, Goal, Head, Node, Signature, Store, Term};
+use crate::lf::{Binder, Builtin, ConstId, Definition, Goal, Head, Node, Signature, Store, Term};
 
 type Checked<T = ()> = Result<T, Malformed>;
 
@@ -141,6 +141,13 @@ impl Shapes<'_> {
                 let arrow = |range, &argument| self.arrow(self.of(argument).skeleton, range);
                 let skeleton = arguments.iter().rfold(ATOM, arrow);
                 uses = self.prepend(index, skeleton, NO_USES);
+            }
+            Head::Literal(piece) => {
+                self.signature.constant_for(Builtin::Type(piece.sort))?;
+                let node = |&rest| self.signature.terms.node(rest);
+                let is_piece =
+                    |node| matches!(node, Node::App(Head::Literal(it), _) if it.sort == piece.sort);
+                arguments.iter().map(node).all(is_piece).then_some(())?;
             }
             // The node may serve several goals, so each goal checks its own variables.
             Head::Bound(_) | Head::Free(_) => {}

@@ -3,7 +3,7 @@
 use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure, read_length};
 
 use crate::hash::Map;
-use crate::lf::{Arena, Binder, ConstId, Head, Name, Node, Term};
+use crate::lf::{Arena, Binder, ConstId, Head, Name, Node, Piece, Term};
 
 /// A node starts with one number: its form in the low bits, and an operand above them.
 const FORM_BITS: u32 = 3;
@@ -13,6 +13,7 @@ const LAM: u64 = 2;
 const CONST: u64 = 3;
 const BOUND: u64 = 4;
 const FREE: u64 = 5;
+const LITERAL: u64 = 6;
 
 /// Keeps the numbers of nodes and of arguments within what a handle can hold.
 const LONGEST_PART: usize = i32::MAX as usize;
@@ -63,11 +64,16 @@ pub(super) fn write(arena: &Arena, out: &mut Vec<u8>) -> Vec<u32> {
             Node::App(Head::Const(id), _) => (CONST, id.0),
             Node::App(Head::Bound(index), _) => (BOUND, index),
             Node::App(Head::Free(index), _) => (FREE, index),
+            Node::App(Head::Literal(_), _) => (LITERAL, 0),
         };
         (u64::from(operand) << FORM_BITS | form).write(out);
         let children = match node {
             Node::Type => &[][..],
             Node::Pi(binder, body) | Node::Lam(binder, body) => &[binder.domain, body],
+            Node::App(Head::Literal(piece), spine) => {
+                piece.write(out);
+                arena.spine(spine)
+            }
             Node::App(_, spine) => {
                 (arena.spine(spine).len() as u64).write(out);
                 arena.spine(spine)
@@ -103,6 +109,8 @@ pub(super) fn read(part: &mut &[u8], mut builder: Builder) -> Result<Builder, Ma
 pub(super) struct Encoded {
     form: u64,
     operand: u32,
+    /// If the form is that of a literal.
+    piece: Option<Piece>,
     pub(super) children: Vec<Term>,
 }
 
@@ -117,6 +125,7 @@ impl Encoded {
             TYPE => 0,
             PI | LAM => 2,
             CONST | BOUND | FREE => read_number(input)?,
+            LITERAL => self.piece.insert(Piece::read(input)?).has_next().into(),
             _ => return Err(Malformed::new("a term needs a newer release of lfvm")),
         };
         self.children.clear();
@@ -153,7 +162,7 @@ impl Builder {
     /// Adds a node whose children are in the arena.
     #[inline(always)]
     pub(super) fn push(&mut self, node: &Encoded) -> Result<Term, Malformed> {
-        let (Self { arena, needs, name_count }, &Encoded { form, operand, ref children }) =
+        let (Self { arena, needs, name_count }, &Encoded { form, operand, piece, ref children }) =
             (self, node);
         let term = match form {
             TYPE => arena.append(Node::Type),
@@ -164,9 +173,10 @@ impl Builder {
                 arena.append(bind(binder, children[1]))
             }
             _ => {
-                let head = match form {
-                    CONST => Head::Const(ConstId(operand)),
-                    BOUND => Head::Bound(operand),
+                let head = match (form, piece) {
+                    (CONST, _) => Head::Const(ConstId(operand)),
+                    (BOUND, _) => Head::Bound(operand),
+                    (LITERAL, Some(piece)) => Head::Literal(piece),
                     _ => Head::Free(operand),
                 };
                 arena.append_app(head, children)

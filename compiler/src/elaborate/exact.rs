@@ -2,6 +2,7 @@
 
 use super::error::{Checked, Error, too_large};
 use super::form::{Binding, Definiens, Form, Outline};
+use super::literals::Literal;
 use super::simple::Simple;
 use crate::lf::{Arguments, Binder, ConstId, Effort, Head, Memo, Name, Node, Signature, Term};
 use crate::source::Span;
@@ -250,6 +251,13 @@ impl<'a, 's> Reconstructor<'a, 's> {
                     value: store.lam(binder, body.value),
                     classifier: store.pi(binder, body.classifier),
                 })
+            }
+            Form::Literal(name) => {
+                let store = &mut self.unifier.store;
+                let literal = Literal::parse(store.signature, name, outline.span)?;
+                let (value, classifier) =
+                    literal.expect("the first pass has parsed it").typed(store);
+                Ok(Typed { value, classifier })
             }
             Form::Ascription { term, classifier } => self.ascription(term, classifier),
             Form::App(..) | Form::Const(_) | Form::Bound(_) | Form::Free(_) => self.infer(outline),

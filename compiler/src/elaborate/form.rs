@@ -19,6 +19,8 @@ pub(super) enum Form<'a> {
     Type,
     Hole(&'a Typing<'a>),
     Const(ConstId),
+    /// A name that [parses](super::literals::Literal::parse) as a literal.
+    Literal(&'a str),
     /// The number of binders outside its own, those of arrows included.
     Bound(u32),
     /// A position in the outliner's free variables.

@@ -89,9 +89,12 @@ impl Survey<'_> {
                     [term, classifier].into_iter().for_each(|it| self.variables(it, depth))
                 });
             }
-            Form::Type | Form::Hole(_) | Form::Const(_) | Form::Misfit(_) | Form::Misused(..) => {
-                None
-            }
+            Form::Type
+            | Form::Hole(_)
+            | Form::Const(_)
+            | Form::Literal(_)
+            | Form::Misfit(_)
+            | Form::Misused(..) => None,
         };
         level.into_iter().for_each(|level| self.note(outline.span, Feature::Variable { level }));
     }

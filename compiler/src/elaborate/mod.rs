@@ -8,6 +8,7 @@
 mod clash;
 mod constant;
 mod directive;
+mod domains;
 mod draft;
 mod error;
 mod exact;
@@ -16,6 +17,7 @@ mod form;
 mod generalize;
 mod goal;
 mod landmarks;
+mod literals;
 mod mismatch;
 mod outline;
 mod refine;
@@ -42,6 +44,8 @@ use draft::Draft;
 pub enum Outcome {
     /// A constant was added to the signature.
     Constant(ConstId),
+    /// The constants from this one on, which may be none, were added for a domain.
+    Domain(ConstId),
     /// A query was pushed on [`Signature::queries`].
     Query,
     /// A `%solve`, whose first solution is to be given to [`finish_solve`].
@@ -118,6 +122,10 @@ fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outc
         }
         Kind::Tabled(family) => directive::tabled(signature, family).map(|()| Outcome::Nothing),
         Kind::KeepTable(family) => directive::lookup(signature, family).map(|_| Outcome::Nothing),
+        Kind::Use(domain) => {
+            let first = ConstId(signature.constants().len() as u32);
+            domains::install(signature, domain, span).map(|()| Outcome::Domain(first))
+        }
         Kind::Compile(families) => {
             directive::lookup_all(signature, families).map(|_| Outcome::Nothing)
         }

@@ -4,6 +4,7 @@ use bumpalo::Bump;
 
 use super::error::{Error, Misuse, tell_namesakes_apart};
 use super::form::{Binding, Conjunct, Definiens, Form, Outline, Typing};
+use super::literals::Literal;
 use super::simple::{Mismatch, Simple, View};
 use super::spelling;
 use crate::hash::Map;
@@ -263,6 +264,11 @@ impl<'a, 's> Outliner<'a, 's> {
             };
             let classifier = Simple::of_constant(self.signature, id);
             return Ok((Form::Const(id), Typing { erasure, classifier }));
+        }
+        if let Some(literal) = Literal::parse(self.signature, name, span)?
+            && let Some(family) = self.signature.constant_for(literal.family())
+        {
+            return Ok((Form::Literal(name), Typing::object(Simple::Family(family))));
         }
         if !ast::is_uppercase(name) || self.signature.is_block(name) {
             let bound = self.bound.keys().copied();

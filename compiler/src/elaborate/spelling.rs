@@ -1,5 +1,6 @@
 //! What the user may have meant by a name that is not declared.
 
+use super::literals::missing_domain;
 use crate::lf::Signature;
 use crate::source::{Diagnostic, Span};
 
@@ -20,8 +21,10 @@ pub(super) fn undeclared<'a>(
         );
     }
     let constants = signature.constants().iter().map(|c| signature.names.spelling(c.name));
-    let suggestion = closest(name, bound.chain(constants));
-    let hint = spacing_hint(name).or(suggestion.map(|other| format!("did you mean `{other}`?")));
+    let suggestion = closest(name, bound.chain(constants.filter(|it| !it.starts_with('('))));
+    let hint = missing_domain(signature, name)
+        .or(spacing_hint(name))
+        .or(suggestion.map(|other| format!("did you mean `{other}`?")));
     Diagnostic { notes: hint.into_iter().collect(), ..diagnostic }
 }
 

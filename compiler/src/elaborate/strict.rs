@@ -12,7 +12,8 @@ pub(super) enum Laxity {
 }
 
 /// Checks that `value` is a constant under its λs, and that each of those has an occurrence that
-/// is applied to distinct local variables and is not in an argument of another parameter.
+/// is applied to distinct local variables and is not in an argument of another parameter or of
+/// an operator.
 pub(super) fn check(store: &Store, value: Term) -> Result<(), Laxity> {
     let (mut body, mut parameters) = (value, Vec::new());
     while let Node::Lam(binder, inner) = store.node(body) {
@@ -37,6 +38,7 @@ pub(super) fn check(store: &Store, value: Term) -> Result<(), Laxity> {
                 let position = parameters.len() - 1 - (index - depth) as usize;
                 is_strict[position] |= are_distinct_locals(store, store.spine(spine), depth);
             }
+            Node::App(..) if store.operator(term).is_some() => {}
             Node::App(_, spine) => {
                 pending.extend(store.spine(spine).iter().map(|&argument| (argument, depth)));
             }

@@ -144,7 +144,7 @@ impl Rigidity<'_, '_> {
     /// Whether no substitution can replace the head.
     fn is_fixed(&self, head: Head) -> bool {
         match head {
-            Head::Const(_) => true,
+            Head::Const(_) | Head::Literal(_) => true,
             Head::Bound(index) => self.inner.level(index).is_some_and(|it| self.inner.label(it)),
             Head::Free(_) => false,
         }

@@ -202,6 +202,7 @@ impl Translator<'_> {
             Head::Const(id) => draft.write(self.constants.name(id)),
             Head::Bound(index) => draft.mention(draft.bound(index)),
             Head::Free(index) => draft.mention(draft.free[index as usize]),
+            Head::Literal(_) => unreachable!("a literal is written whole"),
         }
     }
 }

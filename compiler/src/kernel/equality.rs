@@ -1,4 +1,4 @@
-//! Equality of canonical terms, modulo definitions.
+//! Equality of canonical terms, modulo definitions and the domains.
 
 use super::{Checker, IllTyped, Verdict};
 use crate::lf::{Head, MOST_UNFOLDINGS, Node, Term};
@@ -19,6 +19,9 @@ impl Checker<'_, '_> {
             return Ok(known);
         }
         let is_equal = deeper(|| {
+            if let Some(operator) = self.store.operator(left).or(self.store.operator(right)) {
+                return self.are_equal_operations(operator.sort, [left, right]);
+            }
             Ok(self.are_congruent(left, right, unfoldings)?
                 || !self.share_strict_head(left, right)
                     && self.are_equal_unfolded(left, right, unfoldings)?)

@@ -3,6 +3,7 @@
 //! It infers nothing that a term does not say, and shares only the terms and their substitution
 //! with reconstruction and the machine, so it can vouch for what those produce.
 
+mod domains;
 mod equality;
 #[cfg(test)]
 mod tests;

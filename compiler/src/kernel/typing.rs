@@ -1,7 +1,7 @@
 //! The typing rules of canonical LF.
 
 use super::{Checker, IllTyped};
-use crate::lf::{Binder, Head, Node, Spine, Stamp, Term};
+use crate::lf::{Binder, Builtin, Head, Node, Spine, Stamp, Term};
 use crate::print::{Options, Printer};
 use crate::stack::deeper;
 
@@ -55,7 +55,10 @@ impl Checker<'_, '_> {
 
     fn infer_application(&mut self, head: Head, spine: Spine) -> Result<Term, IllTyped> {
         let mut classifier = self.infer_head(head)?;
-        let arguments = self.store.arguments(spine);
+        let arguments = match head {
+            Head::Literal(_) => return Ok(classifier),
+            _ => self.store.arguments(spine),
+        };
         for (count, &argument) in arguments.iter().enumerate() {
             let Node::Pi(binder, body) = self.store.node(classifier) else {
                 return Err(IllTyped::new("a head has too many arguments"));
@@ -64,10 +67,14 @@ impl Checker<'_, '_> {
             self.check(argument, domain)?;
             classifier = body;
         }
-        match self.store.node(classifier) {
-            Node::Pi(..) => Err(IllTyped::new("a head has too few arguments")),
-            _ => Ok(self.store.instantiate(classifier, &arguments)),
+        if let Node::Pi(..) = self.store.node(classifier) {
+            return Err(IllTyped::new("a head has too few arguments"));
+        } else if let Head::Const(id) = head
+            && let Some(Builtin::Witness(relation)) = self.store.signature.builtin(id)
+        {
+            self.check_witness(relation, &arguments)?;
         }
+        Ok(self.store.instantiate(classifier, &arguments))
     }
 
     fn infer_head(&mut self, head: Head) -> Result<Term, IllTyped> {
@@ -80,6 +87,12 @@ impl Checker<'_, '_> {
                 level.map(|level| self.store.shift(self.context.domain(level), index + 1))
             }
             Head::Free(index) => self.variables.get(index as usize).map(|free| free.classifier),
+            Head::Literal(piece) => {
+                let family = self.store.signature.constant_for(Builtin::Type(piece.sort));
+                family
+                    .filter(|&id| id < self.horizon)
+                    .map(|id| self.store.app(Head::Const(id), &[]))
+            }
         };
         classifier.ok_or_else(|| IllTyped::new("a constant or variable is not in scope"))
     }

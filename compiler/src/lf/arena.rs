@@ -37,7 +37,7 @@ impl Reach {
     #[inline]
     pub(super) fn of_application(head: Head, arguments: impl Iterator<Item = Self>) -> Self {
         let own = match head {
-            Head::Const(_) => 0,
+            Head::Const(_) | Head::Literal(_) => 0,
             Head::Bound(index) => index.saturating_add(1).min(!Self::FREE),
             Head::Free(_) => Self::FREE,
         };

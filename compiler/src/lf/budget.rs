@@ -77,6 +77,11 @@ impl<'s> Store<'s> {
         self.scratch.size() > self.budget.limit.terms
     }
 
+    /// Gives up on the job.
+    pub(super) fn exhaust(&mut self) {
+        self.budget.is_spent = true;
+    }
+
     pub(crate) fn steps(&self) -> u64 {
         self.budget.steps
     }

@@ -9,7 +9,8 @@ use crate::hash::Set;
 
 impl Store<'_> {
     /// For each argument of an object constant, whether the machine can leave it out: it is
-    /// implicit, and stands whole (up to η) in the result type, under declared constants only.
+    /// implicit, and stands whole (up to η) in the result type, under declared constants only,
+    /// and none of a domain's type, which an operation may be equal to.
     /// A definition keeps all its arguments, which its value may need.
     pub(crate) fn erasable_arguments(&self, constant: ConstId) -> Vec<bool> {
         let constant = self.signature.constant(constant);
@@ -24,7 +25,9 @@ impl Store<'_> {
                     erasable[position] = position < constant.implicit as usize;
                 }
                 (_, Node::App(Head::Const(head), spine))
-                    if self.signature.constant(head).definition.is_none() && seen.insert(term) =>
+                    if self.signature.constant(head).definition.is_none()
+                        && self.sort_of_uses(head).is_none()
+                        && seen.insert(term) =>
                 {
                     pending.extend(self.spine(spine).iter().filter(|&&term| self.loose(term) > 0));
                 }

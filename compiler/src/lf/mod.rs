@@ -2,12 +2,14 @@
 
 mod arena;
 mod budget;
+mod builtin;
 mod conclusion;
 mod context;
 mod erasure;
 #[cfg(test)]
 pub(crate) mod fixture;
 mod history;
+mod literal;
 mod names;
 mod query;
 mod run;
@@ -22,8 +24,11 @@ mod verdict;
 
 pub use arena::Arena;
 pub use budget::{Effort, Supervisor};
+pub use builtin::{Builtin, Domain};
+pub(crate) use builtin::{GREATER, at_least};
 pub(crate) use context::{Context, Stamp};
 pub(crate) use history::History;
+pub use literal::Piece;
 pub use names::{Name, Names};
 pub use query::{Goal, Query, QueryKind, Solution, Variable};
 pub use signature::{

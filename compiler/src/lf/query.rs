@@ -70,7 +70,8 @@ pub struct Solution {
     pub variables: Vec<Variable>,
     /// The value of each variable of the goal.
     pub bindings: Vec<Term>,
-    /// The equations still postponed, each closed by λs over its context.
+    /// The equations still postponed, each closed by λs over its context. A relation that waits is
+    /// the equation between its atom and the literal `true`.
     pub constraints: Vec<(Term, Term)>,
     /// The variables that stand for erased arguments whose values a constraint still hides.
     pub undetermined: Vec<u32>,

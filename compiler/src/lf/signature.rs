@@ -1,10 +1,11 @@
 //! The declarations of a program, and what was in force at each point of it.
 
+use super::builtin::Domains;
 use super::conclusion::Conclusion;
 use super::scope::Scope;
 use super::{
-    Arena, Arguments, Binder, ConstId, Head, History, Name, Names, Node, Query, SourceMap, Store,
-    Term, Verdict,
+    Arena, Arguments, Binder, Builtin, ConstId, Head, History, Name, Names, Node, Query, SourceMap,
+    Store, Term, Verdict,
 };
 use crate::hash::Map;
 use crate::source::Span;
@@ -105,6 +106,7 @@ pub struct Signature {
     declared_families: Map<ConstId, ConstId>,
     /// In the order declared.
     pub(super) conclusions: Vec<Conclusion>,
+    pub(super) domains: Domains,
 }
 
 impl Signature {
@@ -119,7 +121,7 @@ impl Signature {
         let id = ConstId(self.constants.len() as u32);
         self.conclusions.extend(self.conclusion_for(&constant));
         self.bind(constant.name, id, constant.moment);
-        if let Some(family) = self.searched_family(&constant) {
+        if let Some(family) = self.searched_family(id, &constant) {
             self.clauses.entry(family).or_default().push(id);
         }
         let is_family = constant.role == Role::Family;
@@ -140,7 +142,7 @@ impl Signature {
         let first = ConstId(constants as u32);
         self.unbind_since(moment, first);
         for id in (first.0..self.constants.len() as u32).rev().map(ConstId) {
-            if let Some(family) = self.searched_family(self.constant(id)) {
+            if let Some(family) = self.searched_family(id, self.constant(id)) {
                 self.clauses.entry(family).or_default().pop();
             }
             self.clauses.remove(&id);
@@ -149,6 +151,7 @@ impl Signature {
             self.source_maps.remove(&id);
         }
         self.constants.truncate(constants);
+        self.domains.rollback(first);
         while self.conclusions.pop_if(|it| it.id >= first).is_some() {}
         while self.queries.pop_if(|it| it.goal.moment >= moment).is_some() {}
         self.fixities.rollback(moment);
@@ -161,10 +164,13 @@ impl Signature {
         self.now = moment;
     }
 
-    /// The family whose goals try the constant.
-    fn searched_family(&self, constant: &Constant) -> Option<ConstId> {
+    /// The family whose goals try the constant. A family of a domain has only its solver.
+    fn searched_family(&self, id: ConstId, constant: &Constant) -> Option<ConstId> {
         let store = Store::new(self);
         let family = store.head_family(constant.classifier)?;
+        if self.builtin(family).is_some() {
+            return self.builtin(id).is_some_and(Builtin::is_solver).then_some(family);
+        }
         let is_whole = |hidden| hidden <= store.telescope(constant.classifier).0.len();
         (constant.role == Role::Clause && self.concluded_binders(family).is_none_or(is_whole))
             .then_some(family)

@@ -303,7 +303,7 @@ impl Store<'_> {
     /// Whether two applications of `head` are equal only if their arguments are.
     pub(crate) fn is_injective(&self, head: Head) -> bool {
         let Head::Const(id) = head else { return true };
-        self.signature.constant(id).definition.is_none() || self.signature.is_strict(id)
+        self.signature.is_constructor(id) || self.signature.is_strict(id)
     }
 
     /// Expands the newer of the definitions at the heads of two terms, since it may be made of the

@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use super::Name;
+use super::{Name, Piece};
 
 /// A constant, numbered in the order declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -51,6 +51,8 @@ pub enum Head {
     Bound(u32),
     /// A variable of closed type in a table that goes with the term, such as a goal's variables.
     Free(u32),
+    /// The start of a [literal](super::literal). Its argument, if it has one, is the rest.
+    Literal(Piece),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -213,6 +213,16 @@ impl Allocator<'_> {
                 Apply { function: In(function), arguments: Reads(self.list(rest)), to: Out(to) }
             }
             (Kind::Share, &[term], &[to]) => Share { term: In(term), to: Out(to) },
+            (Kind::Compute(operator), &[a, b], &[to]) => {
+                Compute2 { operator, a: In(a), b: In(b), to: Out(to) }
+            }
+            (Kind::Compute(operator), _, &[to]) => {
+                ComputeMany { operator, operands: Reads(self.list(reads)), to: Out(to) }
+            }
+            (Kind::Constrain(relation), ..) => {
+                Constrain { relation, arguments: Reads(self.list(reads)) }
+            }
+            (Kind::Enumerate(sort), _, &[to]) => Enumerate { sort, to: Out(to) },
             (Kind::Enter, _, &[name]) => Enter { name: Out(name) },
             (Kind::Abstract, &[body], &[to]) => Abstract { body: In(body), to: Out(to) },
             (Kind::Assume(assumption), ..) => {

@@ -1,5 +1,6 @@
 //! A unit's closed terms, which are built once, when it is linked.
 
+use lfvm_bytecode_format::domain::Value;
 use lfvm_bytecode_format::{Cell, Key, Node, Tag};
 use smallvec::SmallVec;
 
@@ -31,6 +32,7 @@ impl UnitBuilder<'_, '_> {
         let (key, children, inner) = match expressions.shape(expression) {
             Shape::Ground(cell) => return cell,
             Shape::Constant(key) => (key, children, depth),
+            Shape::Operation(operator) => (operator.key(), children, depth),
             Shape::Lambda => (Key::new(Tag::Lambda, depth), children, depth + 1),
             Shape::Variable(Variable::Bound(index)) => (name(index), children, depth),
             Shape::Variable(Variable::Local(_)) => unreachable!("a closed expression has no local"),
@@ -39,10 +41,15 @@ impl UnitBuilder<'_, '_> {
             return known;
         }
         let freeze = |&child| deeper(|| self.freeze_under(expressions, child, inner, frozen));
-        let children = children.iter().map(freeze).collect();
+        let reduct = key.at(0).is_operation().then_some(Cell::NIL);
+        let children = reduct.into_iter().chain(children.iter().map(freeze)).collect();
         let cell = self.shared_node(key, children);
         frozen.insert((expression, depth), cell);
         cell
+    }
+
+    pub(super) fn literal(&mut self, value: &Value) -> Cell {
+        value.encode(|key, limbs| self.shared_node(key, limbs.into()))
     }
 
     fn shared_node(&mut self, key: Key, children: Children) -> Cell {

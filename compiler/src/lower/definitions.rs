@@ -8,7 +8,7 @@
 use lfvm_bytecode_format::{Cell, Key, Node};
 
 use super::builder::UnitBuilder;
-use crate::lf::{ConstId, Store, Term};
+use crate::lf::{self, ConstId, Head, Store, Term};
 
 /// How many new terms may be made by unfolding for one clause, goal or definition, or for one
 /// pattern of an index.
@@ -35,6 +35,18 @@ impl UnitBuilder<'_, '_> {
     pub(super) fn key(&self, constant: ConstId) -> Key {
         let is_defined = self.store.signature.constant(constant).definition.is_some();
         if is_defined { Key::definition(constant.0) } else { Key::constant(constant.0) }
+    }
+
+    /// What a use of a definition comes to, if that is a literal or an operation. The machine
+    /// unfolds only to constants, so it never sees such a definition. Being strict, it is closed.
+    pub(super) fn computed(&mut self, constant: ConstId, term: Term) -> Option<Term> {
+        self.store.defined_head(term).and(self.store.sort_of_uses(constant))?;
+        let mut body = term;
+        while let Some(id) = self.store.defined_head(body) {
+            body = self.store.body(self.store.signature.constant(id).definition?.value);
+        }
+        let is_literal = matches!(self.store.node(body), lf::Node::App(Head::Literal(_), _));
+        (is_literal || self.store.operator(body).is_some()).then(|| self.store.unfold_head(term))
     }
 
     /// A node for `value`, which the use of a definition in `label` unfolds to.

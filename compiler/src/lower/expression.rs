@@ -3,6 +3,7 @@
 //! Erasable arguments are gone, and definitions folded. Equal expressions of one clause are the
 //! same [`Expression`], which is how a subterm comes to be matched or built only once.
 
+use lfvm_bytecode_format::domain::Operator;
 use lfvm_bytecode_format::{Cell, Key};
 use smallvec::SmallVec;
 
@@ -31,6 +32,8 @@ pub(super) enum Shape {
     Ground(Cell),
     /// Declared or defined, and applied to its children.
     Constant(Key),
+    /// An operator on its children.
+    Operation(Operator),
     /// Applied to its children, if it has any.
     Variable(Variable),
     /// Its one child is the body.
@@ -44,6 +47,7 @@ struct Entry {
     /// One more than the greatest loose index.
     loose: u32,
     has_locals: bool,
+    has_operation: bool,
     height: u32,
     /// As a tree. It saturates.
     size: u32,
@@ -71,6 +75,8 @@ impl Expressions {
                 },
                 has_locals: matches!(shape, Shape::Variable(Variable::Local(_)))
                     || below().any(|child| child.has_locals),
+                has_operation: matches!(shape, Shape::Operation(_))
+                    || below().any(|child| child.has_operation),
                 height: below().map(|child| child.height + 1).max().unwrap_or(0),
                 size: below().fold(1, |size, child| child.size.saturating_add(size)),
             };
@@ -105,8 +111,10 @@ impl Expressions {
         self.entry(expression).loose > 0
     }
 
+    /// Whether it can be built once and for all. An operation is computed under a search's limits.
     pub(super) fn is_closed(&self, expression: Expression) -> bool {
-        !self.has_loose_index(expression) && !self.entry(expression).has_locals
+        let Entry { loose, has_locals, has_operation, .. } = *self.entry(expression);
+        loose == 0 && !has_locals && !has_operation
     }
 
     /// The local that the expression is, without arguments.

@@ -60,7 +60,9 @@ fn determined(store: &mut Store<'_>, clause: ConstId) -> Option<Vec<usize>> {
     let family = store.signature.constant(family);
     let subject = family.implicit as usize;
     let term = *arguments.get(subject).filter(|_| subject > 0)?;
-    let (result_family, indices) = target(store, application(store, term)?.0)?;
+    let constructor =
+        Some(application(store, term)?.0).filter(|&id| store.sort_of_uses(id).is_none());
+    let (result_family, indices) = target(store, constructor?)?;
     let (domain_family, variables) =
         application(store, store.telescope(family.classifier).0.get(subject)?.domain)?;
     let mut positions = Vec::new();
@@ -91,7 +93,7 @@ fn always_matches(store: &Store<'_>, pattern: Term, index: Term) -> bool {
                 (Some(Head::Bound(variable)), ..) => variables.insert(variable),
                 (_, Some((head, patterns)), Some((other, indices))) => {
                     pending.extend(patterns.into_iter().zip(indices));
-                    head == other
+                    head == other && store.sort_of_uses(head).is_none()
                 }
                 _ => false,
             };

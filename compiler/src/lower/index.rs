@@ -27,8 +27,9 @@ struct Position {
     argument: u16,
 }
 
-/// What a clause's head has at a position: a declared constant applied, or anything else.
-type Pattern = Option<(ConstId, Spine)>;
+/// What a clause's head has at a position: the key of a declared constant or of a literal, with
+/// the arguments, or anything else.
+type Pattern = Option<(Key, Spine)>;
 
 #[derive(Clone)]
 struct Row {
@@ -39,12 +40,7 @@ struct Row {
 
 enum Tree {
     Leaf(Vec<u32>),
-    Switch {
-        position: Position,
-        to: Register,
-        cases: Vec<(ConstId, Tree)>,
-        fallbacks: Box<[Tree; 2]>,
-    },
+    Switch { position: Position, to: Register, cases: Vec<(Key, Tree)>, fallbacks: Box<[Tree; 2]> },
 }
 
 pub(super) fn build(unit: &mut UnitBuilder<'_, '_>, family: Family) -> Index {
@@ -88,9 +84,13 @@ impl Builder<'_, '_, '_> {
         let store = &mut *self.unit.store;
         let allowance = Allowance::new(store);
         for _ in 0..=MOST_UNFOLDINGS {
-            let Node::App(Head::Const(constant), spine) = store.node(term) else { break };
-            if store.signature.constant(constant).definition.is_none() {
-                return Some((constant, spine));
+            let Node::App(head, spine) = store.node(term) else { break };
+            match head {
+                Head::Const(id) if store.signature.is_constructor(id) => {
+                    return Some((Key::constant(id.0), spine));
+                }
+                Head::Literal(_) => return Some((store.value(term)?.key(), spine)),
+                _ => {}
             }
             term = allowance.unfold(store, term)?;
         }
@@ -120,13 +120,13 @@ impl Builder<'_, '_, '_> {
         others.remove(split.column);
 
         let mut cases = Vec::new();
-        for (constant, members) in &split.keyed {
+        for (key, members) in &split.keyed {
             let mut members = [members, &split.wild[..]].concat();
             members.sort_unstable();
             let (rows, width) = self.specialize(rows, &members, split.column);
             let inner = (1..=width as u16).map(|argument| Position { from: to, argument });
             let positions: Vec<_> = others.iter().copied().chain(inner).collect();
-            cases.push((*constant, self.tree(&rows, &positions, depth + 1, share(rows.len()))));
+            cases.push((*key, self.tree(&rows, &positions, depth + 1, share(rows.len()))));
         }
         if rows.len() > 1 && split.wild.is_empty() && matches!(cases[..], [(_, Tree::Leaf(_))]) {
             return leaf();
@@ -148,8 +148,10 @@ impl Builder<'_, '_, '_> {
         let mut width = 0;
         if members.len() > 1 {
             for (row, &member) in specialized.iter_mut().zip(members) {
-                if let Some((constant, spine)) = rows[member].patterns[column] {
-                    let arguments = self.unit.stored_arguments(constant, spine);
+                if let Some((key, spine)) = rows[member].patterns[column]
+                    && !key.at(0).is_literal()
+                {
+                    let arguments = self.unit.stored_arguments(ConstId(key.constant_id()), spine);
                     width = width.max(arguments.len());
                     row.patterns
                         .extend(arguments.into_iter().map(|argument| self.pattern(argument)));
@@ -164,10 +166,7 @@ impl Builder<'_, '_, '_> {
         match tree {
             Tree::Leaf(entries) => self.write_leaf(entries),
             Tree::Switch { position: Position { from, argument }, to, cases, fallbacks } => {
-                let case = |(constant, tree): (ConstId, _)| Case {
-                    key: Key::constant(constant.0),
-                    target: self.write(tree),
-                };
+                let case = |(key, tree)| Case { key, target: self.write(tree) };
                 let cases: Vec<_> = cases.into_iter().map(case).collect();
                 let [otherwise, flexible] = fallbacks.map(|tree| self.write(tree));
                 let index = &mut self.index;
@@ -210,8 +209,8 @@ fn without(row: &Row, column: usize) -> Row {
 /// The rows, grouped by what they have in one column.
 struct Split {
     column: usize,
-    /// In the order of the constants.
-    keyed: Vec<(ConstId, Vec<usize>)>,
+    /// In the order of the keys.
+    keyed: Vec<(Key, Vec<usize>)>,
     wild: Vec<usize>,
 }
 
@@ -224,7 +223,7 @@ impl Split {
         for group in heads.chunk_by(|a, b| a.0 == b.0) {
             let members = group.iter().map(|member| member.1).collect();
             match group[0].0 {
-                Some(constant) => split.keyed.push((constant, members)),
+                Some(key) => split.keyed.push((key, members)),
                 None => split.wild = members,
             }
         }

@@ -1,5 +1,6 @@
 //! Instructions before register allocation: operations on values that are each written once.
 
+use lfvm_bytecode_format::domain::{Operator, Sort};
 use lfvm_bytecode_format::{AssumptionId, Cell, FamilyId, Key, Mark};
 use smallvec::SmallVec;
 
@@ -29,6 +30,9 @@ pub(super) enum Kind {
     Put(Key),
     Apply,
     Share,
+    Compute(Operator),
+    Constrain(Operator),
+    Enumerate(Sort),
     Enter,
     Abstract,
     Assume(AssumptionId),

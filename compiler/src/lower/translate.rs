@@ -9,7 +9,7 @@ use super::expression::{
     Variable,
 };
 use crate::hash::Map;
-use crate::lf::{ConstId, Goal, Head, Node, Term};
+use crate::lf::{Builtin, ConstId, Goal, Head, Node, Term};
 use crate::stack::deeper;
 
 pub(super) struct Translated<T> {
@@ -191,7 +191,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
 
     fn variable(&self, head: Head, lambdas: u32) -> Option<Variable> {
         match head {
-            Head::Const(_) => None,
+            Head::Const(_) | Head::Literal(_) => None,
             Head::Free(index) => Some(Variable::Local(Local(index))),
             Head::Bound(index) if index < lambdas => Some(Variable::Bound(index)),
             Head::Bound(index) => {
@@ -201,10 +201,20 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     }
 
     fn compound(&mut self, term: Term, lambdas: u32) -> Expression {
+        if let Some(value) = self.unit.store.value(term) {
+            let cell = self.unit.literal(&value);
+            return self.ground(cell);
+        }
         let (shape, arguments, inner) = match self.unit.store.node(term) {
             Node::App(Head::Const(constant), spine) => {
-                let key = self.unit.key(constant);
-                (Shape::Constant(key), self.unit.stored_arguments(constant, spine), lambdas)
+                if let Some(value) = self.unit.computed(constant, term) {
+                    return self.term(value, lambdas);
+                }
+                let shape = match self.unit.store.signature.builtin(constant) {
+                    Some(Builtin::Operator(operator)) => Shape::Operation(operator),
+                    _ => Shape::Constant(self.unit.key(constant)),
+                };
+                (shape, self.unit.stored_arguments(constant, spine), lambdas)
             }
             Node::App(head, spine) => {
                 let variable = self.variable(head, lambdas).expect("the head is no constant");

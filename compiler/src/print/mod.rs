@@ -141,7 +141,7 @@ impl<'p, 's> Printer<'p, 's> {
         Ok(text + &self.goal(goal.formula)?)
     }
 
-    /// `left = right`, under the λs that the two sides share as `{x:A}`.
+    /// `left = right`, under the λs that the two sides share as `{x:A}`. A relation stands alone.
     pub(crate) fn equation(&mut self, mut left: Term, mut right: Term) -> Result<String, TooLarge> {
         self.capture(|printer| {
             while let (Node::Lam(binder, left_body), Node::Lam(_, right_body)) =
@@ -151,6 +151,9 @@ impl<'p, 's> Printer<'p, 's> {
                 (left, right) = (left_body, right_body);
             }
             printer.write(left, Level::TOP)?;
+            if printer.store.relation(left).is_some() {
+                return Ok(());
+            }
             printer.out.push_str(" = ");
             printer.write(right, Level::TOP)
         })

@@ -3,7 +3,7 @@
 use super::naming::Quantifier;
 use super::precedence::Level;
 use super::{Printer, TooLarge};
-use crate::lf::{Binder, Fixity, Head, Node, Term};
+use crate::lf::{Binder, Builtin, Fixity, Head, Node, Term};
 use crate::stack::deeper;
 
 type Written = Result<(), TooLarge>;
@@ -23,9 +23,25 @@ impl Printer<'_, '_> {
                 printer.leave();
                 Ok(())
             }),
-            Node::App(head, spine) => {
-                self.write_application(head, &self.store.arguments(spine), position)
-            }
+            Node::App(head, spine) => match self.literal(term) {
+                Some(text) => self.write_text(&text),
+                None => self.write_application(head, &self.store.arguments(spine), position),
+            },
+        })
+    }
+
+    /// The text of a literal, or of the witness of a relation. One that no literal stands for, since
+    /// a constraint still waits, is left for reconstruction.
+    fn literal(&self, term: Term) -> Option<String> {
+        let Node::App(Head::Const(id), spine) = self.store.node(term) else {
+            return self.store.value(term).map(|value| value.to_string());
+        };
+        let Builtin::Witness(relation) = self.store.signature.builtin(id)? else { return None };
+        let values: Option<Vec<_>> =
+            self.store.spine(spine).iter().map(|&it| self.store.value(it)).collect();
+        Some(match values.as_deref() {
+            Some([left, right, ..]) => format!("{left}{}{right}", relation.function.name()),
+            _ => "_".into(),
         })
     }
 
@@ -193,6 +209,7 @@ impl Printer<'_, '_> {
             }
             Head::Bound(index) => self.out.push_str(self.naming.bound(index)),
             Head::Free(index) => self.out.push_str(self.naming.free(index)),
+            Head::Literal(_) => unreachable!("a literal is written whole"),
         }
         self.check_length()
     }

@@ -226,7 +226,7 @@ impl<'c, 's, 't> Copier<'c, 's, 't> {
                     source.spine(spine).iter().map(|&it| self.copy(layer, it)).collect();
                 match head {
                     Head::Free(index) => self.apply(first_slot + index as usize, &arguments),
-                    _ => self.store.app(head, &arguments),
+                    _ => super::domains::application(self.store, head, &arguments),
                 }
             }
         });

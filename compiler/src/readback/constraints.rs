@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use lfvm_bytecode_format::answer::{Head, TermId};
+use lfvm_bytecode_format::domain::{Sort, Value};
 
 use super::{Misfit, Reader};
 use crate::hash::Set;
@@ -18,12 +19,15 @@ impl Reader<'_, '_> {
             self.scope.push(Binder { name: None, domain: self.unknown }, Some(name));
         }
         // A variable's type is usually known, and tells the erased arguments of the other side.
-        let is_flipped = !matches!(self.view(left)?.0, Head::Variable { .. });
+        let is_flipped = !matches!(self.view(left)?.0, Head::Variable { .. } | Head::Operator(_));
         let (first, second) = if is_flipped { (right, left) } else { (left, right) };
         let first = self.read(first, self.unknown)?;
         let classifier = self.type_of(first);
         let is_atomic = matches!(self.store.node(classifier), Node::App(..));
-        let second = self.read(second, if is_atomic { classifier } else { self.unknown })?;
+        let second = match self.store.relation(first) {
+            Some(_) => self.store.literal(Sort::Boolean, &Value::Boolean(true)),
+            None => self.read(second, if is_atomic { classifier } else { self.unknown })?,
+        };
 
         let binders = (0..self.scope.depth()).map(|level| self.scope.binder(level));
         let first = binders.rfold(first, |body, binder| self.store.lam(binder, body));

@@ -42,7 +42,8 @@ impl Constructor {
                     }
                 }
                 (_, Node::App(Head::Const(head), spine))
-                    if store.signature.constant(head).definition.is_none() =>
+                    if store.signature.constant(head).definition.is_none()
+                        && store.sort_of_uses(head).is_none() =>
                 {
                     for (index, &argument) in store.spine(spine).iter().enumerate() {
                         if store.loose(argument) > 0 && seen.insert(argument) {

@@ -8,6 +8,7 @@
 mod conjunction;
 mod constraints;
 mod constructor;
+mod domains;
 mod invention;
 mod proof;
 mod scope;

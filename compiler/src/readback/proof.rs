@@ -9,9 +9,9 @@ use std::rc::Rc;
 use lfvm_bytecode_format::answer::{Inference, Rule};
 use smallvec::SmallVec;
 
-use super::{Misfit, Reader};
+use super::{Misfit, Reader, domains};
 use crate::hash::Map;
-use crate::lf::{Arguments, Binder, ConstId, Head, Node, Term};
+use crate::lf::{Arguments, Binder, Builtin, ConstId, Head, Node, Term};
 use crate::stack::deeper;
 
 /// A formula as it was declared.
@@ -92,6 +92,13 @@ impl Prover<'_, '_, '_> {
         let (head, declared, mut clause) = self.clause(inference.rule)?;
         self.reader.check_family(clause, goal)?;
         let mut values = self.reader.answer.pack(&inference.variables).iter();
+        if let Head::Const(id) = head
+            && let Some(Builtin::Enumerator(_)) = self.reader.store.signature.builtin(id)
+        {
+            let &value = values.next().ok_or(Misfit("an inference lacks a variable"))?;
+            self.reader.ascend();
+            return self.reader.read(value, goal);
+        }
         let mut arguments = Arguments::new();
         let mut subgoals = SmallVec::<[(usize, Declared, Term); 4]>::new();
         let constructor =
@@ -124,7 +131,10 @@ impl Prover<'_, '_, '_> {
         }
         self.reader.ascend();
         // The goal is a Π if its family is defined as one.
-        Ok(self.reader.store.eta_expand(head, &arguments, goal))
+        Ok(match self.reader.store.node(goal) {
+            Node::Pi(..) => self.reader.store.eta_expand(head, &arguments, goal),
+            _ => domains::application(self.reader.store, head, &arguments),
+        })
     }
 
     /// The head of an inference, with its type as declared and as it is here.

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use lfvm_bytecode_format::answer::{self, TermId};
 
 use super::constructor::Constructor;
-use super::{Misfit, Reader};
+use super::{Misfit, Reader, domains};
 use crate::hash::Map;
-use crate::lf::{Arguments, Binder, ConstId, Head, Node, Role, Stamp, Term};
+use crate::lf::{Arguments, Binder, Builtin, ConstId, Head, Node, Role, Stamp, Term};
 use crate::stack::deeper;
 
 /// An argument still to be read.
@@ -122,6 +122,18 @@ impl<'r> Reader<'r, '_> {
             }
             answer::Head::Variable { id, level } => {
                 self.read_variable(id, level, operands.collect(), expected)
+            }
+            answer::Head::Literal(index) => {
+                let value = self.answer.literals.get(index as usize);
+                let literal = value.and_then(|it| domains::literal(self.store, it, expected));
+                literal.ok_or(Misfit("a literal belongs to another family"))
+            }
+            answer::Head::Operator(operator) => {
+                let id = self.store.signature.constant_for(Builtin::Operator(operator));
+                let id = id.ok_or(Misfit("an operator belongs to no domain in use"))?;
+                let classifier = self.store.signature.constant(id).classifier;
+                let arguments = self.read_spine(classifier, operands, expected)?;
+                Ok(self.store.app(Head::Const(id), &arguments))
             }
             answer::Head::Lambda(_) => Err(Misfit("a function has no single body")),
         }
@@ -247,6 +259,7 @@ impl<'r> Reader<'r, '_> {
                 None => self.unknown,
             },
             Head::Free(index) => self.unbound.classifier(index).unwrap_or(self.unknown),
+            Head::Literal(piece) => return self.store.builtin(Builtin::Type(piece.sort), &[]),
         };
         let arguments = self.store.arguments(spine);
         for _ in &arguments {

@@ -97,6 +97,8 @@ pub enum DeclarationKind<'a> {
     Tabled(Identifier<'a>),
     /// `%keepTable a.`, also spelled `%keeptable`.
     KeepTable(Identifier<'a>),
+    /// `%use equality/integers.`
+    Use(Identifier<'a>),
     /// `%compile a b.`
     Compile(&'a [Identifier<'a>]),
     /// `%theorem a : forall ... exists ... true.`

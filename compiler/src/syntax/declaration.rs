@@ -13,7 +13,6 @@ const MAX_PRECEDENCE: u16 = 9999;
 /// The part of Twelf that a directive belongs to, if lfvm lacks it.
 pub(super) fn unsupported_feature(directive: &str) -> Option<&'static str> {
     match directive {
-        "%use" => Some("constraint domains"),
         "%sig" | "%struct" | "%where" | "%include" | "%open" => Some("modules"),
         _ => None,
     }
@@ -67,6 +66,7 @@ impl<'a> Cursor<'a, '_> {
             "%deterministic" => Kind::Deterministic(self.identifiers()?),
             "%tabled" => Kind::Tabled(self.identifier()?),
             "%keepTable" | "%keeptable" => Kind::KeepTable(self.identifier()?),
+            "%use" => Kind::Use(self.identifier()?),
             "%compile" => Kind::Compile(self.identifiers()?),
             "%theorem" => Kind::Theorem(self.theorem()?),
             "%prove" => Kind::Prove(self.prove()?),

@@ -6,6 +6,8 @@ use crate::source::{FileId, Span};
 pub(super) enum TokenKind {
     /// A name, or `%name%` with or without a number for a shadowed one.
     Identifier,
+    /// A string literal, with its quotes.
+    String,
     /// `%` and a word.
     Directive,
     Type,
@@ -33,7 +35,7 @@ pub(super) enum Flaw {
     Nul,
     LonePercent,
     OpenComment,
-    String,
+    OpenString,
     QualifiedName,
 }
 
@@ -44,7 +46,7 @@ impl Flaw {
             Self::Nul => "this is not text: the file is binary, cut short, or mixes encodings",
             Self::LonePercent => "`%` must be followed by a space, `%`, `{`, `.` or a keyword",
             Self::OpenComment => "this comment has no `}%` before the input ends or a `%.` ends it",
-            Self::String => "string literals are not supported",
+            Self::OpenString => "this string has no closing `\"` on its line",
             Self::QualifiedName => {
                 "qualified names are not supported; to end a declaration, put a space after the `.`"
             }
@@ -188,7 +190,10 @@ fn scan(bytes: &[u8]) -> (TokenKind, usize) {
         },
         [b'"', rest @ ..] => {
             let length = run(rest, |byte| !matches!(byte, b'"' | b'\n'));
-            (Invalid(Flaw::String), 1 + length + usize::from(rest.get(length) == Some(&b'"')))
+            match rest.get(length) {
+                Some(b'"') => (String, length + 2),
+                _ => (Invalid(Flaw::OpenString), length + 1),
+            }
         }
         [0, ..] => (Invalid(Flaw::Nul), 1),
         _ => (Invalid(Flaw::ControlCharacter), 1),

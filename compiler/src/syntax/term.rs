@@ -28,6 +28,7 @@ impl<'a> Cursor<'a, '_> {
                 Some(fixity) => return self.operator(frame, Meaning::Declared(fixity)),
                 None => self.leaf(TermKind::Name(self.text())),
             },
+            TokenKind::String => self.leaf(TermKind::Name(self.text())),
             TokenKind::Arrow => return self.operator(frame, Meaning::Arrow),
             TokenKind::BackArrow => return self.operator(frame, Meaning::BackArrow),
             TokenKind::Colon => return self.operator(frame, Meaning::Ascription),

@@ -147,6 +147,9 @@ impl Unifier<'_> {
             return Err(Obstacle::Undecided);
         }
         let (left, right) = (self.head_normal(left), self.head_normal(right));
+        if let Some(sort) = self.operation_sort(left, right).filter(|_| left != right) {
+            return self.decompose_operations(sort, [left, right]);
+        }
         let solved = match (self.flexible(left), self.flexible(right)) {
             _ if left == right => Ok(()),
             (None, None) => return deeper(|| self.decompose_rigid(left, right)),
@@ -198,7 +201,7 @@ impl Unifier<'_> {
 
     /// Of two variables the greater is solved. With more arguments it needs no pruning; a name is
     /// worth keeping, and so is the older of two unknowns.
-    fn preference(&self, (variable, spine): Flexible) -> (usize, Option<u32>) {
+    pub(super) fn preference(&self, (variable, spine): Flexible) -> (usize, Option<u32>) {
         let is_unknown = self.variables[variable as usize].sort == Sort::Unknown;
         (self.store.spine(spine).len(), is_unknown.then_some(variable))
     }
@@ -303,7 +306,7 @@ impl Unifier<'_> {
                 .all(|(left, right)| self.are_equal(left, right))
     }
 
-    fn postpone(&mut self, left: Term, right: Term) {
+    pub(super) fn postpone(&mut self, left: Term, right: Term) {
         // A match ends before anyone can see its equations.
         let context =
             if self.problem.matching.is_some() { Vec::new() } else { self.context.clone() };

@@ -125,5 +125,5 @@ impl Unifier<'_> {
 /// The declared constant under the λs of a term, and its arguments.
 fn constructor<'t>(store: &'t Store<'_>, term: Term) -> Option<(ConstId, &'t [Term])> {
     let Node::App(Head::Const(id), spine) = store.node(store.body(term)) else { return None };
-    store.signature.constant(id).definition.is_none().then(|| (id, store.spine(spine)))
+    store.signature.is_constructor(id).then(|| (id, store.spine(spine)))
 }

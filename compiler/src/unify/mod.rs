@@ -5,6 +5,7 @@
 //! looks through them. Every assignment is forced by the equations, so a failure is a proof that
 //! they have no solution. Matching is a mode of the same procedure, and case splitting sits on top.
 
+mod domains;
 mod equate;
 mod index;
 mod listing;

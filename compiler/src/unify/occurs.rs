@@ -163,7 +163,7 @@ impl Unifier<'_> {
                 }
                 Node::App(head, spine) => (head, spine),
             };
-            let mut inner = Some(path);
+            let mut inner = if self.store.operator(term).is_some() { flexible } else { Some(path) };
             if let Head::Free(other) = head {
                 match self.variables[other as usize].sort {
                     Sort::Parameter(instance) if path != Path::Flexible => {

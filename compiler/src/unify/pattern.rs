@@ -52,7 +52,7 @@ impl Pattern {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Position {
     Rigid,
-    /// In an argument of an unsolved variable, whose value may drop it.
+    /// In an argument of an unsolved variable, whose value may drop it, or of an operator.
     Flexible,
 }
 
@@ -219,6 +219,8 @@ impl Unifier<'_> {
             {
                 return self.invert_node(term, depth, position, inversion, memo);
             }
+            position = Position::Flexible;
+        } else if self.store.operator(term).is_some() {
             position = Position::Flexible;
         }
         self.rebuild(term, head, |this, child, binders| {

@@ -24,6 +24,8 @@ pub struct Procedure {
     pub units: Vec<Arc<Unit>>,
     pub is_deterministic: bool,
     pub is_tabled: bool,
+    /// Whether it belongs to a domain. Its own code then decides each goal, whatever is assumed.
+    pub is_builtin: bool,
 }
 
 /// What a call finds under a family's constant.
@@ -118,7 +120,7 @@ impl AddressSpace {
 
     /// Makes later calls of the family run these units. Earlier ones keep the units that they have.
     pub(super) fn install(&mut self, procedure: Procedure, is_assumed: bool) -> Result<(), Stop> {
-        let Procedure { units, is_deterministic, is_tabled } = procedure;
+        let Procedure { units, is_deterministic, is_tabled, is_builtin } = procedure;
         let base = units.iter().try_rfold(None, |next, unit| self.map(unit, next).map(Some))?;
         let (base, first) = base.zip(units.first()).expect("a procedure has a unit");
         let index = first.family.id.0 as usize;
@@ -130,7 +132,9 @@ impl AddressSpace {
             self.assumed_count += 1;
         }
         let (unit, assumed, is_divided) = (Some(Arc::clone(first)), entry.assumed, units.len() > 1);
-        let is_plain = !(is_divided || is_deterministic || is_tabled || assumed.is_some());
+        let is_plain =
+            is_builtin || !(is_divided || is_deterministic || is_tabled || assumed.is_some());
+        let is_tabled = is_tabled && !is_builtin;
         *entry = Entry { unit, base, assumed, is_divided, is_deterministic, is_tabled, is_plain };
         Ok(())
     }

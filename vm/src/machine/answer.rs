@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::proof::Proof;
 use super::{Machine, State};
 use crate::limits::{LEAST_ANSWER_BYTES, Stop};
-use crate::terms::{Spine, Terms};
+use crate::terms::{Spine, Terms, operator_of};
 
 /// About what reading takes for each term, done or pending.
 const TERM_BYTES: u64 = 128;
@@ -81,6 +81,8 @@ impl Reader<'_> {
     fn read(&mut self, roots: &[Cell]) -> Result<SmallVec<[TermId; 8]>, Stop> {
         enum Task {
             Visit(Cell),
+            /// Visit a part of an operation that is in normal form.
+            VisitNormal(Cell),
             /// Add a term over the last few results.
             Finish(Cell, Head, u32),
         }
@@ -90,9 +92,11 @@ impl Reader<'_> {
         let mut results = SmallVec::<[TermId; 8]>::new();
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Visit(term) => {
+                Task::Visit(mut term) | Task::VisitNormal(mut term) => {
                     self.terms.tick()?;
-                    let term = self.terms.resolve(term)?.shared();
+                    if !(matches!(task, Task::VisitNormal(_)) && term.is_operation()) {
+                        term = self.terms.resolve(term)?.shared();
+                    }
                     if let Some(&id) = self.seen.get(&term) {
                         results.push(id);
                         continue;
@@ -102,9 +106,15 @@ impl Reader<'_> {
                     if is_cyclic || (self.answer.term_count() + tasks.len()) as u64 > most_terms {
                         return Err(Stop::Memory);
                     }
-                    let (head, arguments) = self.parts(term);
+                    let normal = match task {
+                        Task::Visit(_) => self.terms.simplify(term)?,
+                        _ => term,
+                    };
+                    let (head, arguments) = self.parts(normal);
+                    let is_normal = matches!(head, Head::Operator(it) if !it.is_relation());
+                    let visit = if is_normal { Task::VisitNormal } else { Task::Visit };
                     tasks.push(Task::Finish(term, head, arguments.len() as u32));
-                    tasks.extend(arguments.into_iter().rev().map(Task::Visit));
+                    tasks.extend(arguments.into_iter().rev().map(visit));
                 }
                 Task::Finish(term, head, count) => {
                     let first = results.len() - count as usize;
@@ -118,8 +128,13 @@ impl Reader<'_> {
         Ok(results)
     }
 
-    fn parts(&self, term: Cell) -> (Head, Spine) {
-        if term.is_indirect() {
+    fn parts(&mut self, term: Cell) -> (Head, Spine) {
+        if term.is_literal() {
+            self.answer.literals.push(self.terms.value(term));
+            return (Head::Literal(self.answer.literals.len() as u32 - 1), Spine::new());
+        } else if term.is_operation() {
+            return (Head::Operator(operator_of(term)), self.terms.flexible_parts(term).1);
+        } else if term.is_indirect() {
             let (variable, arguments) = self.terms.flexible_parts(term);
             return (
                 Head::Variable { id: variable.address(), level: variable.symbol() },

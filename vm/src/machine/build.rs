@@ -45,11 +45,16 @@ impl Machine {
             self.terms.apply_in_goal(function, &all)?
         };
         self.registers.set(to.0, result);
-        // One reduction can allocate more than a whole batch of calls.
+        self.pause_if_collection_is_due();
+        Ok(())
+    }
+
+    /// One reduction or computation can allocate more than a whole batch of calls.
+    #[inline(always)]
+    pub(super) fn pause_if_collection_is_due(&mut self) {
         if self.schedule.is_due(self.terms.top) {
             self.fuel.drain();
         }
-        Ok(())
     }
 
     #[inline(always)]

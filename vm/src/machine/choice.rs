@@ -1,6 +1,6 @@
 //! Choice points and backtracking.
 
-use lfvm_bytecode_format::{Cell, END_OF_CLAUSES, Target};
+use lfvm_bytecode_format::{Cell, END_OF_CLAUSES, Instruction, Target};
 
 use super::address_space::{AddressSpace, Place};
 use super::observe::Hooks;
@@ -19,6 +19,8 @@ pub(super) enum Alternative {
     Assumptions { base: u32, below: u32, clauses: Target },
     /// Answers from a table.
     Answers { table: u32, next: u32, end: u32 },
+    /// The values of a domain from this one on, for the instruction at `site`.
+    Values { site: u32, next: u32 },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,6 +111,14 @@ impl Machine {
                         return Ok(Some(space.place(address)));
                     }
                     hooks.failed(self)?;
+                }
+                Alternative::Values { site, next } => {
+                    self.keep_choices(self.choices.len() - 1);
+                    let site = space.place(site);
+                    let Instruction::Enumerate { sort, to } = *site.instruction() else {
+                        unreachable!("only that instruction leaves such a choice")
+                    };
+                    return self.enumerate(site, sort, to, next).map(|()| Some(site.next()));
                 }
                 Alternative::Assumptions { base, below, clauses } => {
                     self.keep_choices(self.choices.len() - 1);

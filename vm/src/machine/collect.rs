@@ -173,6 +173,7 @@ impl Machine {
         marks.slide(&mut self.terms);
         self.keep_choices(self.choices.len());
         self.assumptions.clear();
+        self.terms.forget_tableau();
         self.terms.counts.collections += 1;
         self.terms.counts.cells_allocated += u64::from(old_top - self.terms.top);
 

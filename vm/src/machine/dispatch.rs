@@ -76,6 +76,15 @@ impl Machine {
                 }
                 Share { term, to } => self.registers.set(to.0, self.registers.get(term.0).shared()),
 
+                Compute2 { operator, a, b, to } => self.compute2(operator, a, b, to)?,
+                ComputeMany { operator, operands, to } => {
+                    self.compute(operator, code.register_list(operands.0), to)?
+                }
+                Constrain { relation, arguments } => {
+                    self.constrain(relation, code.register_list(arguments.0))?
+                }
+                Enumerate { sort, to } => self.enumerate(here, sort, to, 0)?,
+
                 Enter { name } => self.enter(name)?,
                 Abstract { body, to } => self.abstract_name(body, to),
                 Assume { assumption, captured } => {

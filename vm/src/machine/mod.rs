@@ -2,6 +2,7 @@
 
 mod address_space;
 mod answer;
+mod arithmetic;
 mod assumptions;
 mod build;
 mod call;

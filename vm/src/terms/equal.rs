@@ -23,6 +23,10 @@ impl Terms {
             };
             let [left, right] = sides.map(Cell::shared);
             if left == right || !seen.insert((left, right)) {
+            } else if left.is_operation() || right.is_operation() {
+                if !self.are_equal_operations(left, right)? {
+                    return Ok(false);
+                }
             } else if left.is(Tag::Lambda) || right.is(Tag::Lambda) {
                 let (lambda, other) =
                     if left.is(Tag::Lambda) { (left, right) } else { (right, left) };

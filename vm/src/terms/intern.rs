@@ -99,7 +99,7 @@ impl Interner {
                     let term = if form == Form::Exact {
                         terms.follow(term)
                     } else {
-                        terms.resolve(term)?
+                        terms.resolve(term).and_then(|it| terms.simplify(it))?
                     }
                     .shared();
                     let is_folded = term.is_rigid() && term.key().is_defined();

@@ -83,7 +83,12 @@ impl Terms {
     fn stand_in(&mut self, scopes: &Scopes, scope: Scope, term: Cell) -> Result<Cell, Stop> {
         let term = self.resolve(term)?;
         let (summary, _) = self.scan(term, Cell::NIL)?;
-        let level = self.flexible_parts(term).0.symbol().min(scope.prefix);
+        let own = if term.is_operation() {
+            summary.bound()
+        } else {
+            self.flexible_parts(term).0.symbol()
+        };
+        let level = own.min(scope.prefix);
         let mut names = scopes.names_between(scope, level, summary.bound());
         names.retain(|name| summary.may_mention(name.symbol(), name.symbol() + 1));
         let variable = self.new_variable(level);

@@ -9,6 +9,7 @@
 //! A variable under a λ may have a level that includes the λ's name. Binding it then fills in the
 //! λ's body, which is how output is built under binders without copying.
 
+mod domains;
 mod equal;
 mod heap;
 mod intern;
@@ -32,6 +33,7 @@ use lfvm_bytecode_format::{
 };
 use smallvec::SmallVec;
 
+pub(crate) use self::domains::{operator_of, small_result};
 pub(crate) use self::heap::Heap;
 pub(crate) use self::intern::{Batch, Form, Interner, Item, Items};
 use crate::cells::Cells;
@@ -76,6 +78,7 @@ pub(crate) struct Terms {
     /// Set during [`Terms::speculate`], when even what stays true is to be undone.
     is_speculating: bool,
     raisings: raise::Raisings,
+    inequalities: domains::Inequalities,
     /// Whether [`Optimization::Binders`] is on.
     enters_in_place: bool,
     ticks: u32,
@@ -101,6 +104,7 @@ impl Terms {
             counts: Counts::default(),
             is_speculating: false,
             raisings: raise::Raisings::default(),
+            inequalities: domains::Inequalities::default(),
             enters_in_place: optimizations.has(Optimization::Binders),
             ticks: TICKS,
             equations: Vec::new(),
@@ -122,7 +126,8 @@ impl Terms {
         let lists = size_of_val(&*self.trail)
             + size_of_val(&*self.equations)
             + size_of_val(&*self.holes)
-            + size_of_val(&*self.visits);
+            + size_of_val(&*self.visits)
+            + self.inequalities.bytes();
         u64::from(self.top - self.floor) * size_of::<Cell>() as u64 + lists as u64
     }
 
@@ -223,7 +228,8 @@ impl Terms {
 
     /// A node whose summary is computed from its children's.
     fn compose(&mut self, key: Key, children: &[Cell]) -> Result<Cell, Stop> {
-        let is_too_deep = !key.at(0).is(Tag::Constant) && key.symbol() >= MAX_NAME;
+        let is_too_deep =
+            matches!(key.at(0).tag(), Tag::Lambda | Tag::Name) && key.symbol() >= MAX_NAME;
         if children.len() > MAX_ARITY as usize || is_too_deep {
             return Err(Stop::Nesting);
         }

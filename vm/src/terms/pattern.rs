@@ -6,6 +6,7 @@
 use lfvm_bytecode_format::{Cell, Summary, Tag};
 use smallvec::SmallVec;
 
+use super::domains::FIRST_OPERAND;
 use super::raise::Inspection;
 use super::substitute::Substitution;
 use super::{FIRST_ARGUMENT, Spine, Terms};
@@ -25,17 +26,23 @@ pub(super) fn sorted(names: &[u32]) -> Names {
 }
 
 impl Terms {
-    /// The variable at the head of a resolved flexible term, and its arguments.
+    /// The variable at the head of a resolved flexible term, and its arguments. An operation has
+    /// its bare key for a head.
     pub(crate) fn flexible_parts(&self, term: Cell) -> (Cell, Spine) {
         debug_assert!(term.is_indirect());
         if term.is_variable() {
             (term.shared(), Spine::new())
+        } else if term.is_operation() {
+            (term.key().at(0), self.children(term, FIRST_OPERAND).collect())
         } else {
             (self.function_of(term), self.children(term, FIRST_ARGUMENT).collect())
         }
     }
 
     pub(super) fn pattern(&mut self, term: Cell) -> Result<Option<Pattern>, Stop> {
+        if term.is_operation() {
+            return Ok(None);
+        }
         let (variable, arguments) = self.flexible_parts(term);
         let mut names = Names::new();
         for argument in arguments {
@@ -190,7 +197,7 @@ impl Terms {
     }
 
     /// Binds `variable` to `body` under `count` λs.
-    fn bind_and_wake(&mut self, variable: Cell, count: usize, body: Cell) -> Attempt {
+    pub(super) fn bind_and_wake(&mut self, variable: Cell, count: usize, body: Cell) -> Attempt {
         let value =
             self.abstract_over(variable.symbol()..variable.symbol() + count as u32, body)?;
         self.bind(variable, value);
@@ -201,7 +208,7 @@ impl Terms {
 
 impl Pattern {
     /// Of two patterns, the one that reaches further is the less likely to need the other pruned.
-    fn reach(&self) -> (usize, u32) {
+    pub(super) fn reach(&self) -> (usize, u32) {
         (self.variable.symbol() as usize + self.names.len(), self.variable.address())
     }
 }

@@ -1,28 +1,34 @@
 //! Equations outside the pattern fragment, which wait until one of their variables is bound.
 //!
-//! An equation is a record `[older, left, right]`, on the list of all equations. Waking it empties
-//! its sides. A watched variable is followed on the heap by its own list of `[rest, equation]`.
+//! An equation is a record `[older, left, right, stamp]`, on the list of all equations. Waking it
+//! empties its sides. The newest stamp is that of the [tableau](super::domains). A
+//! watched variable is followed on the heap by its own list of `[rest, equation]`.
 
 use std::iter::{empty, successors};
 
-use lfvm_bytecode_format::{Cell, Key, Tag};
+use lfvm_bytecode_format::{Cell, Key, Set, Tag};
 
-use super::Terms;
+use super::{Spine, Terms};
 
 const REST: u32 = 0;
 const LEFT: u32 = 1;
 const RIGHT: u32 = 2;
+const STAMP: u32 = 3;
 const EQUATION: u32 = 1;
 
 impl Terms {
     /// Postpones an equation between resolved terms. It can change only when the head of a
-    /// flexible side is bound, or one of that side's arguments becomes a name.
+    /// flexible side is bound, or one of that side's arguments becomes a name. An operation can change
+    /// with any variable in it.
     pub(super) fn postpone(&mut self, left: Cell, right: Cell) {
         debug_assert!(left.is_indirect() || right.is_indirect(), "nothing could wake the equation");
         self.counts.postponed_equations += 1;
         let is_waiting = |&equation: &Cell| self.child(equation, LEFT) != Cell::NIL;
         let older = self.list(self.postponed).find(is_waiting).unwrap_or(Cell::NIL);
-        self.postponed = self.record([older, left, right], empty());
+        self.postponed = self.record([older, left, right, Cell::integer(self.stamp())], empty());
+        if left.is_operation() {
+            return self.watch_all([left, right]);
+        }
         for side in [left, right].into_iter().filter(|side| side.is_indirect()) {
             let (head, arguments) = self.flexible_parts(side);
             for part in arguments.into_iter().chain([head]) {
@@ -35,21 +41,53 @@ impl Terms {
     fn watch(&mut self, term: Cell) {
         let mut variable = self.follow(term);
         while variable.is(Tag::Lambda) || variable.is(Tag::Application) {
-            variable = if variable.is(Tag::Lambda) {
+            variable = if variable.is_operation() {
+                return self.watch_all([variable]);
+            } else if variable.is(Tag::Lambda) {
                 self.follow(self.child(variable, 0))
             } else {
                 self.function_of(variable)
             };
         }
-        if variable.is(Tag::Variable) {
-            let watched = self.new_watched(variable.symbol(), Cell::NIL);
-            self.bind(variable, watched);
-            variable = watched;
-        }
-        if variable.is(Tag::Watched) {
+        if variable.is_variable() {
+            let variable = self.watched(variable);
             let watchers = self.record([self.child(variable, 0), self.postponed], empty());
             self.overwrite(variable.child(0), watchers);
         }
+    }
+
+    /// Makes the newest equation wait on every variable in the terms.
+    fn watch_all(&mut self, terms: impl IntoIterator<Item = Cell>) {
+        let (mut pending, mut seen) = (Spine::from_iter(terms), Set::default());
+        let mut variables = Spine::new();
+        while let Some(term) = pending.pop().map(|it| self.follow(it)) {
+            if !term.is_pointer() || !self.summary(term).is_open() || !seen.insert(term) {
+            } else if term.is_variable() {
+                variables.push(term);
+            } else {
+                pending.extend(self.children(term, 0));
+            }
+        }
+        variables.into_iter().for_each(|variable| self.watch(variable));
+    }
+
+    /// An unbound variable as one that equations can wait on.
+    pub(super) fn watched(&mut self, variable: Cell) -> Cell {
+        if variable.is(Tag::Watched) {
+            return variable;
+        }
+        let watched = self.new_watched(variable.symbol(), Cell::NIL);
+        self.bind(variable, watched);
+        watched
+    }
+
+    pub(super) fn stamp(&self) -> u64 {
+        if self.has_postponed() { self.child(self.postponed, STAMP).value() } else { 0 }
+    }
+
+    /// There must be an equation to carry it.
+    pub(super) fn set_stamp(&mut self, stamp: u64) {
+        self.overwrite(self.postponed.child(STAMP), Cell::integer(stamp));
     }
 
     fn new_watched(&mut self, level: u32, watchers: Cell) -> Cell {

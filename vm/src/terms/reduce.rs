@@ -9,7 +9,8 @@ use crate::limits::Stop;
 pub(super) const APPLICATION: Key = Key::new(Tag::Application, 0);
 
 impl Terms {
-    /// The weak head normal form: rigid, a λ, an unbound variable, or an application of one.
+    /// The weak head normal form: rigid, a λ, an unbound variable, an application of one, or an
+    /// operation that cannot be computed yet.
     #[inline(always)]
     pub(crate) fn resolve(&mut self, term: Cell) -> Result<Cell, Stop> {
         let term = self.dereference(term);
@@ -23,7 +24,9 @@ impl Terms {
         loop {
             self.tick_holding(awaiting_function.len() * size_of::<Cell>())?;
             term = self.follow(term);
-            if term.is(Tag::Application) && !self.function_of(term).is_variable() {
+            if term.is_operation() {
+                term = self.evaluate(term)?;
+            } else if term.is(Tag::Application) && !self.function_of(term).is_variable() {
                 awaiting_function.push(term);
                 term = self.function_of(term);
                 continue;
@@ -56,7 +59,7 @@ impl Terms {
                 Tag::Variable | Tag::Watched => {
                     (APPLICATION, [Cell::NIL, function].into_iter().collect())
                 }
-                Tag::Application | Tag::Name => {
+                Tag::Application | Tag::Name if !function.is_operation() => {
                     (function.key(), self.children(function, 0).collect())
                 }
                 // A constant has all its arguments; only ill-typed code gives it more.

@@ -5,6 +5,9 @@
 //! patterns, whose unification is decidable. Solving them may tell more about the stuck terms, so
 //! the equations between those and their stand-ins are the next round, with those of their overlaps.
 //!
+//! The domains have solvers of their own, so their equations are left out, and the search ends where
+//! it meets an operation.
+//!
 //! Every step keeps the set of solutions, and all are undone in the end: no answer shows them.
 
 use std::collections::BTreeMap;
@@ -46,20 +49,28 @@ struct StandIns {
     rules: BTreeMap<u32, Vec<Rule>>,
     /// Each term with its stand-in.
     equations: Vec<(Cell, Cell)>,
+    has_met_operation: bool,
 }
 
 impl Terms {
     /// Fails if the waiting equations are found to have no solution. Returns the work that it took.
     #[cold]
     pub(crate) fn review_waiting(&mut self) -> Attempt<u64> {
+        let mut equations = Vec::from_iter(self.waiting().filter(|it| !it.0.is_operation()));
+        if equations.is_empty() {
+            return Ok(0);
+        }
         self.speculate(|terms| {
-            let (start, mut equations) = (terms.work(), Vec::from_iter(terms.waiting()));
+            let start = terms.work();
             terms.dismiss_waiting();
             let (mut deadline, mut is_changed) = (None, true);
             while deadline.is_none_or(|deadline| terms.work() < deadline) {
                 let (mark, mut stand_ins) = (terms.mark(), StandIns::default());
                 for side in equations.iter().flat_map(|&(left, right)| [left, right]) {
                     terms.flatten(&mut stand_ins, side)?;
+                }
+                if stand_ins.has_met_operation {
+                    break;
                 }
                 equations.into_iter().try_for_each(|(left, right)| terms.unify(left, right))?;
                 if !is_changed && !terms.has_bound_since(mark) {
@@ -120,7 +131,8 @@ impl Terms {
             let outlines = stand_ins.outlines.capacity() * size_of::<(Cell, Outline)>();
             self.tick_holding(outlines + size_of_val(&*tasks))?;
             let mut term = self.resolve_raised(term)?;
-            if stand_ins.outlines.contains_key(&term) {
+            stand_ins.has_met_operation |= term.is_operation();
+            if stand_ins.has_met_operation || stand_ins.outlines.contains_key(&term) {
             } else if !has_parts {
                 tasks.push((term, true));
                 tasks.extend(self.head_and_spine(term).1.into_iter().map(|part| (part, false)));
@@ -144,7 +156,9 @@ impl Terms {
     fn resolve_raised(&mut self, term: Cell) -> Result<Cell, Stop> {
         let term = self.resolve(term)?.shared();
         match term.is_indirect().then(|| self.flexible_parts(term).0) {
-            Some(head) if head.symbol() > 0 => self.raise(head, 0).and_then(|_| self.resolve(term)),
+            Some(head) if head.is_variable() && head.symbol() > 0 => {
+                self.raise(head, 0).and_then(|_| self.resolve(term))
+            }
             _ => Ok(term),
         }
     }

@@ -114,7 +114,19 @@ impl Terms {
         let (mut fits, mut entered) = (true, Revisits::new(self.top));
         while let Some((term, scope)) = pending.pop() {
             self.tick_holding(size_of_val(&*pending) + size_of_val(&*scopes.0))?;
-            let term = self.resolve(term)?;
+            let mut term = self.resolve(term)?;
+            if term.is_operation() {
+                // Nothing in a normal form cancels, unless a variable makes it.
+                term = self.simplify(term)?;
+                if term.is_operation() {
+                    if mode == Mode::Probe || !self.scan(term, Cell::NIL)?.0.is_open() {
+                        pending.extend(self.atoms(term).into_iter().map(|atom| (atom, scope)));
+                    } else {
+                        fits = fits && self.fits_in(scopes, scope, variable, term)?;
+                    }
+                    continue;
+                }
+            }
             let summary = self.summary(term);
             if !summary.is_open() && summary.bound() <= scope.prefix {
                 continue;

@@ -4,7 +4,7 @@ use lfvm_bytecode_format::{Cell, Set, Tag};
 
 use super::Terms;
 use super::unfold::Unfoldings;
-use crate::limits::{Abort, Attempt, require};
+use crate::limits::{Abort, Attempt, Stop, require};
 
 /// How many definitions a unification unfolds before it starts a [`History`].
 const FEW_UNFOLDINGS: u32 = 1 << 10;
@@ -44,6 +44,11 @@ impl Terms {
     pub(crate) fn unify(&mut self, left: Cell, right: Cell) -> Attempt {
         self.equations.clear();
         self.solve(left, right, None)
+    }
+
+    /// Solves the equations that some other step has left pending.
+    pub(super) fn solve_pending(&mut self) -> Attempt {
+        self.equations.pop().map_or(Ok(()), |(left, right)| self.solve(left, right, None))
     }
 
     #[cold]
@@ -127,16 +132,26 @@ impl Terms {
         is_safe
     }
 
+    /// Binds a variable that nothing waits on, if the value fits as it stands.
+    #[inline(always)]
+    pub(super) fn take(&mut self, variable: Cell, value: Cell) -> Result<bool, Stop> {
+        let (summary, occurs) = self.scan(value, variable)?;
+        let fits = !occurs && summary.bound() <= variable.symbol();
+        if fits {
+            self.bind(variable, value);
+        }
+        Ok(fits)
+    }
+
     /// One step for resolved terms of which one is flexible or a λ.
     fn unify_slowly(&mut self, left: Cell, right: Cell) -> Attempt {
         for (variable, value) in [(left, right), (right, left)] {
-            if variable.is(Tag::Variable) && !value.is_indirect() {
-                let (summary, occurs) = self.scan(value, variable)?;
-                if !occurs && summary.bound() <= variable.symbol() {
-                    self.bind(variable, value);
-                    return Ok(());
-                }
+            if variable.is(Tag::Variable) && !value.is_indirect() && self.take(variable, value)? {
+                return Ok(());
             }
+        }
+        if left.is_operation() || right.is_operation() {
+            return self.unify_operation(left, right);
         }
         let (left, right) = if right.is(Tag::Lambda) { (right, left) } else { (left, right) };
         match (left.tag(), right.tag()) {

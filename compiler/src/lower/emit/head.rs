@@ -3,7 +3,7 @@
 //! Outside the pattern fragment, the order of a head's equations decides which of them wait. So the
 //! order is fixed, and optimizations choose only the instructions: first the rigid skeleton, depth
 //! first, which gives each variable its first value; then the repeats inside it, and the arguments
-//! that just repeat a variable, which are often outputs; then λs and applications.
+//! that just repeat a variable, which are often outputs; then λs, applications and operations.
 
 use lfvm_bytecode_format::{Key, Optimization};
 use smallvec::{SmallVec, smallvec};
@@ -177,7 +177,7 @@ impl Emitter<'_, '_, '_> {
         self.unify([value, built]);
     }
 
-    fn unify(&mut self, sides: [Value; 2]) {
+    pub(super) fn unify(&mut self, sides: [Value; 2]) {
         self.freshness.expose_aliases(&sides, self.operations.len());
         let sides = sides.into_iter().map(|side| self.consume(side)).collect();
         self.push(Kind::Unify, sides, Values::new());

@@ -1,6 +1,7 @@
 //! From untyped clauses to operations: match the head, then build and call each premise.
 
 mod head;
+mod solvers;
 mod spill;
 mod terms;
 
@@ -29,7 +30,11 @@ pub(super) fn clause(
     let family = unit.family(clause.item.head.family)?;
     let order = Order::of(unit, family, constant, clause);
     let mut emitter = Emitter::new(unit, &clause.expressions, Some(constant));
-    let implied = emitter.clause(&clause.item, &order, Kind::Record(constant.0))?;
+    let mut implied = 0;
+    match emitter.unit.store.signature.builtin(constant).filter(|it| it.is_solver()) {
+        Some(builtin) => emitter.solver(constant, builtin),
+        None => implied = emitter.clause(&clause.item, &order, Kind::Record(constant.0))?,
+    }
     Ok(format::Clause { constant: constant.0, entry: emitter.finish()?, implied })
 }
 

@@ -22,6 +22,10 @@ impl Emitter<'_, '_, '_> {
                 let arguments = self.build_all(children);
                 self.produce(Kind::Put(key), arguments)
             }
+            Shape::Operation(operator) => {
+                let operands = self.build_all(children);
+                self.produce(Kind::Compute(operator), operands)
+            }
             Shape::Variable(variable) => self.application(variable, children),
             Shape::Lambda => self.lambda(expression, children[0]),
         });

@@ -106,7 +106,8 @@ impl<'t> Comparer<'t> {
     pub(super) fn is_rigid(&self, head: Head) -> bool {
         match head {
             Head::Free(index) => self.variables[index as usize].1 == Quantifier::Parameter,
-            Head::Const(_) | Head::Bound(_) => true,
+            Head::Const(_) => self.store.signature.operator(head).is_none(),
+            Head::Bound(_) | Head::Literal(_) => true,
         }
     }
 
@@ -158,6 +159,9 @@ impl<'t> Comparer<'t> {
             Head::Const(constant) => self.store.signature.constant(constant).classifier,
             Head::Free(index) => self.variables[index as usize].0.domain,
             Head::Bound(index) => return holes.iter().rev().nth(index as usize)?.family,
+            Head::Literal(piece) => {
+                return self.store.signature.constant_for(crate::lf::Builtin::Type(piece.sort));
+            }
         })
     }
 

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use lfvm_bytecode_format::answer::{self, Answer, TermId};
 
 use super::{Constructor, ELLIPSIS, Sketcher};
-use crate::lf::{Arguments, Binder, ConstId, Head, Node, Term};
+use crate::lf::{Arguments, Binder, Builtin, ConstId, Head, Node, Term};
+use crate::readback::domains;
 use crate::stack::deeper;
 
 /// How much of a term to read.
@@ -72,6 +73,13 @@ impl Sketcher<'_, '_> {
         let term = deeper(|| match head {
             answer::Head::Constant(id) => {
                 self.read_constant(answer, ConstId(id), operands, expected, extent)
+            }
+            answer::Head::Literal(index) => {
+                domains::literal(&mut self.store, answer.literals.get(index as usize)?, expected)
+            }
+            answer::Head::Operator(operator) => {
+                let id = self.store.signature.constant_for(Builtin::Operator(operator))?;
+                self.read_constant(answer, id, operands, expected, extent)
             }
             answer::Head::Lambda(name) => {
                 let (binder, expected) = match self.store.node(expected) {
