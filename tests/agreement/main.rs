@@ -8,6 +8,8 @@ mod canonical;
 mod configurations;
 mod generate;
 mod reference;
+#[path = "../common/seeds.rs"]
+mod seeds;
 mod source;
 mod tangle;
 mod term;
@@ -19,6 +21,7 @@ use std::ops::{ControlFlow, Range};
 
 use lfvm::{ErrorKind, LoadOptions, Program, SearchOptions};
 
+use seeds::seeds;
 use term::{Case, Formula, Statement};
 
 const SEEDS: Range<u64> = 0..12;
@@ -157,21 +160,13 @@ fn load(case: &Case, seed: u64) -> Program {
     program
 }
 
-fn seeds() -> Range<u64> {
-    let Ok(range) = std::env::var("LFVM_SEEDS") else { return SEEDS };
-    let bounds =
-        range.split_once("..").and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
-    let (from, to) = bounds.expect("LFVM_SEEDS is a range such as 0..1000");
-    from..to
-}
-
 #[test]
 fn a_program_that_is_written_and_read_back_gives_the_same_answers_and_bytes() {
     let folder = tempfile::tempdir().unwrap();
     let [first, second] = ["first.lfo", "second.lfo"].map(|name| folder.path().join(name));
     let (options, ignore) = (LoadOptions::default(), |_| ControlFlow::Continue(()));
     let mut configurations = configurations::configurations().into_iter().collect::<Vec<_>>();
-    for seed in seeds() {
+    for seed in seeds(SEEDS) {
         configurations.rotate_left(1);
         let (case, (flags, search)) = (generate::case(seed), &configurations[0]);
         let mut program = Program::default();
@@ -191,7 +186,7 @@ fn a_program_that_is_written_and_read_back_gives_the_same_answers_and_bytes() {
 #[test]
 fn every_configuration_agrees_with_the_reference_solver() {
     let (mut goals, mut disagreements, mut tally) = (0, 0, BTreeMap::new());
-    for seed in seeds() {
+    for seed in seeds(SEEDS) {
         let case = generate::case(seed);
         let program = load(&case, seed);
         for goal in &case.goals {
@@ -223,7 +218,7 @@ fn every_configuration_agrees_with_the_reference_solver() {
 #[test]
 fn waiting_equations_keep_their_solutions_in_every_configuration() {
     let (mut disagreements, mut solved, mut refuted_later, mut refuted) = (0, 0, 0, 0);
-    let seeds = SYSTEMS * seeds().start..SYSTEMS * seeds().end;
+    let seeds = SYSTEMS * seeds(SEEDS).start..SYSTEMS * seeds(SEEDS).end;
     for seed in seeds.clone() {
         let case = tangle::case(seed);
         let program = load(&case, seed);

@@ -70,14 +70,6 @@ fn unsafe_directives_need_the_flag() {
 }
 
 #[test]
-fn constraint_domains_get_one_clear_error() {
-    let check = Sandbox::with_plus("%use equality/integers.\nc : integer.")
-        .json(&["check", "a.elf"])
-        .exits(1);
-    assert_eq!(check.fields("error", "message"), ["constraint domains (`%use`) are not supported"]);
-}
-
-#[test]
 fn bad_usage_exits_with_2() {
     let sandbox = Sandbox::with_plus("");
     for arguments in [

@@ -4,6 +4,7 @@ mod checks;
 mod conjuncts;
 mod definitions;
 mod diagnostics;
+mod domains;
 mod encodings;
 mod escapes;
 #[cfg(target_os = "linux")]

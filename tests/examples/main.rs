@@ -7,6 +7,7 @@ mod intrinsic_stlc;
 mod machines;
 mod mini_list;
 mod natural_semantics;
+mod units;
 
 use std::fs;
 use std::path::{Path, PathBuf};

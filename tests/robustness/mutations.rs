@@ -11,7 +11,13 @@ use tempfile::TempDir;
 use crate::container::Container;
 use crate::exercise;
 
-const SOURCE: &str = include_str!("fixtures/format-1.elf");
+const SOURCE: &str = concat!(
+    include_str!("fixtures/format-1.elf"),
+    "%use word32.  %use inequality/rationals.  %use equality/strings.
+     cost : string -> rational -> type.  tea : cost \"green tea\" 7/2.
+     twice : cost (S ++ \"s\") (2 * P) <- cost S P <- P > 1.
+     %query 1 * D : cost \"green teas\" P.  %query 1 * X > 3 -> cost \"green tea\" (X + 1)."
+);
 
 /// The commands that the library does not offer, and those that read only a part of a file.
 const TOOLS: [&[&str]; 5] = [

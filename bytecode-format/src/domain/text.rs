@@ -123,7 +123,8 @@ impl<H: Unknowns> Solver<'_, H> {
     /// A step on `left = right`.
     pub(super) fn concatenations(&mut self, mut left: Text, mut right: Text) -> Solved<H> {
         let mut pairs = Vec::new();
-        if ![End::Front, End::Back]
+        // Cancelling at the back can use up a side, which bears on the front.
+        if ![End::Front, End::Back, End::Front]
             .iter()
             .all(|&end| self.cancel(end, &mut left, &mut right, &mut pairs))
         {

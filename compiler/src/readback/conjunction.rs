@@ -4,6 +4,7 @@
 //! reaches, in a store of its own. The solutions stay where they were read and form a triangular
 //! substitution, so a conjunct costs nothing for what it does not mention.
 
+use super::domains::simplified;
 use crate::hash::Map;
 use crate::lf::{Arguments, Binder, Goal, Head, Node, Solution, Store, Term, Variable};
 use crate::stack::deeper;
@@ -78,6 +79,7 @@ impl<'s> Conjunction<'s> {
             constraints.push((witness, copier.copy(number, proof)));
         }
         let Copier { values, variables, slots, .. } = copier;
+        let formula = simplified(store, formula);
         let is_shortcut =
             |slot: usize| slot < whole.variables.len() && self.slots[slot].value.is_some();
         let shortcuts = values.into_iter().filter(|entry| is_shortcut(entry.0)).collect();
@@ -125,6 +127,10 @@ impl<'s> Conjunction<'s> {
         let undetermined = store.free_variables(hidden);
         let mut solution =
             Solution { variables, bindings, constraints, undetermined, proof, formula };
+        let sides = solution.constraints.iter_mut().flat_map(|(left, right)| [left, right]);
+        for term in solution.bindings.iter_mut().chain(&mut solution.proof).chain(sides) {
+            *term = simplified(store, *term);
+        }
         super::variables::name_after_goal(store, whole, &mut solution);
         solution
     }
@@ -226,7 +232,7 @@ impl<'c, 's, 't> Copier<'c, 's, 't> {
                     source.spine(spine).iter().map(|&it| self.copy(layer, it)).collect();
                 match head {
                     Head::Free(index) => self.apply(first_slot + index as usize, &arguments),
-                    _ => super::domains::application(self.store, head, &arguments),
+                    _ => self.store.app(head, &arguments),
                 }
             }
         });

@@ -2,7 +2,7 @@
 
 use lfvm_bytecode_format::domain::{self, Function, Number, Operator, Sort, Value};
 
-use crate::lf::{Builtin, GREATER, Head, Store, Term};
+use crate::lf::{Builtin, GREATER, Head, Memo, Store, Term};
 
 /// A value as a literal. The machine's numbers have no sort, so `expected` tells it if that is known.
 pub(super) fn literal(store: &mut Store<'_>, value: &Value, expected: Term) -> Option<Term> {
@@ -55,5 +55,25 @@ fn inequality(store: &mut Store<'_>, relation: Operator, left: Term, right: Term
     Some(match store.value(right) == Some(nothing) {
         true => proof,
         false => store.builtin(Builtin::Monotony(relation), &[difference, zero, right, proof]),
+    })
+}
+
+/// A term with each operation in normal form, which substitution does not keep it in.
+pub(super) fn simplified(store: &mut Store<'_>, term: Term) -> Term {
+    match store.signature.domains() {
+        [] => term,
+        _ => simplify_in(store, term, false, &mut Memo::default()),
+    }
+}
+
+/// An operand is simplified with the operation around it.
+fn simplify_in(store: &mut Store<'_>, term: Term, is_operand: bool, memo: &mut Memo) -> Term {
+    memo.cached(term, is_operand.into(), |memo| {
+        let operator = store.operator(term);
+        let inside =
+            |store: &mut Store, part, _| simplify_in(store, part, operator.is_some(), memo);
+        let term = store.map_node(term, 0, inside, application);
+        let outermost = operator.filter(|_| !is_operand);
+        outermost.and_then(|it| domain::simplify(store, it.sort, term).ok()).unwrap_or(term)
     })
 }

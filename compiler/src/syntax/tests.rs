@@ -220,7 +220,6 @@ fn parsing_resumes_after_an_error() {
 
 #[test]
 fn an_unsupported_feature_ends_the_text() {
-    assert_eq!(declarations("%use x. ("), ["<%use> constraint domains (`%use`) are not supported"]);
     assert_eq!(declarations("%sig S = { a : b. }."), ["<%sig> modules (`%sig`) are not supported"]);
 }
 
