@@ -128,7 +128,8 @@ impl<'s> Conjunction<'s> {
         let mut solution =
             Solution { variables, bindings, constraints, undetermined, proof, formula };
         let sides = solution.constraints.iter_mut().flat_map(|(left, right)| [left, right]);
-        for term in solution.bindings.iter_mut().chain(&mut solution.proof).chain(sides) {
+        let terms = solution.bindings.iter_mut().chain(&mut solution.proof).chain(sides);
+        for term in terms.chain([&mut solution.formula]) {
             *term = simplified(store, *term);
         }
         super::variables::name_after_goal(store, whole, &mut solution);
