@@ -3,6 +3,7 @@
 //! `LFVM_SEEDS=0..100000 cargo test --profile quick --test claims -- --nocapture` tries more of
 //! them. The run goes on past a false claim, and ends with the totals.
 
+mod arithmetic;
 mod development;
 mod generate;
 mod lf;

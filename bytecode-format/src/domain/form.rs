@@ -318,3 +318,20 @@ pub fn are_equal<H: Terms>(
     let mut normalizer = Normalizer::new(host, sort);
     Ok(normalizer.form(left)? == normalizer.form(right)?)
 }
+
+/// Whether a relation holds, if that does not depend on what the atoms stand for.
+pub fn holds<H: Terms>(
+    host: &mut H,
+    relation: Operator,
+    arguments: &[H::Term],
+) -> Result<Option<bool>, H::Error> {
+    let mut terms = Operands::from_slice(arguments);
+    if arguments.len() == 2 {
+        terms[0] = host.operation(Operator { function: Function::Subtract, ..relation }, arguments);
+        terms[1] = host.literal(relation.sort, &relation.sort.first());
+    }
+    let mut normalizer = Normalizer::new(host, relation.sort);
+    let values: Option<Operands<_>> =
+        terms.into_iter().map(|term| normalizer.value(term)).collect::<Result<_, _>>()?;
+    Ok(values.map(|values| relation.evaluate(&values) == Value::Boolean(true)))
+}

@@ -23,7 +23,7 @@ pub use dashu_int::{IBig as Integer, UBig as Natural};
 pub use dashu_ratio::RBig as Number;
 
 pub use self::equations::{Nature, Step, Unknowns, solve};
-pub use self::form::{Normalizer, Operands, Terms, View, are_equal, simplify};
+pub use self::form::{Normalizer, Operands, Terms, View, are_equal, holds, simplify};
 pub use self::inequality::{Inequality, Linear};
 pub use self::operator::{Function, Operator};
 pub use self::value::{BadLiteral, Sort, Value};

@@ -1,7 +1,7 @@
 //! What the kernel knows of the domains: when two operations are equal, and when a relation holds.
 //! It trusts their normal forms, and none of their solvers.
 
-use lfvm_bytecode_format::domain::{self, Function, Normalizer, Operator, Sort, Value, View};
+use lfvm_bytecode_format::domain::{self, Operator, Sort, Value, View};
 
 use super::{Checker, IllTyped, Verdict};
 use crate::lf::{Builtin, Term};
@@ -21,19 +21,8 @@ impl Checker<'_, '_> {
         relation: Operator,
         arguments: &[Term],
     ) -> Result<(), IllTyped> {
-        let mut terms = arguments.to_vec();
-        if let [left, right] = *arguments {
-            let subtract = Operator { function: Function::Subtract, ..relation };
-            let zero = self.store.literal(relation.sort, &relation.sort.first());
-            terms = vec![self.store.builtin(Builtin::Operator(subtract), &[left, right]), zero];
-        }
-        let mut normalizer = Normalizer::new(self, relation.sort);
-        let values: Option<Vec<_>> =
-            terms.into_iter().map(|term| normalizer.value(term)).collect::<Result<_, _>>()?;
-        let holds = match values {
-            Some(values) => relation.evaluate(&values) == Value::Boolean(true),
-            None => self.may_come_to_hold(arguments),
-        };
+        let holds = domain::holds(self, relation, arguments)?;
+        let holds = holds.unwrap_or_else(|| self.may_come_to_hold(arguments));
         if holds { Ok(()) } else { Err(IllTyped::new("a relation is taken to hold, and does not")) }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Checker, Snapshot, Theory};
 use crate::elaborate::{self, Outcome};
-use crate::lf::Signature;
+use crate::lf::{ConstId, Signature};
 use crate::source::{Diagnostic, Sources};
 use crate::syntax::Parser;
 use crate::syntax::ast::DeclarationKind;
@@ -50,9 +50,14 @@ fn check(text: &str) -> Result<(Signature, Theory), Diagnostic> {
         let declaration = parsed?;
         let outcome = elaborate::declaration(&mut signature, &declaration)
             .map_err(|mut errors| errors.remove(0))?;
+        let count = signature.constants().len() as u32;
         let mut checker = Checker::new(&mut signature, &mut theory, &sources);
-        if let Outcome::Constant(id) = outcome {
-            checker.constant(id)?;
+        match outcome {
+            Outcome::Constant(id) => checker.constant(id)?,
+            Outcome::Domain(first) => {
+                (first.0..count).try_for_each(|it| checker.constant(ConstId(it)))?
+            }
+            _ => {}
         }
         if let DeclarationKind::Meta(_) | DeclarationKind::Theorem(_) = declaration.kind {
             checker.directive(&declaration)?;

@@ -6,6 +6,8 @@
 
 mod clause;
 mod coverage;
+#[cfg(test)]
+mod domain_tests;
 mod excerpt;
 mod families;
 mod fault;
@@ -266,7 +268,23 @@ impl Directive<'_> {
         Ok(id)
     }
 
+    /// A family that the directive claims something of.
+    fn subject(&self, name: &Identifier<'_>) -> Checked<ConstId> {
+        let family = self.family(name)?;
+        self.check_not_builtin(family, name.span).map(|()| family)
+    }
+
+    fn check_not_builtin(&self, family: ConstId, span: Span) -> Checked {
+        if self.signature.builtin(family).is_none() {
+            return Ok(());
+        }
+        let (name, keyword) = (self.signature.name_of(family), self.keyword);
+        Err(Fault::new(format!("`{name}` belongs to a domain, so it can have no `{keyword}`"))
+            .with_note("a solver decides its goals, and a premise of it needs no declaration")
+            .at(span))
+    }
+
     fn families(&self, patterns: &[CallPattern<'_>]) -> Checked<Vec<ConstId>> {
-        patterns.iter().map(|pattern| self.family(&pattern.family)).collect()
+        patterns.iter().map(|pattern| self.subject(&pattern.family)).collect()
     }
 }

@@ -51,6 +51,23 @@ impl Unifier<'_> {
         }
     }
 
+    /// Whether a function that uses its arguments can be the same with them in another order.
+    pub(super) fn has_commutative_operators(&self) -> bool {
+        use domain::Sort::{Boolean, Integer, Rational};
+        let mut domains = self.store.signature.domains().iter();
+        domains.any(|it| matches!(it.0.sort(), Integer | Rational | Boolean))
+    }
+
+    /// An object of an atomic type that a domain declares, if it evidently has one.
+    pub(super) fn evident_object(&mut self, family: Builtin, indices: &[Term]) -> Option<Term> {
+        match family {
+            Builtin::Type(sort) => Some(self.store.literal(sort, &sort.first())),
+            Builtin::Operator(relation) => (domain::holds(self, relation, indices).ok()??)
+                .then(|| self.store.builtin(Builtin::Witness(relation), indices)),
+            _ => None,
+        }
+    }
+
     /// An operation is no pattern. It matches only what is equal to it once the rest has matched.
     fn match_operations(&mut self, sort: domain::Sort, sides: [Term; 2]) -> Result<(), Obstacle> {
         let [left, right] = sides;
@@ -105,11 +122,19 @@ impl domain::Unknowns for Unifier<'_> {
                 .pattern(unknown.1)
                 .map_or(Nature::Flexible, |_| Nature::Unknown { rank }));
         }
+        // Only so many definitions are unfolded for a view.
+        if self.store.defined_head(atom).is_some() {
+            return Ok(Nature::Flexible);
+        }
         // Two parameters may turn out to be the same.
         let atom = self.resolve(atom);
         let may_change = |&it: &u32| self.variables[it as usize].sort != Sort::Rigid;
         let is_open = self.store.free_variables([atom]).iter().any(may_change);
-        Ok(if is_open { Nature::Open } else { Nature::Closed })
+        // `f (x - x)` is within the reach of an unknown that may not mention `x`.
+        let is_operator = |it: &(Head, _)| self.store.signature.operator(it.0).is_some();
+        let may_lose_a_variable = self.store.loose(atom) > 0
+            && self.store.applications(atom, true).iter().any(is_operator);
+        Ok(if is_open || may_lose_a_variable { Nature::Open } else { Nature::Closed })
     }
 
     fn may_take(&mut self, unknown: Term, atom: Term) -> Result<bool, Obstacle> {

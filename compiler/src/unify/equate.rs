@@ -284,6 +284,11 @@ impl Unifier<'_> {
         }
         let mut indices = |spine| self.pattern(spine).and_then(|_| self.indices_in(spine));
         let kept: SmallVec<[bool; 8]> = match (indices(ours), indices(theirs), theirs, ours) {
+            // `[x] [y] x + y` solves `F x y = F y x`.
+            (Some(ours), Some(theirs), ..) if self.has_commutative_operators() => {
+                let stays = |(a, b)| theirs.contains(a) && ours.contains(b);
+                ours.iter().zip(&theirs).map(stays).collect()
+            }
             (Some(ours), Some(theirs), ..) => {
                 ours.iter().zip(&theirs).map(|(a, b)| a == b).collect()
             }

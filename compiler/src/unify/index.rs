@@ -3,7 +3,7 @@
 use lfvm_bytecode_format::Map;
 
 use super::Unifier;
-use crate::lf::{Arguments, ConstId, Head, Node, Store, Term};
+use crate::lf::{Arguments, Head, Node, Store, Term};
 
 /// How many constants of one entry are indexed, the shallowest first.
 const MOST_SYMBOLS: usize = 64;
@@ -11,14 +11,14 @@ const MOST_SYMBOLS: usize = 64;
 const GLANCE: u32 = 4;
 
 /// A *place* is an argument, or an argument of some constant at a place. Entries are numbered in
-/// the order inserted, and whatever in them is no declared constant may be anything.
+/// the order inserted, and whatever in them is no constructor or literal may be anything.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PathIndex {
     entries: Vec<Arguments>,
     /// By place, the entries that may have anything there.
     wildcards: Vec<Vec<u32>>,
     /// The entries with a constant at a place, and the place of its first argument.
-    branches: Map<(usize, ConstId), (Vec<u32>, usize)>,
+    branches: Map<(usize, Head), (Vec<u32>, usize)>,
 }
 
 impl PathIndex {
@@ -122,8 +122,14 @@ impl Unifier<'_> {
     }
 }
 
-/// The declared constant under the λs of a term, and its arguments.
-fn constructor<'t>(store: &'t Store<'_>, term: Term) -> Option<(ConstId, &'t [Term])> {
-    let Node::App(Head::Const(id), spine) = store.node(store.body(term)) else { return None };
-    store.signature.is_constructor(id).then(|| (id, store.spine(spine)))
+/// The constructor or the piece of a literal under the λs of a term, and its arguments.
+#[inline]
+fn constructor<'t>(store: &'t Store<'_>, term: Term) -> Option<(Head, &'t [Term])> {
+    let Node::App(head, spine) = store.node(store.body(term)) else { return None };
+    let stays = match head {
+        Head::Const(id) => store.signature.is_constructor(id),
+        Head::Literal(_) => true,
+        Head::Bound(_) | Head::Free(_) => false,
+    };
+    stays.then(|| (head, store.spine(spine)))
 }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::pattern::{Position, select};
 use super::{Assignments, Block, Sort, Unification, Unifier};
-use crate::lf::{Arguments, Binder, ConstId, Head, Node, Term};
+use crate::lf::{Arguments, Binder, Builtin, ConstId, Head, Node, Term};
 
 /// Which terms each family has.
 pub(crate) trait Grammar {
@@ -34,6 +34,8 @@ pub(crate) struct Locals {
 pub(crate) enum Refusal {
     /// Unification cannot tell whether this head is possible.
     Undecided(Head),
+    /// Its family is a domain's, whose objects no list of heads exhausts.
+    Builtin,
     Unwanted,
 }
 
@@ -102,13 +104,20 @@ impl Unifier<'_> {
     ) -> Result<Vec<Assignments>, Refusal> {
         let (family, classifier) = (self.family(variable), self.classifier(variable));
         let (family, classifier) = (family.ok_or(Refusal::Unwanted)?, self.resolve(classifier));
+        let builtin = self.store.signature.builtin(family);
+        if builtin.is_some() && !matches!(purpose, Purpose::Inhabit) {
+            return Err(Refusal::Builtin);
+        }
         let (locals, target) = self.locals(classifier);
         let subject = self.store.app(Head::Free(variable), &locals.terms);
         let target = self.store.unfold_head(target);
         let cases = Vec::new();
         let mut split =
             Split { unifier: self, grammar, purpose, family, locals, subject, target, cases };
-        split.by_constructors()?;
+        match builtin {
+            None | Some(Builtin::Certificate(_)) => split.by_constructors()?,
+            Some(builtin) => split.by_evidence(builtin),
+        }
         split.by_locals()?;
         match heads {
             Heads::World(world) => split.by_blocks(world)?,
@@ -140,6 +149,17 @@ impl<G: Grammar> Split<'_, '_, G> {
             }
         }
         Ok(())
+    }
+
+    /// The one clause of a domain's type or relation is its solver, which is no constructor.
+    fn by_evidence(&mut self, family: Builtin) {
+        let mark = self.unifier.mark();
+        let indices = Arguments::from_slice(self.unifier.store.indices(self.target));
+        let Some(object) = self.unifier.evident_object(family, &indices) else { return };
+        match self.unifier.unify(&[(self.subject, object)]) {
+            Unification::Solved => self.cases.push(self.unifier.suspend(mark)),
+            _ => self.unifier.undo(mark),
+        }
     }
 
     fn by_locals(&mut self) -> Result<(), Refusal> {

@@ -22,7 +22,8 @@ pub(in crate::meta) enum Knowledge {
 pub(in crate::meta) struct Occurrence<'r> {
     pub(in crate::meta) variable: Formula<'r>,
     /// Whether to match the term against a ground one determines it: it is applied to distinct
-    /// parameters that its value cannot mention, and is in no argument of another variable.
+    /// parameters that its value cannot mention, and is in no argument of another variable or of
+    /// an operator.
     pub(in crate::meta) is_strict: bool,
 }
 
@@ -127,6 +128,7 @@ pub(in crate::meta) fn occurrences<'r>(
                     }
                     is_rigid = false;
                 }
+                is_rigid &= store.signature.operator(head).is_none();
                 pending.extend(arguments.iter().rev().map(|&term| (term, locals, is_rigid)));
             }
         }

@@ -13,7 +13,7 @@ mod tests;
 pub(super) use self::knowledge::{Knowledge, Occurrence, Tracker, occurrences};
 pub(super) use self::schedule::{Step, schedule};
 use super::fault::Fault;
-use crate::lf::{Binder, ConstId, Head, Name, Node, Spine, Store, Term};
+use crate::lf::{Binder, Builtin, ConstId, Head, Name, Node, Spine, Store, Term};
 use crate::source::Span;
 
 /// The most formulas in one reading. Abbreviations can double their number with each line.
@@ -222,6 +222,12 @@ impl<'r> Formula<'r> {
             unreachable!("a type ends in a family, and only a whole block is no type")
         };
         Atom { family, arguments, context: self.inside() }
+    }
+
+    /// What the family of its atom means, if a domain declares it. Search solves a goal of such a
+    /// family by itself, and tries no rule for it.
+    pub(super) fn builtin(self, store: &Store<'_>) -> Option<Builtin> {
+        store.signature.builtin(self.atom(store).family)
     }
 
     /// The binders around its atom.

@@ -61,8 +61,17 @@ pub(super) fn inputs(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) ->
     }
     missing.report(
         |cases| format!("`{}` does not cover its inputs: {cases} missing", snapshot.name(family)),
-        |head| format!("- : {head}."),
+        |head| format!("{} : {head}.", clause_name(snapshot, family)),
     )
+}
+
+/// A name for a clause to paste in. The usual one would shadow subtraction.
+fn clause_name(snapshot: Snapshot<'_>, family: ConstId) -> String {
+    let signature = snapshot.signature;
+    match signature.builtins().iter().any(|it| signature.name_of(it.0) == "-") {
+        true => format!("{}/case", signature.name_of(family)),
+        false => "-".to_owned(),
+    }
 }
 
 /// A note for an author who may count on `%unique` to equate an input with an output.

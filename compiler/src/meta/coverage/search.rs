@@ -7,7 +7,7 @@ use super::contraction::{Contraction, Contractor};
 use super::patterns::Pattern;
 use super::skeleton::{Missing, Skeleton};
 use crate::hash::Set;
-use crate::lf::{Arguments, ConstId, Head, Term};
+use crate::lf::{Arguments, ConstId, Term};
 use crate::meta::families::Families;
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::theory::{Snapshot, World};
@@ -188,8 +188,8 @@ impl<'s, 't> Search<'s, 't> {
                 Ok(cases) => {
                     return self.cover_each(&cases, patterns);
                 }
-                Err(Refusal::Undecided(head)) => undecided = undecided.or(Some((variable, head))),
                 Err(Refusal::Unwanted) => {}
+                Err(refusal) => undecided = undecided.or(Some((variable, refusal))),
             }
             self.unifier.undo(mark);
         }
@@ -201,7 +201,7 @@ impl<'s, 't> Search<'s, 't> {
         &mut self,
         patterns: &Open<'_>,
         variables: &[u32],
-        undecided: Option<(u32, Head)>,
+        undecided: Option<(u32, Refusal)>,
     ) -> Checked {
         let (covered, missing, mark) = (self.covered, self.missing.count(), self.unifier.mark());
         if let Some(cases) = self.fewest_cases(variables) {

@@ -5,7 +5,7 @@ use crate::hash::{Map, Set};
 use crate::lf::{Head, Node, Store, Term, Variable};
 use crate::meta::fault::{Checked, Fault};
 use crate::print::{Options, Printer};
-use crate::unify::{Instance, Unifier};
+use crate::unify::{Instance, Refusal, Unifier};
 
 /// The search stops once it has found this many missing cases.
 const MOST_CASES: usize = 64;
@@ -98,8 +98,8 @@ impl Missing {
 /// The current goal, about to be printed.
 pub(super) struct Skeleton<'s> {
     pub(super) goal: &'s Goal<'s>,
-    /// A variable that could not be split, and the head that was in the way.
-    pub(super) undecided: Option<(u32, Head)>,
+    /// A variable that could not be split, and why.
+    pub(super) undecided: Option<(u32, Refusal)>,
 }
 
 impl Skeleton<'_> {
@@ -146,15 +146,14 @@ impl Skeleton<'_> {
                 instance.parameters().map(|it| format!("{{{}}}", typing(it))).collect();
             remarks.push(format!("in block `{name}`: {}", parameters.join(" ")));
         }
-        remarks.extend(self.undecided.map(|(variable, head)| {
-            let head = match head {
-                Head::Const(id) => format!("`{}`", snapshot.name(id)),
-                _ => "a parameter".to_owned(),
+        remarks.extend(self.undecided.map(|(variable, refusal)| {
+            let may_be = |head: &str| format!("unification cannot tell if it may be {head}");
+            let reason = match refusal {
+                Refusal::Undecided(Head::Const(id)) => may_be(&format!("`{}`", snapshot.name(id))),
+                Refusal::Builtin => "only a variable covers a type of a domain".to_owned(),
+                _ => may_be("a parameter"),
             };
-            format!(
-                "{} cannot be split: unification cannot tell if it may be {head}",
-                typing(variable)
-            )
+            format!("{} cannot be split: {reason}", typing(variable))
         }));
         Case { formula, remarks }
     }

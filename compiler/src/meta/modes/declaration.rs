@@ -53,7 +53,7 @@ impl Directive<'_> {
         arguments: &[(Mode, Identifier<'a>)],
         span: Span,
     ) -> Checked<(ConstId, Vec<Written<'a>>)> {
-        let family = self.family(name)?;
+        let family = self.subject(name)?;
         if self.signature.is_always_expanded(family) {
             let message = format!("`{}` is an abbreviation, which has no mode", name.text);
             return Err(Fault::new(message).at(name.span));
@@ -79,6 +79,7 @@ impl Directive<'_> {
             return Err(Fault::new("expected a type family and its arguments").at(head.span));
         };
         self.check_known(family, head.span)?;
+        self.check_not_builtin(family, head.span)?;
         let written = |&argument: &Term| match store.eta_head(argument) {
             Some(Head::Bound(index)) => {
                 let (mode, binder) = binders[binders.len() - 1 - index as usize];

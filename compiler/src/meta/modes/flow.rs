@@ -66,7 +66,7 @@ impl<'m> Moded<'m> {
         self.arguments.iter().copied().enumerate().filter(move |it| is_wanted(self.modes[it.0]))
     }
 
-    fn inputs(self) -> impl Iterator<Item = (usize, Term)> {
+    pub(super) fn inputs(self) -> impl Iterator<Item = (usize, Term)> {
         self.select(|mode| mode == Mode::Input)
     }
 
@@ -77,6 +77,9 @@ impl<'m> Moded<'m> {
 
 impl<'f> Flow<'f> {
     fn rule(&mut self, rule: Formula<'f>, demand: Demand) -> Checked {
+        if rule.builtin(self.store).is_some() {
+            return Ok(());
+        }
         self.rule_in_mode(self.in_newest_mode(rule, demand)?, demand)?;
         for Retained { modes, user } in self.retained(rule, demand) {
             self.rule_in_mode(Moded::new(self.store, rule, modes), Demand::AnyMode).map_err(
@@ -99,7 +102,13 @@ impl<'f> Flow<'f> {
             return Err(too_large(&self.snapshot.owner(head.formula)));
         }
         let (mark, context) = (self.tracker.mark(), head.formula.inside());
+        if demand == Demand::Search {
+            self.require_clear_of_operations(head, |mode| mode == Mode::Input)?;
+        }
         head.inputs().for_each(|(_, input)| self.tracker.learn(input, context, Knowledge::Unique));
+        if demand == Demand::Search {
+            self.require_clear_of_operations(head, |mode| mode != Mode::Input)?;
+        }
         for premise in head.formula.premises() {
             // An assumption may be tried for the goals of families that were checked without it.
             let is_assumed = demand == Demand::Search && head.formula.part() == Part::Assumption;
@@ -138,8 +147,12 @@ impl<'f> Flow<'f> {
     }
 
     fn call(&mut self, premise: Formula<'f>, demand: Demand) -> Checked {
-        let newest = self.in_newest_mode(premise, demand)?;
+        let newest = match premise.builtin(self.store) {
+            Some(family) => self.in_solver_mode(premise, family, demand)?,
+            None => self.in_newest_mode(premise, demand)?,
+        };
         if demand == Demand::Search {
+            self.require_clear_of_operations(newest, |mode| mode != Mode::Input)?;
             self.require_patterns(newest)?;
             self.require_unshared(newest)?;
         }

@@ -1,6 +1,7 @@
 //! Modes: ground inputs give ground outputs.
 
 mod declaration;
+mod domains;
 mod flow;
 mod freeness;
 mod patterns;

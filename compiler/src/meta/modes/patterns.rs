@@ -66,7 +66,7 @@ impl<'f> Flow<'f> {
         })
     }
 
-    fn reject(
+    pub(super) fn reject(
         &self,
         cause: Cause,
         atom: Moded<'f>,

@@ -17,6 +17,8 @@ pub(super) enum Cause {
     Bound,
     NoPattern,
     Shared,
+    /// An operation that waits could keep it from its value.
+    Entangled,
 }
 
 /// The variable, in the argument of `atom` at `position`, is not as the mode needs it.
@@ -47,10 +49,17 @@ impl Violation<'_> {
         let extent = Extent::variable(self.variable, Some((family, self.position)));
         let ((defect, reason), family) = (self.cause.wording(mode), snapshot.name(family));
         let text = snapshot.atom_text(formula, self.position < implicit);
-        Fault::new(format!("mode error: `{variable}` {defect} in {role} of `{family}`"))
-            .with_note(format!("in {argument} of {}: {text}", snapshot.describe(formula)))
-            .with_note(reason)
-            .in_formula(formula, extent)
+        let fault =
+            Fault::new(format!("mode error: `{variable}` {defect} in {role} of `{family}`"))
+                .with_note(format!("in {argument} of {}: {text}", snapshot.describe(formula)))
+                .with_note(reason)
+                .in_formula(formula, extent);
+        match self.cause {
+            Cause::Constrained if !snapshot.signature.domains().is_empty() => {
+                fault.with_note("an operation, such as `X + 1`, determines none of its operands")
+            }
+            _ => fault,
+        }
     }
 }
 
@@ -86,6 +95,11 @@ impl Cause {
                 "may be shared",
                 "a rule that this may reach has a function outside a pattern in its head, which \
                  could keep the variable from becoming ground: use a new variable in each place",
+            ),
+            Self::Entangled => (
+                "may wait for an operation",
+                "it is inside a term of a domain's type, or lacks a parameter that can occur in \
+                 one, so search may go on before it is ground",
             ),
             Self::Bound => (
                 "is not free",

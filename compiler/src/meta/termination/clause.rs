@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::entail::{Comparison, Size};
 use super::subterm::{Comparer, Quantifier};
-use crate::lf::{Moment, Term};
+use crate::lf::{Builtin, Moment, Term};
 use crate::meta::clause::{Atom, Formula, Part};
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::locate::Extent;
@@ -104,7 +104,9 @@ impl<'t> Walk<'t> {
         for premise in rule.premises() {
             self.scope.truncate(premise.level());
             for binder in premise.binders() {
-                if binder.part() == Part::Assumption {
+                if binder.part() == Part::Assumption
+                    && binder.builtin(&self.comparer.store).is_none()
+                {
                     deeper(|| self.rule(binder, false))?;
                 }
                 self.bind(binder);
@@ -156,7 +158,17 @@ impl<'t> Walk<'t> {
         let Snapshot { theory, moment: now, .. } = self.snapshot;
         let [callee, caller] = [call, head].map(|atom| self.snapshot.name(atom.family));
         // An assumption's own premises are checked for totality with the block that admits it.
-        if is_claimed && self.claim == Claim::Total && !self.snapshot.is_total(call.family) {
+        let must_be_total = is_claimed && self.claim == Claim::Total;
+        match self.snapshot.signature.builtin(call.family) {
+            Some(Builtin::Operator(_) | Builtin::Certificate(_)) if must_be_total => {
+                return Err(Fault::new(format!("`{callee}` is not total"))
+                    .with_note("a relation of a domain may fail, so no `%total` can rest on one"));
+            }
+            // A solver calls nothing. Whether it ends is checked with the modes.
+            Some(_) => return Ok(()),
+            None => {}
+        }
+        if must_be_total && !self.snapshot.is_total(call.family) {
             return Err(Fault::new(format!("`{callee}` is not known to be total")).with_note(format!(
                 "give it a `%total` before that of `{caller}`, or the same one if they call each other"
             )));

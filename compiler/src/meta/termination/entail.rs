@@ -224,7 +224,9 @@ impl Comparer<'_> {
 
     fn rigid(&self, term: Term) -> Option<(Head, &[Term])> {
         match self.store.node(term) {
-            Node::App(head, spine) if self.is_rigid(head) => Some((head, self.store.spine(spine))),
+            Node::App(head, spine) if self.is_rigid(head) && !self.is_value(term) => {
+                Some((head, self.store.spine(spine)))
+            }
             _ => None,
         }
     }

@@ -25,7 +25,7 @@ pub(super) struct Place {
 
 impl Directive<'_> {
     pub(in crate::meta) fn called_family(&self, pattern: &CallPattern<'_>) -> Checked<ConstId> {
-        let (family, name) = (self.family(&pattern.family)?, pattern.family.text);
+        let (family, name) = (self.subject(&pattern.family)?, pattern.family.text);
         if self.signature.constant(family).definition.is_some() {
             let message =
                 format!("`{name}` is a definition, and a call pattern needs a declared family");

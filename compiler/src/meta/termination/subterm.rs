@@ -6,12 +6,13 @@
 //!
 //! The order is well founded. Going down it, a term's family never rises in subordination; while
 //! the family stays in one class of mutually subordinate ones, `<=` adds no symbol of that class
-//! and `<` removes one.
+//! and `<` removes one. A term of a domain's type counts as one symbol, whatever is in it, so equal
+//! terms have the same size.
 
 use std::collections::VecDeque;
 
 use crate::hash::{Map, Set};
-use crate::lf::{Binder, ConstId, Head, Node, Store, Term};
+use crate::lf::{Binder, Builtin, ConstId, Head, Node, Store, Term};
 use crate::meta::theory::Snapshot;
 use crate::stack::deeper;
 
@@ -111,6 +112,17 @@ impl<'t> Comparer<'t> {
         }
     }
 
+    /// Whether the term is of a domain's type, and so has no subterms.
+    pub(super) fn is_value(&self, term: Term) -> bool {
+        self.is_value_under(term, &[])
+    }
+
+    fn is_value_under(&self, term: Term, holes: &[Hole]) -> bool {
+        let signature = self.store.signature;
+        !signature.domains().is_empty()
+            && self.family(term, holes).is_some_and(|it| signature.sort_of(it).is_some())
+    }
+
     pub(super) fn are_equal(&mut self, left: Term, right: Term) -> bool {
         self.matches(left, right, 0, &mut [], None)
     }
@@ -160,7 +172,7 @@ impl<'t> Comparer<'t> {
             Head::Free(index) => self.variables[index as usize].0.domain,
             Head::Bound(index) => return holes.iter().rev().nth(index as usize)?.family,
             Head::Literal(piece) => {
-                return self.store.signature.constant_for(crate::lf::Builtin::Type(piece.sort));
+                return self.store.signature.constant_for(Builtin::Type(piece.sort));
             }
         })
     }
@@ -190,6 +202,9 @@ impl<'t> Comparer<'t> {
     /// Searches the arguments of a rigid term. A definition is strict, so its body has them too.
     fn is_inside(&mut self, search: &mut Search, term: Term) -> bool {
         let Node::App(head, spine) = self.store.node(term) else { return false };
+        if self.is_value_under(term, &search.holes) {
+            return false;
+        }
         if self.store.defined_head(term).is_some() {
             search.folded.push_back((term, search.holes.clone()));
         }

@@ -53,7 +53,8 @@ impl Block {
     }
 }
 
-/// The newest declared constant of an atom that is under no definition and no `some` variable.
+/// The newest declared constant of an atom that is under no definition, operator or `some`
+/// variable.
 fn newest_rigid(store: &Store<'_>, atom: Term, depth: u32, some: u32) -> Option<ConstId> {
     /// Any constant serves as a key, so a large term need not be read whole.
     const MOST_STEPS: usize = 256;
@@ -63,6 +64,7 @@ fn newest_rigid(store: &Store<'_>, atom: Term, depth: u32, some: u32) -> Option<
         match store.node(term) {
             Node::Lam(_, body) => pending.push((body, depth + 1)),
             Node::App(Head::Bound(index), _) if index >= depth - some => {}
+            Node::App(..) if store.operator(term).is_some() => {}
             Node::App(head, spine) if store.defined_head(term).is_none() => {
                 if let Head::Const(id) = head {
                     newest = newest.max(Some(id));

@@ -1,7 +1,7 @@
 //! A rule that matches a call must yield a derivation: each premise has a result that fits, and
 //! each variable gets a value.
 
-use crate::lf::{Binder, ConstId, Store};
+use crate::lf::{Binder, Builtin, ConstId, Store};
 use crate::meta::clause::{Formula, Step, schedule};
 use crate::meta::coverage::Premises;
 use crate::meta::fault::{Checked, Fault};
@@ -59,6 +59,8 @@ fn check_rule<'t>(
                 check_inhabited(snapshot, rule, variables, inhabitants)?;
                 if matches!(step, Step::Choose(_)) { &variables[..] } else { &[] }
             }
+            // A domain's type is inhabited.
+            Step::Call(premise) if matches!(premise.builtin(&store), Some(Builtin::Type(_))) => &[],
             &Step::Call(premise) => {
                 let callee = premise.atom(&store).family;
                 let (Some(modes), Some(premises)) = (snapshot.modes(callee), &mut premises) else {

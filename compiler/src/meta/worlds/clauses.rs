@@ -41,10 +41,11 @@ impl<'w> Walk<'w> {
         self.snapshot.signature.declared_family(formula.atom(&self.store).family)
     }
 
-    /// Checks that the premise may run in any context of the caller's world, if it has one.
+    /// Checks that the premise may run in any context of the caller's world, if it has one. A
+    /// solver runs in any context.
     fn check_inclusion(&mut self, caller: ConstId, premise: Formula<'_>) -> Checked {
         let (callee, worlds) = (self.family(premise), &self.snapshot.theory.worlds);
-        if !self.included.insert((caller, callee)) {
+        if premise.builtin(&self.store).is_some() || !self.included.insert((caller, callee)) {
             return Ok(());
         }
         let Some((moment, outer)) = worlds.dated(caller, self.snapshot.moment).next() else {

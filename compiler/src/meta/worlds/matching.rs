@@ -3,6 +3,8 @@
 //! The values of its `some` variables may mention only what is bound before the instance starts.
 //! So those binders are rigid variables, and the later ones stay loose indices.
 
+use std::ops::Range;
+
 use crate::lf::{Arguments, Binder, Head, Term};
 use crate::meta::families::Families;
 use crate::meta::theory::{Block, Snapshot};
@@ -58,6 +60,7 @@ impl<'t> Matcher<'t> {
         let some = self.unifier.count()..self.unifier.count() + block.some;
         let fits = self.match_parameters(block, extension, &mut next).is_some()
             && self.unifier.constraints().is_empty()
+            && self.values_are_known(some.clone())
             && !self.unifier.is_exhausted();
         let instance = fits.then(|| Instance {
             end: next,
@@ -68,6 +71,19 @@ impl<'t> Matcher<'t> {
         let passed = extension.base + start..extension.base + next;
         self.levels[passed.clone()].copy_from_slice(&self.rigid[passed]);
         instance
+    }
+
+    /// To solve `X + Y = 5` gives one variable a value in terms of the other, which is no value.
+    fn values_are_known(&mut self, mut some: Range<u32>) -> bool {
+        let unifier = &mut self.unifier;
+        if unifier.store.signature.domains().is_empty() {
+            return true;
+        }
+        some.all(|variable| {
+            let term = unifier.head(variable);
+            let mentioned = unifier.list(&[term], false).variables;
+            mentioned.into_iter().all(|it| it == variable || !unifier.is_flexible(it))
+        })
     }
 
     /// Matches each parameter against the next assumption that fits, and moves `next` past those.

@@ -158,7 +158,7 @@ impl Directive<'_> {
 
     /// The family of a pattern, which must be declared and not frozen.
     fn open_family(&self, pattern: &CallPattern<'_>) -> Checked<ConstId> {
-        let family = self.family(&pattern.family)?;
+        let family = self.subject(&pattern.family)?;
         self.check_arity(family, pattern.arguments.len(), pattern.span)?;
         let name = pattern.family.text;
         let refusal = |what| format!("`{name}` is {what}, so its worlds cannot be declared");
