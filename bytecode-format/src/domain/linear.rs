@@ -42,21 +42,29 @@ impl<H: Unknowns> Solver<'_, H> {
                     self.term(pivot),
                     self.normalizer.sum(&rest.scaled(&inverse)),
                 ));
-            } else if pivots.len() > 1 && pivot == pivots[0].0 {
+            } else if pivot == pivots[0].0 && self.open_terms(&polynomial).count() == pivots.len() {
                 return Ok(self.reduce(&polynomial, &pivots));
             }
         }
         self.conclude(&polynomial)
     }
 
+    fn is_closed(&self, monomial: &[Atom]) -> bool {
+        monomial.iter().all(|&atom| self.nature(atom) == Nature::Closed)
+    }
+
+    /// The monomials that may change.
+    fn open_terms<'p>(
+        &self,
+        polynomial: &'p Polynomial,
+    ) -> impl Iterator<Item = (&'p [Atom], &'p Number)> + Clone {
+        polynomial.terms().filter(|it| !self.is_closed(it.0))
+    }
+
     /// Whether the monomials that may change can cancel those that cannot.
     fn may_vanish(&self, polynomial: &Polynomial, is_integral: bool) -> bool {
-        let is_closed =
-            |monomial: &[Atom]| monomial.iter().all(|&it| self.nature(it) == Nature::Closed);
-        let (mut closed, open) = (
-            polynomial.terms().filter(|it| is_closed(it.0)),
-            polynomial.terms().filter(|it| !is_closed(it.0)),
-        );
+        let mut closed = polynomial.terms().filter(|it| self.is_closed(it.0));
+        let open = self.open_terms(polynomial);
         let is_rigid = |monomial: &[Atom]| monomial.iter().all(|&it| self.nature(it).is_rigid());
         if open.clone().next().is_none() {
             return false;
@@ -70,7 +78,8 @@ impl<H: Unknowns> Solver<'_, H> {
     }
 
     /// In `a X + b Y + .. = 0`, where `a` is the least, `X` becomes `T - (b div a) Y - ..`. That
-    /// leaves `a T + (b mod a) Y + .. = 0`, which has smaller coefficients or fewer unknowns.
+    /// leaves `a T + (b mod a) Y + .. = 0`, which has smaller coefficients or fewer unknowns. It must
+    /// end in an elimination, so the equation is linear: two others could reduce each other for ever.
     fn reduce(&mut self, polynomial: &Polynomial, pivots: &[(Atom, &Number)]) -> Step<H::Term> {
         let ((pivot, least), sort) = (pivots[0], self.normalizer.sort);
         let unknown = self.term(pivot);
