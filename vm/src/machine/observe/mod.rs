@@ -152,6 +152,8 @@ impl Hooks for Observed<'_> {
             | Get2KnownFirst { .. }
             | Get2KnownSecond { .. } => counts.unifications += 1,
             Get2Known { .. } => counts.unifications += 2,
+            // Every domain has a second value, for which this is about to leave a choice point.
+            Enumerate { .. } => machine.goals.owners.extend(machine.goals.current),
             Call { .. } | Execute { .. } | Proceed => {
                 machine.goals.site = place.address();
                 if std::mem::take(&mut machine.goals.is_matching_head) {
