@@ -51,7 +51,7 @@ impl Notation {
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for (&label, end) in labels.iter().zip(ends) {
             let Some(value) = bindings.get(words[label - 1]).or(proof) else { return false };
-            ours.extend(parse(value.as_str().unwrap(), None));
+            ours.extend(parse(&with_elpi_literals(value.as_str().unwrap()), None));
             theirs.extend(parse(&words[label + 1..end].join(" "), Some(self)));
         }
         labels.len() == bindings.len() + proof.iter().count() && flat(&ours) == flat(&theirs)
@@ -66,6 +66,12 @@ impl Notation {
             items.swap(0, 1);
         }
     }
+}
+
+/// Elpi prints a string without its quotes, and a negative number with `-`.
+fn with_elpi_literals(text: &str) -> String {
+    let respell = |text: String, digit| text.replace(&format!("~{digit}"), &format!("-{digit}"));
+    (1..=9).fold(text.replace('"', ""), respell)
 }
 
 /// Reads λProlog if there is a notation, and LF if not.

@@ -118,3 +118,39 @@ fn a_typing_goal_enumerates_a_variable_that_twelf_leaves_open() {
     assert_eq!(disagreements(file, OPTIMIZED), ["some ([x:i] a)"]);
     assert_agrees(file, &[NO_TYPING_GOALS, NO_PROOFS]);
 }
+
+#[test]
+fn the_domains_agree() {
+    for name in ["arithmetic", "strings", "words"] {
+        assert_agrees(&format!("tests/elpi/{name}.elf"), &[OPTIMIZED, NO_TYPING_GOALS, NO_PROOFS]);
+    }
+}
+
+#[test]
+fn a_program_stops_where_its_answer_might_be_wrong() {
+    const UNKNOWN: &str = "an operation or a relation has unknown operands";
+    const PARAMETER: &str = "an operand is a parameter or a constant";
+    let library = "%use inequality/integers. eq : integer -> integer -> type. refl : eq X X.
+        never : type. - : never <- X >= 5 <- 3 >= X.
+        pick : integer -> type. - : pick X <- X >= 5 <- 3 >= X. - : pick 1. %deterministic pick.
+        one : type. - : one <- pick X <- eq X 1.";
+    let folder = tempfile::tempdir().unwrap();
+    let [source, program] = ["a.elf", "a.elpi"].map(|name| folder.path().join(name));
+    for (goal, reason) in [
+        ("never", UNKNOWN),
+        ("one", UNKNOWN),
+        ("eq (X + X) 3", UNKNOWN),
+        ("eq (4611686018427387903 + 1) X", "a sum overflows"),
+        ("eq (~4611686018427387903 + ~1) X", "a sum overflows"),
+        ("eq (4294967296 * ~4294967296) X", "a product overflows"),
+        ("{x} eq (x + 0) x", PARAMETER),
+        ("{x} eq (F x + 0) x", PARAMETER),
+    ] {
+        fs::write(&source, format!("{library} %query * * {goal}.")).unwrap();
+        fs::write(&program, lfvm(&["export", "--to", "lambda-prolog"], &source)).unwrap();
+        let output = Command::new("elpi").arg("-test").arg(&program).output().unwrap();
+        let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(!output.status.success() && !said.contains("Solution"), "{goal}: {said}");
+        assert!(said.contains(&format!("cannot follow lfvm: {reason}")), "{goal}: {said}");
+    }
+}

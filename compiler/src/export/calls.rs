@@ -5,7 +5,7 @@ use super::Translation;
 use super::formulas::Purpose;
 use super::roles::{Polarity, Reading, Role};
 use crate::hash::{Map, Set};
-use crate::lf::{self, ConstId, Store, Term};
+use crate::lf::{self, Builtin, ConstId, Store, Term};
 
 /// Families here are declared ones: a defined family counts as the one that it stands for.
 #[derive(Default)]
@@ -14,6 +14,8 @@ pub(super) struct Calls {
     typed: Set<ConstId>,
     /// The index of the first query that can reach each family.
     first_query: Map<ConstId, usize>,
+    /// The families that can reach a relation of a domain.
+    relating: Set<ConstId>,
 }
 
 impl Calls {
@@ -40,7 +42,16 @@ impl Calls {
                     && calls.first_query.insert(family, index).is_none()
             });
         }
+        let builtins = store.signature.builtins().iter();
+        let relations =
+            builtins.filter(|it| matches!(it.1, Builtin::Operator(it) if it.is_relation()));
+        let relations = relations.map(|it| it.0).collect();
+        graph.reversed().spread(relations, |family| calls.relating.insert(family));
         calls
+    }
+
+    pub(super) fn reaches_relation(&self, family: ConstId) -> bool {
+        self.relating.contains(&family)
     }
 
     pub(super) fn is_typed(&self, family: ConstId) -> bool {
@@ -69,7 +80,9 @@ impl Graph {
             }
             // As a type, a formula shows the most binders.
             let telescope = reading.telescope(store, formula, polarity, Purpose::Typing);
+            // A domain's family has no clauses.
             let caller = store.target_family(telescope.target);
+            let caller = caller.filter(|&it| store.signature.builtin(it).is_none());
             for (binder, role) in telescope.binders {
                 if role == Role::Variable {
                     continue;
@@ -83,6 +96,17 @@ impl Graph {
                 }
             }
         }
+    }
+
+    /// The graph that leads from each family to its callers.
+    fn reversed(self) -> Self {
+        let mut reversed = Self::default();
+        for (caller, callees) in self.callees {
+            for callee in callees {
+                reversed.callees.entry(callee).or_default().insert(caller);
+            }
+        }
+        reversed
     }
 
     /// Marks what the `pending` families reach. `mark` says whether a family is new to it.

@@ -1,10 +1,12 @@
 //! LF types as clauses and goals.
 
+use std::mem;
+
 use super::Translation;
 use super::program::Translator;
 use super::roles::{Polarity, Role, Telescope};
 use super::terms::{Binding, Local, Written};
-use crate::lf::{ConstId, Head, Node, Term};
+use crate::lf::{Arguments, Builtin, ConstId, Head, Node, Term};
 use crate::stack::deeper;
 
 /// What inhabits a type, to be applied to the type's binders.
@@ -30,8 +32,9 @@ impl Translator<'_> {
         let telescope =
             self.reading.telescope(&self.store, formula, Polarity::Clause, Purpose::Search);
         let locals = self.quantify(&telescope, Binding::Implicit);
+        let head = self.lift_atom(telescope.target, Purpose::Search, Binding::Implicit)?;
         self.draft.deferred = Some(Vec::new());
-        self.atom(telescope.target, Proof::Constant(id), &locals, Purpose::Search)?;
+        self.atom(head, Proof::Constant(id), &locals, Purpose::Search)?;
         let mut separators = [" :-\n  ", ",\n  "];
         if let Some(count) = guard {
             self.draft.write(&format!("{}lf_after {count}", separators[0]));
@@ -49,11 +52,14 @@ impl Translator<'_> {
 
     fn assumption(&mut self, formula: Term, proof: Local, purpose: Purpose) -> Written {
         let telescope = self.reading.telescope(&self.store, formula, Polarity::Clause, purpose);
-        let (open, close) = if telescope.binders.is_empty() { ("", "") } else { ("(", ")") };
+        let is_bare = telescope.binders.is_empty() && !self.has_domains();
+        let (open, close) = if is_bare { ("", "") } else { ("(", ")") };
         self.draft.write(open);
         let locals = self.quantify(&telescope, Binding::Explicit);
+        let head = self.lift_atom(telescope.target, purpose, Binding::Explicit)?;
+        self.quantify_results("pi");
         self.draft.write(open);
-        self.atom(telescope.target, Proof::Local(proof), &locals, purpose)?;
+        self.atom(head, Proof::Local(proof), &locals, purpose)?;
         self.body(&telescope, &locals, [" :- ", ", "])?;
         self.draft.write(close);
         self.draft.write(close);
@@ -82,11 +88,13 @@ impl Translator<'_> {
         }
     }
 
-    /// The premises in Twelf's order, then the typing goals, whose variables the premises may have
-    /// bound. Takes the clause's binders out of scope.
+    /// The head's operations, the premises in Twelf's order, and then the typing goals, whose
+    /// variables the premises may have bound. Takes the clause's binders out of scope.
     fn body(&mut self, telescope: &Telescope, locals: &[Local], separators: [&str; 2]) -> Written {
         let outer = self.draft.scope.len() - locals.len();
-        let mut separator = separators[0];
+        let evaluations = mem::take(&mut self.draft.evaluations);
+        self.start_evaluations(&evaluations, separators)?;
+        let mut separator = separators[evaluations.len().min(1)];
         for (wanted, purpose) in [(Role::Premise, Purpose::Search), (Role::Typed, Purpose::Typing)]
         {
             self.draft.scope.truncate(outer);
@@ -94,12 +102,14 @@ impl Translator<'_> {
             for (&(binder, role), &local) in telescope.binders.iter().zip(locals).rev() {
                 self.draft.scope.pop();
                 if role == wanted {
-                    self.draft.write(separator);
-                    separator = separators[1];
+                    self.draft.write(mem::replace(&mut separator, separators[1]));
                     deeper(|| self.goal(binder.domain, local, purpose))?;
                 }
             }
         }
+        self.draft.scope.extend(locals);
+        self.finish_evaluations(&evaluations, separator)?;
+        self.draft.scope.truncate(outer);
         Ok(())
     }
 
@@ -114,7 +124,8 @@ impl Translator<'_> {
             let local = self.bind(binder, if is_premise { "u" } else { "x" }, Binding::Fixed);
             self.pi(local, role);
             let family = self.store.target_family(binder.domain);
-            if is_premise || family.is_some_and(|it| self.calls.is_typed(it)) {
+            let is_wanted = is_premise || family.is_some_and(|it| self.calls.is_typed(it));
+            if is_wanted && !self.is_ignored(binder.domain) {
                 let purpose = if is_premise { Purpose::Search } else { Purpose::Typing };
                 deeper(|| self.assumption(binder.domain, local, purpose))?;
                 self.draft.write(" => ");
@@ -122,12 +133,16 @@ impl Translator<'_> {
             self.draft.scope.push(local);
             locals.push(local);
         }
-        let commitment = self.commitment(telescope.target).filter(|_| purpose == Purpose::Search);
-        if let Some(count) = commitment {
-            self.draft.write(&format!("lf_once {count} ("));
-        }
-        self.atom(telescope.target, Proof::Local(proof), &locals, purpose)?;
-        self.draft.write(if commitment.is_some() { ")" } else { "" });
+        let atom = self.lift_atom(telescope.target, purpose, Binding::Explicit)?;
+        self.with_evaluations(|this| {
+            let Some(count) = this.commitment(atom).filter(|_| purpose == Purpose::Search) else {
+                return this.atom(atom, Proof::Local(proof), &locals, purpose);
+            };
+            this.draft.write(&format!("lf_once {count} ("));
+            this.atom(atom, Proof::Local(proof), &locals, purpose)?;
+            this.draft.write(if this.has_domains() { ", lf_settled)" } else { ")" });
+            Ok(())
+        })?;
         self.draft.scope.truncate(outer);
         self.draft.write(close);
         Ok(())
@@ -147,15 +162,29 @@ impl Translator<'_> {
             self.proof(proof, locals)?;
             return self.argument(target);
         }
-        // To search, a defined family is a predicate of its own. As a type, it is its definition.
-        let target = match purpose {
-            Purpose::Search => target,
-            Purpose::Typing => self.store.unfold_head(target),
-        };
-        let (family, arguments) = self.store.atom(target);
-        self.head(Head::Const(family));
+        let (family, arguments) = self.predication(target, purpose);
+        let builtin = self.store.signature.builtin(family);
+        match builtin {
+            Some(builtin) => self.draft.write(self.solver(family, builtin)?),
+            None => self.head(Head::Const(family)),
+        }
         arguments.into_iter().try_for_each(|term| self.argument(term))?;
-        if self.has_proofs() { self.proof(proof, locals) } else { Ok(()) }
+        match builtin {
+            Some(Builtin::Type(_)) | None if self.has_proofs() => self.proof(proof, locals)?,
+            Some(Builtin::Type(_)) => self.draft.write(" _"),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The predicate of an atomic type, and its arguments. To search, a defined family is a
+    /// predicate of its own. As a type, it is its definition.
+    pub(super) fn predication(&mut self, atom: Term, purpose: Purpose) -> (ConstId, Arguments) {
+        let atom = match purpose {
+            Purpose::Search => atom,
+            Purpose::Typing => self.store.unfold_head(atom),
+        };
+        self.store.atom(atom)
     }
 
     fn proof(&mut self, proof: Proof, locals: &[Local]) -> Written {
@@ -167,7 +196,9 @@ impl Translator<'_> {
                 Node::Lam(_, body) => body,
                 _ => value,
             };
-            return self.argument(locals.iter().fold(definition.value, inside));
+            let value =
+                self.lift(locals.iter().fold(definition.value, inside), Binding::Implicit)?;
+            return self.argument(value);
         }
         let (open, close) = if locals.is_empty() { (" ", "") } else { (" (", ")") };
         self.draft.write(open);

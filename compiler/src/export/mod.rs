@@ -2,8 +2,11 @@
 //! Dependently Typed Logic Programming* (2010). `docs/export.md` describes the output.
 
 mod calls;
+mod dialect;
+mod domains;
 mod formulas;
 mod naming;
+mod operations;
 mod program;
 mod queries;
 mod roles;
@@ -11,6 +14,7 @@ mod terms;
 
 use crate::lf::Signature;
 use crate::source::{Diagnostic, Sources};
+use dialect::Dialect;
 pub use naming::is_module_name;
 use program::Translator;
 
@@ -35,18 +39,15 @@ pub struct Module {
     pub clauses: String,
 }
 
-const QUERIES: &str = include_str!("support/queries.lp");
-const ELPI: &str = include_str!("support/elpi.lp");
-const TEYJUS: &str = include_str!("support/teyjus.lp");
-
 /// One file for Elpi.
 pub fn elpi(
     signature: &Signature,
     sources: &Sources,
     translation: Translation,
 ) -> Result<String, Diagnostic> {
-    let (declarations, clauses) = Translator::new(signature, translation).program(sources)?;
-    Ok(format!("{declarations}\n{QUERIES}\n{ELPI}{clauses}"))
+    let translator = Translator::new(signature, translation, Dialect::Elpi);
+    let (declarations, clauses) = translator.program(sources)?;
+    Ok(format!("{declarations}\n{clauses}"))
 }
 
 /// A module for Teyjus, whose name must satisfy [`is_module_name`].
@@ -56,9 +57,10 @@ pub fn teyjus(
     translation: Translation,
     name: &str,
 ) -> Result<Module, Diagnostic> {
-    let (declarations, clauses) = Translator::new(signature, translation).program(sources)?;
+    let translator = Translator::new(signature, translation, Dialect::Teyjus);
+    let (declarations, clauses) = translator.program(sources)?;
     Ok(Module {
         signature: format!("sig {name}.\n\n{declarations}"),
-        clauses: format!("module {name}.\n\n{QUERIES}\n{TEYJUS}{clauses}"),
+        clauses: format!("module {name}.\n\n{clauses}"),
     })
 }

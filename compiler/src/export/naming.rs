@@ -1,5 +1,6 @@
 //! Identifiers that both Elpi and Teyjus accept and neither has a use for.
 
+use super::domains::native_type;
 use crate::hash::{Map, Set};
 use crate::lf::{ConstId, Signature};
 
@@ -74,7 +75,10 @@ impl Constants {
             (lower_case(name) != name, signature.lookup(name) != Some(id))
         });
         for id in ids {
-            names[id.0 as usize] = pool.fresh(lower_case(signature.name_of(id)), None);
+            names[id.0 as usize] = match signature.builtin(id).and_then(native_type) {
+                Some(native) => native.into(),
+                None => pool.fresh(lower_case(signature.name_of(id)), None),
+            };
         }
         Self { names, pool }
     }

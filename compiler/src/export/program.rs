@@ -4,9 +4,10 @@ use std::mem;
 
 use super::Translation;
 use super::calls::Calls;
+use super::dialect::Dialect;
 use super::naming::Constants;
 use super::roles::Reading;
-use super::terms::{Draft, Written};
+use super::terms::{Draft, Refusal, Written};
 use crate::lf::{ConstId, Moment, Node, Role, Signature, Store, Term};
 use crate::source::{Diagnostic, Sources, Span, visible};
 use crate::stack::deeper;
@@ -22,41 +23,61 @@ pub(super) struct Translator<'s> {
     pub(super) constants: Constants,
     pub(super) calls: Calls,
     pub(super) draft: Draft,
+    pub(super) dialect: Dialect,
+    /// Whether the declaration being written is a query, or a clause that only the searches of
+    /// queries can reach, and no typing goal.
+    pub(super) is_searched: bool,
+    /// Whether an operation that cannot wait is tried again after the goals that use its result. A
+    /// cut among those could commit to a branch that the operation rules out.
+    pub(super) retries_operations: bool,
 }
 
 impl<'s> Translator<'s> {
-    pub(super) fn new(signature: &'s Signature, translation: Translation) -> Self {
+    pub(super) fn new(
+        signature: &'s Signature,
+        translation: Translation,
+        dialect: Dialect,
+    ) -> Self {
         let store = Store::new(signature);
+        let mut ids = (0..signature.constants().len() as u32).map(ConstId);
         Self {
             reading: Reading { translation, is_query: false },
             constants: Constants::new(signature),
             calls: Calls::new(&store, translation),
             draft: Draft::default(),
             store,
+            dialect,
+            is_searched: false,
+            retries_operations: dialect == Dialect::Teyjus
+                && ids.all(|id| signature.deterministic.of(id).is_empty()),
         }
     }
 
     /// The declarations of kinds and types, and the clauses.
     pub(super) fn program(mut self, sources: &Sources) -> Result<(String, String), Diagnostic> {
         let signature = self.store.signature;
-        let (mut declarations, mut clauses) = (String::new(), String::new());
+        self.check_domains()?;
+        let (mut declarations, mut clauses) = (String::new(), self.dialect.support(signature));
         if self.reading.translation == Translation::Simplified {
             declarations += SIMPLIFIED_TYPES;
         }
         let mut last_family = None;
         for (id, constant) in (0..).map(ConstId).zip(signature.constants()) {
             declarations += &self.text(constant.span, |this| this.declaration(id))?;
-            if constant.role == Role::Clause {
+            if constant.role == Role::Clause && !self.is_ignored(constant.classifier) {
                 let family = self.store.target_family(constant.classifier);
                 if mem::replace(&mut last_family, family) != family {
                     clauses.push('\n');
                 }
                 let count = self.queries_before(constant.moment);
                 let is_late = family.is_some_and(|it| self.calls.is_queried(it, count));
+                self.is_searched = family.is_some_and(|it| {
+                    self.calls.is_queried(it, usize::MAX) && !self.calls.is_typed(it)
+                });
                 clauses += &self.text(constant.span, |it| it.rule(id, is_late.then_some(count)))?;
             }
         }
-        self.reading.is_query = true;
+        (self.reading.is_query, self.is_searched) = (true, true);
         declarations += "\ntype main o.\n";
         for (number, query) in (1..).zip(&signature.queries) {
             declarations += &self.text(query.span, |it| it.query_declaration(number, query))?;
@@ -71,7 +92,7 @@ impl<'s> Translator<'s> {
         span: Span,
         write: impl FnOnce(&mut Self) -> Written,
     ) -> Result<String, Diagnostic> {
-        write(self).map_err(|cause| Diagnostic::error(span, cause.to_string()))?;
+        write(self).map_err(|Refusal(message)| Diagnostic::error(span, message))?;
         Ok(mem::take(&mut self.draft).finish())
     }
 
@@ -86,6 +107,10 @@ impl<'s> Translator<'s> {
     /// Definitions are unfolded and need none, but for a family that is a predicate of its own.
     fn declaration(&mut self, id: ConstId) -> Written {
         let signature = self.store.signature;
+        if let Some(builtin) = signature.builtin(id) {
+            self.builtin_declaration(id, builtin);
+            return Ok(());
+        }
         let (constant, name) = (signature.constant(id), self.constants.name(id).to_owned());
         let is_predicate =
             signature.is_predicate(id) && self.reading.translation != Translation::Simplified;

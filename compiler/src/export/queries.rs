@@ -39,6 +39,11 @@ impl Translator<'_> {
                            without proof terms";
             return Err(Diagnostic::error(query.span, message));
         }
+        if self.has_proofs() && self.needs_proofs_of_relations(&query.goal) {
+            let message = "this query's proof cannot be exported: it may hold the proof of a \
+                           domain's relation, and the target's relations have no proofs";
+            return Err(Diagnostic::error(query.span, message));
+        }
         let file = sources.file(query.span.file);
         let (name, line) = (file.name.escape_debug(), file.position(query.span.start).line);
         Ok([
@@ -54,6 +59,13 @@ impl Translator<'_> {
         let sides = goal.constraints.iter().flat_map(|&(left, right)| [left, right]);
         let mentioned = self.store.free_variables(goal.conjuncts().chain(sides));
         goal.witnesses.iter().any(|witness| mentioned.contains(witness))
+    }
+
+    /// Whether a proof that is shown or passed on may have a relation's in it.
+    fn needs_proofs_of_relations(&self, goal: &Goal) -> bool {
+        let mut families = goal.conjuncts().filter_map(|it| self.store.target_family(it));
+        families.any(|it| self.calls.reaches_relation(it))
+            && (goal.proof_name.is_some() || self.passes_proofs_on(goal))
     }
 
     /// The named variables, but not those of a `sigma`, and then the proof.
@@ -89,9 +101,13 @@ impl Translator<'_> {
         self.draft.write(" :-");
         for &(left, right) in &goal.constraints {
             self.draft.write("\n ");
-            self.argument(left)?;
-            self.draft.write(" =");
-            self.argument(right)?;
+            let left = self.lift(left, Binding::Explicit)?;
+            let right = self.lift(right, Binding::Explicit)?;
+            self.with_evaluations(|this| {
+                this.argument(left)?;
+                this.draft.write(" =");
+                this.argument(right)
+            })?;
             self.draft.write(",");
         }
         let last = goal.variables.len();
@@ -99,8 +115,9 @@ impl Translator<'_> {
         for (formula, proof) in goal.conjuncts().zip(proofs) {
             self.draft.write(&format!("\n  (lf_running {number} => "));
             self.goal(formula, self.draft.free[proof], Purpose::Search)?;
-            self.draft.write(if proof == last { ").\n" } else { ")," });
+            self.draft.write(if proof == last { ")" } else { ")," });
         }
+        self.draft.write(if self.has_domains() { ",\n  lf_settled.\n" } else { ".\n" });
         Ok(())
     }
 

@@ -65,6 +65,10 @@ impl Reading {
         let facts = binders.into_iter().zip(store.used_binders(formula)).zip(is_untyped);
         let binders = facts.map(|((binder, is_used), is_untyped)| {
             let is_used = is_used || self.is_query && binder.name.is_some();
+            // The target's types see to a domain's values, and a relation's proof is never shown.
+            let is_untyped = is_untyped
+                || (store.target_family(binder.domain))
+                    .is_some_and(|family| store.signature.builtin(family).is_some());
             let role = match (is_used, is_untyped) {
                 (false, _) => Role::Premise,
                 (true, true) => Role::Variable,

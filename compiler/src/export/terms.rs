@@ -1,13 +1,29 @@
 //! The text of one clause: its variables and its terms.
 
 use super::naming::{self, Pool};
+use super::operations::Evaluation;
 use super::program::Translator;
 use super::roles::are_distinct_variables;
 use crate::lf::{Binder, Head, Node, Term};
 use crate::print::{self, TooLarge};
 use crate::stack::deeper;
 
-pub(super) type Written = Result<(), TooLarge>;
+pub(super) type Written = Result<(), Refusal>;
+
+/// Why a declaration has no translation.
+pub(super) struct Refusal(pub(super) String);
+
+impl Refusal {
+    pub(super) fn new(what: String, reason: &str) -> Self {
+        Self(format!("{what} cannot be exported: {reason}"))
+    }
+}
+
+impl From<TooLarge> for Refusal {
+    fn from(cause: TooLarge) -> Self {
+        Self(cause.to_string())
+    }
+}
 
 /// A variable of the clause being written.
 #[derive(Clone, Copy)]
@@ -50,6 +66,8 @@ pub(super) struct Draft {
     pub(super) free: Vec<Local>,
     /// `Some` while the head of a constant's clause is being written.
     pub(super) deferred: Option<Vec<Deferred>>,
+    /// Those of the operations that have been lifted, innermost first, until they are written.
+    pub(super) evaluations: Vec<Evaluation>,
 }
 
 impl Draft {
@@ -110,12 +128,17 @@ impl Translator<'_> {
     /// A small DAG can stand for an enormous text.
     pub(super) fn check_length(&self) -> Written {
         let limit = print::Options::default().limit;
-        if self.draft.text.len() > limit { Err(TooLarge { limit }) } else { Ok(()) }
+        if self.draft.text.len() > limit { Err(TooLarge { limit }.into()) } else { Ok(()) }
     }
 
-    /// Writes a space and an object or atomic type, with every definition unfolded.
+    pub(super) fn check_size(&self, term: Term) -> Written {
+        Ok(print::Options { unfold: true, ..Default::default() }.check_size(&self.store, term)?)
+    }
+
+    /// Writes a space and an object or atomic type that has no operation, with every definition
+    /// unfolded.
     pub(super) fn argument(&mut self, term: Term) -> Written {
-        print::Options { unfold: true, ..Default::default() }.check_size(&self.store, term)?;
+        self.check_size(term)?;
         self.draft.write(" ");
         self.term(term, true)
     }
@@ -124,6 +147,10 @@ impl Translator<'_> {
         self.check_length()?;
         while let Some(unfolded) = self.store.unfold(term) {
             term = unfolded;
+        }
+        if let Some(value) = self.store.value(term) {
+            self.draft.write(&self.literal(&value)?);
+            return Ok(());
         }
         // Elpi sees a pattern only where the arguments are plain variables.
         if let Some(head @ (Head::Bound(_) | Head::Free(_))) = self.store.eta_head(term) {

@@ -5,6 +5,7 @@
 //! return its size is bounded, and no answer is too ill-fitting to sketch.
 
 mod context;
+mod literals;
 mod names;
 mod terms;
 
@@ -18,6 +19,7 @@ use crate::lf::{Arguments, ConstId, Goal, Head, Store, Term, Variable};
 use crate::print::{Options, Printer};
 use context::Formula;
 pub use context::GoalContext;
+pub(crate) use literals::abridged;
 use terms::Extent;
 
 const ELLIPSIS: &str = "...";

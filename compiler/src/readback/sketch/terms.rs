@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use lfvm_bytecode_format::answer::{self, Answer, TermId};
 
-use super::{Constructor, ELLIPSIS, Sketcher};
+use super::{Constructor, ELLIPSIS, Sketcher, abridged};
 use crate::lf::{Arguments, Binder, Builtin, ConstId, Head, Node, Term};
 use crate::readback::domains;
 use crate::stack::deeper;
@@ -75,7 +75,11 @@ impl Sketcher<'_, '_> {
                 self.read_constant(answer, ConstId(id), operands, expected, extent)
             }
             answer::Head::Literal(index) => {
-                domains::literal(&mut self.store, answer.literals.get(index as usize)?, expected)
+                let value = answer.literals.get(index as usize)?;
+                match abridged(value, self.style.size).map(|text| self.symbol(text)) {
+                    Some(symbol) => Some(self.store.app(symbol, &[])),
+                    None => domains::literal(&mut self.store, value, expected),
+                }
             }
             answer::Head::Operator(operator) => {
                 let id = self.store.signature.constant_for(Builtin::Operator(operator))?;
