@@ -59,7 +59,7 @@ impl Program {
             }
         }
         let code = self.whole_code(optimizations)?;
-        let disassembler = Disassembler { units: &code, name_of: &|id| name_of(id).to_owned() };
+        let disassembler = Disassembler { units: &code, name_of: &|id| self.label(ConstId(id)) };
         let mut listing = String::new();
         let written = match family {
             Some(name) => disassembler.families(&mut listing, &|id| name_of(id) == name),
@@ -87,6 +87,25 @@ impl Program {
             trusted: count(Standing::Trusted),
             skipped: count(Standing::Skipped),
             unproved: count(Standing::Unproved),
+        }
+    }
+
+    /// The constant that a user means by a name.
+    pub(crate) fn lookup(&self, name: &str) -> Option<ConstId> {
+        self.signature.lookup(name).filter(|&id| self.signature.is_written(id))
+    }
+
+    /// If a clause is the hidden one that stands for a domain's solver, the family that it solves.
+    pub(crate) fn solved_family(&self, clause: ConstId) -> Option<ConstId> {
+        // A domain declares it right after the family.
+        self.signature.builtin(clause).filter(|it| it.is_hidden()).map(|_| ConstId(clause.0 - 1))
+    }
+
+    /// What reports call a constant.
+    pub(crate) fn label(&self, id: ConstId) -> String {
+        match self.solved_family(id) {
+            Some(family) => format!("solver of {}", self.signature.name_of(family)),
+            None => self.signature.name_of(id).to_owned(),
         }
     }
 

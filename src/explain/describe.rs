@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use lfvm_bytecode_format::Set;
 use lfvm_bytecode_format::answer::{Answer, Head, TermId};
+use lfvm_compiler::lf::ConstId;
 use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Stop, View};
 
 use crate::goal_printer::{Declaration, GoalPrinter};
@@ -36,13 +37,26 @@ impl Describer {
         let path: Vec<Goal> = view.path().copied().collect();
         path.iter().rev().for_each(|goal| printer.enter(problem, &view.of(goal)));
         let goal = printer.goal(problem, view)?;
-        let mut notes = vec![match path.len() {
-            1 => format!("no clause matches `{goal}`"),
-            _ => format!("the search got furthest with `{goal}`, which no clause matches"),
+        let family = ConstId(view.goal().family.0);
+        let verdict = match problem.program.signature.builtin(family) {
+            Some(_) if is_ground(&view.arguments()?) => Some("is false"),
+            Some(_) => Some("cannot hold under the constraints so far"),
+            None => None,
+        };
+        let mut notes = vec![match (path.len(), verdict) {
+            (1, None) => format!("no clause matches `{goal}`"),
+            (1, Some(verdict)) => format!("`{goal}` {verdict}"),
+            _ => {
+                let verdict = verdict.unwrap_or("no clause matches");
+                format!("the search got furthest with `{goal}`, which {verdict}")
+            }
         }];
         for position in relevant_assumptions(view)? {
             let assumption = printer.assumption(problem, view, position)?;
-            notes.extend(assumption.map(|it| format!("nor does the assumption `{it}`")));
+            notes.extend(assumption.map(|it| match verdict {
+                None => format!("nor does the assumption `{it}`"),
+                Some(_) => format!("a domain's solver does not use the assumption `{it}`"),
+            }));
         }
 
         let mut chain = String::new();
@@ -67,6 +81,18 @@ impl Describer {
         );
         Ok(notes)
     }
+}
+
+/// Whether the answer's bindings have no variable and no parameter.
+fn is_ground(answer: &Answer) -> bool {
+    let (mut pending, mut seen) = (answer.bindings.clone(), Set::default());
+    while let Some(id) = pending.pop() {
+        match answer.term(id) {
+            (Head::Variable { .. } | Head::Name(_), _) => return false,
+            (_, arguments) => pending.extend(arguments.iter().filter(|&&it| seen.insert(it))),
+        }
+    }
+    true
 }
 
 /// The positions of a few assumptions of the goal's family: those that share a parameter with it,

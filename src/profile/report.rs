@@ -45,7 +45,7 @@ pub struct Totals {
     pub collections: u64,
 }
 
-/// A declaration. The assumptions of a family go by the family's.
+/// A declaration. The assumptions of a family go by the family's, as does its solver.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Site<'p> {
     pub name: &'p str,
@@ -53,6 +53,8 @@ pub struct Site<'p> {
     pub line: u32,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub assumptions: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub solver: bool,
     #[serde(skip)]
     pub span: Span,
 }
@@ -176,17 +178,22 @@ impl<'p> Site<'p> {
         let span = program.signature.constant(constant).span;
         let file = program.sources.file(span.file);
         let (name, line) = (program.signature.name_of(constant), file.position(span.start).line);
-        Self { name, file: &file.name, line, assumptions: false, span }
+        Self { name, file: &file.name, line, assumptions: false, solver: false, span }
     }
 
     pub fn of_rule(program: &'p Program, rule: Rule) -> Self {
-        let site = Self::of(program, rule.clause.unwrap_or(rule.family));
-        Self { assumptions: rule.clause.is_none(), ..site }
+        let solver = rule.clause.is_some_and(|it| program.solved_family(it).is_some());
+        let site = Self::of(program, rule.clause.filter(|_| !solver).unwrap_or(rule.family));
+        Self { assumptions: rule.clause.is_none(), solver, ..site }
     }
 
-    /// No name has a space, so the assumptions' label is no clause's.
+    /// No name has a space, so the label of assumptions or of a solver is no clause's.
     pub fn label(&self) -> String {
-        if self.assumptions { format!("assumed {}", self.name) } else { self.name.into() }
+        match self {
+            Self { assumptions: true, name, .. } => format!("assumed {name}"),
+            Self { solver: true, name, .. } => format!("solver of {name}"),
+            Self { name, .. } => (*name).into(),
+        }
     }
 
     pub fn place(&self) -> String {

@@ -33,11 +33,7 @@ fn table(program: &Program, title: &str, shares: &Shares) -> Option<String> {
         let span = program.signature.constant(ConstId(clause)).span;
         let Location { file, line, .. } =
             Location::new(program.sources.file(span.file), span.start);
-        format!(
-            "\n{:4.0}%  {} at {file}:{line}",
-            100.0 * share,
-            program.signature.name_of(ConstId(clause))
-        )
+        format!("\n{:4.0}%  {} at {file}:{line}", 100.0 * share, program.label(ConstId(clause)))
     };
     let greatest = shares.first()?.1;
     let shown =

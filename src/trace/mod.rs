@@ -120,6 +120,9 @@ fn step_kind(
             Some(Candidate::Assumption { position, .. }) => {
                 StepKind::Clause { assumption: printer.assumption(problem, view, position)? }
             }
+            Some(Candidate::Clause(id)) if !problem.program.signature.is_written(ConstId(id)) => {
+                return Ok(None);
+            }
             _ => StepKind::Clause { assumption: None },
         },
         Port::Exit { .. } if goal.is_consumer => StepKind::Answer,

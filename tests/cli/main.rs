@@ -4,6 +4,7 @@ mod checks;
 mod conjuncts;
 mod definitions;
 mod diagnostics;
+mod domain_tools;
 mod domains;
 mod encodings;
 mod escapes;

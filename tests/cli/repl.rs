@@ -137,6 +137,15 @@ fn a_load_that_fails_changes_nothing() {
     assert!(dialogue.finish().contains("typo"));
 }
 
+#[test]
+fn an_entry_is_added_whole_or_not_at_all() {
+    let entry = ":add o : nat -> type. %mode o +X. %worlds () (o _). %total {} (o _). late : type.";
+    let outcome = with_plus(&format!("{entry}\n:type late\n:add o : type. c : o.\n"));
+    let added = "o : type.  % <added 1>:1\nc : o.  % <added 1>:1\n";
+    assert_eq!(outcome.stdout, format!("The program is unchanged.\n{added}"));
+    assert!(outcome.stderr.contains("undeclared identifier `late`"), "{outcome:#?}");
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupt_stops_the_search_and_not_the_session() {

@@ -6,8 +6,8 @@
 //! conclusion takes only those `x` that are used, and need not be strict.
 
 use super::{
-    Arguments, Binder, ConstId, Constant, Definition, Head, Memo, Node, Role, Signature, Store,
-    Term,
+    Arguments, Binder, Builtin, ConstId, Constant, Definition, Head, Memo, Node, Role, Signature,
+    Store, Term,
 };
 use crate::stack::deeper;
 
@@ -17,8 +17,6 @@ pub(super) struct Conclusion {
     pub(super) id: ConstId,
     /// How many Πs the family stands for.
     binders: u32,
-    /// How many constants the sources wrote before it.
-    written_before: u32,
 }
 
 impl Signature {
@@ -49,8 +47,7 @@ impl Signature {
         let fits = !binders.is_empty()
             && store.head_family(target) == Some(id)
             && arity(last) >= arity(family);
-        let written_before = id.0 - self.conclusions.len() as u32;
-        fits.then_some(Conclusion { id, binders: binders.len() as u32, written_before })
+        fits.then_some(Conclusion { id, binders: binders.len() as u32 })
     }
 
     /// If the constant is a conclusion, how many Πs its family stands for.
@@ -70,16 +67,24 @@ impl Signature {
         family.0.checked_sub(1).map(ConstId).filter(|&id| self.is_conclusion(id))
     }
 
-    /// How many constants the sources wrote: all but the conclusions.
-    pub fn written_count(&self) -> usize {
-        self.constants().len() - self.conclusions.len()
+    /// False for what no source can name: a conclusion, or a domain's hidden constant.
+    pub fn is_written(&self, id: ConstId) -> bool {
+        !self.is_conclusion(id) && !self.builtin(id).is_some_and(Builtin::is_hidden)
     }
 
-    /// The constants that the sources wrote, but for the first `known` of them.
+    /// How many constants [are written](Self::is_written).
+    pub fn written_count(&self) -> usize {
+        let hidden = self.builtins().iter().filter(|it| it.1.is_hidden()).count();
+        self.constants().len() - self.conclusions.len() - hidden
+    }
+
+    /// Those constants, but for the first `known` of them.
     pub fn written_after(&self, known: usize) -> impl Iterator<Item = ConstId> {
-        let skipped = self.conclusions.partition_point(|it| (it.written_before as usize) < known);
-        let ids = (known + skipped) as u32..self.constants().len() as u32;
-        ids.map(ConstId).filter(|&id| !self.is_conclusion(id))
+        let written =
+            (0..self.constants().len() as u32).map(ConstId).filter(|&id| self.is_written(id));
+        let newest: Vec<_> =
+            written.rev().take(self.written_count().saturating_sub(known)).collect();
+        newest.into_iter().rev()
     }
 }
 

@@ -3,7 +3,7 @@
 use super::naming::Quantifier;
 use super::precedence::Level;
 use super::{Printer, TooLarge};
-use crate::lf::{ConstId, Node, Role, Term};
+use crate::lf::{ConstId, Definition, Node, Role, Term};
 
 /// The ways in which Twelf shows a declaration. None marks an abbreviation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub enum Form {
 impl Printer<'_, '_> {
     /// `c : A.` or `c : A = M.`, as it could be written in a source.
     pub fn declaration(&mut self, id: ConstId) -> Result<String, TooLarge> {
-        let definition = self.store.signature.constant(id).definition;
+        let definition = self.shown_definition(id);
         let is_abbreviation = definition.is_some_and(|definition| definition.is_abbreviation);
         let text = self.declaration_as(id, Form::Plain)?;
         Ok(if is_abbreviation { format!("%abbrev {text}") } else { text })
@@ -33,7 +33,7 @@ impl Printer<'_, '_> {
         self.capture(|printer| {
             printer.out.extend([signature.name_of(id), " : "]);
             printer.write_closure(constant.classifier, constant.implicit, form)?;
-            if let Some(definition) = constant.definition {
+            if let Some(definition) = printer.shown_definition(id) {
                 printer.out.push_str(" = ");
                 printer.defining = Some(id);
                 let written = printer.write_closure(definition.value, constant.implicit, form);
@@ -43,6 +43,24 @@ impl Printer<'_, '_> {
             printer.out.push('.');
             Ok(())
         })
+    }
+
+    /// `M : A`, for a constant that is defined as `M`.
+    pub fn typing(&mut self, id: ConstId) -> Result<String, TooLarge> {
+        let constant = self.store.signature.constant(id);
+        self.capture(|printer| {
+            if let Some(definition) = constant.definition {
+                printer.write_closure(definition.value, constant.implicit, Form::Plain)?;
+            }
+            printer.out.push_str(" : ");
+            printer.write_closure(constant.classifier, constant.implicit, Form::Plain)
+        })
+    }
+
+    /// `true` and `false` stand for literals that have the same spelling.
+    fn shown_definition(&self, id: ConstId) -> Option<Definition> {
+        let signature = self.store.signature;
+        signature.constant(id).definition.filter(|_| signature.builtin(id).is_none())
     }
 
     /// Writes a term whose first binders are implicit.

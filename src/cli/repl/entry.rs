@@ -26,6 +26,7 @@ pub enum Action {
 pub enum Operand {
     Nothing,
     Name,
+    Term,
     File,
     Goal,
     Declaration,
@@ -36,6 +37,7 @@ impl Operand {
         match self {
             Self::Nothing => "",
             Self::Name => "NAME",
+            Self::Term => "TERM",
             Self::File => "FILE",
             Self::Goal => "GOAL.",
             Self::Declaration => "DECLARATION.",
@@ -65,7 +67,7 @@ const fn command(
 
 /// An abbreviation stands for the first command that it fits.
 pub const COMMANDS: &[Command] = &[
-    command("type", Operand::Name, Action::Type, "Show a constant's type and where it is declared"),
+    command("type", Operand::Term, Action::Type, "Show a term's type, or a constant's declaration"),
     command("clauses", Operand::Name, Action::Clauses, "List a family's clauses in search order"),
     command("add", Operand::Declaration, Action::Add, "Add a declaration to the program"),
     command("load", Operand::File, Action::Load, "Load one more file"),

@@ -62,14 +62,14 @@ impl<'o> Session<'o> {
 
     fn act(&mut self, text: &str) -> Result<(), Failure> {
         let (action, operand) = entry::parse(text).map_err(Failure::Usage)?;
-        let Workspace { program, options, .. } = &self.workspace;
+        let Workspace { program, options, .. } = &mut self.workspace;
         match action {
             Action::Solve => {
                 answers::offer(program, operand, &options.search, &mut self.input, self.out)
             }
-            Action::Type => Ok(self.out.print(&describe::constant(program, operand)?)?),
+            Action::Type => Ok(self.out.print(&describe::type_of(program, operand)?)?),
             Action::Clauses => Ok(self.out.print(&describe::clauses(program, operand)?)?),
-            Action::Add => self.add(operand),
+            Action::Add => self.changing(|session| session.add(operand)),
             Action::Load => self.changing(|session| session.load(entry::path(operand))),
             Action::Reload => self.changing(Self::reload),
             Action::Profile => tools::profile(program, operand, &options.search, self.out),
@@ -86,10 +86,13 @@ impl<'o> Session<'o> {
     /// Shows each constant as it was reconstructed.
     fn add(&mut self, declarations: &str) -> Result<(), Failure> {
         let known = self.workspace.program.constant_count();
-        let outcome = self.workspace.add(declarations, self.out);
+        self.workspace.add(declarations, self.out)?;
         self.input.learn_names(&self.workspace.program, known);
-        self.out.print(&describe::constants_after(&self.workspace.program, known)?)?;
-        outcome
+        // They are added even if one is too large to show.
+        match describe::constants_after(&self.workspace.program, known) {
+            Ok(text) => Ok(self.out.print(&text)?),
+            Err(error) => self.survive(error.into()),
+        }
     }
 
     fn load(&mut self, path: PathBuf) -> Result<(), Failure> {

@@ -62,8 +62,7 @@ impl Terminal {
             names.clear();
         }
         let signature = &program.signature;
-        let new = signature.constants()[known..].iter();
-        names.extend(new.map(|constant| signature.names.spelling(constant.name).to_owned()));
+        names.extend(signature.written_after(known).map(|id| signature.name_of(id).to_owned()));
     }
 
     pub fn line(&mut self, prompt: &str) -> io::Result<Line> {

@@ -54,15 +54,15 @@ impl Workspace {
         Ok(())
     }
 
-    /// Keeps those of the declarations that are accepted. A `%query` among them is run.
+    /// Adds all of the declarations, or none. A `%query` among them is run.
     pub fn add(&mut self, declarations: &str, out: &mut Reporter) -> Result<(), Failure> {
         let name = format!("<added {}>", self.additions + 1);
         let options = LoadOptions { queries: Queries::Answer, ..self.options.clone() };
         let start = self.program.checkpoint();
-        let outcome =
-            reporting(out, |on_event| self.program.extend(&name, declarations, &options, on_event));
+        reporting(out, |on_event| self.program.extend(&name, declarations, &options, on_event))
+            .inspect_err(|_| self.program.rollback(start))?;
         self.additions += usize::from(self.program.has_grown_since(start));
-        outcome
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Showing declarations as they are loaded.
 
-use lfvm_compiler::lf::{ConstId, Moment, QueryKind, Signature, Store};
+use lfvm_compiler::lf::{Associativity, ConstId, Fixity, Moment, QueryKind, Signature, Store};
 use lfvm_compiler::print::{self, Form, Printer};
 use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind};
 
@@ -24,6 +24,17 @@ pub fn constant(
     }
 }
 
+fn directive(fixity: Fixity, name: &str) -> String {
+    let (keyword, precedence) = match fixity {
+        Fixity::Infix(Associativity::Left, precedence) => ("infix left", precedence),
+        Fixity::Infix(Associativity::Right, precedence) => ("infix right", precedence),
+        Fixity::Infix(Associativity::None, precedence) => ("infix none", precedence),
+        Fixity::Prefix(precedence) => ("prefix", precedence),
+        Fixity::Postfix(precedence) => ("postfix", precedence),
+    };
+    format!("%{keyword} {precedence} {name}.\n")
+}
+
 pub struct Echo {
     options: print::Options,
     /// How many constants need no more showing.
@@ -39,6 +50,7 @@ impl Echo {
         use DeclarationKind as Kind;
         let constants = self.new_constants(program);
         match declaration.kind {
+            Kind::Use(_) => constants,
             Kind::NamePreference { .. }
             | Kind::Query(_)
             | Kind::QueryTabled(_)
@@ -55,7 +67,10 @@ impl Echo {
     fn new_constants(&mut self, program: &Program) -> String {
         let (signature, count) = (&program.signature, program.constant_count());
         let show = |id| {
-            constant(signature, id, signature.constant(id).moment, Form::Quantified, self.options)
+            let moment = signature.constant(id).moment;
+            let text = constant(signature, id, moment, Form::Quantified, self.options);
+            let fixity = signature.builtin(id).and_then(|_| signature.fixity(id, signature.now));
+            text + &fixity.map_or_else(String::new, |it| directive(it, signature.name_of(id)))
         };
         let first = std::mem::replace(&mut self.shown, count);
         signature.written_after(first).map(show).collect()

@@ -4,7 +4,7 @@ use std::env;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use lfvm_compiler::lf::ConstId;
+use lfvm_compiler::lf::{ConstId, Domain};
 use lfvm_compiler::print::Form;
 use lfvm_compiler::source::visible;
 
@@ -72,6 +72,7 @@ impl Session {
             "Table.top" => |session| session.top(true),
             "Print.sgn" => |session| session.show_signature(Form::Plain),
             "Print.prog" => |session| session.show_signature(Form::Clause),
+            "Print.domains" => |_| Domain::ALL.iter().try_for_each(|it| say_line(it.name())),
             "OS.getDir" => |_| say_line(env::current_dir().map_err(Halt::refusal)?.display()),
             "OS.exit" | "quit" => |_| Err(Halt::Exit),
             "version" => |_| say_line(concat!("lfvm ", env!("CARGO_PKG_VERSION"))),
@@ -79,9 +80,8 @@ impl Session {
                 say(include_str!("help.txt"))?;
                 Parameters::names().try_for_each(|name| say_line(format!("  {name}")))
             },
-            // There are no domains to list, and no traces or timers to clear.
-            "Print.domains" | "Trace.untrace" | "Trace.unbreak" | "Trace.reset"
-            | "Timers.reset" => |_| Ok(()),
+            // There are no traces or timers to clear.
+            "Trace.untrace" | "Trace.unbreak" | "Trace.reset" | "Timers.reset" => |_| Ok(()),
             "Trace.trace" | "Trace.traceAll" | "Trace.break" | "Trace.breakAll" | "Trace.show" => {
                 return Err(unsupported("; use `lfvm trace'"));
             }
@@ -171,7 +171,7 @@ impl Session {
 
     fn show_constant(&self, name: &str) -> Outcome {
         let undeclared = || Halt::Abort(format!("{name} has not been declared\n"));
-        self.show(self.program.signature.lookup(name).ok_or_else(undeclared)?, Form::Quantified)
+        self.show(self.program.lookup(name).ok_or_else(undeclared)?, Form::Quantified)
     }
 
     fn show_signature(&self, form: Form) -> Outcome {
