@@ -132,8 +132,12 @@ impl Terms {
             // `F ts = G ys`, where only the right side is a pattern, and the left one fits it.
             (_, Some(pattern)) if is_solvable => self.assign(&pattern, other, flexible),
             // There may be no most general solution until more is known.
-            _ => {
+            (left, right) => {
                 self.postpone(flexible, other);
+                // Any variable inside may be all that keeps the pattern from taking the other side.
+                if left.is_some() || right.is_some() {
+                    self.watch_all([flexible, other]);
+                }
                 Ok(())
             }
         }

@@ -57,7 +57,7 @@ impl Terms {
     }
 
     /// Makes the newest equation wait on every variable in the terms.
-    fn watch_all(&mut self, terms: impl IntoIterator<Item = Cell>) {
+    pub(super) fn watch_all(&mut self, terms: impl IntoIterator<Item = Cell>) {
         let (mut pending, mut seen) = (Spine::from_iter(terms), Set::default());
         let mut variables = Spine::new();
         while let Some(term) = pending.pop().map(|it| self.follow(it)) {
