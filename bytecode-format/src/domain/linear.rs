@@ -66,9 +66,8 @@ impl<H: Unknowns> Solver<'_, H> {
         let mut closed = polynomial.terms().filter(|it| self.is_closed(it.0));
         let open = self.open_terms(polynomial);
         let is_rigid = |monomial: &[Atom]| monomial.iter().all(|&it| self.nature(it).is_rigid());
-        if open.clone().next().is_none() {
-            return false;
-        } else if open.clone().all(|it| is_rigid(it.0)) && !polynomial.constant_term().is_zero() {
+        let stays = open.clone().all(|it| is_rigid(it.0)) && !polynomial.constant_term().is_zero();
+        if stays || open.clone().next().is_none() {
             return false;
         }
         !is_integral || {
