@@ -2,6 +2,7 @@
 import dataclasses
 import json
 import pathlib
+import re
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -14,8 +15,15 @@ PROGRAMS = BENCHES / 'programs'
 # A contestant that has used this many seconds is not run again: noise matters little to it.
 ENOUGH_SECONDS = 2
 
-# Seconds, or why there are none.
-Result = float | str
+
+@dataclasses.dataclass(frozen=True)
+class Over:
+    """A lower bound, which is all that a stopped run gives."""
+    bound: float
+
+
+# Seconds or a ratio, a bound on that, or why there is neither.
+Result = float | Over | str
 Trial = Callable[[], Result]
 Command = Sequence[str | pathlib.Path]
 Key = TypeVar('Key')
@@ -27,12 +35,23 @@ def events(output: str, kind: str) -> list[dict[str, Any]]:
     return [event for event in map(json.loads, output.splitlines()) if event['event'] == kind]
 
 
+def source(workload: str) -> str:
+    return (WORKLOADS / f'{workload}.elf').read_text(encoding='utf-8')
+
+
+def solutions(workload: str) -> int:
+    """How many solutions `main` has, by the workload's `%query`."""
+    [count] = re.findall(r'^%query (\d+)', source(workload), re.M)
+    return int(count)
+
+
 @dataclasses.dataclass(frozen=True)
 class Bench:
     lfvm: pathlib.Path
     workloads: list[str]
     peers: list[str]
     signature: pathlib.Path | None
+    repeat: int
     runs: int
     figure: Callable[[list[float]], float]
     timeout: float
@@ -47,7 +66,7 @@ class Bench:
                 done = subprocess.run(command, cwd=self.scratch, input=stdin, capture_output=True,
                                       text=True, errors='replace', timeout=self.timeout)
             except subprocess.TimeoutExpired:
-                return f'over {self.timeout:g} s'
+                return Over(self.timeout)
             return judge(done.returncode, done.stdout, time.perf_counter() - start)
         return run
 
@@ -73,13 +92,15 @@ class Bench:
     def measure(self, trials: Mapping[Key, Trial]) -> dict[Key, Result]:
         """Runs the trials in turn, so that a change in the machine's load falls on them all."""
         samples: dict[Key, list[float]] = {key: [] for key in trials}
-        faults: dict[Key, str] = {}
+        faults: dict[Key, Result] = {}
         for _ in range(self.runs):
             for key, trial in trials.items():
                 if key not in faults and sum(samples[key]) < ENOUGH_SECONDS:
                     result = trial()
                     if isinstance(result, str):
                         faults[key] = result
+                    elif isinstance(result, Over):
+                        faults[key] = Over(self.figure([*samples[key], result.bound]))
                     else:
                         samples[key].append(result)
         return {key: faults.get(key) or self.figure(samples[key]) for key in trials}
@@ -87,4 +108,4 @@ class Bench:
     def workloads_with_main(self) -> dict[str, pathlib.Path]:
         """The `.cfg` of each chosen workload that is a depth-first search for `main`."""
         return {name: WORKLOADS / f'{name}.cfg' for name in self.workloads
-                if '\nmain : type.' in (WORKLOADS / f'{name}.elf').read_text()}
+                if '\nmain : type.' in source(name)}

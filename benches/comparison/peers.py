@@ -1,14 +1,14 @@
-"""lfvm against the other systems, as whole processes."""
+"""The other systems: how each is found, and how it builds and runs a workload."""
 import dataclasses
 import os
 import re
 import shutil
-import statistics
 import subprocess
 from collections.abc import Callable
 
-from . import table
-from .measure import FAILED, WORKLOADS, Bench, Command, Result, Trial
+from .measure import FAILED, WORKLOADS, Bench, Command, Trial, solutions
+
+VERSIONS = WORKLOADS / 'peers'
 
 
 @dataclasses.dataclass(frozen=True)
@@ -19,24 +19,25 @@ class Peer:
     extension: str | None
     prepare: Callable[[Bench, str], Trial]
 
+    def has_version(self, workload: str) -> bool:
+        return not self.extension or (VERSIONS / f'{module(workload)}.{self.extension}').exists()
+
 
 def module(workload: str) -> str:
     return workload.replace('-', '_')
 
 
-def counted(bench: Bench, workload: str, command: Command, *builds: Command) -> Trial:
+def counted(bench: Bench, workload: str, command: Command, *builds: Command,
+            repeat: int = 1) -> Trial:
     """A peer's version prints a dot for each solution, and must find as many as `%query` says."""
-    for source in (WORKLOADS / 'peers').glob(f'{module(workload)}.*'):
+    for source in VERSIONS.glob(f'{module(workload)}.*'):
         shutil.copy(source, bench.scratch)
-    # GNU Prolog's compiler needs more than its default heap for thousands of facts.
-    environment = {**os.environ, 'GLOBALSZ': '500000'}
     for build in builds:
-        built = subprocess.run(build, cwd=bench.scratch, capture_output=True, env=environment)
-        if built.returncode:
+        if subprocess.run(build, cwd=bench.scratch, capture_output=True).returncode:
             return lambda: FAILED
-    [expected] = re.findall(r'^%query (\d+)', (WORKLOADS / f'{workload}.elf').read_text(), re.M)
+    expected = solutions(workload) * repeat
     return bench.process(
-        command, lambda output: sum(map(len, re.findall(r'^\.+', output, re.M))) == int(expected))
+        command, lambda output: sum(map(len, re.findall(r'^\.+', output, re.M))) == expected)
 
 
 def elpi(bench: Bench, workload: str) -> Trial:
@@ -49,16 +50,29 @@ def teyjus(bench: Bench, workload: str) -> Trial:
     return counted(bench, workload, run, ['tjcc', name], ['tjlink', name])
 
 
+def prolog_goal(bench: Bench) -> str:
+    return f'forall(between(1, {bench.repeat}, _), main)'
+
+
 def swi(bench: Bench, workload: str) -> Trial:
-    run = ['swipl', '-O', '-q', '-g', 'main', '-t', 'halt', f'{module(workload)}.pl']
-    return counted(bench, workload, run)
+    run = ['swipl', '-O', '-q', '-g', prolog_goal(bench), '-t', 'halt', f'{module(workload)}.pl']
+    return counted(bench, workload, run, repeat=bench.repeat)
 
 
 def gprolog(bench: Bench, workload: str) -> Trial:
-    (bench.scratch / 'start.pl').write_text(':- initialization((main, halt)).\n')
+    (bench.scratch / 'start.pl').write_text(f':- initialization(({prolog_goal(bench)}, halt)).\n')
     build = ['gplc', '--no-top-level', '--global-size', '1000000', '--local-size', '200000',
-             '--trail-size', '200000', '-o', 'native', f'{module(workload)}.pl', 'start.pl']
-    return counted(bench, workload, [bench.scratch / 'native'], build)
+             '--trail-size', '200000', '-o', 'gprolog', f'{module(workload)}.pl', 'start.pl']
+    return counted(bench, workload, [bench.scratch / 'gprolog'], build, repeat=bench.repeat)
+
+
+def ocaml(bench: Bench, workload: str) -> Trial:
+    name = module(workload)
+    shutil.copy(VERSIONS / 'nat.ml', bench.scratch)
+    (bench.scratch / 'start.ml').write_text(
+        f'let () = for _ = 1 to {bench.repeat} do {name.capitalize()}.main () done\n')
+    build = ['ocamlopt', '-o', 'ocaml', 'nat.ml', f'{name}.ml', 'start.ml']
+    return counted(bench, workload, [bench.scratch / 'ocaml'], build, repeat=bench.repeat)
 
 
 def twelf(bench: Bench, workload: str) -> Trial:
@@ -68,45 +82,22 @@ def twelf(bench: Bench, workload: str) -> Trial:
 
 TWELF = os.environ.get('TWELF_SERVER', 'twelf-server')
 
-PEERS = {
+# These do a workload's work once.
+HIGHER_ORDER = {
     'elpi': Peer('Elpi', 'elpi', 'elpi', elpi),
     'teyjus': Peer('Teyjus', 'tjsim', 'mod', teyjus),
-    'swi': Peer('SWI-Prolog', 'swipl', 'pl', swi),
-    'gprolog': Peer('GNU Prolog', 'gplc', 'pl', gprolog),
     'twelf': Peer('Twelf', TWELF, None, twelf),
 }
+# These are quick enough to do it `--repeat` times.
+REPEATING = {
+    'ocaml': Peer('OCaml', 'ocamlopt', 'ml', ocaml),
+    'gprolog': Peer('GNU Prolog', 'gplc', 'pl', gprolog),
+    'swi': Peer('SWI-Prolog', 'swipl', 'pl', swi),
+}
+NAMES = [*REPEATING, *HIGHER_ORDER]
 
 
-def has_version(peer: Peer, workload: str) -> bool:
-    return not peer.extension or (
-        WORKLOADS / 'peers' / f'{module(workload)}.{peer.extension}').exists()
-
-
-def cell(result: Result, own: Result) -> str:
-    if isinstance(result, str) or isinstance(own, str):
-        return table.seconds(result)
-    return f'{table.seconds(result)} ({table.times(result / own)})'
-
-
-def compare(bench: Bench) -> None:
-    peers = [PEERS[name] for name in bench.peers if shutil.which(PEERS[name].program)]
-    ratios: dict[str, list[float]] = {peer.title: [] for peer in peers}
-    table.start('Peers', "Seconds for the whole process, and the ratio to lfvm's. The means leave "
-                'out the runs that did not finish.', ['Workload', 'lfvm', *ratios])
-    for workload in bench.workloads:
-        trials = {'lfvm': bench.check([WORKLOADS / f'{workload}.cfg'])}
-        trials |= {it.title: it.prepare(bench, workload)
-                   for it in peers if has_version(it, workload)}
-        results = bench.measure(trials)
-        own = results.pop('lfvm')
-        table.row([f'`{workload}`', table.seconds(own),
-                   *(cell(results.get(title, ''), own) for title in ratios)])
-        for title, result in results.items():
-            if isinstance(result, float) and isinstance(own, float):
-                ratios[title].append(result / own)
-    summaries: dict[str, Callable[[list[float]], float]] = {
-        'Geometric mean': statistics.geometric_mean, 'Worst': min}
-    for title, summary in summaries.items():
-        cells = (table.times(summary(it)) if it else '' for it in ratios.values())
-        table.row([f'**{title}**', '', *cells])
-    table.end()
+def found(bench: Bench, group: dict[str, Peer]) -> list[Peer]:
+    """The chosen peers of a group that are installed."""
+    return [peer for name, peer in group.items()
+            if name in bench.peers and shutil.which(peer.program)]
