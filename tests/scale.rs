@@ -191,6 +191,25 @@ fn a_deep_term_is_abstracted_and_substituted_into() {
     assert_deep(source, &numeral());
 }
 
+/// A copy of the body at each binder, or a list of the parameters, would take billions of cells.
+#[test]
+fn deep_binders_are_translated_with_two_parameters_each() {
+    let source = format!(
+        "tm : type.  unit : tm.  app : tm -> tm -> tm.  lam : (tm -> tm) -> tm.
+        nest : nat -> tm -> tm -> type.
+        - : nest z M M.
+        - : nest (s N) M (lam F) <- ({{x}} nest N (app x M) (F x)).
+        copy : tm -> tm -> type.
+        - : copy unit unit.
+        - : copy (app M N) (app P Q) <- copy M P <- copy N Q.
+        - : copy (lam F) (lam G) <- ({{x}} {{y}} copy x y -> copy (F x) (G y)).
+        deep : nat -> nat -> type.
+        - : deep N z <- unary {} K <- nest K unit M <- copy M P <- copy P M.",
+        power(15)
+    );
+    assert_deep(&source, "z");
+}
+
 #[test]
 fn a_deep_term_survives_collection() {
     // Without collection, the copies would take 64 MB.

@@ -30,5 +30,5 @@ pub use instruction::{
 pub use nodes::{Node, Nodes};
 pub use optimization::{Optimization, Optimizations};
 pub use section::{CodeSection, FamilyEntry};
-pub use summary::{Header, MAX_ARITY, MAX_NAME, Summary};
+pub use summary::{Header, MAX_ARITY, MAX_NAME, Renumbering, Summary};
 pub use unit::{DefinitionUnit, FamilyUnit, GoalUnit, Units};

@@ -105,10 +105,14 @@ impl Summary {
     #[inline]
     #[must_use]
     pub fn settled(self) -> Self {
-        Self(self.0 & !ROUGH).under(MAX_NAME)
+        match self.bound() {
+            _ if !self.is_rough() => self,
+            0 => Self(self.0 & OPEN),
+            _ => Self(self.0 & !ROUGH).under(MAX_NAME),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     #[must_use]
     pub fn join(self, other: Self) -> Self {
         if (self.0 | other.0) & DEEP != 0 {
@@ -117,13 +121,16 @@ impl Summary {
         Self((self.0 | other.0) & !BOUND | self.0.max(other.0) & BOUND)
     }
 
+    /// Where at least one of the two is deep.
     #[inline]
     fn join_deep(self, other: Self) -> Self {
-        let parts = [self.names(), other.names()];
-        let least =
-            parts.iter().filter(|part| part.0 != 0).map(|part| part.1).min().unwrap_or(LAST);
-        let names = Self::of_names(parts[0].0 | parts[1].0, least, self.bound().max(other.bound()));
-        Self(self.0 | other.0).with_names(names)
+        let (deep, other) = if self.0 & DEEP != 0 { (self.0, other.0) } else { (other.0, self.0) };
+        let names = match other & (DEEP | NAMES) {
+            0 => deep & (DEEP | NAMES),
+            names if names & DEEP != 0 => names.min(deep & (DEEP | NAMES)),
+            names => names | 1 << LAST << NAMES_SHIFT,
+        };
+        Self((deep | other) & (OPEN | ROUGH) | names | deep.max(other) & BOUND)
     }
 
     /// The summary of a λ that binds `name` in a body with this summary.
@@ -196,6 +203,57 @@ impl Summary {
     }
 }
 
+/// What a substitution does to summaries, where every name concerned has a bit of its own.
+#[derive(Clone, Copy, Debug)]
+pub struct Renumbering {
+    /// The least summary whose bound admits a name that changes.
+    threshold: u64,
+    /// The names that are replaced or move, and whatever says that the set is not exact.
+    changing: u64,
+    kept: u32,
+    replaced: u32,
+    end: u32,
+    base: u32,
+    values: Summary,
+}
+
+impl Renumbering {
+    /// Replaces the names from `start` up to `end` by terms that `values` covers, and renumbers
+    /// the greater ones to count from `base`. `None` if there are too many names.
+    #[inline(always)]
+    pub fn new(start: u32, end: u32, base: u32, values: Summary) -> Option<Self> {
+        if start >= end || end > LAST || base > LAST || values.bound() > LAST {
+            return None;
+        }
+        let (kept, replaced) = ((1 << start) - 1, (1 << end) - (1 << start));
+        let changing: u32 = if end == base { replaced } else { 0xffff - kept };
+        let changing = u64::from(changing) << NAMES_SHIFT | DEEP;
+        let threshold = u64::from(start + 1) << BOUND_SHIFT;
+        Some(Self { threshold, changing, kept, replaced, end, base, values })
+    }
+
+    /// Whether a term with this summary stays as it is.
+    #[inline(always)]
+    pub fn keeps(&self, summary: Summary) -> bool {
+        summary.0 & self.changing == 0 || summary.0 < self.threshold
+    }
+
+    /// The summary of the copy. `None` if there are too many names in it or in the original.
+    #[inline(always)]
+    pub fn apply(&self, summary: Summary) -> Option<Summary> {
+        if summary.0 & (DEEP | 1 << LAST << NAMES_SHIFT) != 0 {
+            return None;
+        }
+        let old = u32::from((summary.0 >> NAMES_SHIFT) as u16);
+        let values = if old & self.replaced == 0 { 0 } else { self.values.0 };
+        let moved = old >> self.end << self.base;
+        let names = old & self.kept | moved | ((values & NAMES) >> NAMES_SHIFT) as u32;
+        let bound = (2 * names + 1).ilog2();
+        let names = u64::from(names) << NAMES_SHIFT | u64::from(bound) << BOUND_SHIFT;
+        (bound <= LAST).then_some(Summary((summary.0 | values) & (OPEN | ROUGH) | names))
+    }
+}
+
 /// The first cell of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header(pub Cell);
@@ -207,6 +265,14 @@ impl Header {
     #[inline]
     pub const fn new(arity: u32, summary: Summary) -> Self {
         Self(Cell(summary.0 | (arity as u64) << ARITY_SHIFT | Tag::Header as u64))
+    }
+
+    /// Of the same node, once it is known to hold no variable.
+    #[inline]
+    #[must_use]
+    pub fn ground(self) -> Self {
+        let untrue = if self.summary().bound() == 0 { OPEN | ROUGH | NAMES } else { OPEN };
+        Self(Cell(self.0.0 & !untrue))
     }
 
     /// The number of children.
@@ -235,6 +301,22 @@ mod tests {
         assert_eq!(of(&[1, 4]).under(4), of(&[1]));
         assert_eq!(of(&[40]).under(40), Summary::CLOSED);
         assert!(!of(&[30, 40]).may_mention(29, 30) && of(&[30, 40]).under(40).may_mention(30, 31));
+    }
+
+    #[test]
+    fn a_join_has_the_least_name_of_either_side() {
+        assert_eq!(of(&[30]).join(of(&[20, 40])), of(&[40, 20]));
+        assert!(!of(&[30, 40]).join(Summary::CLOSED).may_mention(0, 30));
+        assert!([3, 15, 30].iter().all(|&name| of(&[3, 30, 15]).may_mention(name, name + 1)));
+    }
+
+    #[test]
+    fn a_renumbering_of_few_names_is_exact() {
+        let renumbering = Renumbering::new(2, 4, 7, of(&[6])).unwrap();
+        assert_eq!(renumbering.apply(of(&[1, 3, 5])), Some(of(&[1, 6, 8])));
+        assert_eq!(renumbering.apply(of(&[4])), Some(of(&[7])));
+        assert_eq!(renumbering.apply(of(&[12])), None);
+        assert!(renumbering.keeps(of(&[0, 1])) && !renumbering.keeps(of(&[20])));
     }
 
     #[test]

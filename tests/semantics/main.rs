@@ -69,7 +69,7 @@ macro_rules! files {
     )*};
 }
 
-files! { assumptions defined_families definitions folding indexing integers non_patterns rationals search_order traps unification words }
+files! { assumptions binders defined_families definitions folding indexing integers non_patterns rationals search_order traps unification words }
 
 #[test]
 fn only_an_equation_between_different_terms_is_a_constraint_and_a_warning() {

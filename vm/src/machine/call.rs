@@ -162,7 +162,7 @@ impl Machine {
         let mut term = self.registers.get(switch.from);
         loop {
             if term.is_indirect() {
-                term = self.terms.resolve(term)?;
+                term = self.terms.peek(term)?;
                 self.registers.set(switch.to, term);
             }
             let branch = if term.is_indirect() {

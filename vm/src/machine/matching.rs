@@ -126,7 +126,7 @@ impl Machine {
     /// For a watched variable or an application, and where a definition meets another head.
     #[cold]
     fn expose_slowly(&mut self, key: Key, arity: u32, term: Cell) -> Attempt<Cell> {
-        let term = self.terms.resolve(term)?;
+        let term = self.terms.peek(term)?;
         if !term.is_indirect() {
             require(self.terms.head(term.key()) == self.terms.head(key))?;
             if !key.is_defined() {

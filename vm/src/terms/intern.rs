@@ -30,7 +30,7 @@ pub(crate) struct Interner {
 pub(crate) enum Form {
     /// Reduced and unfolded, with its λs binding the names from this one up.
     Canonical(u32),
-    /// Just as it is, which changes nothing on the heap.
+    /// Just as it is, which reduces nothing and raises no variable.
     Exact,
 }
 
@@ -97,7 +97,7 @@ impl Interner {
             match task {
                 Task::Visit(term, depth) => {
                     let term = if form == Form::Exact {
-                        terms.follow(term)
+                        terms.expand(terms.follow(term))?
                     } else {
                         terms.resolve(term).and_then(|it| terms.simplify(it))?
                     }

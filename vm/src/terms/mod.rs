@@ -9,9 +9,13 @@
 //! A variable under a λ may have a level that includes the λ's name. Binding it then fills in the
 //! λ's body, which is how output is built under binders without copying.
 
+mod closure;
 mod domains;
+mod environment;
 mod equal;
+mod graft;
 mod heap;
+mod hollow;
 mod intern;
 mod isolate;
 mod overlap;
@@ -47,9 +51,19 @@ pub(crate) type Spine = SmallVec<[Cell; 6]>;
 const REDUCT: u32 = 0;
 const FUNCTION: u32 = 1;
 const FIRST_ARGUMENT: u32 = 2;
+/// In place of the first argument, marks an application as a [closure] or a [hollow].
+const DEFERRED: Cell = Cell::integer(1);
 
 /// How many nodes a traversal visits between two checks of the limits.
 const TICKS: u32 = 1 << 12;
+
+/// Atoms hold operations and operations hold atoms, to any depth, and a closure may be made of
+/// closures. Each such step passes through here, which is the machine's only unbounded recursion.
+fn deeper<R>(step: impl FnOnce() -> R) -> R {
+    const RED_ZONE: usize = 128 << 10;
+    const SEGMENT: usize = 4 << 20;
+    stacker::maybe_grow(RED_ZONE, SEGMENT, step)
+}
 
 /// What to put back on backtracking.
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +100,9 @@ pub(crate) struct Terms {
     equations: Vec<(Cell, Cell)>,
     holes: Vec<substitute::Hole>,
     visits: Vec<scan::Visit>,
+    confined: Vec<(Cell, hollow::Reach)>,
+    marked: Vec<(u32, Header)>,
+    unmarked: Vec<Cell>,
 }
 
 impl Terms {
@@ -110,6 +127,9 @@ impl Terms {
             equations: Vec::new(),
             holes: Vec::new(),
             visits: Vec::new(),
+            confined: Vec::new(),
+            marked: Vec::new(),
+            unmarked: Vec::new(),
         }
     }
 
@@ -127,6 +147,7 @@ impl Terms {
             + size_of_val(&*self.equations)
             + size_of_val(&*self.holes)
             + size_of_val(&*self.visits)
+            + size_of_val(&*self.confined)
             + self.inequalities.bytes();
         u64::from(self.top - self.floor) * size_of::<Cell>() as u64 + lists as u64
     }
@@ -297,6 +318,11 @@ impl Terms {
             }
             term = self.child(term, REDUCT);
         }
+    }
+
+    #[inline(always)]
+    fn is_deferred(&self, term: Cell) -> bool {
+        term.key() == reduce::APPLICATION && self.child(term, FIRST_ARGUMENT) == DEFERRED
     }
 
     /// Binds an unbound variable, with no check and without waking anything.

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::domains::FIRST_OPERAND;
 use super::raise::Inspection;
-use super::substitute::Substitution;
+use super::substitute::{Substitution, Values};
 use super::{FIRST_ARGUMENT, Spine, Terms};
 use crate::limits::{Attempt, Stop};
 
@@ -181,7 +181,8 @@ impl Terms {
             summary = summary.join(Summary::of_name(image));
         }
         let base = level + names.len() as u32;
-        self.substitute(term, &Substitution { kept: level, start, values: &values, summary, base })
+        let (end, values) = (last + 1, Values::Run(&values));
+        self.substitute(term, &Substitution { kept: level, start, end, values, summary, base })
     }
 
     /// Solves `X xs = X ys`: `X` may use only the positions where the two agree.

@@ -3,6 +3,8 @@
 //! A node found to hold no variable is never walked again, so checking a closed value costs its
 //! size once, however often it is bound.
 
+use std::mem::take;
+
 use lfvm_bytecode_format::{Cell, Header, Summary, Tag};
 
 use super::revisits::Revisits;
@@ -21,6 +23,9 @@ pub(super) struct Visit {
     is_tentative: bool,
 }
 
+/// To seek this is to stop at the first variable.
+const ANY_VARIABLE: Cell = Cell::integer(1);
+
 impl Terms {
     /// The summary of `term`, sharpened if it is only rough about the names that are free.
     #[inline(always)]
@@ -36,7 +41,58 @@ impl Terms {
     /// The summary of `term`, and whether `variable` is in it, if only inside a redex.
     pub(super) fn scan(&mut self, term: Cell, variable: Cell) -> Result<(Summary, bool), Stop> {
         self.counts.occurs_checks += 1;
+        if self.summary(self.follow(term)).bound() == 0 && self.close(term) {
+            return Ok((Summary::CLOSED, false));
+        }
         self.walk(term, variable.shared(), Summary::is_open)
+    }
+
+    /// The summary of `term`, unless it holds a variable.
+    #[inline(always)]
+    pub(super) fn summary_if_ground(&mut self, term: Cell) -> Result<Option<Summary>, Stop> {
+        let mut summary = self.summary(self.follow(term));
+        if summary.is_open() {
+            summary = self.walk(term, ANY_VARIABLE, Summary::is_open)?.0;
+        }
+        Ok((!summary.is_open()).then_some(summary))
+    }
+
+    /// Whether a term without free names is closed, as are most values that a search checks. This
+    /// marks each node on the way down, and takes that back at the first sign that a walk is needed:
+    /// a variable, or an open node that may outlive what it is made of.
+    #[inline(never)]
+    fn close(&mut self, mut term: Cell) -> bool {
+        let (mut marked, mut pending) = (take(&mut self.marked), take(&mut self.unmarked));
+        let is_closed = loop {
+            term = self.follow(term);
+            let header = self.header(term);
+            if term.is_variable() {
+                break false;
+            } else if header.summary().is_open() {
+                if term.address() < self.boundary {
+                    break false;
+                }
+                marked.push((term.address(), header));
+                self.heap.set(term.address(), header.ground().0);
+                self.counts.cells_scanned += u64::from(header.arity()) + 1;
+                if header.arity() > 1 {
+                    pending.extend((1..header.arity()).map(|index| self.child(term, index)));
+                }
+                if header.arity() > 0 {
+                    term = self.child(term, 0);
+                    continue;
+                }
+            }
+            let Some(next) = pending.pop() else { break true };
+            term = next;
+        };
+        if !is_closed {
+            marked.iter().for_each(|&(address, header)| self.heap.set(address, header.0));
+        }
+        marked.clear();
+        pending.clear();
+        (self.marked, self.unmarked) = (marked, pending);
+        is_closed
     }
 
     #[inline(never)]
@@ -71,7 +127,12 @@ impl Terms {
                 self.visits.push(visit);
                 visit = start(term, term.child(0), term.child(self.header(term).arity()));
             } else {
-                is_found |= term.is_variable() && term.shared() == sought;
+                if term.is_variable() {
+                    if sought == ANY_VARIABLE {
+                        return Ok((summary, true));
+                    }
+                    is_found |= term.shared() == sought;
+                }
                 visit.summary = visit.summary.join(summary);
             }
             while visit.next == visit.end {

@@ -5,17 +5,27 @@
 
 use lfvm_bytecode_format::{Cell, Header, Key, MAX_ARITY, MAX_NAME, Summary, Tag};
 
+use super::environment::Environment;
 use super::reduce::APPLICATION;
 use super::{FIRST_ARGUMENT, Terms};
 use crate::limits::Stop;
 
-/// Replaces the names from `start` by `values`. Greater names are bound inside the term, and are
-/// renumbered to count from `base`.
+#[derive(Clone, Copy)]
+pub(super) enum Values<'a> {
+    /// One for each name.
+    Run(&'a [Cell]),
+    /// Neither these nor the term hold a variable, and each λ that changes becomes a closure.
+    Deferred(Environment),
+}
+
+/// Replaces the names from `start` up to `end` by `values`. Greater names are bound inside the
+/// term, and are renumbered to count from `base`.
 pub(super) struct Substitution<'a> {
     /// Of the names below `start`, only those below this are free in the term.
     pub(super) kept: u32,
     pub(super) start: u32,
-    pub(super) values: &'a [Cell],
+    pub(super) end: u32,
+    pub(super) values: Values<'a>,
     /// Covers all the values.
     pub(super) summary: Summary,
     /// At least `kept`, and above every name free in a value, so that no λ captures one.
@@ -25,11 +35,13 @@ pub(super) struct Substitution<'a> {
 impl Substitution<'_> {
     /// What a name from `start` up becomes, where the replaced names stop at `end`.
     #[inline(always)]
-    fn image(&self, name: u32, end: u32) -> Cell {
-        if name < end {
-            self.values[(name - self.start) as usize].shared()
-        } else {
-            Cell::name(name - end + self.base)
+    fn image(&self, terms: &Terms, name: u32, end: u32) -> Cell {
+        match self.values {
+            _ if name >= end => Cell::name(name - end + self.base),
+            Values::Run(values) => values[(name - self.start) as usize].shared(),
+            Values::Deferred(environment) => {
+                terms.look_up(environment, name).unwrap_or(Cell::name(name))
+            }
         }
     }
 
@@ -66,17 +78,20 @@ impl Terms {
     ) -> Result<Cell, Stop> {
         debug_assert!(substitution.kept <= substitution.start);
         debug_assert!(substitution.base >= substitution.summary.bound(), "a λ may capture a name");
-        let end = substitution.start + substitution.values.len() as u32;
         let root = self.allocate(1);
         self.heap.set(root, term);
-        self.holes.clear();
-        let mut hole = Hole { address: root, end };
+        // Forcing a closure starts a substitution within another.
+        let outer_holes = self.holes.len();
+        let mut hole = Hole { address: root, end: substitution.end };
         loop {
             let copy = self.copy(self.heap.get(hole.address), substitution, hole.end)?;
             self.heap.set(hole.address, copy);
-            match self.holes.pop() {
-                Some(next) => hole = next,
-                None => return Ok(self.heap.get(root)),
+            if self.holes.len() > outer_holes
+                && let Some(next) = self.holes.pop()
+            {
+                hole = next;
+            } else {
+                return Ok(self.heap.get(root));
             }
         }
     }
@@ -99,15 +114,22 @@ impl Terms {
         }
         let is_changing_name = term.is(Tag::Name) && term.symbol() >= start;
         if is_changing_name && term.address() == 0 {
-            return Ok(substitution.image(term.symbol(), end));
+            return Ok(substitution.image(self, term.symbol(), end));
         }
-        let header = self.header(term);
-        if !substitution.changes(header.summary(), end) {
+        if !substitution.changes(self.header(term).summary(), end) {
             return Ok(term);
         }
+        term = self.expand(term)?;
+        let header = self.header(term);
         let summary = substitution.summary_of_copy(header.summary(), end);
         let (mut key, mut first) = (term.key(), 0);
         if term.is(Tag::Lambda) {
+            if term.symbol() <= start {
+                // Only a loose summary has led here.
+                return Ok(term);
+            } else if let Values::Deferred(environment) = substitution.values {
+                return Ok(self.closure(term, substitution, environment, summary));
+            }
             end = end.min(term.symbol());
             let name = term.symbol() - end + substitution.base;
             if name >= MAX_NAME {
@@ -118,7 +140,7 @@ impl Terms {
         let copy = if is_changing_name {
             let copy;
             (copy, first) =
-                self.copy_with_head(substitution.image(term.symbol(), end), header, summary)?;
+                self.copy_with_head(substitution.image(self, term.symbol(), end), header, summary)?;
             copy
         } else {
             self.allocate_node(key, header.arity(), summary)
@@ -127,7 +149,7 @@ impl Terms {
             let (mut child, address) = (self.child(term, index), copy.child(first + index));
             if child.is(Tag::Name) && child.address() == 0 {
                 if child.symbol() >= start {
-                    child = substitution.image(child.symbol(), end);
+                    child = substitution.image(self, child.symbol(), end);
                 }
             } else if child.is_indirect() || substitution.changes(self.header(child).summary(), end)
             {

@@ -42,6 +42,13 @@ impl Terms {
     /// Unifies two terms, and solves the postponed equations that this wakes.
     #[inline(never)]
     pub(crate) fn unify(&mut self, left: Cell, right: Cell) -> Attempt {
+        let is_settled = |term: Cell| term.is_rigid() && !term.key().is_defined();
+        require(!is_settled(left) || !is_settled(right) || left.key() == right.key())?;
+        self.unify_parts(left, right)
+    }
+
+    #[inline(never)]
+    fn unify_parts(&mut self, left: Cell, right: Cell) -> Attempt {
         self.equations.clear();
         self.solve(left, right, None)
     }
@@ -69,11 +76,11 @@ impl Terms {
         let mut visits_left = self.top;
         loop {
             self.tick_holding(history.as_deref().map_or(0, History::bytes))?;
-            (left, right) = (self.resolve(left)?, self.dereference(right));
+            (left, right) = (self.peek(left)?, self.dereference(right));
             if right.is(Tag::Application) {
-                right = self.resolve(right)?;
+                right = self.peek(right)?;
                 // That reduction may have raised the variable on the left.
-                left = self.resolve(left)?;
+                left = self.peek(left)?;
             }
             if left == right {
             } else if left.is_rigid() && right.is_rigid() {
@@ -143,12 +150,35 @@ impl Terms {
         Ok(fits)
     }
 
-    /// One step for resolved terms of which one is flexible or a λ.
+    /// Solves `unknown = value` if the one is a variable or a hollow and the other needs no more
+    /// than pruning. If not, either may have been raised or pruned all the same.
+    #[inline(always)]
+    fn assign_directly(&mut self, unknown: Cell, value: Cell) -> Attempt<bool> {
+        let Some(reach) = self.reach(unknown) else { return Ok(false) };
+        if unknown.is_variable() && value.is_indirect() {
+            return Ok(false);
+        }
+        Ok(unknown.is_variable() && self.take(unknown, value)?
+            || self.enters_in_place && self.confine(unknown, reach, value)?)
+    }
+
+    /// One step for terms that have been peeked at, of which one is flexible or a λ.
+    #[inline(never)]
     fn unify_slowly(&mut self, left: Cell, right: Cell) -> Attempt {
-        for (variable, value) in [(left, right), (right, left)] {
-            if variable.is(Tag::Variable) && !value.is_indirect() && self.take(variable, value)? {
+        let is_stale = |terms: &Self| terms.follow(left) != left || terms.follow(right) != right;
+        for (unknown, value) in [(left, right), (right, left)] {
+            if !is_stale(self) && self.assign_directly(unknown, value)? {
                 return Ok(());
             }
+        }
+        if !is_stale(self) && self.is_function(left) && self.is_function(right) {
+            let (left, right) = if right.is(Tag::Lambda) { (right, left) } else { (left, right) };
+            return self.unify_bodies(left, right);
+        }
+        if is_stale(self) || self.is_deferred(left) || self.is_deferred(right) {
+            let sides = (self.resolve(left)?, self.resolve(right)?);
+            self.equations.push(sides);
+            return Ok(());
         }
         if left.is_operation() || right.is_operation() {
             return self.unify_operation(left, right);
@@ -165,16 +195,22 @@ impl Terms {
         }
     }
 
+    fn is_function(&self, term: Cell) -> bool {
+        term.is(Tag::Lambda) || self.is_closure(term)
+    }
+
     /// If not, the λ may be the η-expansion of the very variable that it is to be bound to.
     fn has_rigid_body(&self, mut term: Cell) -> bool {
         while term.is(Tag::Lambda) {
             term = self.follow(self.child(term, 0));
         }
-        term.is_rigid()
+        term.is_rigid() || self.is_closure(term)
     }
 
     pub(super) fn name_free_in_neither(&self, lambda: Cell, other: Cell) -> Cell {
-        Cell::name(lambda.symbol().max(self.summary(other).bound()))
+        let own =
+            if lambda.is(Tag::Lambda) { lambda.symbol() } else { self.summary(lambda).bound() };
+        Cell::name(own.max(self.summary(other).bound()))
     }
 
     /// Applies both sides to a name that is free in neither.

@@ -3,13 +3,14 @@
 //! The assumptions in scope are a list on the heap, so a choice point saves them in one word. Each
 //! is a record `[older, serial, position, code, keys.., captured..]`.
 
+mod in_scope;
 mod index;
 
 use lfvm_bytecode_format::{AssumptionId, Cell, FamilyId, Key, KeySource, Register, Target};
 
+pub(crate) use self::in_scope::INDEXED;
+use self::in_scope::{ByFirstKey, Candidates, InScope, Keys};
 pub(super) use self::index::AssumptionIndex;
-pub(crate) use self::index::INDEXED;
-use self::index::{InScope, Keys};
 use super::address_space::{AddressSpace, Place};
 use super::choice::Alternative;
 use super::observe::Hooks;
@@ -33,25 +34,30 @@ const CAPTURED: u32 = KEYS + INDEXED as u32;
 /// The key by which a term is indexed.
 #[inline(always)]
 fn key_of(terms: &mut Terms, term: Cell) -> Result<Key, Stop> {
-    let term = terms.resolve(term)?;
+    if term.is_rigid() && !term.key().is_defined() {
+        return Ok(term.key());
+    }
+    let term = terms.peek(term)?;
     Ok(if term.is_rigid() { terms.head(term.key()) } else { Key::ANY })
+}
+
+/// One key of the goal in the registers.
+#[inline(always)]
+fn goal_key(at: Option<Register>, terms: &mut Terms, registers: &Registers) -> Result<Key, Stop> {
+    let Some(register) = at else { return Ok(Key::ANY) };
+    key_of(terms, registers.get(register))
 }
 
 /// The keys of the goal in the registers, whose family has this unit.
 #[inline(always)]
 fn goal_keys(unit: &Unit, terms: &mut Terms, registers: &Registers) -> Result<Keys, Stop> {
-    #[inline(always)]
-    fn key(at: Option<Register>, terms: &mut Terms, registers: &Registers) -> Result<Key, Stop> {
-        let Some(register) = at else { return Ok(Key::ANY) };
-        key_of(terms, registers.get(register))
-    }
     // Written out, so that the keys stay in registers.
     let [a, b, c, d] = unit.indexed;
     Ok([
-        key(a, terms, registers)?,
-        key(b, terms, registers)?,
-        key(c, terms, registers)?,
-        key(d, terms, registers)?,
+        goal_key(a, terms, registers)?,
+        goal_key(b, terms, registers)?,
+        goal_key(c, terms, registers)?,
+        goal_key(d, terms, registers)?,
     ])
 }
 
@@ -63,27 +69,16 @@ impl Machine {
         if newest == Cell::NIL { 0 } else { self.terms.child(newest, POSITION).value() as u32 + 1 }
     }
 
-    /// The assumptions in scope of the goal's family, if there are any, and the goal's keys.
-    #[inline(always)]
-    fn assumptions_for(
-        &mut self,
-        space: &AddressSpace,
-        unit: &Unit,
-    ) -> Result<Option<(&mut InScope, Keys)>, Stop> {
-        let Some(family) = space.assumed(unit.family.id) else { return Ok(None) };
-        self.assumptions.follow(&self.terms, self.context.assumptions);
-        let Some(in_scope) = self.assumptions.of_family(family) else { return Ok(None) };
-        Ok(Some((in_scope, goal_keys(unit, &mut self.terms, &self.registers)?)))
-    }
-
     /// How many assumptions of the family are in scope, and how many of them may match the goal.
     pub(super) fn count_assumptions(
         &mut self,
         space: &AddressSpace,
         family: FamilyId,
     ) -> Result<(u32, u32), Stop> {
-        let found = self.assumptions_for(space, space.first_unit(family))?;
-        Ok(found.map_or((0, 0), |(in_scope, keys)| in_scope.count(keys)))
+        self.assumptions.follow(&self.terms, self.context.assumptions);
+        let in_scope = space.assumed(family).and_then(|number| self.assumptions.of_family(number));
+        let Some(in_scope) = in_scope else { return Ok((0, 0)) };
+        Ok(in_scope.count(goal_keys(space.first_unit(family), &mut self.terms, &self.registers)?))
     }
 
     /// The code of each assumption in scope, followed by what it captured.
@@ -136,7 +131,7 @@ impl Machine {
         let older = self.context.assumptions;
         let position = self.assumption_count().into();
         let [serial, position, code] =
-            [self.assumptions.next_serial(), position, code].map(Cell::integer);
+            [self.assumptions.admit(number, &keys), position, code].map(Cell::integer);
         self.context.assumptions =
             self.terms.record([older, serial, position, code, a, b, c, d], values);
         Ok(())
@@ -161,7 +156,13 @@ impl Machine {
         below: u32,
         clauses: Target,
     ) -> Result<Option<Place<'s>>, Stop> {
-        match self.enter_assumption(space, callee, below, clauses) {
+        let Some(family) = space.assumed(callee.unit.family.id) else { return Ok(None) };
+        if let Some(first) = callee.unit.indexed[0]
+            && self.assumptions.rules_out(family, self.registers.get(first))
+        {
+            return Ok(None);
+        }
+        match self.enter_assumption(space, callee, family, below, clauses) {
             Ok(start) => Ok(Some(start)),
             Err(Abort::Fail) => Ok(None),
             Err(Abort::Stop(stop)) => Err(stop),
@@ -174,22 +175,61 @@ impl Machine {
         &mut self,
         space: &'s AddressSpace,
         callee: Place<'_>,
+        family: u32,
         below: u32,
         clauses: Target,
     ) -> Attempt<Place<'s>> {
-        let (unit, base) = (callee.unit, callee.base());
-        let (in_scope, keys) = self.assumptions_for(space, unit)?.ok_or(Abort::Fail)?;
+        let unit = callee.unit;
+        let (record, next) = self.candidates(family, unit, below)?.ok_or(Abort::Fail)?;
         let arity = unit.family.arity;
-        let (record, next) = in_scope.newest_two(keys, below).ok_or(Abort::Fail)?;
         if next.is_some() || clauses != Target::FAIL {
-            let below = next.map_or(0, |next| next + 1);
+            let (base, below) = (callee.base(), next.map_or(0, |next| next + 1));
             self.push_choice(Alternative::Assumptions { base, below, clauses }, arity);
         }
-        for (register, value) in (arity..Register::MAX).zip(self.terms.children(record, CAPTURED)) {
-            self.registers.set(register, value);
+        let mut register = arity;
+        for address in record.child(CAPTURED)..record.child(self.terms.header(record).arity()) {
+            self.registers.set(register, self.terms.heap.get(address));
+            register = register.wrapping_add(1);
         }
         self.running_assumption = self.terms.child(record, POSITION).value() as u32;
         let owner = space.place(self.terms.child(record, CODE).value() as u32);
         Ok(owner.at(owner.unit.code.assumptions[owner.offset() as usize].entry))
     }
+
+    /// Among the first `below` assumptions of the goal's family, which has this number and this unit.
+    #[inline(always)]
+    fn candidates(&mut self, family: u32, unit: &Unit, below: u32) -> Result<Candidates, Stop> {
+        let Self { assumptions, terms, registers, .. } = self;
+        assumptions.follow(terms, self.context.assumptions);
+        let Some(in_scope) = assumptions.of_family(family) else { return Ok(None) };
+        match in_scope.by_first_key(goal_key(unit.indexed[0], terms, registers)?) {
+            ByFirstKey::None => Ok(None),
+            ByFirstKey::One(record, keys) if below == u32::MAX => {
+                for index in 1..INDEXED {
+                    if keys[index] != Key::ANY {
+                        let key = goal_key(unit.indexed[index], terms, registers)?;
+                        if key != keys[index] && key != Key::ANY {
+                            return Ok(None);
+                        }
+                    }
+                }
+                Ok(Some((record, None)))
+            }
+            _ => search(in_scope, unit, terms, registers, below),
+        }
+    }
+}
+
+#[inline(never)]
+fn search(
+    in_scope: &mut InScope,
+    unit: &Unit,
+    terms: &mut Terms,
+    registers: &Registers,
+    below: u32,
+) -> Result<Candidates, Stop> {
+    if below == 0 {
+        return Ok(None);
+    }
+    Ok(in_scope.newest_two(goal_keys(unit, terms, registers)?, below))
 }

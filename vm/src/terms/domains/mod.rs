@@ -13,7 +13,7 @@ use lfvm_bytecode_format::domain::{self, Function, Normalizer, Operator, Value};
 use lfvm_bytecode_format::{Cell, Summary, Tag};
 
 pub(super) use self::inequalities::Inequalities;
-use super::{REDUCT, Spine, Terms};
+use super::{REDUCT, Spine, Terms, deeper};
 use crate::limits::Stop;
 
 /// The children of an operation are its reduct and then its operands.
@@ -37,14 +37,6 @@ pub(crate) fn small_result(function: Function, a: Cell, b: Cell) -> Option<Cell>
         Function::Multiply => a * b,
         _ => return None,
     })
-}
-
-/// Atoms hold operations and operations hold atoms, to any depth. Each step from one to the other
-/// passes through here, which is the machine's only recursion over a term.
-fn deeper<R>(step: impl FnOnce() -> R) -> R {
-    const RED_ZONE: usize = 128 << 10;
-    const SEGMENT: usize = 4 << 20;
-    stacker::maybe_grow(RED_ZONE, SEGMENT, step)
 }
 
 impl Terms {
