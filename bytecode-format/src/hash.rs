@@ -1,12 +1,14 @@
 //! The maps of the bytecode and the machine.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::{Hash, Hasher};
 
 pub use rustc_hash::{FxHashMap as Map, FxHashSet as Set};
 
-#[inline]
+#[inline(always)]
 pub fn hash_of(value: impl Hash) -> u64 {
-    rustc_hash::FxBuildHasher.hash_one(value)
+    let mut hasher = rustc_hash::FxHasher::default();
+    value.hash(&mut hasher);
+    hasher.finish()
 }
 
 #[cfg(test)]

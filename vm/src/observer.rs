@@ -121,6 +121,7 @@ pub struct Fingerprint {
 pub trait Observer {
     /// Whether [`View::arguments`] is to work at every port, which keeps more of the heap alive.
     /// Otherwise it works at calls only.
+    #[inline]
     fn keeps_arguments(&self) -> bool {
         false
     }

@@ -12,6 +12,7 @@ pub struct Cost {
 }
 
 impl AddAssign for Cost {
+    #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         self.nanoseconds += other.nanoseconds;
         self.heap_cells += other.heap_cells;
@@ -23,6 +24,7 @@ impl AddAssign for Cost {
 impl Sub for Cost {
     type Output = Self;
 
+    #[inline(always)]
     fn sub(self, earlier: Self) -> Self {
         Self {
             nanoseconds: self.nanoseconds - earlier.nanoseconds,
@@ -42,6 +44,7 @@ pub struct Inclusive {
 }
 
 impl Inclusive {
+    #[inline(always)]
     pub fn enter(&mut self, now: &Cost) {
         if self.depth == 0 {
             self.since = *now;
@@ -49,6 +52,7 @@ impl Inclusive {
         self.depth += 1;
     }
 
+    #[inline(always)]
     pub fn leave(&mut self, now: &Cost) {
         self.depth -= 1;
         if self.depth == 0 {

@@ -113,26 +113,21 @@ impl Counters {
 pub struct Table<K, V> {
     numbers: Map<K, u32>,
     entries: Vec<(K, V)>,
-    /// The number that was found last. A recursion asks for the same one again.
-    latest: u32,
 }
 
 impl<K, V> Default for Table<K, V> {
     fn default() -> Self {
-        Self { numbers: Map::default(), entries: Vec::new(), latest: 0 }
+        Self { numbers: Map::default(), entries: Vec::new() }
     }
 }
 
 impl<K: Copy + Eq + Hash, V: Default> Table<K, V> {
     /// Adds the key if it is new.
     pub fn number(&mut self, key: K) -> u32 {
-        if self.entries.get(self.latest as usize).is_none_or(|(latest, _)| *latest != key) {
-            self.latest = *self.numbers.entry(key).or_insert_with(|| {
-                self.entries.push((key, V::default()));
-                self.entries.len() as u32 - 1
-            });
-        }
-        self.latest
+        *self.numbers.entry(key).or_insert_with(|| {
+            self.entries.push((key, V::default()));
+            self.entries.len() as u32 - 1
+        })
     }
 
     pub fn entry(&mut self, key: K) -> &mut V {
@@ -153,12 +148,14 @@ impl<K: Copy + Eq + Hash, V: Default> Table<K, V> {
 impl<K, V> Index<u32> for Table<K, V> {
     type Output = V;
 
+    #[inline(always)]
     fn index(&self, number: u32) -> &V {
         &self.entries[number as usize].1
     }
 }
 
 impl<K, V> IndexMut<u32> for Table<K, V> {
+    #[inline(always)]
     fn index_mut(&mut self, number: u32) -> &mut V {
         &mut self.entries[number as usize].1
     }

@@ -28,6 +28,8 @@ pub struct Frame {
     /// The length of the derivation just after the call.
     pub derived: u64,
     pub has_exited: bool,
+    /// Whether two of its candidates may start with the same premise.
+    pub has_rivals: bool,
     /// Its entry among the repeated premises, if it is one.
     pub repeat: Option<u32>,
     /// Its hash, until its cost is measured, and how many calls came before it.
@@ -37,57 +39,76 @@ pub struct Frame {
 
 #[derive(Debug)]
 pub struct Chain {
-    pub frames: Range<usize>,
+    /// Of the goal that has the slot.
+    pub last: Frame,
+    /// Where the goals that had it before are in [`Frames::callers`].
+    callers: Range<u32>,
     /// The length of the derivation at its last exit.
     pub derived_at_exit: u64,
 }
 
 #[derive(Debug, Default)]
 pub struct Frames {
-    pub frames: Vec<Frame>,
     /// One for each slot.
-    pub chains: Vec<Chain>,
+    chains: Vec<Chain>,
+    callers: Vec<Frame>,
 }
 
 impl Frames {
+    #[inline(always)]
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.frames) + size_of_val(&*self.chains)
+        size_of_val(&*self.chains) + size_of_val(&*self.callers)
     }
 
-    pub fn chain(&self, slot: u32) -> &[Frame] {
-        &self.frames[self.chains[slot as usize].frames.clone()]
+    #[inline(always)]
+    pub fn chain(&mut self, slot: u32) -> &mut Chain {
+        &mut self.chains[slot as usize]
     }
 
     /// The frame of the goal that has the slot.
-    pub fn last_in(&self, slot: u32) -> &Frame {
-        &self.frames[self.chains[slot as usize].frames.end - 1]
+    #[inline(always)]
+    pub fn last_in(&mut self, slot: u32) -> &mut Frame {
+        &mut self.chain(slot).last
     }
 
-    pub fn last_in_mut(&mut self, slot: u32) -> &mut Frame {
-        &mut self.frames[self.chains[slot as usize].frames.end - 1]
-    }
-
-    /// Adds a goal. If it takes over its caller's slot and the caller merges into an older frame,
-    /// returns the frame that the caller had.
-    pub fn push(&mut self, slot: u32, replaces_caller: bool, frame: Frame) -> Option<Frame> {
-        self.chains.truncate(slot as usize + usize::from(replaces_caller));
-        let end = self.chains.last().map_or(0, |chain| chain.frames.end);
-        self.frames.truncate(end);
-        if !replaces_caller {
-            self.chains.push(Chain { frames: end..end, derived_at_exit: 0 });
+    /// Visits the frames of a chain, the innermost first.
+    #[inline(always)]
+    pub fn each_in(&mut self, slot: u32, mut visit: impl FnMut(&mut Frame)) {
+        let Chain { last, callers, .. } = &mut self.chains[slot as usize];
+        let (mut frame, mut callers) = (last, callers.clone());
+        loop {
+            visit(frame);
+            let Some(caller) = callers.next_back() else { return };
+            frame = &mut self.callers[caller as usize];
         }
-        let chain = &mut self.chains[slot as usize].frames;
-        let merged = merge_last(&mut self.frames[chain.clone()]).then(|| self.frames.pop());
-        self.frames.push(frame);
-        chain.end = self.frames.len();
-        merged.flatten()
     }
-}
 
-fn merge_last(chain: &mut [Frame]) -> bool {
-    let Some((last, older)) = chain.split_last_mut() else { return false };
-    let twin = older.iter_mut().rfind(|it| it.attempt == last.attempt && it.repeat == last.repeat);
-    twin.map(|twin| twin.goals += last.goals).is_some()
+    /// Starts a chain.
+    #[inline(always)]
+    pub fn push(&mut self, slot: u32, frame: Frame) {
+        self.chains.truncate(slot as usize);
+        let end = self.chains.last().map_or(0, |chain| chain.callers.end);
+        self.callers.truncate(end as usize);
+        self.chains.push(Chain { last: frame, callers: end..end, derived_at_exit: 0 });
+    }
+
+    /// Makes way in a slot for the last call of its goal. Tells whether that goal merges into an
+    /// older frame of the chain, and so is no longer on the path in its own right.
+    #[inline(always)]
+    pub fn retire(&mut self, slot: u32) -> bool {
+        self.chains.truncate(slot as usize + 1);
+        let Chain { last, callers, .. } = &mut self.chains[slot as usize];
+        self.callers.truncate(callers.end as usize);
+        for older in self.callers[callers.start as usize..].iter_mut().rev() {
+            if older.attempt == last.attempt && older.repeat == last.repeat {
+                older.goals += last.goals;
+                return true;
+            }
+        }
+        self.callers.push(*last);
+        callers.end += 1;
+        false
+    }
 }
 
 /// The calls that backtracking has not undone, in the order that they were made.
@@ -104,6 +125,7 @@ impl Derivation {
     }
 
     /// Undoes all but the first `length` calls, and tells how many of those served no answer.
+    #[inline(always)]
     pub fn undo_to(&mut self, length: u64) -> u64 {
         let wasted = self.length.saturating_sub(length.max(self.answered));
         self.length = self.length.min(length);

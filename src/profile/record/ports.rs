@@ -1,4 +1,7 @@
 //! What each port adds to the counters.
+//!
+//! This runs several times an inference, inlined into the machine's hooks. The common path hashes no
+//! term and searches no table: it goes through a memo, and all that is rare is out of line.
 
 use std::ops::ControlFlow;
 
@@ -9,6 +12,7 @@ use super::clock::Clock;
 use super::cost::{Cost, Inclusive};
 use super::counters::{Counters, Rule};
 use super::frames::{Attempt, Derivation, Frame, Frames};
+use super::lookups::{Call, Callee, Lookups, Try};
 use super::premises::Premises;
 use super::repeats::Repeats;
 use super::selections::Selections;
@@ -18,6 +22,8 @@ use crate::search::Problem;
 /// What is kept only while one machine lasts.
 #[derive(Default)]
 pub struct SearchState {
+    /// How many machines began before it.
+    machine: u64,
     pub derivation: Derivation,
     pub selections: Selections,
     pub repeats: Repeats,
@@ -31,32 +37,64 @@ pub struct SearchState {
     heap_cells: u64,
 }
 
-pub struct Recorder<'r> {
-    pub problem: &'r Problem<'r>,
-    pub counters: &'r mut Counters,
-    pub clock: &'r mut Clock,
-    pub search: &'r mut SearchState,
+impl SearchState {
+    pub fn new(machine: u64) -> Self {
+        Self { machine, ..Self::default() }
+    }
 }
 
-impl Observer for Recorder<'_> {
+#[derive(Default)]
+pub struct Recorder {
+    pub counters: Counters,
+    pub clock: Clock,
+    pub search: SearchState,
+    lookups: Lookups,
+}
+
+/// A recorder at work on a problem.
+pub struct Recording<'r> {
+    pub recorder: &'r mut Recorder,
+    pub problem: &'r Problem<'r>,
+}
+
+impl Observer for Recording<'_> {
+    #[inline(always)]
     fn folds_last_calls(&self) -> bool {
         true
     }
 
     /// The rest is bounded by a constant, or by the size of the program.
+    #[inline(always)]
     fn bytes(&self) -> usize {
-        self.search.goals.bytes() + self.search.premises.bytes()
+        self.recorder.search.goals.bytes() + self.recorder.search.premises.bytes()
     }
 
+    #[inline(always)]
     fn port(&mut self, port: Port, goal: &Goal, view: &mut View<'_>) -> ControlFlow<()> {
-        let nanoseconds = self.clock.sample();
+        self.recorder.port(port, goal, self.problem, view);
+        ControlFlow::Continue(())
+    }
+}
+
+impl Recorder {
+    #[inline(always)]
+    fn port(&mut self, port: Port, goal: &Goal, problem: &Problem, view: &mut View) {
+        // The next port charges the same goal, so this one need not.
+        if matches!(port, Port::Matched) {
+            self.search.matching = None;
+            return;
+        }
         let running = solved_until(port, goal);
-        self.charge(running, nanoseconds, view.counts().cells_allocated);
+        if self.clock.is_due() {
+            let nanoseconds = self.clock.lap();
+            self.charge_time(running, nanoseconds);
+        }
+        self.charge_heap(running, view.counts().cells_allocated);
         if let Some(rule) = self.search.matching.take() {
-            self.counters.rules[rule].head_failures += u64::from(port != Port::Matched);
+            self.counters.rules[rule].head_failures += 1;
         }
         match port {
-            Port::Call { selection, .. } => self.call(goal, running, selection, view),
+            Port::Call { selection, .. } => self.call(goal, running, selection, problem, view),
             Port::Attempt { candidate, has_more } => {
                 self.attempt(goal.slot, clause_of(candidate), has_more);
             }
@@ -69,55 +107,81 @@ impl Observer for Recorder<'_> {
             Port::Fail => self.fail(goal),
         }
         // The time that it takes to keep count is no one's.
-        self.clock.sample();
-        ControlFlow::Continue(())
-    }
-}
-
-impl Recorder<'_> {
-    /// Charges the goal in a slot for the time, and for the cells allocated since the last port.
-    pub fn charge(&mut self, slot: Option<u32>, nanoseconds: u64, cells_allocated: u64) {
-        let heap_cells = cells_allocated.saturating_sub(self.search.heap_cells);
-        if nanoseconds == 0 && heap_cells == 0 {
-            return;
+        if self.clock.is_due() {
+            self.clock.lap();
         }
-        self.search.heap_cells += heap_cells;
-        let cost = Cost { nanoseconds, heap_cells, ..Cost::default() };
-        self.counters.cost += cost;
-        let frame = slot.map(|it| self.search.goals.last_in(it));
-        let node = &mut self.counters.tree.nodes[frame.map_or(Tree::ROOT, |it| it.node) as usize];
-        node.nanoseconds += nanoseconds;
-        node.heap_cells += heap_cells;
+    }
+
+    #[cold]
+    pub fn charge_time(&mut self, slot: Option<u32>, nanoseconds: u64) {
+        self.charge(slot, Cost { nanoseconds, ..Cost::default() });
+    }
+
+    /// Charges for the cells allocated since the last port.
+    #[inline(always)]
+    pub fn charge_heap(&mut self, slot: Option<u32>, cells_allocated: u64) {
+        if cells_allocated > self.search.heap_cells {
+            let heap_cells = cells_allocated - self.search.heap_cells;
+            self.search.heap_cells = cells_allocated;
+            self.charge(slot, Cost { heap_cells, ..Cost::default() });
+        }
+    }
+
+    /// Adds to the own cost of the goal in a slot.
+    #[inline(always)]
+    fn charge(&mut self, slot: Option<u32>, cost: Cost) {
+        let Self { counters, search, .. } = self;
+        counters.cost += cost;
+        let frame = slot.map(|it| &*search.goals.last_in(it));
+        let node = &mut counters.tree.nodes[frame.map_or(Tree::ROOT, |it| it.node) as usize];
+        node.nanoseconds += cost.nanoseconds;
+        node.heap_cells += cost.heap_cells;
         if let Some(frame) = frame {
-            self.counters.families[frame.family].own += cost;
+            counters.families[frame.family].own += cost;
             if let Some(attempt) = frame.attempt {
-                self.counters.rules[attempt.rule].own += cost;
+                counters.rules[attempt.rule].own += cost;
             }
         }
     }
 
     /// Ends the inclusive costs of the goals that a stopped search was solving.
     pub fn abandon(&mut self, machine: &Machine) {
-        for frame in machine.path().flat_map(|goal| self.search.goals.chain(goal.slot)) {
-            each_inclusive(self.counters, frame, Inclusive::leave);
+        for goal in machine.path() {
+            self.search.goals.each_in(goal.slot, |it| leave(&mut self.counters, it));
         }
     }
 
     /// The slot of the `caller` is the goal's own if it has replaced that.
-    fn call(&mut self, goal: &Goal, caller: Option<u32>, selection: Selection, view: &mut View) {
-        let constant = ConstId(goal.family.0);
-        let family = self.counters.families.number(constant);
+    #[inline(always)]
+    fn call(
+        &mut self,
+        goal: &Goal,
+        caller: Option<u32>,
+        selection: Selection,
+        problem: &Problem,
+        view: &mut View,
+    ) {
         // A tabled goal is not solved again, however often it is posed.
         let may_repeat = !selection.is_tabled;
-        let owner = caller.filter(|_| may_repeat && goal.premise == 0);
-        let repeat = owner.and_then(|owner| self.repeat(owner, goal, constant, view));
-        let Self { problem, counters, search, .. } = self;
+        let (mut caller_node, mut repeat) = (Tree::ROOT, None);
+        if let Some(owner) = caller {
+            let Frame { node, attempt, has_rivals, .. } = *self.search.goals.last_in(owner);
+            caller_node = node;
+            if let Some(attempt) = attempt.filter(|_| has_rivals && may_repeat && goal.premise == 0)
+                && (attempt.has_more || self.search.premises.has_any_of(owner))
+            {
+                repeat = self.repeat(owner, attempt, view);
+            }
+        }
+        let (counters, search) = (&mut self.counters, &mut self.search);
+        let (machine, leaf) = (search.machine, selection.clauses);
+        let call = Call { machine, caller_node, family: goal.family, leaf };
+        let Callee { family, node, leaf } =
+            self.lookups.callee(call, counters, &mut search.selections, view);
         search.premises.forget(goal.slot);
-        search.selections.note(counters, view.code(), family, selection);
+        let has_rivals = search.selections.note(leaf, selection);
         search.steps += u64::from(may_repeat);
         search.derivation.length += 1;
-        let caller_node = caller.map_or(Tree::ROOT, |it| search.goals.last_in(it).node);
-        let node = counters.tree.descend(caller_node, Label::Family(family));
         let frame = Frame {
             family,
             attempt: None,
@@ -126,15 +190,23 @@ impl Recorder<'_> {
             node,
             derived: search.derivation.length,
             has_exited: false,
+            has_rivals,
             repeat,
-            hash: may_repeat.then(|| search.repeats.note(problem, goal, view)).flatten(),
+            hash: if may_repeat { search.repeats.note(problem, view) } else { None },
             calls_before: counters.cost.calls,
         };
-        each_inclusive(counters, &frame, Inclusive::enter);
-        counters.cost.calls += 1;
         counters.families[family].calls += 1;
-        if let Some(merged) = search.goals.push(goal.slot, caller == Some(goal.slot), frame) {
-            each_inclusive(counters, &merged, Inclusive::leave);
+        enter(counters, &frame);
+        counters.cost.calls += 1;
+        if caller == Some(goal.slot) {
+            let is_merged = search.goals.retire(goal.slot);
+            let last = search.goals.last_in(goal.slot);
+            if is_merged {
+                leave(counters, last);
+            }
+            *last = frame;
+        } else {
+            search.goals.push(goal.slot, frame);
         }
     }
 
@@ -157,20 +229,23 @@ impl Recorder<'_> {
                 .map_or(family_node, |it| counters.tree.descend(family_node, Label::Rule(it))),
             derived: search.derivation.length,
             has_exited: false,
+            has_rivals: false,
             repeat: None,
             hash: None,
             calls_before: counters.cost.calls,
         };
-        each_inclusive(counters, &frame, Inclusive::enter);
+        enter(counters, &frame);
         counters.families[family].redos += 1;
-        search.goals.push(goal.slot, false, frame);
+        search.goals.push(goal.slot, frame);
     }
 
     /// Counts a first premise that an earlier clause posed too, and returns its entry.
-    fn repeat(&mut self, owner: u32, goal: &Goal, family: ConstId, view: &mut View) -> Option<u32> {
+    #[inline(never)]
+    fn repeat(&mut self, owner: u32, attempt: Attempt, view: &mut View) -> Option<u32> {
         let Self { counters, search, .. } = self;
-        let Attempt { rule, has_more, .. } = search.goals.last_in(owner).attempt?;
-        let earlier = search.premises.compare((owner, rule), has_more, goal, view)?;
+        let Attempt { rule, has_more, .. } = attempt;
+        let earlier = search.premises.compare((owner, rule), has_more, view)?;
+        let family = ConstId(view.goal().family.0);
         let entry = counters.repeated_premises.number((counters.rules.key(rule).family, family));
         let repeated = &mut counters.repeated_premises[entry];
         repeated.count += 1;
@@ -182,11 +257,12 @@ impl Recorder<'_> {
         Some(entry)
     }
 
+    #[inline(always)]
     fn attempt(&mut self, slot: u32, clause: Option<ConstId>, has_more: bool) {
         let Self { counters, search, .. } = self;
-        let frame = search.goals.last_in_mut(slot);
-        let rule =
-            counters.rules.number(Rule { family: counters.families.key(frame.family), clause });
+        let frame = search.goals.last_in(slot);
+        let tried = Try { family: frame.family, family_node: frame.family_node, clause };
+        let (rule, node) = self.lookups.rule(tried, counters);
         let family = &mut counters.families[frame.family];
         family.retries += u64::from(frame.has_exited);
         match frame.attempt.replace(Attempt { rule, has_more, is_retry: frame.has_exited }) {
@@ -199,47 +275,60 @@ impl Recorder<'_> {
         }
         counters.rules[rule].tried += 1;
         counters.rules[rule].inclusive.enter(&counters.cost);
-        frame.node = counters.tree.descend(frame.family_node, Label::Rule(rule));
-        counters.tree.nodes[frame.node as usize].tries += 1;
+        frame.node = node;
+        counters.tree.nodes[node as usize].tries += 1;
         search.matching = Some(rule);
     }
 
+    #[inline(always)]
     fn exit(&mut self, slot: u32, leaves_choice: bool) {
         let Self { counters, search, .. } = self;
-        let chain = &mut search.goals.chains[slot as usize];
-        chain.derived_at_exit = search.derivation.length;
-        for frame in &mut search.goals.frames[chain.frames.clone()] {
-            frame.has_exited = true;
-            let family = &mut counters.families[frame.family];
-            family.exits += frame.goals;
-            if let Some(attempt) = frame.attempt {
-                family.open_exits += u64::from(attempt.has_more && leaves_choice);
-                family.retry_exits += if attempt.is_retry { frame.goals } else { 0 };
-                counters.rules[attempt.rule].successes += frame.goals;
-            }
-            conclude(counters, &mut search.repeats, frame);
-        }
+        search.goals.chain(slot).derived_at_exit = search.derivation.length;
+        search.goals.each_in(
+            slot,
+            #[inline(always)]
+            |frame| {
+                frame.has_exited = true;
+                let family = &mut counters.families[frame.family];
+                family.exits += frame.goals;
+                if let Some(attempt) = frame.attempt {
+                    family.open_exits += u64::from(attempt.has_more && leaves_choice);
+                    family.retry_exits += if attempt.is_retry { frame.goals } else { 0 };
+                    counters.rules[attempt.rule].successes += frame.goals;
+                }
+                conclude(counters, &mut search.repeats, frame);
+            },
+        );
     }
 
+    #[inline(always)]
     fn redo(&mut self, slot: u32) {
         let Self { counters, search, .. } = self;
-        let chain = &search.goals.chains[slot as usize];
+        let chain = search.goals.chain(slot);
         // What came after the exit was not done under these goals.
         counters.cost.wasted_calls += search.derivation.undo_to(chain.derived_at_exit);
-        for frame in &search.goals.frames[chain.frames.clone()] {
-            counters.families[frame.family].redos += frame.goals;
-            each_inclusive(counters, frame, Inclusive::enter);
-        }
+        search.goals.each_in(
+            slot,
+            #[inline(always)]
+            |frame| {
+                counters.families[frame.family].redos += frame.goals;
+                enter(counters, frame);
+            },
+        );
     }
 
+    #[inline(always)]
     fn fail(&mut self, goal: &Goal) {
         let Self { counters, search, .. } = self;
-        let chain = search.goals.chains[goal.slot as usize].frames.clone();
-        for frame in search.goals.frames[chain].iter_mut().rev() {
-            counters.families[frame.family].failures += frame.goals;
-            counters.cost.wasted_calls += search.derivation.undo_to(frame.derived);
-            conclude(counters, &mut search.repeats, frame);
-        }
+        search.goals.each_in(
+            goal.slot,
+            #[inline(always)]
+            |frame| {
+                counters.families[frame.family].failures += frame.goals;
+                counters.cost.wasted_calls += search.derivation.undo_to(frame.derived);
+                conclude(counters, &mut search.repeats, frame);
+            },
+        );
         if goal.parent.is_none() {
             counters.cost.wasted_calls += search.derivation.undo_to(0);
         }
@@ -247,6 +336,7 @@ impl Recorder<'_> {
 }
 
 /// The slot of the goal that was being solved up to a port.
+#[inline(always)]
 fn solved_until(port: Port, goal: &Goal) -> Option<u32> {
     match port {
         Port::Call { replaces_caller: false, .. } | Port::Redo | Port::Resume => goal.parent,
@@ -255,6 +345,7 @@ fn solved_until(port: Port, goal: &Goal) -> Option<u32> {
 }
 
 /// `None` for an assumption.
+#[inline(always)]
 fn clause_of(candidate: Candidate) -> Option<ConstId> {
     match candidate {
         Candidate::Clause(constant) => Some(ConstId(constant)),
@@ -263,15 +354,27 @@ fn clause_of(candidate: Candidate) -> Option<ConstId> {
 }
 
 /// A goal leaves the path, by exit or by failure.
+#[inline(always)]
 fn conclude(counters: &mut Counters, repeats: &mut Repeats, frame: &mut Frame) {
     if let Some(hash) = frame.hash.take() {
         repeats.measure(hash, counters.cost.calls - frame.calls_before);
     }
+    leave(counters, frame);
+}
+
+#[inline(always)]
+fn enter(counters: &mut Counters, frame: &Frame) {
+    each_inclusive(counters, frame, Inclusive::enter);
+}
+
+#[inline(always)]
+fn leave(counters: &mut Counters, frame: &Frame) {
     each_inclusive(counters, frame, Inclusive::leave);
 }
 
 /// Enters or leaves all that is charged for the work under a goal.
-fn each_inclusive(counters: &mut Counters, frame: &Frame, visit: impl Fn(&mut Inclusive, &Cost)) {
+#[inline(always)]
+fn each_inclusive(counters: &mut Counters, frame: &Frame, visit: fn(&mut Inclusive, &Cost)) {
     visit(&mut counters.families[frame.family].inclusive, &counters.cost);
     if let Some(attempt) = frame.attempt {
         visit(&mut counters.rules[attempt.rule].inclusive, &counters.cost);

@@ -23,13 +23,23 @@ struct Premise {
 pub struct Premises(Vec<Premise>);
 
 impl Premises {
+    #[inline(always)]
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.0)
     }
 
     /// Forgets the goals from this slot up.
+    #[inline(always)]
     pub fn forget(&mut self, slot: u32) {
-        while self.0.pop_if(|premise| premise.owner >= slot).is_some() {}
+        while self.0.last().is_some_and(|premise| premise.owner >= slot) {
+            self.0.pop();
+        }
+    }
+
+    /// Whether an earlier clause for the goal in this slot posed a first premise.
+    #[inline(always)]
+    pub fn has_any_of(&self, owner: u32) -> bool {
+        self.0.last().is_some_and(|premise| premise.owner == owner)
     }
 
     /// At the call of the first premise of `rule`: the earlier rule that it repeats, if any.
@@ -37,23 +47,28 @@ impl Premises {
         &mut self,
         (owner, rule): (u32, u32),
         has_more: bool,
-        goal: &Goal,
         view: &mut View,
     ) -> Option<u32> {
-        if !has_more && self.0.last().is_none_or(|premise| premise.owner != owner) {
-            return None;
-        }
-        let hash = hash_of((inputs(goal, view)?, goal.family, goal.names, goal.assumptions));
-        let earlier = self.0.iter().rev().take(MOST_EARLIER).take_while(|it| it.owner == owner);
-        let repeated = earlier.filter(|it| it.hash == hash).map(|it| it.rule).next();
+        let goal = *view.goal();
+        let scope = hash_of((goal.family, goal.names, goal.assumptions));
+        let hash = inputs(&goal, view)? ^ scope;
+        let repeated = self.find(owner, hash);
         if has_more {
             self.0.push(Premise { owner, rule, hash });
         }
         repeated
     }
+
+    #[inline(always)]
+    fn find(&self, owner: u32, hash: u64) -> Option<u32> {
+        let recent = &self.0[self.0.len().saturating_sub(MOST_EARLIER)..];
+        let found = recent.iter().rfind(|it| it.owner != owner || it.hash == hash)?;
+        (found.owner == owner).then_some(found.rule)
+    }
 }
 
 /// If nothing before the last argument is bound, that one is the input.
+#[inline(always)]
 fn inputs(goal: &Goal, view: &mut View) -> Option<u64> {
     let family = view.code().family(goal.family);
     let but_last = family.implicit..family.arity.saturating_sub(1);

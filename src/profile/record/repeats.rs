@@ -6,13 +6,14 @@
 use std::num::NonZeroU64;
 
 use lfvm_bytecode_format::{FamilyId, Map, hash_of};
-use lfvm_vm::{Goal, View};
+use lfvm_vm::View;
 
 use crate::goal_printer::GoalPrinter;
 use crate::search::Problem;
 
+/// Credit is counted in nodes hashed, and looking a goal up costs this much more.
+const LOOKUP_PRICE: i64 = 32;
 const FIRST_CREDIT: i64 = 1 << 20;
-const CREDIT_PER_CALL: i64 = 1;
 const STRETCH: i64 = 1 << 18;
 /// A larger goal is not compared.
 const MOST_NODES: usize = 2000;
@@ -47,7 +48,8 @@ impl Tally {
 pub struct Repeats {
     goals: Map<NonZeroU64, Tally>,
     credit: i64,
-    is_resting: bool,
+    /// What it takes to examine the next call: nothing within a stretch, and much between two.
+    least_credit: i64,
     printed: usize,
     /// How many calls were looked at.
     pub examined: u64,
@@ -59,7 +61,7 @@ impl Default for Repeats {
         Self {
             goals: Map::default(),
             credit: FIRST_CREDIT,
-            is_resting: false,
+            least_credit: 0,
             printed: 0,
             examined: 0,
             has_forgotten: false,
@@ -69,17 +71,19 @@ impl Default for Repeats {
 
 impl Repeats {
     /// Counts a call. The result is for [`Self::measure`], if the goal's cost is still unknown.
-    pub fn note(&mut self, problem: &Problem, goal: &Goal, view: &mut View) -> Option<NonZeroU64> {
-        self.credit += CREDIT_PER_CALL;
-        self.is_resting = self.credit < if self.is_resting { STRETCH } else { 0 };
-        if self.is_resting { None } else { self.examine(problem, goal, view) }
+    #[inline(always)]
+    pub fn note(&mut self, problem: &Problem, view: &mut View) -> Option<NonZeroU64> {
+        self.credit += 1;
+        if self.credit < self.least_credit { None } else { self.examine(problem, view) }
     }
 
-    fn examine(&mut self, problem: &Problem, goal: &Goal, view: &mut View) -> Option<NonZeroU64> {
+    #[inline(never)]
+    fn examine(&mut self, problem: &Problem, view: &mut View) -> Option<NonZeroU64> {
         self.examined += 1;
-        let arity = view.code().family(goal.family).arity;
-        let fingerprint = view.fingerprint(0..arity, MOST_NODES).ok()?;
-        self.credit -= fingerprint.nodes as i64;
+        let goal = *view.goal();
+        let fingerprint = view.fingerprint(0..view.arity(), MOST_NODES).ok()?;
+        self.credit -= LOOKUP_PRICE + fingerprint.nodes as i64;
+        self.least_credit = if self.credit < 0 { STRETCH } else { 0 };
         let hash = hash_of((fingerprint.hash, goal.family, goal.names, goal.assumptions));
         let hash = NonZeroU64::new(hash).filter(|_| fingerprint.is_whole)?;
         if self.goals.len() == MOST_GOALS {

@@ -204,11 +204,13 @@ impl AddressSpace {
         self.pages[place.base() as usize / PAGE].next.map(|base| self.place(base))
     }
 
+    #[inline]
     pub(super) fn first_unit(&self, family: FamilyId) -> &Unit {
         self.callee(family).expect("the family has been called").1.unit
     }
 
     /// A family that has been called or assumed.
+    #[inline]
     pub fn family(&self, id: FamilyId) -> Family {
         self.first_unit(id).family
     }
@@ -228,5 +230,16 @@ impl AddressSpace {
         let Unit { code, index, .. } = self.first_unit(family);
         let clauses = leaf.entries(&index.alternatives).filter_map(|entry| code.clause_at(entry));
         clauses.map(|clause| clause.constant)
+    }
+
+    /// The family that each clause of a leaf calls first, for those that call any.
+    pub fn first_premises(&self, family: FamilyId, leaf: Target) -> impl Iterator<Item = FamilyId> {
+        let Unit { code, index, .. } = self.first_unit(family);
+        let callee = |instruction: &Instruction| match *instruction {
+            Instruction::Call { family, .. } | Instruction::Execute { family, .. } => Some(family),
+            _ => None,
+        };
+        let entries = leaf.entries(&index.alternatives);
+        entries.filter_map(move |entry| code.block(entry).into_iter().find_map(callee))
     }
 }

@@ -26,6 +26,7 @@ impl Fuel {
         Self { issued: calls, left: 0 }
     }
 
+    #[inline]
     pub(super) fn spent(&self) -> u64 {
         self.issued - u64::from(self.left)
     }

@@ -232,6 +232,15 @@ impl Machine {
 
     /// Like [`Machine::next_solution`]. A search is observed from its start or not at all.
     pub fn next_observed(&mut self, observer: &mut dyn Observer) -> Result<bool, Stop> {
+        self.next_observed_inline(observer)
+    }
+
+    /// Like [`Machine::next_observed`], in a copy of the dispatch loop that is compiled for this
+    /// observer. What the observer does not look at is then not computed.
+    pub fn next_observed_inline<O: Observer + ?Sized>(
+        &mut self,
+        observer: &mut O,
+    ) -> Result<bool, Stop> {
         let space = Arc::clone(&self.space);
         let outcome = self.advance(&mut Observed { observer, space: &space });
         self.note_peaks();
@@ -272,6 +281,7 @@ impl Machine {
     }
 
     /// How many atomic goals have been called.
+    #[inline]
     pub fn steps(&self) -> u64 {
         self.fuel.spent()
     }
@@ -289,6 +299,7 @@ impl Machine {
     }
 
     /// The heap and the trail shrink only by backtracking and collecting, which call this first.
+    #[inline]
     fn note_peaks(&mut self) {
         let (cells, entries) = (self.heap_cells(), self.terms.trail.len() as u64);
         let counts = &mut self.terms.counts;

@@ -4,6 +4,7 @@ use std::iter::successors;
 
 use lfvm_bytecode_format::Cell;
 
+use super::fingerprint::Hasher;
 use crate::observer::Goal;
 
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +17,13 @@ pub(in crate::machine) struct Node {
     pub(super) table: Option<u32>,
 }
 
+/// Where a call stands in its clause.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Site {
+    pub(super) premise: u32,
+    pub(super) is_last_call: bool,
+}
+
 /// The goals that are being solved or can be returned to.
 #[derive(Debug, Default)]
 pub(in crate::machine) struct Goals {
@@ -26,11 +34,14 @@ pub(in crate::machine) struct Goals {
     pub(super) current: Option<u32>,
     /// The goal of each choice point.
     pub(super) owners: Vec<u32>,
-    /// The address of the call being made.
-    pub(super) site: u32,
+    /// Those that backtracking has yet to redo, the outermost last.
+    pub(super) exited: Vec<u32>,
+    /// Of the call being made.
+    pub(super) site: Site,
     pub(super) is_matching_head: bool,
-    /// What the observer held at the last call.
+    /// What the observer held when it was last asked.
     pub(super) observer_bytes: usize,
+    pub(super) hasher: Hasher,
 }
 
 impl Goals {
@@ -41,6 +52,7 @@ impl Goals {
             + self.observer_bytes
     }
 
+    #[inline(always)]
     pub(super) fn goal(&self, slot: u32) -> &Goal {
         &self.nodes[slot as usize].goal
     }
@@ -61,17 +73,37 @@ impl Goals {
     }
 
     /// Extends the path by a goal, which is to have the next slot and the last goal for its parent.
-    pub(super) fn push(
-        &mut self,
-        goal: Goal,
-        is_last_call: bool,
-        arguments: impl IntoIterator<Item = Cell>,
-    ) {
+    #[inline(always)]
+    pub(super) fn push(&mut self, goal: Goal, is_last_call: bool) {
         debug_assert_eq!((goal.slot as usize, goal.parent), (self.nodes.len(), self.current));
         let first = self.arguments.len() as u32;
         self.nodes.push(Node { goal, is_last_call, arguments: first, table: None });
-        self.arguments.extend(arguments);
         self.current = Some(goal.slot);
+    }
+
+    #[inline(always)]
+    pub(super) fn keep_choices(&mut self, count: usize) {
+        if self.owners.len() > count {
+            self.owners.truncate(count);
+        }
+    }
+
+    /// The machine has `count` choice points, and those without an owner are this goal's.
+    #[inline(always)]
+    pub(super) fn own_choices(&mut self, count: usize, slot: u32) {
+        self.keep_choices(count);
+        while self.owners.len() < count {
+            self.owners.push(slot);
+        }
+    }
+
+    /// Lists the goals from `slot` up that are not on the path.
+    #[inline(always)]
+    pub(super) fn find_exited(&mut self, mut slot: Option<u32>) {
+        while let Some(exited) = slot.filter(|_| slot != self.current) {
+            self.exited.push(exited);
+            slot = self.goal(exited).parent;
+        }
     }
 
     /// Adds the next goal of a suspended path, from the query's down. It joins the path when it is
@@ -94,6 +126,7 @@ impl Goals {
 
     /// Takes the last goal off the path, unless the search can return to it or to one below it.
     /// Tells whether it was a last call.
+    #[inline(always)]
     pub(super) fn retire_current(&mut self) -> Option<bool> {
         let slot = self.current.filter(|slot| self.owners.last() < Some(slot))?;
         let Node { goal: Goal { parent, .. }, is_last_call, .. } = self.nodes[slot as usize];
@@ -102,6 +135,7 @@ impl Goals {
         Some(is_last_call)
     }
 
+    #[inline(always)]
     pub(super) fn keep(&mut self, count: u32) {
         if let Some(first_dropped) = self.nodes.get(count as usize) {
             self.arguments.truncate(first_dropped.arguments as usize);

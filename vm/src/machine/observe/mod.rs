@@ -3,17 +3,22 @@
 //! The machine runs the same code in the same way whether it is observed or not. It keeps no frame
 //! for a last call, so the goals that exit together are tracked here.
 
+mod fingerprint;
 mod goals;
 mod view;
 
 use lfvm_bytecode_format::{AssumptionId, Code, Family, Instruction, Target};
 
+use self::goals::Site;
 pub(super) use self::goals::{Goals, Node};
 pub use self::view::View;
 use super::Machine;
 use super::address_space::{AddressSpace, Place};
 use crate::limits::Stop;
 use crate::observer::{Candidate, Goal, Observer, Port, Selection};
+
+/// How often an observer is asked what it holds.
+const CALLS_PER_WEIGHING: u64 = 32;
 
 /// What the dispatch loop tells. `()` hears nothing, and compiles to nothing.
 pub(super) trait Hooks {
@@ -93,6 +98,7 @@ impl CodeMap {
     }
 }
 
+#[inline(always)]
 fn origin(place: Place<'_>) -> Origin {
     let unit = place.unit;
     unit.code_map.get_or_init(|| CodeMap::of(&unit.code)).0[place.offset() as usize]
@@ -105,26 +111,43 @@ impl Machine {
     }
 }
 
-pub(super) struct Observed<'o> {
-    pub(super) observer: &'o mut dyn Observer,
+/// Each report is inlined where its port is known, so that an observer's `match` on it folds away.
+pub(super) struct Observed<'o, O: ?Sized> {
+    pub(super) observer: &'o mut O,
     pub(super) space: &'o AddressSpace,
 }
 
-impl Observed<'_> {
+impl<O: Observer + ?Sized> Observed<'_, O> {
+    #[inline(always)]
     fn report(&mut self, machine: &mut Machine, port: Port, slot: u32) -> Result<(), Stop> {
-        debug_assert_eq!(machine.goals.current, Some(slot));
-        let goal = *machine.goals.goal(slot);
-        let is_stopping = self.observer.port(port, &goal, &mut View::new(machine, slot)).is_break();
+        // Saying the slot again spares the observer a wait for the load.
+        self.report_goal(machine, port, &Goal { slot, ..*machine.goals.goal(slot) })
+    }
+
+    #[inline(always)]
+    fn report_goal(&mut self, machine: &mut Machine, port: Port, goal: &Goal) -> Result<(), Stop> {
+        debug_assert_eq!(machine.goals.current, Some(goal.slot));
+        let is_stopping =
+            self.observer.port(port, goal, &mut View::new(machine, goal.slot)).is_break();
         if is_stopping { Err(Stop::Interrupted) } else { Ok(()) }
     }
 
+    #[inline(always)]
     fn report_current(&mut self, machine: &mut Machine, port: Port) -> Result<(), Stop> {
-        machine.goals.current.map_or(Ok(()), |slot| self.report(machine, port, slot))
+        let Some(slot) = machine.goals.current else { return Ok(()) };
+        self.report(machine, port, slot)
+    }
+
+    #[inline(always)]
+    fn end_head(&mut self, machine: &mut Machine) -> Result<(), Stop> {
+        let was_matching = std::mem::take(&mut machine.goals.is_matching_head);
+        if was_matching { self.report_current(machine, Port::Matched) } else { Ok(()) }
     }
 
     /// Takes the last goal off the path as solved, and tells whether it was a last call.
+    #[inline(always)]
     fn exit(&mut self, machine: &mut Machine, slot: u32) -> Result<bool, Stop> {
-        machine.goals.owners.truncate(machine.choices.len());
+        machine.goals.keep_choices(machine.choices.len());
         let leaves_choice = machine.goals.owners.last().is_some_and(|&owner| owner >= slot);
         self.report(machine, Port::Exit { leaves_choice }, slot)?;
         let Node { goal: Goal { parent, .. }, is_last_call, .. } =
@@ -137,11 +160,12 @@ impl Observed<'_> {
     }
 }
 
-impl Hooks for Observed<'_> {
+impl<O: Observer + ?Sized> Hooks for Observed<'_, O> {
     fn is_observed(&self) -> bool {
         true
     }
 
+    #[inline(always)]
     fn instruction(&mut self, machine: &mut Machine, place: Place<'_>) -> Result<(), Stop> {
         use Instruction::*;
         let counts = &mut machine.terms.counts;
@@ -154,27 +178,30 @@ impl Hooks for Observed<'_> {
             Get2Known { .. } => counts.unifications += 2,
             // Every domain has a second value, for which this is about to leave a choice point.
             Enumerate { .. } => machine.goals.owners.extend(machine.goals.current),
-            Call { .. } | Execute { .. } | Proceed => {
-                machine.goals.site = place.address();
-                if std::mem::take(&mut machine.goals.is_matching_head) {
-                    self.report_current(machine, Port::Matched)?;
-                }
+            call @ (Call { .. } | Execute { .. }) => {
+                let is_last_call = matches!(call, Execute { .. });
+                machine.goals.site = Site { premise: origin(place).premise, is_last_call };
+                self.end_head(machine)?;
             }
+            Proceed => self.end_head(machine)?,
             _ => {}
         }
         Ok(())
     }
 
+    #[inline(never)]
     fn called(
         &mut self,
         machine: &mut Machine,
         family: Family,
         clauses: Target,
     ) -> Result<(), Stop> {
-        let (assumptions, matching_assumptions) =
-            machine.count_assumptions(self.space, family.id)?;
-        let site = self.space.place(machine.goals.site);
-        let mut is_last_call = matches!(site.instruction(), Instruction::Execute { .. });
+        let entry = self.space.entry(family.id);
+        let (assumptions, matching_assumptions) = match entry.assumed {
+            Some(_) => machine.count_assumptions(self.space, family.id)?,
+            None => (0, 0),
+        };
+        let Site { premise, mut is_last_call } = machine.goals.site;
         let mut replaces_caller = false;
         if is_last_call
             && !machine.tables.is_in_use
@@ -190,29 +217,30 @@ impl Hooks for Observed<'_> {
             depth: parent.map_or(0, |it| machine.goals.goal(it).depth) + 1,
             step: machine.steps(),
             family: family.id,
-            premise: origin(site).premise,
+            premise,
             names: machine.context.depth,
             assumptions: machine.assumption_count(),
             candidate: None,
             is_consumer: false,
         };
-        let first_argument = machine.goals.arguments.len();
-        let registers = 0..family.arity;
-        let arguments = registers.map(|it| machine.registers.get(it).shared());
-        machine.goals.push(goal, is_last_call, arguments);
-        let is_tabled = self.space.entry(family.id).is_tabled;
+        machine.goals.push(goal, is_last_call);
+        if self.observer.keeps_arguments() {
+            let arguments = (0..family.arity).map(|it| machine.registers.get(it).shared());
+            machine.goals.arguments.extend(arguments);
+        }
+        let is_tabled = entry.is_tabled;
         let selection = Selection { clauses, assumptions, matching_assumptions, is_tabled };
-        self.report(machine, Port::Call { selection, replaces_caller }, slot)?;
-        machine.goals.observer_bytes = self.observer.bytes();
-        if !self.observer.keeps_arguments() {
-            machine.goals.arguments.truncate(first_argument);
+        self.report_goal(machine, Port::Call { selection, replaces_caller }, &goal)?;
+        if goal.step.is_multiple_of(CALLS_PER_WEIGHING) {
+            machine.goals.observer_bytes = self.observer.bytes();
         }
         Ok(())
     }
 
+    #[inline(never)]
     fn entered(&mut self, machine: &mut Machine, place: Place<'_>) -> Result<(), Stop> {
         let Some(slot) = machine.goals.current else { return Ok(()) };
-        machine.goals.owners.resize(machine.choices.len(), slot);
+        machine.goals.own_choices(machine.choices.len(), slot);
         // An answer from a table is no candidate.
         let Some(mut candidate) = origin(place).candidate else {
             return Ok(());
@@ -226,6 +254,7 @@ impl Hooks for Observed<'_> {
         self.report(machine, Port::Attempt { candidate, has_more }, slot)
     }
 
+    #[inline(never)]
     fn returned(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         while let Some(slot) = machine.goals.current
             && self.exit(machine, slot)?
@@ -256,22 +285,21 @@ impl Hooks for Observed<'_> {
         })
     }
 
+    #[inline(never)]
     fn failed(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         machine.note_peaks();
         machine.goals.is_matching_head = false;
         // A consumer's first answer may fail after it has made a choice point for the others.
-        machine.goals.owners.resize(machine.choices.len(), machine.goals.current.unwrap_or(0));
+        machine.goals.own_choices(machine.choices.len(), machine.goals.current.unwrap_or(0));
         let owner = machine.goals.owners.last().copied();
         // A goal on the path that is no newer than the owner of the choice point is above it.
         while let Some(slot) = machine.goals.current.filter(|&slot| Some(slot) > owner) {
             self.report(machine, Port::Fail, slot)?;
             machine.goals.current = machine.goals.goal(slot).parent;
         }
-        let goals = &mut machine.goals;
-        goals.keep(owner.map_or(0, |owner| owner + 1));
-        let upwards = goals.upwards(owner).map(|goal| goal.slot);
-        let exited: Vec<_> = upwards.take_while(|&slot| Some(slot) != goals.current).collect();
-        for &slot in exited.iter().rev() {
+        machine.goals.keep(owner.map_or(0, |owner| owner + 1));
+        machine.goals.find_exited(owner);
+        while let Some(slot) = machine.goals.exited.pop() {
             machine.goals.current = Some(slot);
             self.report(machine, Port::Redo, slot)?;
         }

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use lfvm_bytecode_format::answer::Answer;
-use lfvm_bytecode_format::{AssumptionId, Cell, Map, Tag, hash_of};
-use smallvec::SmallVec;
+use lfvm_bytecode_format::{AssumptionId, Cell};
 
 use crate::limits::Stop;
 use crate::machine::{AddressSpace, Machine};
@@ -19,10 +18,12 @@ pub struct View<'m> {
 }
 
 impl<'m> View<'m> {
+    #[inline]
     pub(super) fn new(machine: &'m mut Machine, slot: u32) -> Self {
         Self { machine, slot }
     }
 
+    #[inline]
     pub fn goal(&self) -> &Goal {
         self.machine.goals.goal(self.slot)
     }
@@ -37,6 +38,7 @@ impl<'m> View<'m> {
         self.machine.goals.upwards(Some(self.slot))
     }
 
+    #[inline]
     pub fn code(&self) -> &AddressSpace {
         &self.machine.space
     }
@@ -70,7 +72,7 @@ impl<'m> View<'m> {
     /// The goal's arguments as they are now, as the answer's bindings. The parameters in scope are
     /// free in them.
     pub fn arguments(&mut self) -> Result<Answer, Stop> {
-        let arguments: Vec<_> = self.argument_cells().collect();
+        let arguments: Vec<_> = (0..self.arity()).map(|it| self.argument(it)).collect();
         self.speculate(|terms| crate::machine::answer::read_terms(terms, &arguments))
     }
 
@@ -83,39 +85,31 @@ impl<'m> View<'m> {
     }
 
     /// Hashes the goal's arguments at these positions, looking at no more than `most_nodes`.
+    #[inline(always)]
     pub fn fingerprint(
         &mut self,
         positions: Range<u16>,
         most_nodes: usize,
     ) -> Result<Fingerprint, Stop> {
-        let arguments = self.argument_cells().skip(positions.start.into()).take(positions.len());
-        let mut pending: SmallVec<[Cell; 32]> = arguments.collect();
-        self.speculate(|terms| {
-            let (mut hash, mut nodes, mut is_bound) = (0, 0, false);
-            let mut variables = Map::default();
-            while nodes < most_nodes
-                && let Some(term) = pending.pop()
-            {
-                let term = terms.resolve(term)?;
-                let mut number = 0;
-                if term.is_variable() {
-                    let next = variables.len();
-                    number = *variables.entry(term.address()).or_insert(next);
-                } else {
-                    is_bound = true;
-                    pending.extend(terms.children(term, u32::from(term.is(Tag::Application))));
-                }
-                (hash, nodes) = (hash_of((hash, term.key(), number)), nodes + 1);
-            }
-            let hash = pending.iter().fold(hash, |hash, term| hash_of((hash, term.shared().0)));
-            Ok(Fingerprint { hash, nodes, is_whole: pending.is_empty(), is_bound })
-        })
+        for position in positions {
+            let argument = self.argument(position);
+            self.machine.goals.hasher.add(argument);
+        }
+        let Machine { goals, terms, .. } = self.machine;
+        goals.hasher.finish(terms, most_nodes)
     }
 
-    fn argument_cells(&self) -> impl Iterator<Item = Cell> {
-        let goals = &self.machine.goals;
-        let kept = goals.arguments.iter().skip(goals.nodes[self.slot as usize].arguments as usize);
-        kept.take(self.code().family(self.goal().family).arity.into()).copied()
+    #[inline]
+    pub fn arity(&self) -> u16 {
+        self.code().family(self.goal().family).arity
+    }
+
+    /// Arguments that are not kept are those of the call being made, and still in their registers.
+    #[inline]
+    fn argument(&self, position: u16) -> Cell {
+        let Machine { goals, registers, .. } = &*self.machine;
+        let index = goals.nodes[self.slot as usize].arguments as usize + usize::from(position);
+        goals.arguments.get(index).copied().unwrap_or_else(|| registers.get(position).shared())
     }
 
     /// Runs `look`, which may reduce terms, and then undoes what it did.
