@@ -6,6 +6,7 @@ use lfvm_bytecode_format::{Map, Set};
 use lfvm_compiler::lf::ConstId;
 use serde::Serialize;
 
+use super::message::Message;
 use super::record::{Counters, FamilyCounts, RepeatedGoal, RepeatedPremises};
 use super::render::units::{count, percent, quantity};
 use super::report::Site;
@@ -35,11 +36,18 @@ pub struct Finding<'p> {
     pub clauses: Vec<Site<'p>>,
     /// How many times it happened.
     pub count: u64,
-    pub message: String,
+    pub message: Message<'p>,
     pub advice: &'static str,
     /// Roughly the inferences that it cost.
     #[serde(skip)]
     weight: u64,
+}
+
+impl<'p> Finding<'p> {
+    /// The declarations that would have to change.
+    pub fn blamed(&self) -> &[Site<'p>] {
+        if self.clauses.is_empty() { std::slice::from_ref(&self.family) } else { &self.clauses }
+    }
 }
 
 /// Causes come before their symptoms, and then the heaviest first.
@@ -80,15 +88,15 @@ impl<'p> Analysis<'_, 'p> {
         let mut clauses: Vec<_> = repeated.rules.iter().map(site).collect();
         clauses.sort_by_key(Site::order);
         let (family, weight) = (Site::of(self.program, family), repeated.inclusive.total.calls);
-        let message = format!(
-            "Clauses of `{}` solve the same first premise again: {}. They posed a goal of `{}` that \
-             an earlier clause had just tried {}, which took {} of all inferences.",
-            family.name,
-            listed(&clauses),
-            self.program.signature.name_of(premise),
-            quantity(repeated.count, "time", "times"),
-            percent(weight as f64, self.counters.cost.calls as f64),
-        );
+        let start = Message::default().words("Clauses of ").name(family);
+        let message = listed(start.words(" solve the same first premise again: "), &clauses)
+            .words(". They posed a goal of ")
+            .name(Site::of(self.program, premise))
+            .words(format!(
+                " that an earlier clause had just tried {}, which took {} of all inferences.",
+                quantity(repeated.count, "time", "times"),
+                percent(weight as f64, self.counters.cost.calls as f64),
+            ));
         let advice = "Solve the premise once, in one clause, and pass its result to a new family \
                       that has a clause for each case.";
         let (kind, count) = (Kind::RepeatedPremise, repeated.count);
@@ -98,15 +106,15 @@ impl<'p> Analysis<'_, 'p> {
     fn repeated_goal(&self, goal: &RepeatedGoal) -> Finding<'p> {
         let family = Site::of(self.program, goal.family);
         let subject = match &goal.text {
-            Some(text) => format!("The goal `{text}`"),
-            None => format!("One goal of `{}`", family.name),
+            Some(text) => Message::default().words("The goal ").code(text, family),
+            None => Message::default().words("One goal of ").name(family),
         };
-        let message = format!(
-            "{subject} is solved over and over: {}{} times, at {} inferences each.",
+        let message = subject.words(format!(
+            " is solved over and over: {}{} times, at {} inferences each.",
             if goal.is_exact { "" } else { "at least " },
             count(goal.count),
             count(goal.calls_each),
-        );
+        ));
         let advice = "Solve it once and pass the result along.";
         let (kind, count, weight) = (Kind::RepeatedGoal, goal.count, goal.calls);
         Finding { kind, family, clauses: Vec::new(), count, message, advice, weight }
@@ -124,14 +132,15 @@ impl<'p> Analysis<'_, 'p> {
             return None;
         }
         let family = Site::of(self.program, family);
-        let (name, calls) = (family.name, quantity(counts.calls, "call", "calls"));
-        let start = if is_unindexed {
+        let calls = quantity(counts.calls, "call", "calls");
+        let (before, after) = if is_unindexed {
             let unindexed = count(counts.unindexed_calls);
-            format!("No index helps `{name}`: nothing was ruled out in {unindexed} of {calls}")
+            ("No index helps ", format!(": nothing was ruled out in {unindexed} of {calls}"))
         } else {
-            format!("The index helps `{name}` too little: it left many candidates in {calls}")
+            ("The index helps ", format!(" too little: it left many candidates in {calls}"))
         };
-        let message = format!("{start}, and {} heads failed to match.", count(head_failures));
+        let after = format!("{after}, and {} heads failed to match.", count(head_failures));
+        let message = Message::default().words(before).name(family).words(after);
         let advice = "An index needs a constant in the clause's head where the goal has one too. \
                       It cannot use a repeated variable, or look under a λ.";
         let (kind, count) = (Kind::UnindexedCalls, head_failures);
@@ -150,12 +159,11 @@ impl<'p> Analysis<'_, 'p> {
                 quantity(retries, "more candidate", "more candidates")
             ),
         };
-        let message = format!(
-            "`{}` leaves choice points that never yield an answer: it succeeded {} times with \
+        let message = Message::default().name(family).words(format!(
+            " leaves choice points that never yield an answer: it succeeded {} times with \
              candidates left. {outcome}.",
-            family.name,
             count(counts.open_exits),
-        );
+        ));
         let advice = "They hold on to memory. Make the clauses' heads differ in an input, or \
                       declare the family %deterministic if one answer is all that it should give.";
         let (kind, count) = (Kind::FruitlessChoices, counts.open_exits);
@@ -163,14 +171,17 @@ impl<'p> Analysis<'_, 'p> {
     }
 }
 
-fn listed(clauses: &[Site]) -> String {
-    let named = clauses.iter().take(MOST_NAMED);
-    let mut items: Vec<_> = named.map(|it| format!("`{}` ({})", it.label(), it.place())).collect();
-    if clauses.len() > MOST_NAMED {
-        items.push(format!("{} more", clauses.len() - MOST_NAMED));
+fn listed<'p>(mut message: Message<'p>, clauses: &[Site<'p>]) -> Message<'p> {
+    for (index, &clause) in clauses.iter().enumerate().take(MOST_NAMED) {
+        let separator = match index {
+            0 => "",
+            _ if index + 1 == clauses.len() => " and ",
+            _ => ", ",
+        };
+        message = message.words(separator).name_and_place(clause);
     }
-    match items.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => items.concat(),
+    match clauses.len().saturating_sub(MOST_NAMED) {
+        0 => message,
+        more => message.words(format!(" and {more} more")),
     }
 }

@@ -4,6 +4,7 @@
 //! conclusions from them, and `render` writes it all out.
 
 mod findings;
+mod message;
 mod record;
 mod render;
 mod report;

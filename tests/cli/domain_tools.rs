@@ -153,7 +153,7 @@ fn a_profile_names_a_solver_by_its_family() {
     assert_eq!(["tried", "successes"].map(|field| solver[field].as_u64()), [Some(2), Some(1)]);
     let text = sandbox.run(&[&command[..], &["--html", "p.html"]].concat()).stdout;
     assert_has(&text, "\nsolver of >= ");
-    assert_has(&String::from_utf8(sandbox.read("p.html")).unwrap(), "<td>solver of &gt;=</td>");
+    assert_has(&String::from_utf8(sandbox.read("p.html")).unwrap(), ">solver of &gt;=</a>");
 }
 
 #[test]

@@ -20,12 +20,14 @@ pub fn markup(text: &str) -> String {
 }
 
 /// For a frame of a folded stack. The format has no escapes, so this borrows those of URLs.
+/// A line that starts with `#` would be a comment.
 pub fn folded(text: &str) -> String {
-    escaped(text, |character| match character {
+    let frame = escaped(text, |character| match character {
         ';' => Some("%3B"),
         '%' => Some("%25"),
         _ => None,
-    })
+    });
+    frame.strip_prefix('#').map(|rest| format!("%23{rest}")).unwrap_or(frame)
 }
 
 fn escaped(text: &str, replacement: impl Fn(char) -> Option<&'static str>) -> String {
@@ -52,6 +54,7 @@ mod tests {
         let name = "<a;b>&\"%\x1b\n";
         assert_eq!(plain(name), r#"<a;b>&"%\u{1b}\u{a}"#);
         assert_eq!(markup(name), r"&lt;a;b&gt;&amp;&quot;%\u{1b}\u{a}");
+        assert_eq!(folded("#a#"), "%23a#");
         assert_eq!(folded(name), r#"<a%3Bb>&"%25\u{1b}\u{a}"#);
     }
 }

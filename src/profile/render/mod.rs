@@ -4,6 +4,8 @@ mod columns;
 mod escape;
 mod flame;
 mod html;
+mod links;
+mod listing;
 mod text;
 pub(super) mod units;
 

@@ -16,16 +16,45 @@ for (const heading of document.querySelectorAll(".sortable th")) {
   });
 }
 
-const flames = [...document.querySelectorAll("#flame svg svg")].map(element => {
+const graph = document.querySelector("#flame > svg");
+const flames = [...graph.querySelectorAll("svg")].map(element => {
   const [x, width] = ["x", "width"].map(name => parseFloat(element.getAttribute(name)));
-  return { element, x, width };
+  return { element, x, width, text: element.querySelector("text") };
 });
-for (const focus of flames) {
-  focus.element.addEventListener("click", () => {
-    const scale = x => Math.min(Math.max(100 * (x - focus.x) / focus.width, 0), 100);
-    for (const { element, x, width } of flames) {
-      element.setAttribute("x", `${scale(x)}%`);
-      element.setAttribute("width", `${scale(x + width) - scale(x)}%`);
-    }
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "12px monospace";
+
+// The label, or its start and an ellipsis, or nothing if fewer than two characters would show.
+function fitted(label, room) {
+  const fits = text => ruler.measureText(text).width <= room;
+  if (fits(label)) return label;
+  const characters = [...label];
+  let count = 0;
+  while (count < characters.length && fits(`${characters.slice(0, count + 1).join("")}…`)) count++;
+  return count < 2 ? "" : `${characters.slice(0, count).join("")}…`;
+}
+
+let zoom = { x: 0, width: 100 };
+function draw() {
+  const pixels = graph.getBoundingClientRect().width / 100;
+  const scale = x => Math.min(Math.max(100 * (x - zoom.x) / zoom.width, 0), 100);
+  for (const { element, x, width, text } of flames) {
+    const shown = scale(x + width) - scale(x);
+    element.setAttribute("x", `${scale(x)}%`);
+    element.setAttribute("width", `${shown}%`);
+    text.textContent = fitted(text.dataset.label, shown * pixels - 2 * text.getAttribute("x"));
+  }
+}
+
+for (const flame of flames) {
+  flame.element.addEventListener("click", () => {
+    zoom = flame;
+    draw();
+  });
+  flame.element.addEventListener("pointerenter", () => {
+    document.getElementById("frame").textContent = flame.element.querySelector("title").textContent;
   });
 }
+graph.setAttribute("width", "100%");
+addEventListener("resize", draw);
+draw();

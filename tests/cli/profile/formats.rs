@@ -29,8 +29,31 @@ fn recursion_is_folded_in_the_stacks() {
     let arguments = ["profile", "a.elf", "--goal", &goal, "--folded", "-", "--weight", "tries"];
     assert_eq!(
         Sandbox::with_plus("").run(&arguments).exits(0).stdout,
-        "all;plus (a.elf:4);plus_s (a.elf:6) 100\nall;plus (a.elf:4);plus_z (a.elf:5) 1\n"
+        "plus (a.elf:4);plus_s (a.elf:6) 100\nplus (a.elf:4);plus_z (a.elf:5) 1\n"
     );
+}
+
+#[test]
+fn the_stacks_leave_the_root_to_their_reader() {
+    let arguments = ["profile", "a.elf", "--goal", "plus (s X) z Y", "--folded", "-"];
+    let stacks = Sandbox::with_plus("").run(&arguments).exits(0).stdout;
+    let mut roots: Vec<_> = stacks.lines().map(|line| line.split_inclusive(')').next()).collect();
+    roots.dedup();
+    assert_eq!(roots, [Some("(query)"), Some("plus (a.elf:4)")]);
+}
+
+#[test]
+fn a_label_that_does_not_fit_its_frame_ends_in_an_ellipsis() {
+    let sandbox = Sandbox::with_plus(&format!(
+        "main : type.  a_rather_long_name : type.  yes : a_rather_long_name.
+         m : main <- plus {} z X <- a_rather_long_name.",
+        numeral(17)
+    ));
+    let arguments =
+        ["profile", "a.elf", "--goal", "main", "--flamegraph", "-", "--weight", "tries"];
+    // One try in twenty is 60 pixels wide.
+    let svg = sandbox.run(&arguments).exits(0).stdout;
+    assert!(svg.contains(">a_rath…</text>") && svg.contains(">yes</text>"), "{svg}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod counts;
 mod findings;
 mod formats;
+mod page;
 
 use serde_json::Value;
 
