@@ -68,3 +68,14 @@ fn a_compiled_file_has_its_domains() {
         assert!(answer.contains("S = \"green\"") && answer.contains("P = 61728394506"), "{answer}");
     }
 }
+
+#[test]
+fn a_region_without_end_is_searched_for_an_integer_point_to_the_end() {
+    let sandbox = Sandbox::with_plus(
+        "%use inequality/integers.  prism : integer -> integer -> type.
+         - : prism N X <- Z >= 0 <- 3 * X + ~3 * Y + Z >= 1 <- N >= 3 * X + ~3 * Y + 5 * Z.
+         %query 0 * prism 2 X.  %query 1 * prism 3 X.
+         %query 0 * sigma [p : X >= 0] sigma [q : 1000000000000 >= X] prism 2 X.",
+    );
+    sandbox.run(&["run", "a.elf", "--max-steps", "100"]).exits(0);
+}

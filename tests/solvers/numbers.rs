@@ -134,6 +134,41 @@ fn linear_constraints_on_integers_are_decided() {
     assert!((outcomes[0] / 10..outcomes[0] * 9 / 10).contains(&outcomes[1]), "{outcomes:?}");
 }
 
+/// A triangle in the plane, drawn out along a skew line, and cut off at one end.
+#[test]
+fn unbounded_constraints_on_integers_are_decided() {
+    const BOUND: i128 = 4;
+    let mut outcomes = [0, 0];
+    for seed in seeds(0..60) {
+        let rng = &mut Rng::with_seed(seed);
+        let at_least = |coefficients, constant| Comparison {
+            coefficients,
+            product: 0,
+            constant,
+            relation: ">=",
+        };
+        let [a, b, c, d] = [(); 4].map(|()| rng.i128(2..=7));
+        let mut plane = Vec::from(
+            [[a, -b], [c, d], [-a - c, b - d]].map(|[x, y]| at_least([x, y, 0], rng.i128(-3..=5))),
+        );
+        plane.extend([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]].map(|it| at_least(it, BOUND)));
+        let values = Vec::from_iter(-BOUND..=BOUND);
+        let has_point = points(&values).any(|at| plane.iter().all(|it| it.holds(&at)));
+        outcomes[usize::from(has_point)] += 1;
+
+        let [s, t] = [(); 2].map(|()| rng.i128(1..=5));
+        let mut problem = Problem::empty(INTEGERS);
+        for it in plane {
+            let [x, y, _] = it.coefficients;
+            problem.require(at_least([x, y, s * x + t * y], it.constant));
+        }
+        problem.require(at_least([0, 0, 1], rng.i128(-9..=9)));
+        let (source, answers) = problem.solve("", "");
+        assert_eq!(answers.len(), usize::from(has_point), "{source}");
+    }
+    assert!(outcomes.iter().all(|&it| it > 5), "{outcomes:?}");
+}
+
 #[test]
 fn linear_constraints_on_rationals_are_decided_and_bind_what_they_fix() {
     let mut fixed = 0;

@@ -38,6 +38,10 @@ impl<C: Constraint> Problem<C> {
         Self { domain, sort, choices, options }
     }
 
+    pub fn empty([domain, sort]: [&'static str; 2]) -> Self {
+        Self { domain, sort, choices: Vec::new(), options: SearchOptions::default() }
+    }
+
     /// Makes a constraint the first of every combination.
     pub fn require(&mut self, constraint: C) {
         self.choices.insert(0, vec![constraint]);

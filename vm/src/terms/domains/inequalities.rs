@@ -11,7 +11,7 @@ use lfvm_bytecode_format::domain::{Function, Inequality, Linear, Number, Operato
 use lfvm_bytecode_format::{Cell, Map};
 
 use super::simplex::{Column, Feasibility, Leave, Mark, Simplex};
-use super::{FIRST_OPERAND, operator_of};
+use super::{FIRST_OPERAND, lattice, operator_of};
 use crate::limits::{Abort, Attempt, Stop, require};
 use crate::terms::{Spine, Terms};
 
@@ -21,6 +21,7 @@ const FEW_STALE: usize = 64;
 #[derive(Debug)]
 struct Assertion {
     stamp: u64,
+    linear: Linear<Column>,
     /// The state before it.
     mark: Mark,
     variable_count: usize,
@@ -67,7 +68,6 @@ impl Inequalities {
     ) -> Result<Feasibility, Stop> {
         self.last_stamp += 1;
         let (mark, variable_count) = (self.simplex.mark(), self.variables.len());
-        self.assertions.push(Assertion { stamp: self.last_stamp, mark, variable_count });
         let column = |(variable, coefficient): (Cell, Number)| {
             let column = self.columns.entry(variable.address()).or_insert_with(|| {
                 self.variables.push(variable.address());
@@ -76,7 +76,15 @@ impl Inequalities {
             (*column, coefficient)
         };
         let linear = Linear { constant, terms: terms.into_iter().map(column).collect() };
-        self.simplex.assert(&linear, relation.function == Function::Greater, may_go_on)
+        let outcome =
+            self.simplex.assert(&linear, relation.function == Function::Greater, may_go_on);
+        self.assertions.push(Assertion { stamp: self.last_stamp, linear, mark, variable_count });
+        outcome
+    }
+
+    fn has_integer_point(&mut self, may_go_on: Leave<'_>) -> Result<bool, Stop> {
+        let inequalities = self.assertions.iter().map(|it| &it.linear);
+        lattice::has_integer_point(&mut self.simplex, inequalities, may_go_on)
     }
 }
 
@@ -98,7 +106,7 @@ impl Terms {
             Ok(match tableau.assert(relation, linear, may_go_on)? {
                 Feasibility::Open
                     if relation.sort == Sort::Integer
-                        && !tableau.simplex.may_have_integer_point(may_go_on)? =>
+                        && !tableau.has_integer_point(may_go_on)? =>
                 {
                     Feasibility::Empty
                 }

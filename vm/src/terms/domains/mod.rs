@@ -7,6 +7,7 @@
 mod equations;
 mod host;
 mod inequalities;
+mod lattice;
 mod simplex;
 
 use lfvm_bytecode_format::domain::{self, Function, Normalizer, Operator, Value};

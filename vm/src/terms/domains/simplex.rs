@@ -5,24 +5,21 @@
 //! that only δ causes shows an equation that the inequalities imply.
 //!
 //! Each basic column has a row in terms of the others, which are at 0. A variable never leaves the
-//! basis, and no slack's row mentions one, so restoring feasibility looks at slacks alone.
+//! basis, and no slack's row mentions one, so restoring feasibility looks at slacks alone. A
+//! slack that the others keep above 0 loses its row, so bounds that tighten leave no trace in a pivot.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use lfvm_bytecode_format::domain::{Linear, Number};
 
+use super::deeper;
 use crate::limits::Stop;
 
 pub(super) type Column = u32;
 
 /// Asks whether the work may go on, given the bytes that the tableau holds.
 pub(super) type Leave<'l> = &'l mut dyn FnMut(usize) -> Result<(), Stop>;
-
-/// The most branches to try for an integer point, in all and one inside the other. A region that is
-/// unbounded can have no such point and yet be split for ever.
-const MOST_BRANCHES: u32 = 1 << 14;
-const MOST_DEPTH: u32 = 1 << 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Feasibility {
@@ -41,22 +38,33 @@ enum Kind {
 
 /// `constant + margin × δ + Σ coefficient × column`.
 #[derive(Clone, Debug, Default)]
-struct Row {
+pub(super) struct Row {
     constant: Number,
     margin: Number,
-    terms: BTreeMap<Column, Number>,
+    pub(super) terms: BTreeMap<Column, Number>,
 }
 
 impl Row {
-    fn add_term(&mut self, column: Column, coefficient: Number) {
+    pub(super) fn add_term(&mut self, column: Column, coefficient: Number) {
         let sum = self.terms.remove(&column).unwrap_or_default() + coefficient;
         self.terms.extend((!sum.is_zero()).then_some((column, sum)));
     }
 
-    fn add_multiple(&mut self, other: &Self, factor: &Number) {
+    pub(super) fn add_multiple(&mut self, other: &Self, factor: &Number) {
         self.constant += &other.constant * factor;
         self.margin += &other.margin * factor;
         other.terms.iter().for_each(|(&column, it)| self.add_term(column, it * factor));
+    }
+
+    /// The scalar product of the coefficients.
+    pub(super) fn dot(&self, other: &Self) -> Number {
+        let products = self.terms.iter().filter_map(|(key, it)| Some(it * other.terms.get(key)?));
+        products.fold(Number::ZERO, |sum, it| sum + it)
+    }
+
+    /// Whether it is above 0 while no column is below.
+    fn stays_positive(&self) -> bool {
+        self.terms.values().chain([&self.constant]).all(|it| *it > Number::ZERO)
     }
 
     fn is_negative(&self, with_margin: bool) -> bool {
@@ -80,8 +88,8 @@ pub(super) struct Mark {
 #[derive(Debug, Default)]
 pub(super) struct Simplex {
     kinds: Vec<Kind>,
-    /// By column.
-    rows: Vec<Option<Row>>,
+    /// Of the basic columns.
+    rows: BTreeMap<Column, Row>,
     /// Each column with the row that it had.
     trail: Vec<(Column, Option<Row>)>,
     /// Of the rows, here and on the trail.
@@ -89,6 +97,10 @@ pub(super) struct Simplex {
 }
 
 impl Simplex {
+    pub(super) fn with_variables(count: usize) -> Self {
+        Self { kinds: vec![Kind::Variable; count], ..Self::default() }
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.bytes
     }
@@ -99,11 +111,10 @@ impl Simplex {
 
     pub(super) fn undo(&mut self, mark: Mark) {
         for (column, old) in self.trail.drain(mark.trail..).rev() {
-            let new = std::mem::replace(&mut self.rows[column as usize], old);
+            let new = replace(&mut self.rows, column, old);
             self.bytes -= new.as_ref().map_or(0, Row::bytes);
         }
         self.kinds.truncate(mark.columns);
-        self.rows.truncate(mark.columns);
     }
 
     pub(super) fn add_variable(&mut self) -> Column {
@@ -127,30 +138,41 @@ impl Simplex {
         Ok(if is_tight { Feasibility::Tight } else { Feasibility::Empty })
     }
 
-    /// Branch and bound, to a depth that doubles. Returns `false` only if it has shown that the
-    /// variables cannot all be integers.
-    pub(super) fn may_have_integer_point(&mut self, may_go_on: Leave<'_>) -> Result<bool, Stop> {
-        let (mut depth, mut branches) = (8, MOST_BRANCHES);
-        while depth <= MOST_DEPTH && branches > 0 {
-            if let Some(has_point) = self.branch(depth, &mut branches, may_go_on)? {
-                return Ok(has_point);
-            }
+    /// Adds `linear ≥ 0` with no room to spare, and tells whether the tableau is still feasible.
+    pub(super) fn restrict(
+        &mut self,
+        linear: &Linear<Column>,
+        may_go_on: Leave<'_>,
+    ) -> Result<bool, Stop> {
+        self.add_slack(linear, false, may_go_on)?;
+        Ok(self.repair(false, may_go_on)?.is_none())
+    }
+
+    /// Whether the variables can all be integers, if so many branches tell. The depth doubles.
+    pub(super) fn branch_and_bound(
+        &mut self,
+        mut branches: u64,
+        may_go_on: Leave<'_>,
+    ) -> Result<Option<bool>, Stop> {
+        let (mut depth, mut outcome) = (8, None);
+        while outcome.is_none() && branches > 0 {
+            outcome = self.branch(depth, &mut branches, may_go_on)?;
             depth *= 2;
         }
-        Ok(true)
+        Ok(outcome)
     }
 
     /// `None` if the search was cut short.
     fn branch(
         &mut self,
-        depth: u32,
-        branches: &mut u32,
+        depth: u64,
+        branches: &mut u64,
         may_go_on: Leave<'_>,
     ) -> Result<Option<bool>, Stop> {
-        let is_fraction = |it: &Column| {
-            self.kinds[*it as usize] == Kind::Variable && !self.row(*it).constant.is_int()
+        let mut variables = self.rows.iter().filter(|it| self.is_variable(*it.0));
+        let Some((&variable, _)) = variables.find(|it| !it.1.constant.is_int()) else {
+            return Ok(Some(true));
         };
-        let Some(variable) = self.basis().find(is_fraction) else { return Ok(Some(true)) };
         if depth == 0 || *branches == 0 {
             return Ok(None);
         }
@@ -163,10 +185,9 @@ impl Simplex {
         }
         for (bound, sign) in sides {
             let (mark, terms) = (self.mark(), vec![(variable, sign)]);
-            self.add_slack(&Linear { constant: bound.into(), terms }, false, may_go_on)?;
-            let found = match self.repair(false, may_go_on)? {
-                Some(_) => Some(false),
-                None => self.branch(depth - 1, branches, may_go_on)?,
+            let found = match self.restrict(&Linear { constant: bound.into(), terms }, may_go_on)? {
+                true => deeper(|| self.branch(depth - 1, branches, may_go_on))?,
+                false => Some(false),
             };
             self.undo(mark);
             match found {
@@ -180,7 +201,6 @@ impl Simplex {
 
     fn add_column(&mut self, kind: Kind) -> Column {
         self.kinds.push(kind);
-        self.rows.push(None);
         self.kinds.len() as Column - 1
     }
 
@@ -193,13 +213,12 @@ impl Simplex {
         let mut row =
             Row { constant: linear.constant.clone(), margin: Number::NEG_ONE, ..Row::default() };
         for (column, coefficient) in &linear.terms {
-            match &self.rows[*column as usize] {
+            match self.rows.get(column) {
                 Some(own) => row.add_multiple(own, coefficient),
                 None => row.add_term(*column, coefficient.clone()),
             }
         }
-        let variable =
-            row.terms.keys().copied().rfind(|&it| self.kinds[it as usize] == Kind::Variable);
+        let variable = row.terms.keys().copied().rfind(|&it| self.is_variable(it));
         let slack = self.add_column(Kind::Slack { is_strict });
         self.set_row(slack, Some(row));
         variable.map_or(Ok(()), |variable| self.pivot(slack, variable, may_go_on))
@@ -209,11 +228,11 @@ impl Simplex {
     /// column, which is Bland's rule, ensures that it ends.
     fn repair(&mut self, with_margin: bool, may_go_on: Leave<'_>) -> Result<Option<Column>, Stop> {
         loop {
-            let is_violated = |&it: &Column| {
-                self.kinds[it as usize] != Kind::Variable && self.row(it).is_negative(with_margin)
+            let mut slacks = self.rows.iter().filter(|it| !self.is_variable(*it.0));
+            let Some((&leaving, row)) = slacks.find(|it| it.1.is_negative(with_margin)) else {
+                return Ok(None);
             };
-            let Some(leaving) = self.basis().find(is_violated) else { return Ok(None) };
-            let mut terms = self.row(leaving).terms.iter();
+            let mut terms = row.terms.iter();
             let Some((&entering, _)) = terms.find(|it| *it.1 > Number::ZERO) else {
                 return Ok(Some(leaving));
             };
@@ -233,27 +252,34 @@ impl Simplex {
         self.set_row(leaving, None);
         let own = Row { terms: [(entering, Number::ONE)].into(), ..Row::default() };
         self.set_row(entering, Some(own));
-        for column in 0..self.rows.len() as Column {
-            let Some(row) = &self.rows[column as usize] else { continue };
-            let Some(coefficient) = row.terms.get(&entering) else { continue };
+        let mentions = self.rows.iter().filter(|it| it.1.terms.contains_key(&entering));
+        for column in Vec::from_iter(mentions.map(|it| *it.0)) {
             zero.terms.keys().try_for_each(|_| may_go_on(self.bytes))?;
-            let mut row = row.clone();
-            row.add_multiple(&zero, &-(coefficient / &zero.terms[&entering]));
-            self.set_row(column, Some(row));
+            let mut row = self.row(column).clone();
+            row.add_multiple(&zero, &-(&row.terms[&entering] / &zero.terms[&entering]));
+            let is_needed = self.is_variable(column) || !row.stays_positive();
+            self.set_row(column, is_needed.then_some(row));
         }
         Ok(())
     }
 
-    fn basis(&self) -> impl Iterator<Item = Column> {
-        (0..self.rows.len() as Column).filter(|&column| self.rows[column as usize].is_some())
+    fn is_variable(&self, column: Column) -> bool {
+        self.kinds[column as usize] == Kind::Variable
     }
 
     fn row(&self, column: Column) -> &Row {
-        self.rows[column as usize].as_ref().expect("the column is basic")
+        &self.rows[&column]
     }
 
     fn set_row(&mut self, column: Column, row: Option<Row>) {
         self.bytes += row.as_ref().map_or(0, Row::bytes);
-        self.trail.push((column, std::mem::replace(&mut self.rows[column as usize], row)));
+        self.trail.push((column, replace(&mut self.rows, column, row)));
+    }
+}
+
+fn replace(rows: &mut BTreeMap<Column, Row>, column: Column, row: Option<Row>) -> Option<Row> {
+    match row {
+        Some(row) => rows.insert(column, row),
+        None => rows.remove(&column),
     }
 }
