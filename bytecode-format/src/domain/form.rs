@@ -12,6 +12,10 @@ use crate::{Map, Set};
 /// An atom's number in its [`Normalizer`]. Equal atoms have the same.
 pub(super) type Atom = u32;
 
+/// How much [weight](Value::weight) of values the host may hear of for each operation. To keep every
+/// part of a long product or concatenation would take quadratic space.
+pub(super) const LIGHT: usize = 64;
+
 pub type Operands<T> = SmallVec<[T; 3]>;
 
 /// The top of a term of a domain's type.
@@ -42,7 +46,7 @@ pub trait Terms {
 
     fn operation(&mut self, operator: Operator, operands: &[Self::Term]) -> Self::Term;
 
-    /// Hears that an operation has this value.
+    /// Hears that an operation has this value: of each that is light, and of some that are not.
     fn evaluated(&mut self, _operation: Self::Term, _value: &Value) {}
 }
 
@@ -68,7 +72,7 @@ impl Form {
     pub(super) fn into_text(self) -> Text {
         match self {
             Self::Text(text) => text,
-            Self::Value(Value::Text(text)) => Text::of(Segment::Literal(text)),
+            Self::Value(Value::Text(text)) => Text::from_iter([Segment::Literal(text)]),
             _ => Text::default(),
         }
     }
@@ -94,7 +98,7 @@ impl Form {
         match self {
             Self::Value(value) => value.weight(),
             Self::Polynomial(polynomial) => polynomial.weight(),
-            Self::Text(text) => text.weight(),
+            Self::Text(text) => text.segments().map(Segment::weight).sum(),
         }
     }
 
@@ -119,7 +123,7 @@ pub struct Normalizer<'h, H: Terms> {
     /// no form, and one that shares much is still visited twice at most.
     seen: Set<H::Term>,
     shared: Map<H::Term, Form>,
-    visits: usize,
+    pub(super) visits: usize,
 }
 
 impl<'h, H: Terms> Normalizer<'h, H> {
@@ -145,7 +149,10 @@ impl<'h, H: Terms> Normalizer<'h, H> {
             /// Apply the operator to the last forms, and remember the result if the term is shared.
             Finish(T, Operator, bool),
         }
-        let (mut tasks, mut forms) = (vec![Task::Visit(root)], Vec::new());
+        if self.sort == Sort::String {
+            return self.flatten(root);
+        }
+        let (mut tasks, mut forms, mut allowance) = (vec![Task::Visit(root)], Vec::new(), 0);
         while let Some(task) = tasks.pop() {
             self.host.charge(1)?;
             let form = match task {
@@ -153,8 +160,8 @@ impl<'h, H: Terms> Normalizer<'h, H> {
                     self.visits += 1;
                     match self.host.view(term)? {
                         View::Literal(value) => Form::Value(value),
-                        View::Leaf(atom) => self.atom(atom, false)?,
-                        View::Compound(atom) => self.atom(atom, true)?,
+                        View::Leaf(atom) => self.monomial(atom, false)?,
+                        View::Compound(atom) => self.monomial(atom, true)?,
                         View::Operation(operator, operands) => match self.shared.get(&term) {
                             Some(form) => self.host.charge(form.weight()).map(|()| form.clone())?,
                             None => {
@@ -168,7 +175,11 @@ impl<'h, H: Terms> Normalizer<'h, H> {
                 Task::Finish(term, operator, is_shared) => {
                     let operands = forms.drain(forms.len() - operator.function.arity()..).collect();
                     let form = self.apply(operator, operands)?;
-                    if let Form::Value(value) = &form {
+                    allowance += LIGHT;
+                    if let Form::Value(value) = &form
+                        && (value.weight() <= allowance || tasks.is_empty())
+                    {
+                        allowance = allowance.saturating_sub(value.weight());
                         self.host.evaluated(term, value);
                     }
                     self.shared.extend(is_shared.then(|| (term, form.clone())));
@@ -180,7 +191,11 @@ impl<'h, H: Terms> Normalizer<'h, H> {
         Ok(forms.pop().expect("each term leaves one form"))
     }
 
-    fn atom(&mut self, term: H::Term, is_compound: bool) -> Result<Form, H::Error> {
+    fn monomial(&mut self, term: H::Term, is_compound: bool) -> Result<Form, H::Error> {
+        Ok(Form::Polynomial(Polynomial::atom(self.sort, self.atom(term, is_compound)?)))
+    }
+
+    pub(super) fn atom(&mut self, term: H::Term, is_compound: bool) -> Result<Atom, H::Error> {
         let mut number = self.numbers.get(&term).copied();
         for &other in self.compounds.iter().filter(|_| is_compound) {
             if number.is_none() && self.host.are_equal_atoms(term, self.atoms[other as usize])? {
@@ -192,10 +207,7 @@ impl<'h, H: Terms> Normalizer<'h, H> {
             self.add_atom(term)
         });
         self.numbers.insert(term, number);
-        Ok(match self.sort {
-            Sort::String => Form::Text(Text::of(Segment::Atom(number))),
-            sort => Form::Polynomial(Polynomial::atom(sort, number)),
-        })
+        Ok(number)
     }
 
     /// For a term that equals no other atom.
@@ -213,9 +225,6 @@ impl<'h, H: Terms> Normalizer<'h, H> {
             return Ok(Form::Value(operator.evaluate(&values)));
         }
         let (sort, operands) = (self.sort, operands.into_iter());
-        if sort == Sort::String {
-            return Ok(Form::Text(operands.map(Form::into_text).fold(Text::default(), Text::then)));
-        }
         let mut operands = operands.map(|form| form.into_polynomial(sort));
         let [a, b] = [(); 2].map(|()| operands.next().unwrap_or(Polynomial::zero(sort)));
         let not = |it: Polynomial| it.plus(Polynomial::constant(sort, Number::ONE));

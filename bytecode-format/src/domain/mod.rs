@@ -8,6 +8,7 @@
 
 mod cells;
 mod equations;
+mod flatten;
 mod form;
 mod inequality;
 mod linear;

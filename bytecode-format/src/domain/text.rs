@@ -14,6 +14,12 @@ pub(super) enum Segment {
     Atom(Atom),
 }
 
+impl Segment {
+    pub(super) fn weight(&self) -> usize {
+        size_of::<Self>() + if let Self::Literal(text) = self { text.len() } else { 0 }
+    }
+}
+
 /// No literal is empty or next to another.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Text(VecDeque<Segment>);
@@ -24,13 +30,15 @@ enum End {
     Back,
 }
 
-impl Text {
-    pub(super) fn of(segment: Segment) -> Self {
+impl FromIterator<Segment> for Text {
+    fn from_iter<I: IntoIterator<Item = Segment>>(segments: I) -> Self {
         let mut text = Self::default();
-        text.push(End::Back, segment);
+        segments.into_iter().for_each(|segment| text.push(End::Back, segment));
         text
     }
+}
 
+impl Text {
     pub(super) fn segments(&self) -> impl DoubleEndedIterator<Item = &Segment> {
         self.0.iter()
     }
@@ -43,10 +51,6 @@ impl Text {
         self.atoms().next().filter(|_| self.0.len() == 1)
     }
 
-    pub(super) fn weight(&self) -> usize {
-        self.0.len() * size_of::<Segment>() + self.literals().concat().len()
-    }
-
     /// The text before, between and after the atoms.
     fn literals(&self) -> Vec<&str> {
         let mut literals = vec![""];
@@ -57,16 +61,6 @@ impl Text {
             }
         }
         literals
-    }
-
-    /// The shorter goes into the longer.
-    pub(super) fn then(mut self, mut next: Self) -> Self {
-        if self.0.len() < next.0.len() {
-            self.0.into_iter().rev().for_each(|segment| next.push(End::Front, segment));
-            return next;
-        }
-        next.0.into_iter().for_each(|segment| self.push(End::Back, segment));
-        self
     }
 
     fn push(&mut self, end: End, segment: Segment) {
@@ -191,7 +185,7 @@ impl<H: Unknowns> Solver<'_, H> {
             // The text is no longer than the atom, so all else in it is empty.
             let mut rest = text.clone();
             rest.0.remove(text.0.iter().take_while(|&it| *it != Segment::Atom(atom)).count());
-            let rest = rest.0.into_iter().map(Text::of).fold(Text::default(), Text::then);
+            let rest = Text::from_iter(rest.0);
             let empty = self.normalizer.string("");
             return Ok(Some(Step::equating([(self.normalizer.concatenation(&rest), empty)])));
         } else if self.preference(atom).is_some() && self.may_take(atom, text.atoms())? {
