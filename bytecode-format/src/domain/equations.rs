@@ -2,14 +2,18 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::form::{Atom, Normalizer};
+use super::form::{Atom, Form, Normalizer};
 use super::{Sort, Terms};
+
+/// An equation with more is long.
+const FEW_ATOMS: usize = 8;
 
 /// What may become of an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Nature {
-    /// It can be given a value. Of two, that of the higher rank is solved for.
-    Unknown { rank: u64 },
+    /// It can be given a value. Of two, that of the higher rank is solved for, and at one rank
+    /// as a rule that of the later birth.
+    Unknown { rank: u64, birth: u32 },
     /// It may come to be any term, and cannot be solved for yet.
     Flexible,
     /// Its head stays, and it may come to equal another such atom.
@@ -74,7 +78,8 @@ pub fn solve<H: Unknowns>(
     let Normalizer { host, atoms, .. } = &mut normalizer;
     let natures = atoms.iter().map(|&atom| host.nature(atom)).collect::<Result<_, _>>()?;
     let sides = [0, 1].map(|side| forms[side].as_atom());
-    let mut solver = Solver { normalizer, natures, sides };
+    let prefers_oldest = atoms.len() > FEW_ATOMS && !forms.iter().any(Form::is_simple);
+    let mut solver = Solver { normalizer, natures, sides, prefers_oldest };
     let [ours, theirs] = forms;
     match sort {
         Sort::String => solver.concatenations(ours.into_text(), theirs.into_text()),
@@ -87,6 +92,9 @@ pub(super) struct Solver<'h, H: Unknowns> {
     natures: Vec<Nature>,
     /// The atom that each side is, if it is one.
     sides: [Option<Atom>; 2],
+    /// Where a long sum meets a head such as `X + S`, the newest unknown is likely to go on to meet
+    /// the next, so to solve for it would make each equation longer than the last.
+    prefers_oldest: bool,
 }
 
 impl<H: Unknowns> Solver<'_, H> {
@@ -100,9 +108,10 @@ impl<H: Unknowns> Solver<'_, H> {
 
     /// How much an atom is preferred as the one to solve for; `None` if it is no unknown. One that
     /// is a whole side comes first, so that `X = t` gives `X` the value `t`.
-    pub(super) fn preference(&self, atom: Atom) -> Option<(bool, u64)> {
-        let Nature::Unknown { rank } = self.nature(atom) else { return None };
-        Some((self.sides.contains(&Some(atom)), rank))
+    pub(super) fn preference(&self, atom: Atom) -> Option<(bool, u64, u32)> {
+        let Nature::Unknown { rank, birth } = self.nature(atom) else { return None };
+        let order = if self.prefers_oldest { u32::MAX - birth } else { birth };
+        Some((self.sides.contains(&Some(atom)), rank, order))
     }
 
     pub(super) fn may_take(

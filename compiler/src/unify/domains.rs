@@ -120,7 +120,7 @@ impl domain::Unknowns for Unifier<'_> {
             let rank = (arguments as u64) << 32 | age.map_or(0, |it| u64::from(it) + 1);
             return Ok(self
                 .pattern(unknown.1)
-                .map_or(Nature::Flexible, |_| Nature::Unknown { rank }));
+                .map_or(Nature::Flexible, |_| Nature::Unknown { rank, birth: 0 }));
         }
         // Only so many definitions are unfolded for a view.
         if self.store.defined_head(atom).is_some() {

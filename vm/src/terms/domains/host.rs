@@ -58,13 +58,11 @@ impl domain::Unknowns for Terms {
             let is_open = self.scan(atom, Cell::NIL)?.0.is_open();
             return Ok(if is_open { Nature::Open } else { Nature::Closed });
         }
-        // It is best if it can take the others, wakes nothing, and is new.
+        // It is best if it can take the others and wakes nothing.
         Ok(self.pattern(atom)?.map_or(Nature::Flexible, |pattern| {
             let (names, address) = pattern.reach();
             let is_quiet = pattern.variable.is(Tag::Variable);
-            Nature::Unknown {
-                rank: (names as u64) << 33 | u64::from(is_quiet) << 32 | u64::from(address),
-            }
+            Nature::Unknown { rank: (names as u64) << 1 | u64::from(is_quiet), birth: address }
         }))
     }
 
