@@ -34,9 +34,12 @@ impl Value {
             let key = boxed_key(&bytes);
             let parts = bytes.chunks(LIMB_BYTES * LIMBS_PER_NODE);
             parts.rfold(Cell::NIL, |rest, part| {
-                let rest = (rest != Cell::NIL).then_some(rest);
-                let limbs = part.chunks(LIMB_BYTES).map(limb).chain(rest);
-                node(key, &SmallVec::<[Cell; 12]>::from_iter(limbs))
+                let (whole, last) = part.as_chunks::<LIMB_BYTES>();
+                let mut limbs = SmallVec::<[Cell; 12]>::from_elem(Cell::NIL, whole.len());
+                limbs.iter_mut().zip(whole).for_each(|(cell, bytes)| *cell = limb(bytes));
+                limbs.extend((!last.is_empty()).then(|| limb(last)));
+                limbs.extend((rest != Cell::NIL).then_some(rest));
+                node(key, &limbs)
             })
         })
     }
@@ -48,18 +51,24 @@ impl Value {
         }
         let (mut bytes, mut next) = (Bytes::new(), Some(cell));
         while let Some(node) = next.take() {
+            let mut length = bytes.len();
+            bytes.extend_from_slice(&Bytes::from_elem(0, LIMB_BYTES * children(node).count()));
+            let room = &mut bytes[..];
             for child in children(node) {
                 let [limb @ .., count] = child.symbol().to_le_bytes();
-                match child.tag() {
-                    Tag::Small => bytes.extend(limb.into_iter().take(count.into())),
-                    _ => next = Some(child),
+                if child.is(Tag::Small) {
+                    [room[length], room[length + 1], room[length + 2]] = limb;
+                    length += LIMB_BYTES.min(count.into());
+                } else {
+                    next = Some(child);
                 }
             }
+            bytes.truncate(length);
         }
         match bytes.split_first() {
             Some((&INTEGER, rest)) => Self::Number(Integer::from_le_bytes(rest).into()),
             Some((&FRACTION, rest)) => Self::Number(fraction(rest).unwrap_or_default()),
-            Some((&TEXT, rest)) => Self::Text(String::from_utf8_lossy(rest).into()),
+            Some((&TEXT, rest)) => Self::Text(str::from_utf8(rest).unwrap_or_default().into()),
             _ => Self::Boolean(bytes.last() == Some(&1)),
         }
     }
@@ -70,7 +79,11 @@ impl Value {
     }
 
     fn bytes(&self) -> Bytes {
-        let joined = |parts: &[&[u8]]| parts.iter().copied().flatten().copied().collect();
+        let joined = |parts: &[&[u8]]| {
+            let mut bytes = Bytes::new();
+            parts.iter().for_each(|part| bytes.extend_from_slice(part));
+            bytes
+        };
         match self {
             Self::Number(number) if number.is_int() => {
                 joined(&[&[INTEGER], &number.numerator().to_le_bytes()])
@@ -91,10 +104,10 @@ fn boxed_key(bytes: &[u8]) -> Key {
     Key::new(Tag::Boxed, crc32fast::hash(bytes) % Key::SYMBOLS)
 }
 
+#[inline]
 fn limb(bytes: &[u8]) -> Cell {
-    let mut word = [0, 0, 0, bytes.len() as u8];
-    word[..bytes.len()].copy_from_slice(bytes);
-    Key::new(Tag::Small, u32::from_le_bytes(word)).at(0)
+    let word = bytes.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
+    Key::new(Tag::Small, (bytes.len() as u32) << 24 | word).at(0)
 }
 
 fn fraction(bytes: &[u8]) -> Option<Number> {
