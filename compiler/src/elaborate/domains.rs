@@ -20,13 +20,7 @@ pub(super) fn install(
         return Err(Diagnostic::error(name.span, format!("there is no domain `{}`", name.text))
             .with_note(format!("the domains are {known}")));
     };
-    let is_rival = |other: Domain| {
-        matches!(
-            [domain.sort(), other.sort()],
-            [Sort::Integer, Sort::Rational] | [Sort::Rational, Sort::Integer]
-        )
-    };
-    if let Some((rival, _)) = signature.domains().iter().find(|it| is_rival(it.0)) {
+    if let Some(rival) = rival(signature, domain) {
         let message = format!("`{}` cannot be used with `{}`", name.text, rival.name());
         return Err(Diagnostic::error(name.span, message)
             .with_note("integers and rationals have the same literals and operators"));
@@ -38,6 +32,16 @@ pub(super) fn install(
         }
     }
     Ok(())
+}
+
+/// A domain in use that rules this one out.
+pub(super) fn rival(signature: &Signature, domain: Domain) -> Option<Domain> {
+    signature.domains().iter().map(|it| it.0).find(|other| {
+        matches!(
+            [domain.sort(), other.sort()],
+            [Sort::Integer, Sort::Rational] | [Sort::Rational, Sort::Integer]
+        )
+    })
 }
 
 fn declare(signature: &mut Signature, builtin: Builtin, span: Span) {
@@ -74,7 +78,7 @@ fn declare(signature: &mut Signature, builtin: Builtin, span: Span) {
 }
 
 /// A hidden name has parentheses, which no identifier can have.
-fn name(builtin: Builtin) -> String {
+pub(super) fn name(builtin: Builtin) -> String {
     match builtin {
         Builtin::Type(sort) => sort.name().into(),
         Builtin::Enumerator(sort) => format!("({})", sort.name()),

@@ -2,7 +2,7 @@
 
 use lfvm_bytecode_format::domain::{BadLiteral, Function, Number, Operator, Sort, Value};
 
-use crate::lf::{Builtin, Domain, Signature, Store, Term};
+use crate::lf::{Builtin, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 
 pub(super) enum Literal {
@@ -79,16 +79,4 @@ fn proof(relation: Operator, name: &str) -> Option<Result<Literal, BadLiteral>> 
     }
     let holds = relation.evaluate(&values) == Value::Boolean(true);
     holds.then_some(Ok(Literal::Proof(relation, values)))
-}
-
-/// A hint for an undeclared name that would be a literal with some domain in use.
-pub(super) fn missing_domain(signature: &Signature, name: &str) -> Option<String> {
-    let has_numbers = signature.constant_for(Builtin::Type(Sort::Integer)).is_some();
-    let domain = [Domain::Integers, Domain::Rationals, Domain::Strings]
-        .into_iter()
-        .find(|domain| domain.sort().parse(name).is_some())?;
-    Some(match domain {
-        Domain::Rationals if has_numbers => "a fraction is no integer".into(),
-        _ => format!("it is a literal after `%use {}.`", domain.name()),
-    })
 }

@@ -210,6 +210,12 @@ impl<'a, 's> Outliner<'a, 's> {
                     (domain, range)
                 }
                 _ => {
+                    // An operator that is not declared is parsed as one argument too many.
+                    if let TermKind::Name(name) = argument.kind
+                        && !ast::is_uppercase(name)
+                    {
+                        self.resolve(name, argument.span)?;
+                    }
                     let form = Form::App(self.bump.alloc(head), &outlines[..position]);
                     let applied = Outline { form, span: argument.span };
                     let form = self.misused(applied, typing.classifier, Misuse::Applied);

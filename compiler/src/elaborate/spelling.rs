@@ -1,7 +1,9 @@
 //! What the user may have meant by a name that is not declared.
 
-use super::literals::missing_domain;
-use crate::lf::Signature;
+use lfvm_bytecode_format::domain::Sort;
+
+use super::domains;
+use crate::lf::{Builtin, Domain, Signature};
 use crate::source::{Diagnostic, Span};
 
 /// The error for `name`, which is neither a constant nor one of the `bound` variables.
@@ -22,10 +24,65 @@ pub(super) fn undeclared<'a>(
     }
     let constants = signature.constants().iter().map(|c| signature.names.spelling(c.name));
     let suggestion = closest(name, bound.chain(constants.filter(|it| !it.starts_with('('))));
-    let hint = missing_domain(signature, name)
-        .or(spacing_hint(name))
-        .or(suggestion.map(|other| format!("did you mean `{other}`?")));
-    Diagnostic { notes: hint.into_iter().collect(), ..diagnostic }
+    let notes = match literal_hint(signature, name)
+        .or_else(|| arithmetic_hint(signature, name).map(String::from))
+        .or_else(|| spacing_hint(name))
+    {
+        Some(hint) => vec![hint],
+        None => {
+            let suggestion = suggestion.map(|other| format!("did you mean `{other}`?"));
+            suggestion.into_iter().chain(domain_hint(signature, name)).collect()
+        }
+    };
+    Diagnostic { notes, ..diagnostic }
+}
+
+fn is_in_use(signature: &Signature, sort: Sort) -> bool {
+    signature.constant_for(Builtin::Type(sort)).is_some()
+}
+
+/// For a name that is nearly a literal, or would be one with some domain in use.
+fn literal_hint(signature: &Signature, name: &str) -> Option<String> {
+    if let Some(negated) = name.strip_prefix('-').map(|magnitude| format!("~{magnitude}"))
+        && Sort::Rational.parse(&negated).is_some()
+    {
+        return Some(format!("a negative number is written `{negated}`"));
+    }
+    let domain = [Domain::Integers, Domain::Rationals, Domain::Strings]
+        .into_iter()
+        .find(|domain| domain.sort().parse(name).is_some())?;
+    Some(match domain {
+        Domain::Rationals if is_in_use(signature, Sort::Integer) => {
+            "a fraction is no integer".into()
+        }
+        _ => format!("it is a literal after `%use {}.`", domain.name()),
+    })
+}
+
+/// For an operator of ordinary arithmetic that the numbers in use do not have.
+fn arithmetic_hint(signature: &Signature, name: &str) -> Option<&'static str> {
+    let sort = [Sort::Integer, Sort::Rational].into_iter().find(|&it| is_in_use(signature, it))?;
+    Some(match (name, sort) {
+        (">", Sort::Integer) => {
+            "only `inequality/rationals` has it; for integers, write `X >= Y + 1`"
+        }
+        ("<", Sort::Integer) => "no domain has it; write `X < Y` as `Y >= X + 1`",
+        ("<", _) => "no domain has it; write `X < Y` as `Y > X`",
+        ("<=" | "=<", _) => "no domain has it; write `X <= Y` as `Y >= X`",
+        ("/", Sort::Integer) => "integers have no division; only `word32` has, as `/ X Y Z`",
+        ("/", _) => "rationals have no division; a fraction is written without spaces, as `1/2`",
+        _ => return None,
+    })
+}
+
+/// For a name that some domain would declare.
+fn domain_hint(signature: &Signature, name: &str) -> Option<String> {
+    let directives: Vec<_> = (Domain::ALL.into_iter())
+        .filter(|&domain| domains::rival(signature, domain).is_none())
+        .filter(|domain| domain.builtins().into_iter().any(|it| domains::name(it) == name))
+        .map(|domain| format!("`%use {}.`", domain.name()))
+        .collect();
+    (!directives.is_empty()).then(|| format!("it is declared by {}", directives.join(" or ")))
 }
 
 /// A hint for a name such as `A->B`, which the user may have taken for three tokens.

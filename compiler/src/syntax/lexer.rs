@@ -37,6 +37,7 @@ pub(super) enum Flaw {
     OpenComment,
     OpenString,
     QualifiedName,
+    DecimalPoint,
 }
 
 impl Flaw {
@@ -47,6 +48,9 @@ impl Flaw {
             Self::LonePercent => "`%` must be followed by a space, `%`, `{`, `.` or a keyword",
             Self::OpenComment => "this comment has no `}%` before the input ends or a `%.` ends it",
             Self::OpenString => "this string has no closing `\"` on its line",
+            Self::DecimalPoint => {
+                "a number has no decimal point; write a fraction, as `3/2` for 1.5"
+            }
             Self::QualifiedName => {
                 "qualified names are not supported; to end a declaration, put a space after the `.`"
             }
@@ -211,7 +215,10 @@ fn word(bytes: &[u8]) -> (TokenKind, usize) {
         (_, [b'.', next, ..]) if is_constituent(next) => {
             let length = run(bytes, |byte| is_constituent(byte) || *byte == b'.');
             let final_dots = bytes[..length].iter().rev().take_while(|&&byte| byte == b'.').count();
-            return (TokenKind::Invalid(Flaw::QualifiedName), length - final_dots);
+            let ([b'~' | b'-', whole @ ..] | whole) = word;
+            let is_number = whole.iter().chain([next]).all(u8::is_ascii_digit);
+            let flaw = if is_number { Flaw::DecimalPoint } else { Flaw::QualifiedName };
+            return (TokenKind::Invalid(flaw), length - final_dots);
         }
         _ => TokenKind::Identifier,
     };
