@@ -39,8 +39,7 @@ impl Describer {
         let goal = printer.goal(problem, view)?;
         let family = ConstId(view.goal().family.0);
         let verdict = match problem.program.signature.builtin(family) {
-            Some(_) if is_ground(&view.arguments()?) => Some("is false"),
-            Some(_) => Some("cannot hold under the constraints so far"),
+            Some(_) => Some(verdict(problem, &view.arguments()?)),
             None => None,
         };
         let mut notes = vec![match (path.len(), verdict) {
@@ -83,16 +82,22 @@ impl Describer {
     }
 }
 
-/// Whether the answer's bindings have no variable and no parameter.
-fn is_ground(answer: &Answer) -> bool {
-    let (mut pending, mut seen) = (answer.bindings.clone(), Set::default());
+/// What to say of a domain's relation that fails on these arguments.
+fn verdict(problem: &Problem, arguments: &Answer) -> &'static str {
+    let is_declared = |id| problem.program.signature.builtin(ConstId(id)).is_none();
+    let (mut pending, mut seen) = (arguments.bindings.clone(), Set::default());
+    let mut verdict = "is false";
     while let Some(id) = pending.pop() {
-        match answer.term(id) {
-            (Head::Variable { .. } | Head::Name(_), _) => return false,
-            (_, arguments) => pending.extend(arguments.iter().filter(|&&it| seen.insert(it))),
+        match arguments.term(id) {
+            (Head::Variable { .. }, _) => verdict = "cannot hold under the constraints so far",
+            (Head::Name(_), _) => return "does not follow, as a parameter has no known value",
+            (Head::Constant(id), _) if is_declared(id) => {
+                return "does not follow, as a declared constant has no known value";
+            }
+            (_, parts) => pending.extend(parts.iter().filter(|&&it| seen.insert(it))),
         }
     }
-    true
+    verdict
 }
 
 /// The positions of a few assumptions of the goal's family: those that share a parameter with it,

@@ -137,6 +137,7 @@ fn a_relation_that_fails_is_blamed_in_its_own_terms() {
         ("2 >= 5", "= `2 >= 5` is false\n"),
         ("tag 3 S", "furthest with `2 >= 5`, which is false\n"),
         ("never X", "`3 >= X`, which cannot hold under the constraints so far\n"),
+        ("{x:integer} x >= 0", "`x >= 0` does not follow, as a parameter has no known value\n"),
         ("2 >= 5 -> 2 >= 5", "a domain's solver does not use the assumption `2 >= 5`\n"),
     ] {
         assert_has(&sandbox.run(&["query", goal, "a.elf"]).exits(1).stderr, note);

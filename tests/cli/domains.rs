@@ -12,6 +12,15 @@ fn a_bad_domain_or_literal_gets_one_located_error() {
         ("%use word32. c = 4294967296.", 18, "a word is at most 4294967295"),
         ("%use word32. c = 4294967295+1.", 18, "a word is at most 4294967295"),
         ("%use inequality/rationals. c = ~1>0.", 32, "undeclared identifier"),
+        ("%use inequality/integers. c : 2 > 1.", 33, "write `X >= Y + 1`"),
+        ("%use inequality/integers. c : 1 <= 2.", 33, "as `Y >= X`"),
+        ("%use equality/integers. c : 2 >= 1.", 31, "by `%use inequality/integers.`"),
+        ("%use equality/rationals. c = 1 / 2.", 32, "without spaces, as `1/2`"),
+        ("%use equality/rationals. c = ~1.5.", 30, "as `3/2` for 1.5"),
+        ("%use equality/integers. c = -1.", 29, "is written `~1`"),
+        ("c : integer.", 5, "by `%use equality/integers.`"),
+        ("c : word32.", 5, "by `%use word32.`"),
+        ("t : type. a : t. c = a == a.", 24, "undeclared identifier `==`"),
         ("%use equality/integers. c = [x] x + 1.", 29, "not strict"),
         ("%use inequality/integers. c : 2 >= 3 = +>= 3 1>=0.", 40, "type mismatch"),
     ] {
@@ -78,4 +87,61 @@ fn a_region_without_end_is_searched_for_an_integer_point_to_the_end() {
          %query 0 * sigma [p : X >= 0] sigma [q : 1000000000000 >= X] prism 2 X.",
     );
     sandbox.run(&["run", "a.elf", "--max-steps", "100"]).exits(0);
+}
+
+/// The limit on steps bounds the work between two calls as well.
+#[test]
+fn a_long_value_is_read_back_in_little_space_and_work() {
+    for (sort, first, next, last) in [
+        ("string", r#""""#, r#"("ab" ++ V)"#, "ab".repeat(30_000)),
+        ("string", r#""""#, r#"(V ++ "ab")"#, "ab".repeat(30_000)),
+        ("integer", "0", "(N + V)", "450015000".into()),
+        ("integer", "1", "(10 * V)", "0".repeat(30_000)),
+    ] {
+        let sandbox = Sandbox::with_plus(&format!(
+            "%use inequality/integers.  %use equality/strings.  r : integer -> {sort} -> type.
+             r0 : r 0 {first}.  r1 : r N {next} <- N >= 1 <- r (N - 1) V.  %query 1 * r 30000 V."
+        ));
+        let run = sandbox.run(&["run", "a.elf", "--max-memory", "64M", "--max-steps", "200000"]);
+        assert!(run.exits(0).stdout.contains(&last), "{next}");
+    }
+}
+
+#[test]
+fn a_long_sum_with_a_known_total_is_solved_in_little_space() {
+    for (domain, sort, sum) in
+        [("integers", "integer", "X + S"), ("rationals", "rational", "S + X")]
+    {
+        let sandbox = Sandbox::with_plus(&format!(
+            "%use inequality/{domain}.  list : type.  nil : list.  cons : {sort} -> list -> list.
+             length : {sort} -> list -> type.  l0 : length 0 nil.
+             l1 : length N (cons _ L) <- N >= 1 <- length (N - 1) L.
+             sum : list -> {sort} -> type.  s0 : sum nil 0.  s1 : sum (cons X L) ({sum}) <- sum L S.
+             ones : list -> type.  o0 : ones nil.  o1 : ones (cons 1 L) <- ones L.
+             test : {sort} -> type.  t : test T <- length 20000 L <- sum L T <- ones L.
+             %query 1 * test 20000.  %query 0 * test 20001."
+        ));
+        sandbox.run(&["run", "a.elf", "--max-memory", "32M"]).exits(0);
+    }
+}
+
+#[test]
+fn bounds_that_tighten_take_little_space() {
+    let sandbox = Sandbox::with_plus(
+        "%use inequality/integers.  d : integer -> integer -> type.
+         d0 : d 0 0.  d1 : d N (M + 1) <- N >= 1 <- d (N - 1) M.  %query 1 1 d Y 3000.",
+    );
+    let run = sandbox.run(&["run", "a.elf", "--max-memory", "32M"]).exits(0);
+    assert!(run.stdout.contains("Y = 3000"), "{}", run.stdout);
+}
+
+#[test]
+fn nothing_follows_of_a_declared_constant() {
+    for (text, goal) in [
+        ("%use inequality/integers. c : integer.", "c >= 0"),
+        ("%use word32. c : word32.", "+ c 1 Y"),
+    ] {
+        let errors = Sandbox::with_plus(text).run(&["query", goal, "a.elf"]).exits(1).stderr;
+        assert!(errors.contains(&format!("`{goal}` does not follow, as a declared")), "{errors}");
+    }
 }
