@@ -103,7 +103,7 @@ mod tests {
 
     #[test]
     fn every_version_finds_its_own_names_and_no_others() {
-        let mut terms = Terms::new(Heap::new(), Optimizations::default(), Limits::default());
+        let mut terms = Terms::new(Heap::new(), Optimizations::ALL, Limits::default());
         let mut environment = Environment::EMPTY;
         for newest in (1..200).step_by(3) {
             environment = terms.extend(environment, newest, Cell::name(newest), Summary::CLOSED);

@@ -205,12 +205,10 @@ impl Machine {
         match in_scope.by_first_key(goal_key(unit.indexed[0], terms, registers)?) {
             ByFirstKey::None => Ok(None),
             ByFirstKey::One(record, keys) if below == u32::MAX => {
-                for index in 1..INDEXED {
-                    if keys[index] != Key::ANY {
-                        let key = goal_key(unit.indexed[index], terms, registers)?;
-                        if key != keys[index] && key != Key::ANY {
-                            return Ok(None);
-                        }
+                for (&own, &at) in keys[1..].iter().zip(&unit.indexed[1..]) {
+                    let key = if own == Key::ANY { own } else { goal_key(at, terms, registers)? };
+                    if key != own && key != Key::ANY {
+                        return Ok(None);
                     }
                 }
                 Ok(Some((record, None)))
