@@ -254,8 +254,8 @@ impl<'p> Frame<'p> {
             site,
             is_family: matches!(node.label, Label::Family(_)),
             parent: node.parent as usize,
-            nanoseconds: node.nanoseconds,
-            heap_bytes: bytes(node.heap_cells),
+            nanoseconds: node.own.nanoseconds,
+            heap_bytes: bytes(node.own.heap_cells),
             tries: node.tries,
         }
     }

@@ -9,7 +9,7 @@ use lfvm_compiler::lf::ConstId;
 use lfvm_vm::{Counts, TableCounts};
 
 use super::cost::{Cost, Inclusive};
-use super::tree::Tree;
+use super::tree::{Label, Tree};
 
 /// What is tried for a goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,6 +86,25 @@ pub struct Counters {
 }
 
 impl Counters {
+    /// Once, after the last search: gives families and rules what was counted in the call tree.
+    pub fn add_up_tree(&mut self) {
+        for node in &self.tree.nodes {
+            let family = match node.label {
+                Label::Root => continue,
+                Label::Family(family) => &mut self.families[family],
+                Label::Rule(number) => {
+                    let rule = &mut self.rules[number];
+                    rule.own += node.own;
+                    rule.tried += node.tries;
+                    rule.successes += node.exits;
+                    self.families.entry(self.rules.key(number).family)
+                }
+            };
+            family.own += node.own;
+            family.exits += node.exits;
+        }
+    }
+
     pub fn add_table(&mut self, family: ConstId, table: TableCounts) {
         let sum = self.tables.entry(family);
         sum.tables += table.tables;

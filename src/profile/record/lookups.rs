@@ -5,6 +5,7 @@ use lfvm_compiler::lf::ConstId;
 use lfvm_vm::View;
 
 use super::counters::{Counters, Rule};
+use super::frames::Frame;
 use super::memo::Memo;
 use super::selections::Selections;
 use super::tree::Label;
@@ -25,18 +26,11 @@ pub struct Callee {
     pub leaf: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Try {
-    pub family: u32,
-    pub family_node: u32,
-    /// `None` for an assumption.
-    pub clause: Option<ConstId>,
-}
-
 #[derive(Default)]
 pub struct Lookups {
     callees: Memo<Call, Callee>,
-    rules: Memo<Try, (u32, u32)>,
+    /// By the node of the family, paired with the clause.
+    rules: Memo<u64, (u32, u32)>,
 }
 
 impl Lookups {
@@ -48,22 +42,27 @@ impl Lookups {
         selections: &mut Selections,
         view: &View,
     ) -> Callee {
-        let hash = hash_pair(call.caller_node, call.family.0) ^ hash_of(call.leaf);
+        let hash = hash_of(pair(call.caller_node, call.family.0)) ^ hash_of(call.leaf);
         self.callees.get(call, hash, || find_callee(call, counters, selections, view))
     }
 
-    /// The number of the rule, and its node.
+    /// The number of the rule that a goal tries, and its node. `None` is an assumption.
     #[inline(always)]
-    pub fn rule(&mut self, tried: Try, counters: &mut Counters) -> (u32, u32) {
-        let hash = hash_pair(tried.family_node, tried.clause.map_or(0, |it| it.0));
-        self.rules.get(tried, hash, || find_rule(tried, counters))
+    pub fn rule(
+        &mut self,
+        goal: &Frame,
+        clause: Option<ConstId>,
+        counters: &mut Counters,
+    ) -> (u32, u32) {
+        let key = pair(goal.family_node, clause.map_or(u32::MAX, |it| it.0));
+        self.rules.get(key, hash_of(key), || find_rule(goal, clause, counters))
     }
 }
 
-/// One multiplication, where a tuple takes one after another.
+/// It hashes in one multiplication, where a tuple takes one after another.
 #[inline(always)]
-fn hash_pair(high: u32, low: u32) -> u64 {
-    hash_of(u64::from(high) << 32 | u64::from(low))
+fn pair(high: u32, low: u32) -> u64 {
+    u64::from(high) << 32 | u64::from(low)
 }
 
 #[cold]
@@ -79,7 +78,7 @@ fn find_callee(
 }
 
 #[cold]
-fn find_rule(Try { family, family_node, clause }: Try, counters: &mut Counters) -> (u32, u32) {
-    let rule = counters.rules.number(Rule { family: counters.families.key(family), clause });
-    (rule, counters.tree.descend(family_node, Label::Rule(rule)))
+fn find_rule(goal: &Frame, clause: Option<ConstId>, counters: &mut Counters) -> (u32, u32) {
+    let rule = counters.rules.number(Rule { family: counters.families.key(goal.family), clause });
+    (rule, counters.tree.descend(goal.family_node, Label::Rule(rule)))
 }

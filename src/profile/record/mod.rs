@@ -36,7 +36,8 @@ pub struct Profiler {
 
 impl Profiler {
     /// `None` if no search was watched.
-    pub fn report<'p>(&self, program: &'p Program) -> Option<Report<'p>> {
+    pub fn report(mut self, program: &Program) -> Option<Report<'_>> {
+        self.recorder.counters.add_up_tree();
         let counters = &self.recorder.counters;
         (counters.searches > 0).then(|| Report::new(counters, program))
     }

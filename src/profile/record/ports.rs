@@ -12,7 +12,7 @@ use super::clock::Clock;
 use super::cost::{Cost, Inclusive};
 use super::counters::{Counters, Rule};
 use super::frames::{Attempt, Derivation, Frame, Frames};
-use super::lookups::{Call, Callee, Lookups, Try};
+use super::lookups::{Call, Callee, Lookups};
 use super::premises::Premises;
 use super::repeats::Repeats;
 use super::selections::Selections;
@@ -132,16 +132,8 @@ impl Recorder {
     fn charge(&mut self, slot: Option<u32>, cost: Cost) {
         let Self { counters, search, .. } = self;
         counters.cost += cost;
-        let frame = slot.map(|it| &*search.goals.last_in(it));
-        let node = &mut counters.tree.nodes[frame.map_or(Tree::ROOT, |it| it.node) as usize];
-        node.nanoseconds += cost.nanoseconds;
-        node.heap_cells += cost.heap_cells;
-        if let Some(frame) = frame {
-            counters.families[frame.family].own += cost;
-            if let Some(attempt) = frame.attempt {
-                counters.rules[attempt.rule].own += cost;
-            }
-        }
+        let node = slot.map_or(Tree::ROOT, |it| search.goals.last_in(it).node);
+        counters.tree.nodes[node as usize].own += cost;
     }
 
     /// Ends the inclusive costs of the goals that a stopped search was solving.
@@ -195,7 +187,6 @@ impl Recorder {
             hash: if may_repeat { search.repeats.note(problem, view) } else { None },
             calls_before: counters.cost.calls,
         };
-        counters.families[family].calls += 1;
         enter(counters, &frame);
         counters.cost.calls += 1;
         if caller == Some(goal.slot) {
@@ -261,19 +252,17 @@ impl Recorder {
     fn attempt(&mut self, slot: u32, clause: Option<ConstId>, has_more: bool) {
         let Self { counters, search, .. } = self;
         let frame = search.goals.last_in(slot);
-        let tried = Try { family: frame.family, family_node: frame.family_node, clause };
-        let (rule, node) = self.lookups.rule(tried, counters);
-        let family = &mut counters.families[frame.family];
-        family.retries += u64::from(frame.has_exited);
+        let (rule, node) = self.lookups.rule(frame, clause, counters);
         match frame.attempt.replace(Attempt { rule, has_more, is_retry: frame.has_exited }) {
-            None => family.choice_points += u64::from(has_more),
+            None if has_more => counters.families[frame.family].choice_points += 1,
+            None => {}
             Some(given_up) => {
+                counters.families[frame.family].retries += u64::from(frame.has_exited);
                 counters.cost.wasted_calls += search.derivation.undo_to(frame.derived);
                 counters.rules[given_up.rule].inclusive.leave(&counters.cost);
                 search.premises.forget(slot + 1);
             }
         }
-        counters.rules[rule].tried += 1;
         counters.rules[rule].inclusive.enter(&counters.cost);
         frame.node = node;
         counters.tree.nodes[node as usize].tries += 1;
@@ -289,12 +278,13 @@ impl Recorder {
             #[inline(always)]
             |frame| {
                 frame.has_exited = true;
-                let family = &mut counters.families[frame.family];
-                family.exits += frame.goals;
-                if let Some(attempt) = frame.attempt {
-                    family.open_exits += u64::from(attempt.has_more && leaves_choice);
-                    family.retry_exits += if attempt.is_retry { frame.goals } else { 0 };
-                    counters.rules[attempt.rule].successes += frame.goals;
+                counters.tree.nodes[frame.node as usize].exits += frame.goals;
+                if let Some(Attempt { has_more, is_retry, .. }) = frame.attempt
+                    && (has_more || is_retry)
+                {
+                    let family = &mut counters.families[frame.family];
+                    family.open_exits += u64::from(has_more && leaves_choice);
+                    family.retry_exits += if is_retry { frame.goals } else { 0 };
                 }
                 conclude(counters, &mut search.repeats, frame);
             },

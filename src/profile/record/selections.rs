@@ -66,6 +66,7 @@ impl Selections {
             }
         }
         for (family, calls) in calls {
+            counters.families.entry(family).calls += calls;
             for &clause in signature.clauses(family, moment) {
                 let skipped = calls.saturating_sub(selected.get(&clause).copied().unwrap_or(0));
                 counters.rules.entry(Rule { family, clause: Some(clause) }).skipped += skipped;
