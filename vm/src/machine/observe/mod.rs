@@ -189,7 +189,7 @@ impl<O: Observer + ?Sized> Hooks for Observed<'_, O> {
         Ok(())
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn called(
         &mut self,
         machine: &mut Machine,
@@ -237,7 +237,7 @@ impl<O: Observer + ?Sized> Hooks for Observed<'_, O> {
         Ok(())
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn entered(&mut self, machine: &mut Machine, place: Place<'_>) -> Result<(), Stop> {
         let Some(slot) = machine.goals.current else { return Ok(()) };
         machine.goals.own_choices(machine.choices.len(), slot);
@@ -254,7 +254,7 @@ impl<O: Observer + ?Sized> Hooks for Observed<'_, O> {
         self.report(machine, Port::Attempt { candidate, has_more }, slot)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn returned(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         while let Some(slot) = machine.goals.current
             && self.exit(machine, slot)?
