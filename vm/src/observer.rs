@@ -110,8 +110,8 @@ pub struct Counts {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fingerprint {
     pub hash: u64,
-    /// How many nodes were looked at.
-    pub nodes: usize,
+    /// What it took: the nodes that were looked at, and the cells that reducing them built.
+    pub work: usize,
     /// Otherwise the subterms that were not looked at count by their addresses.
     pub is_whole: bool,
     /// Whether the terms are more than unbound variables.

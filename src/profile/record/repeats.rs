@@ -11,10 +11,10 @@ use lfvm_vm::View;
 use crate::goal_printer::GoalPrinter;
 use crate::search::Problem;
 
-/// Credit is counted in nodes hashed, and looking a goal up costs this much more.
-const LOOKUP_PRICE: i64 = 32;
-const FIRST_CREDIT: i64 = 1 << 20;
-const STRETCH: i64 = 1 << 18;
+/// Credit is counted in the work of fingerprints, and looking a goal up costs this much more.
+const LOOKUP_PRICE: i64 = 48;
+const FIRST_CREDIT: i64 = 1 << 18;
+const STRETCH: i64 = 1 << 17;
 /// A larger goal is not compared.
 const MOST_NODES: usize = 2000;
 const MOST_GOALS: usize = 1 << 15;
@@ -82,7 +82,7 @@ impl Repeats {
         self.examined += 1;
         let goal = *view.goal();
         let fingerprint = view.fingerprint(0..view.arity(), MOST_NODES).ok()?;
-        self.credit -= LOOKUP_PRICE + fingerprint.nodes as i64;
+        self.credit -= LOOKUP_PRICE + fingerprint.work as i64;
         self.least_credit = if self.credit < 0 { STRETCH } else { 0 };
         let hash = hash_of((fingerprint.hash, goal.family, goal.names, goal.assumptions));
         let hash = NonZeroU64::new(hash).filter(|_| fingerprint.is_whole)?;

@@ -34,6 +34,7 @@ impl Hasher {
     #[inline(always)]
     fn walk(&mut self, terms: &mut Terms, most_nodes: usize) -> Result<Fingerprint, Stop> {
         let (mut hash, mut nodes, mut is_bound) = (0, 0, false);
+        let top = terms.top;
         while nodes < most_nodes
             && let Some(term) = self.pending.pop()
         {
@@ -52,7 +53,8 @@ impl Hasher {
         for term in &self.pending {
             hash = hash_of((hash, term.shared().0));
         }
-        Ok(Fingerprint { hash, nodes, is_whole: self.pending.is_empty(), is_bound })
+        let work = nodes + terms.top.saturating_sub(top) as usize;
+        Ok(Fingerprint { hash, work, is_whole: self.pending.is_empty(), is_bound })
     }
 }
 
