@@ -8,6 +8,7 @@ mod lookups;
 mod memo;
 mod ports;
 mod premises;
+mod recorder;
 mod repeats;
 mod selections;
 mod tree;
@@ -19,7 +20,7 @@ pub use self::cost::Cost;
 pub use self::counters::{
     Counters, FamilyCounts, RepeatedGoal, RepeatedPremises, Rule, RuleCounts,
 };
-use self::ports::{Recorder, Recording, SearchState};
+use self::recorder::{Recorder, Recording, SearchState};
 pub use self::tree::{Label, Node};
 use super::Report;
 use crate::search::{Problem, Watcher};

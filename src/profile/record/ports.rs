@@ -1,141 +1,18 @@
 //! What each port adds to the counters.
-//!
-//! This runs several times an inference, inlined into the machine's hooks. The common path hashes no
-//! term and searches no table: it goes through a memo, and all that is rare is out of line.
-
-use std::ops::ControlFlow;
 
 use lfvm_compiler::lf::ConstId;
-use lfvm_vm::{Candidate, Goal, Machine, Observer, Port, Selection, View};
+use lfvm_vm::{Candidate, Goal, Machine, Selection, View};
 
-use super::clock::Clock;
 use super::cost::{Cost, Inclusive};
 use super::counters::{Counters, Rule};
-use super::frames::{Attempt, Derivation, Frame, Frames};
-use super::lookups::{Call, Callee, Lookups};
-use super::premises::Premises;
+use super::frames::{Attempt, Frame};
+use super::lookups::{Call, Callee};
+use super::recorder::Recorder;
 use super::repeats::Repeats;
-use super::selections::Selections;
 use super::tree::{Label, Tree};
 use crate::search::Problem;
 
-/// What is kept only while one machine lasts.
-#[derive(Default)]
-pub struct SearchState {
-    /// How many machines began before it.
-    machine: u64,
-    pub derivation: Derivation,
-    pub selections: Selections,
-    pub repeats: Repeats,
-    /// The calls of goals without a table.
-    pub steps: u64,
-    goals: Frames,
-    premises: Premises,
-    /// The rule whose head is being matched.
-    matching: Option<u32>,
-    /// The cells that have been charged for.
-    heap_cells: u64,
-}
-
-impl SearchState {
-    pub fn new(machine: u64) -> Self {
-        Self { machine, ..Self::default() }
-    }
-}
-
-#[derive(Default)]
-pub struct Recorder {
-    pub counters: Counters,
-    pub clock: Clock,
-    pub search: SearchState,
-    lookups: Lookups,
-}
-
-/// A recorder at work on a problem.
-pub struct Recording<'r> {
-    pub recorder: &'r mut Recorder,
-    pub problem: &'r Problem<'r>,
-}
-
-impl Observer for Recording<'_> {
-    #[inline(always)]
-    fn folds_last_calls(&self) -> bool {
-        true
-    }
-
-    /// The rest is bounded by a constant, or by the size of the program.
-    #[inline(always)]
-    fn bytes(&self) -> usize {
-        self.recorder.search.goals.bytes() + self.recorder.search.premises.bytes()
-    }
-
-    #[inline(always)]
-    fn port(&mut self, port: Port, goal: &Goal, view: &mut View<'_>) -> ControlFlow<()> {
-        self.recorder.port(port, goal, self.problem, view);
-        ControlFlow::Continue(())
-    }
-}
-
 impl Recorder {
-    #[inline(always)]
-    fn port(&mut self, port: Port, goal: &Goal, problem: &Problem, view: &mut View) {
-        // The next port charges the same goal, so this one need not.
-        if matches!(port, Port::Matched) {
-            self.search.matching = None;
-            return;
-        }
-        let running = solved_until(port, goal);
-        if self.clock.is_due() {
-            let nanoseconds = self.clock.lap();
-            self.charge_time(running, nanoseconds);
-        }
-        self.charge_heap(running, view.counts().cells_allocated);
-        if let Some(rule) = self.search.matching.take() {
-            self.counters.rules[rule].head_failures += 1;
-        }
-        match port {
-            Port::Call { selection, .. } => self.call(goal, running, selection, problem, view),
-            Port::Attempt { candidate, has_more } => {
-                self.attempt(goal.slot, clause_of(candidate), has_more);
-            }
-            Port::Matched | Port::Answer { is_new: false } => {}
-            // Tables keep this work, whatever backtracking does.
-            Port::Consume | Port::Answer { is_new: true } => self.search.derivation.answer(),
-            Port::Resume => self.resume(goal),
-            Port::Exit { leaves_choice } => self.exit(goal.slot, leaves_choice),
-            Port::Redo => self.redo(goal.slot),
-            Port::Fail => self.fail(goal),
-        }
-        // The time that it takes to keep count is no one's.
-        if self.clock.is_due() {
-            self.clock.lap();
-        }
-    }
-
-    #[cold]
-    pub fn charge_time(&mut self, slot: Option<u32>, nanoseconds: u64) {
-        self.charge(slot, Cost { nanoseconds, ..Cost::default() });
-    }
-
-    /// Charges for the cells allocated since the last port.
-    #[inline(always)]
-    pub fn charge_heap(&mut self, slot: Option<u32>, cells_allocated: u64) {
-        if cells_allocated > self.search.heap_cells {
-            let heap_cells = cells_allocated - self.search.heap_cells;
-            self.search.heap_cells = cells_allocated;
-            self.charge(slot, Cost { heap_cells, ..Cost::default() });
-        }
-    }
-
-    /// Adds to the own cost of the goal in a slot.
-    #[inline(always)]
-    fn charge(&mut self, slot: Option<u32>, cost: Cost) {
-        let Self { counters, search, .. } = self;
-        counters.cost += cost;
-        let node = slot.map_or(Tree::ROOT, |it| search.goals.last_in(it).node);
-        counters.tree.nodes[node as usize].own += cost;
-    }
-
     /// Ends the inclusive costs of the goals that a stopped search was solving.
     pub fn abandon(&mut self, machine: &Machine) {
         for goal in machine.path() {
@@ -145,7 +22,7 @@ impl Recorder {
 
     /// The slot of the `caller` is the goal's own if it has replaced that.
     #[inline(always)]
-    fn call(
+    pub(super) fn call(
         &mut self,
         goal: &Goal,
         caller: Option<u32>,
@@ -202,7 +79,7 @@ impl Recorder {
     }
 
     /// Puts a goal back on the path, which counts as a redo.
-    fn resume(&mut self, goal: &Goal) {
+    pub(super) fn resume(&mut self, goal: &Goal) {
         let Self { counters, search, .. } = self;
         let constant = ConstId(goal.family.0);
         let family = counters.families.number(constant);
@@ -249,10 +126,10 @@ impl Recorder {
     }
 
     #[inline(always)]
-    fn attempt(&mut self, slot: u32, clause: Option<ConstId>, has_more: bool) {
+    pub(super) fn attempt(&mut self, slot: u32, candidate: Candidate, has_more: bool) {
         let Self { counters, search, .. } = self;
         let frame = search.goals.last_in(slot);
-        let (rule, node) = self.lookups.rule(frame, clause, counters);
+        let (rule, node) = self.lookups.rule(frame, clause_of(candidate), counters);
         match frame.attempt.replace(Attempt { rule, has_more, is_retry: frame.has_exited }) {
             None if has_more => counters.families[frame.family].choice_points += 1,
             None => {}
@@ -270,7 +147,7 @@ impl Recorder {
     }
 
     #[inline(always)]
-    fn exit(&mut self, slot: u32, leaves_choice: bool) {
+    pub(super) fn exit(&mut self, slot: u32, leaves_choice: bool) {
         let Self { counters, search, .. } = self;
         search.goals.chain(slot).derived_at_exit = search.derivation.length;
         search.goals.each_in(
@@ -292,7 +169,7 @@ impl Recorder {
     }
 
     #[inline(always)]
-    fn redo(&mut self, slot: u32) {
+    pub(super) fn redo(&mut self, slot: u32) {
         let Self { counters, search, .. } = self;
         let chain = search.goals.chain(slot);
         // What came after the exit was not done under these goals.
@@ -308,7 +185,7 @@ impl Recorder {
     }
 
     #[inline(always)]
-    fn fail(&mut self, goal: &Goal) {
+    pub(super) fn fail(&mut self, goal: &Goal) {
         let Self { counters, search, .. } = self;
         search.goals.each_in(
             goal.slot,
@@ -322,15 +199,6 @@ impl Recorder {
         if goal.parent.is_none() {
             counters.cost.wasted_calls += search.derivation.undo_to(0);
         }
-    }
-}
-
-/// The slot of the goal that was being solved up to a port.
-#[inline(always)]
-fn solved_until(port: Port, goal: &Goal) -> Option<u32> {
-    match port {
-        Port::Call { replaces_caller: false, .. } | Port::Redo | Port::Resume => goal.parent,
-        _ => Some(goal.slot),
     }
 }
 

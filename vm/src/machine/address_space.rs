@@ -240,6 +240,6 @@ impl AddressSpace {
             _ => None,
         };
         let entries = leaf.entries(&index.alternatives);
-        entries.filter_map(move |entry| code.block(entry).into_iter().find_map(callee))
+        entries.filter_map(move |entry| code.block(entry).iter().find_map(callee))
     }
 }
