@@ -93,7 +93,7 @@ pub enum Port {
 pub struct Counts {
     /// Equations between two terms that heads posed: repeats, closed terms, λs and applications.
     pub unifications: u64,
-    /// Checks of a term for a variable and for names out of scope. One that fails is made twice.
+    /// Checks of a term for a variable and for names out of scope. One that fails is made again.
     pub occurs_checks: u64,
     /// The cells of the nodes that were walked, for those checks or to sharpen summaries.
     pub cells_scanned: u64,

@@ -105,9 +105,9 @@ fn totals_count_the_work_on_terms() {
     let fields = ["unifications", "beta_reductions", "postponed_equations", "occurs_checks"];
     let totals = |goal, code| numbers(&profile(more, goal, &[], code)["totals"], fields);
     assert_eq!(totals("same z z", 0), [1, 0, 0, 0]);
-    // A fresh variable needs no check, and a check that fails is made a second time, with pruning.
+    // A fresh variable needs no check. One that fails is made by each of three procedures in turn.
     assert_eq!(totals("same X (s Y)", 0), [1, 0, 0, 0]);
-    assert_eq!(totals("same X (s X)", 1), [1, 0, 0, 2]);
+    assert_eq!(totals("same X (s X)", 1), [1, 0, 0, 3]);
     assert_eq!(totals("at ([x] s x) (s z)", 0)[1..3], [1, 0]);
     assert_eq!(totals("at F (s z)", 0)[2], 1);
 }
