@@ -62,6 +62,9 @@ pub struct SearchOptions {
     /// Collect garbage before every call. This is slow, and meant for testing the collector.
     #[doc(hidden)]
     pub collect_always: bool,
+    /// Compile each family to native code at its first call. This is slow, and meant for testing.
+    #[doc(hidden)]
+    pub compile_always: bool,
     /// How to print terms, apart from `unfold`.
     pub(crate) print: print::Options,
     pub(crate) progress: Option<Arc<Progress>>,

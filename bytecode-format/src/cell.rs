@@ -115,6 +115,16 @@ impl Cell {
     /// The end of a list, or an empty slot, in the machine's own records.
     pub const NIL: Self = Self::integer(0);
 
+    // For code that is generated to do what the methods below do.
+    pub const TAG: u64 = TAG_MASK;
+    /// A mask, and its bits in a variable.
+    pub const VARIABLE: (u64, u64) = (TAG_MASK - 1, Tag::Variable as u64);
+    /// A mask, and its bits in a rigid term that is no use of a definition.
+    pub const CONSTRUCTED: (u64, u64) =
+        ((TAG_MASK - LITERAL - 1) | (Key::SYMBOLS << SYMBOL_SHIFT) as u64, Tag::Constant as u64);
+    /// The bits of a small integer.
+    pub const SMALL: std::ops::Range<u32> = SYMBOL_SHIFT..31;
+
     #[inline]
     pub const fn variable(level: u32, address: u32) -> Self {
         Key::new(Tag::Variable, level).at(address)

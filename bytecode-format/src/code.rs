@@ -93,6 +93,17 @@ impl Code {
         &self.transfers[list.range()]
     }
 
+    /// What an instruction saves in a frame, and the moves that pass its arguments.
+    pub fn transfers_of(&self, instruction: Instruction) -> (&[Transfer], &[Transfer]) {
+        match instruction {
+            Instruction::Call { saves, transfers, .. } => {
+                self.transfer_list(transfers.0).split_at(saves as usize)
+            }
+            Instruction::Execute { moves, .. } => (&[], self.transfer_list(moves.0)),
+            _ => (&[], &[]),
+        }
+    }
+
     /// The constants of the definitions that it uses, some of them more than once.
     pub fn definitions(&self) -> Vec<u32> {
         let mut constants = Vec::new();

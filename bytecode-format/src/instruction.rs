@@ -231,3 +231,11 @@ instructions! {
     /// Add to the proof the use of the assumption being run, with the values of its variables.
     RecordAssumption { variables: Reads },
 }
+
+impl Instruction {
+    /// The family that it calls.
+    pub fn callee(self) -> Option<FamilyId> {
+        let (Self::Call { family, .. } | Self::Execute { family, .. }) = self else { return None };
+        Some(family)
+    }
+}

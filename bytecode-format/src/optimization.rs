@@ -35,6 +35,7 @@ optimizations! {
     Binders "binders" "Go under a binder without copying its body",
     Fusion "fusion" "Merge a match with the switch before it, and with its arguments' unification",
     RegisterHints "register-hints" "Compute arguments in the registers that pass them",
+    Native "native" "Compile the families that a search spends its time in to machine code",
 }
 
 /// A set of [`Optimization`]s.

@@ -44,6 +44,9 @@ pub struct Flags {
     /// Collect garbage before every call, to test the collector
     #[arg(long)]
     collect_always: bool,
+    /// Compile each family to native code at its first call, to test that
+    #[arg(long)]
+    compile_always: bool,
 }
 
 impl Flags {
@@ -71,6 +74,7 @@ impl Flags {
         search.limits.time = self.timeout;
         search.limits.memory = self.max_memory;
         search.collect_always = self.collect_always;
+        search.compile_always = self.compile_always;
         search.progress = super::status::progress();
         search
     }

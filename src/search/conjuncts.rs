@@ -54,8 +54,8 @@ impl<'p> Run<'p> {
     ) -> Result<impl FnOnce(Memory) -> Machine + use<'p>, Error> {
         let Problem { program, ref mut store, ref goal, ref sources, index, strategy } =
             self.problem;
-        let (lowering, code, collect_always) =
-            (&program.lowering, self.code, options.collect_always);
+        let (lowering, code) = (&program.lowering, self.code);
+        let SearchOptions { collect_always, compile_always, .. } = *options;
         let unit = lowering.goal(store, goal, index, code).map_err(|it| it.located(sources))?;
         let Limits { steps, time, interrupt, .. } = options.limits.clone();
         let memory = Some(options.limits.memory_in_force());
@@ -66,6 +66,9 @@ impl<'p> Run<'p> {
                 lowering.with_data(code, |data| Machine::new(memory, data, unit, strategy, limits));
             if collect_always {
                 machine.collect_always();
+            }
+            if compile_always {
+                machine.compile_always();
             }
             machine
         })

@@ -1,4 +1,4 @@
-//! A growable array of cells without bounds checks: the only `unsafe` code of the machine.
+//! A growable array of cells without bounds checks.
 //!
 //! The room is a power of two and every index is reduced modulo the room, so no index, however
 //! wrong, reads or writes outside the array. Safety owes nothing to the code being run.
@@ -10,7 +10,7 @@
 use lfvm_bytecode_format::Cell;
 
 /// How many consecutive cells one reduced index gives access to: a header and three children.
-const WINDOW: usize = 4;
+pub(crate) const WINDOW: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct Cells {
@@ -20,6 +20,23 @@ pub(crate) struct Cells {
     mask: usize,
     /// The room, less one and less the cells in use at the upper end.
     limit: usize,
+}
+
+#[cfg(native)]
+impl Cells {
+    /// The offsets of two fields, for native code, which keeps to the same rules.
+    pub(crate) const MASK: usize = std::mem::offset_of!(Self, mask);
+    pub(crate) const LIMIT: usize = std::mem::offset_of!(Self, limit);
+
+    /// The indices below this can be written without growing.
+    pub(crate) fn limit(&self) -> usize {
+        self.limit
+    }
+
+    #[inline(always)]
+    pub(crate) fn expose(&mut self) -> usize {
+        self.words.as_mut_ptr().expose_provenance()
+    }
 }
 
 impl Cells {

@@ -12,6 +12,7 @@ mod limits;
 mod link;
 mod machine;
 mod observer;
+mod stack;
 mod terms;
 
 pub use limits::{LEAST_ANSWER_BYTES, Limits, Spent, Stop};

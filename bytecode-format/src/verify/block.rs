@@ -20,6 +20,7 @@ impl Verifier<'_> {
         let (block, mut assumed) = (code.block(entry), 0_u32);
         let ends_well = block.last().map(|last| matches!(last, Instruction::Succeed { .. }));
         ensure(ends_well == Some(is_query), "a block has the wrong end")?;
+        ensure(entry != Code::RETURN, "a clause has no code of its own")?;
         self.charge(block.len())?;
         let close = |open: u32, count| {
             open.checked_sub(count).ok_or_else(|| Malformed::new("a scope is left twice"))

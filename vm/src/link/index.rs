@@ -14,7 +14,7 @@ const FEW: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Branch {
-    key: Key,
+    pub(crate) key: Key,
     /// A switch here is an index into [`Tree::switches`].
     pub(crate) target: Target,
     /// If the target is a clause: how many of its instructions to skip, once the arguments of
@@ -45,7 +45,7 @@ pub(crate) struct Switch {
     table: u32,
     /// One less than the size of the table, or 0 if there is none.
     mask: u32,
-    otherwise: Branch,
+    pub(crate) otherwise: Branch,
     pub(crate) flexible: Branch,
 }
 
@@ -70,6 +70,34 @@ struct Source<'s> {
     code: &'s Code,
     index: &'s Index,
     fuses: bool,
+}
+
+#[cfg(native)]
+impl Tree {
+    pub(crate) fn cases<'t>(&'t self, switch: &'t Switch) -> impl Iterator<Item = &'t Branch> {
+        let size = if switch.mask == 0 { 0 } else { switch.mask as usize + 1 };
+        let table = &self.branches[switch.table as usize..][..size];
+        switch.few.iter().chain(table).filter(|branch| branch.key != Key::ANY)
+    }
+
+    /// The instructions at which its branches enter clauses, some of them more than once.
+    pub(crate) fn shortcuts(&self) -> impl Iterator<Item = u32> {
+        let root = if let Root::Switch(root) = &self.root { Some(root) } else { None };
+        let branches = self
+            .switches
+            .iter()
+            .chain(root)
+            .flat_map(|switch| self.cases(switch).chain([&switch.otherwise, &switch.flexible]));
+        branches.filter_map(|branch| match branch.target.step() {
+            Step::Clause(entry) => Some(entry + branch.skip),
+            _ => None,
+        })
+    }
+
+    /// A measure of its size.
+    pub(crate) fn branch_count(&self) -> usize {
+        2 * self.switches.len() + self.branches.len() / 2 + self.alternatives.len()
+    }
 }
 
 impl Tree {

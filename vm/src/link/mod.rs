@@ -16,10 +16,10 @@ pub use self::data::Data;
 pub(crate) use self::data::Definition;
 use self::data::Relocator;
 pub(crate) use self::index::{Branch, Root, Switch, Tree};
-use crate::machine::{CodeMap, INDEXED};
+use crate::machine::{CodeMap, Heat, INDEXED};
 
-/// The code of some clauses of a family, or of a goal, ready to run. Searches share it, and it
-/// never changes.
+/// The code of some clauses of a family, or of a goal, ready to run. Searches share it, and
+/// its code never changes.
 #[derive(Debug)]
 pub struct Unit {
     /// Means nothing in a goal's unit.
@@ -31,6 +31,8 @@ pub struct Unit {
     pub(crate) indexed: [Option<Register>; INDEXED],
     /// Made when the unit is first observed.
     pub(crate) code_map: OnceLock<CodeMap>,
+    #[cfg_attr(not(native), expect(dead_code))]
+    pub(crate) heat: Heat,
 }
 
 impl Unit {
@@ -58,6 +60,7 @@ impl Unit {
             code,
             indexed: std::array::from_fn(|_| indexed.next()),
             code_map: OnceLock::new(),
+            heat: Heat::default(),
         }
     }
 

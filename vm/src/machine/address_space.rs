@@ -44,6 +44,14 @@ pub(super) struct Entry {
     pub(super) is_plain: bool,
 }
 
+#[cfg(native)]
+impl Entry {
+    /// The family must have been installed.
+    pub(super) fn shared_unit(&self) -> Arc<Unit> {
+        Arc::clone(self.unit.as_ref().expect("it has been installed"))
+    }
+}
+
 #[derive(Clone, Debug)]
 struct Page {
     unit: Arc<Unit>,

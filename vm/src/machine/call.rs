@@ -16,7 +16,7 @@ const STEPS_PER_REVIEWED_NODE: u64 = 32;
 #[derive(Debug, Default)]
 pub(super) struct Fuel {
     issued: u64,
-    left: u32,
+    pub(super) left: u32,
 }
 
 impl Fuel {
@@ -68,7 +68,8 @@ impl Machine {
         })
     }
 
-    /// Passes the arguments, and returns where the first candidate starts.
+    /// Passes the arguments, and returns where the first candidate starts, or where native code
+    /// has got to from there.
     #[inline(always)]
     pub(super) fn call<'s>(
         &mut self,
@@ -82,9 +83,24 @@ impl Machine {
             self.registers.set(transfer.to, transfer.mark.apply(self.registers.get(transfer.from)));
         }
         if self.fuel.left == 0 {
-            self.pause(space, site.address(), callee.unit.family.arity)?;
+            self.pause(space, site.address(), callee, hooks.is_observed())?;
         }
         self.fuel.left -= 1;
+        match self.native.entry(callee.base()) {
+            Some(label) if !hooks.is_observed() => self.run_natively(space, label),
+            _ => self.choose_candidate(hooks, space, entry, callee),
+        }
+    }
+
+    /// For a goal whose arguments are in place.
+    #[inline(always)]
+    pub(super) fn choose_candidate<'s>(
+        &mut self,
+        hooks: &mut impl Hooks,
+        space: &'s AddressSpace,
+        entry: &Entry,
+        callee: Place<'s>,
+    ) -> Attempt<Place<'s>> {
         let selected = self.select(&callee.unit.index)?;
         hooks.called(self, callee.unit.family, selected.target)?;
         let start = self.first_candidate(hooks, space, entry, callee, selected)?;
@@ -134,7 +150,13 @@ impl Machine {
     /// Reviews the waiting equations and collects, if it is time to, and checks the limits.
     #[cold]
     #[inline(never)]
-    fn pause(&mut self, space: &AddressSpace, site: u32, arity: u16) -> Attempt {
+    fn pause(
+        &mut self,
+        space: &AddressSpace,
+        site: u32,
+        callee: Place<'_>,
+        is_observed: bool,
+    ) -> Attempt {
         // After a failure the next call pauses too, and so on until the equations are undone.
         if self.terms.has_postponed() && self.steps() >= self.next_review {
             self.next_review =
@@ -142,9 +164,12 @@ impl Machine {
         }
         self.terms.meter.work = 0;
         self.samples.add(site);
+        if !is_observed {
+            self.sample(space, callee);
+        }
         self.terms.meter.publish(self.steps());
         if self.schedule.is_due(self.terms.top) || self.bytes() > self.terms.meter.memory_limit() {
-            self.collect(space, arity)?;
+            self.collect(space, callee.unit.family.arity)?;
         }
         self.terms.meter.check(self.bytes())?;
         let most = if self.schedule.is_due(self.terms.top) { 1 } else { Fuel::BATCH };

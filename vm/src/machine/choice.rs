@@ -10,6 +10,8 @@ use crate::limits::Stop;
 /// The candidates that a goal has left. There is at least one. Each `base` is where a unit of the
 /// goal's family starts.
 #[derive(Clone, Copy, Debug)]
+// Native code reads and writes the first variant, as three words.
+#[repr(u32)]
 pub(super) enum Alternative {
     /// The clauses from this index of the unit's alternatives.
     Clauses { base: u32, next: u32 },
@@ -23,18 +25,24 @@ pub(super) enum Alternative {
     Values { site: u32, next: u32 },
 }
 
+#[cfg(native)]
+impl Alternative {
+    /// The first word of [`Alternative::Clauses`].
+    pub(super) const CLAUSES: u32 = 0;
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
-    alternative: Alternative,
+    pub(super) alternative: Alternative,
     pub(super) context: Context,
     pub(super) postponed: Cell,
     pub(super) proof_values: Cell,
-    proof_length: u32,
+    pub(super) proof_length: u32,
     pub(super) heap_top: u32,
     pub(super) trail_length: u32,
     /// The goal's arguments are on the stack just below this.
     pub(super) protected: u32,
-    pub(super) arity: u16,
+    pub(super) arity: u32,
 }
 
 impl Machine {
@@ -56,7 +64,7 @@ impl Machine {
             heap_top: self.terms.top,
             trail_length: self.terms.trail.len() as u32,
             protected: self.protected,
-            arity,
+            arity: arity.into(),
         });
     }
 
@@ -86,7 +94,7 @@ impl Machine {
             self.context = choice.context;
             self.proof.values = choice.proof_values;
             self.proof.rules.truncate(choice.proof_length as usize);
-            let (arity, start) = (choice.arity, choice.protected - u32::from(choice.arity));
+            let (arity, start) = (choice.arity as u16, choice.protected - choice.arity);
             for register in 0..arity {
                 self.registers.set(register, self.stack.get(start + u32::from(register)));
             }

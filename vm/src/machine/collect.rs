@@ -162,7 +162,7 @@ impl Machine {
             root
         });
         // Unbinding a variable that nothing reaches matters to no one; other old values do.
-        for undo in &self.terms.trail {
+        for undo in self.terms.trail.iter() {
             if !(undo.old.is_variable() && undo.old.address() == undo.address) {
                 marks.mark(&self.terms, undo.old);
             }
@@ -196,10 +196,9 @@ impl Machine {
         let mut seen = Bits::new(self.stack_top());
         for index in 0..=self.choices.len() {
             let (mut frame, mut slots): (u32, Range<u32>) = match self.choices.get(index) {
-                Some(choice) => (
-                    choice.context.frame,
-                    choice.protected - u32::from(choice.arity)..choice.protected,
-                ),
+                Some(choice) => {
+                    (choice.context.frame, choice.protected - choice.arity..choice.protected)
+                }
                 None => (self.context.frame, 0..0),
             };
             loop {

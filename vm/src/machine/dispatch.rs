@@ -6,7 +6,7 @@ use super::Machine;
 use super::address_space::{AddressSpace, Place};
 use super::matching::Argument::{Known, New};
 use super::observe::Hooks;
-use crate::limits::{Abort, Stop};
+use crate::limits::{Abort, Attempt, Stop};
 
 impl Machine {
     /// Runs from `start`, or else from the newest choice point, to the next solution. Returns the
@@ -50,48 +50,6 @@ impl Machine {
             next = here.next();
             hooks.instruction(self, here)?;
             match *here.instruction() {
-                Get0 { key, term } => self.get_atom(key, term)?,
-                Get1 { key, term, a } => self.get(key, term, [New(a)])?,
-                Get2 { key, term, a, b } => self.get(key, term, [New(a), New(b)])?,
-                Get3 { key, term, a, b, c } => self.get(key, term, [New(a), New(b), New(c)])?,
-                GetMany { key, term, arguments } => {
-                    self.get_many(key, term, code.register_list(arguments.0))?
-                }
-                Get1Known { key, term, a } => self.get(key, term, [Known(a)])?,
-                Get2KnownFirst { key, term, a, b } => self.get(key, term, [Known(a), New(b)])?,
-                Get2KnownSecond { key, term, a, b } => self.get(key, term, [New(a), Known(b)])?,
-                Get2Known { key, term, a, b } => self.get(key, term, [Known(a), Known(b)])?,
-                GetGround { key, node, term } => self.get_ground(key.at(node.0), term)?,
-                Unify { left, right } => self.unify(left, right)?,
-
-                PutVariable { to } => self.put_variable(to),
-                PutGround { key, node, to } => self.registers.set(to.0, key.at(node.0)),
-                Put1 { key, a, to } => self.put(key, [a], to),
-                Put2 { key, a, b, to } => self.put(key, [a, b], to),
-                PutMany { key, arguments, to } => {
-                    self.put_many(key, code.register_list(arguments.0), to)
-                }
-                Apply { function, arguments, to } => {
-                    self.apply(function, code.register_list(arguments.0), to)?
-                }
-                Share { term, to } => self.registers.set(to.0, self.registers.get(term.0).shared()),
-
-                Compute2 { operator, a, b, to } => self.compute2(operator, a, b, to)?,
-                ComputeMany { operator, operands, to } => {
-                    self.compute(operator, code.register_list(operands.0), to)?
-                }
-                Constrain { relation, arguments } => {
-                    self.constrain(relation, code.register_list(arguments.0))?
-                }
-                Enumerate { sort, to } => self.enumerate(here, sort, to, 0)?,
-
-                Enter { name } => self.enter(name)?,
-                Abstract { body, to } => self.abstract_name(body, to),
-                Assume { assumption, captured } => {
-                    self.assume(hooks, space, here, assumption, code.register_list(captured.0))?
-                }
-                Leave { names, assumptions } => self.leave(names, assumptions),
-
                 Call { family, saves, transfers } => {
                     let callee = self.callee(hooks, space, here, family)?;
                     let (saves, moves) = code.transfer_list(transfers.0).split_at(saves as usize);
@@ -108,14 +66,75 @@ impl Machine {
                     hooks.returned(self)?;
                 }
                 Succeed { variables } => return self.require_consistency().map(|()| variables.0),
-
-                Record { constant, variables } => {
-                    self.record_constant(constant, code.register_list(variables.0))
-                }
-                RecordAssumption { variables } => {
-                    self.record_assumption(code.register_list(variables.0))
-                }
+                _ => self.operate(hooks, space, here)?,
             }
         }
+    }
+
+    /// Runs an instruction that leads to the next.
+    #[inline(always)]
+    pub(super) fn operate(
+        &mut self,
+        hooks: &mut impl Hooks,
+        space: &AddressSpace,
+        here: Place<'_>,
+    ) -> Attempt {
+        use Instruction::*;
+        let code = &here.unit.code;
+        match *here.instruction() {
+            Get0 { key, term } => self.get_atom(key, term)?,
+            Get1 { key, term, a } => self.get(key, term, [New(a)])?,
+            Get2 { key, term, a, b } => self.get(key, term, [New(a), New(b)])?,
+            Get3 { key, term, a, b, c } => self.get(key, term, [New(a), New(b), New(c)])?,
+            GetMany { key, term, arguments } => {
+                self.get_many(key, term, code.register_list(arguments.0))?
+            }
+            Get1Known { key, term, a } => self.get(key, term, [Known(a)])?,
+            Get2KnownFirst { key, term, a, b } => self.get(key, term, [Known(a), New(b)])?,
+            Get2KnownSecond { key, term, a, b } => self.get(key, term, [New(a), Known(b)])?,
+            Get2Known { key, term, a, b } => self.get(key, term, [Known(a), Known(b)])?,
+            GetGround { key, node, term } => self.get_ground(key.at(node.0), term)?,
+            Unify { left, right } => self.unify(left, right)?,
+
+            PutVariable { to } => self.put_variable(to),
+            PutGround { key, node, to } => self.registers.set(to.0, key.at(node.0)),
+            Put1 { key, a, to } => self.put(key, [a], to),
+            Put2 { key, a, b, to } => self.put(key, [a, b], to),
+            PutMany { key, arguments, to } => {
+                self.put_many(key, code.register_list(arguments.0), to)
+            }
+            Apply { function, arguments, to } => {
+                self.apply(function, code.register_list(arguments.0), to)?
+            }
+            Share { term, to } => self.registers.set(to.0, self.registers.get(term.0).shared()),
+
+            Compute2 { operator, a, b, to } => self.compute2(operator, a, b, to)?,
+            ComputeMany { operator, operands, to } => {
+                self.compute(operator, code.register_list(operands.0), to)?
+            }
+            Constrain { relation, arguments } => {
+                self.constrain(relation, code.register_list(arguments.0))?
+            }
+            Enumerate { sort, to } => self.enumerate(here, sort, to, 0)?,
+
+            Enter { name } => self.enter(name)?,
+            Abstract { body, to } => self.abstract_name(body, to),
+            Assume { assumption, captured } => {
+                self.assume(hooks, space, here, assumption, code.register_list(captured.0))?
+            }
+            Leave { names, assumptions } => self.leave(names, assumptions),
+
+            Record { constant, variables } => {
+                self.record_constant(constant, code.register_list(variables.0))
+            }
+            RecordAssumption { variables } => {
+                self.record_assumption(code.register_list(variables.0))
+            }
+
+            Call { .. } | Execute { .. } | Proceed | Succeed { .. } => {
+                unreachable!("it leads elsewhere")
+            }
+        }
+        Ok(())
     }
 }

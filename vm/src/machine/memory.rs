@@ -78,6 +78,7 @@ impl<R> Machine<R> {
             samples: self.samples,
             schedule: self.schedule,
             goals: self.goals,
+            native: self.native,
         };
         (machine, self.registers)
     }

@@ -13,6 +13,8 @@ mod divided;
 mod frames;
 mod matching;
 mod memory;
+#[cfg_attr(not(native), path = "portable.rs")]
+mod native;
 mod observe;
 mod proof;
 mod recurring;
@@ -29,6 +31,8 @@ use self::call::Fuel;
 use self::choice::Choice;
 use self::collect::Schedule;
 pub use self::memory::{Memory, Suspended};
+pub(crate) use self::native::Heat;
+use self::native::Native;
 pub(crate) use self::observe::CodeMap;
 pub use self::observe::View;
 use self::observe::{Goals, Hooks, Observed};
@@ -41,6 +45,7 @@ use crate::cells::Cells;
 use crate::limits::{Abort, Attempt, Limits, Spent, Stop};
 use crate::link::{Data, Unit};
 use crate::observer::{Counts, Observer};
+use crate::stack::Stack;
 use crate::terms::Terms;
 
 /// One cell for every possible operand, so that no access needs a check.
@@ -128,7 +133,7 @@ pub struct Machine<R = Registers> {
     stack: Cells,
     /// The stack below this belongs to a choice point.
     protected: u32,
-    choices: Vec<Choice>,
+    choices: Stack<Choice>,
     assumptions: AssumptionIndex,
     /// The position in the context of the assumption that was entered last.
     running_assumption: u32,
@@ -142,6 +147,7 @@ pub struct Machine<R = Registers> {
     schedule: Schedule,
     /// Stays empty unless the search is observed.
     goals: Goals,
+    native: Native,
 }
 
 impl Machine {
@@ -170,7 +176,7 @@ impl Machine {
             proof: Proof::EMPTY,
             stack: Cells::with_room(1 << 6),
             protected: 0,
-            choices: Vec::new(),
+            choices: Stack::default(),
             assumptions: AssumptionIndex::default(),
             running_assumption: 0,
             tables,
@@ -181,6 +187,7 @@ impl Machine {
             schedule: Schedule::new(&terms),
             terms,
             goals: Goals::default(),
+            native: Native::default(),
         }
     }
 
@@ -200,6 +207,7 @@ impl Machine {
         self.terms.catch_up_with(data);
         let installed = self.space_mut().install(procedure, request.is_assumed);
         self.state = installed.map_or_else(State::Stopped, |()| State::Ready { start });
+        self.note_installed(request.family, start);
     }
 
     /// Leaves the dispatch loop, to go on from `start` once the request is met.

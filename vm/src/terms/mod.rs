@@ -43,6 +43,7 @@ pub(crate) use self::intern::{Batch, Form, Interner, Item, Items};
 use crate::cells::Cells;
 use crate::limits::{Limits, Meter, Stop};
 use crate::observer::Counts;
+use crate::stack::Stack;
 
 /// A few terms off the heap.
 pub(crate) type Spine = SmallVec<[Cell; 6]>;
@@ -82,7 +83,7 @@ pub(crate) struct Terms {
     pub(crate) top: u32,
     /// The heap's top at the newest choice point. Only writes below it are trailed.
     pub(crate) boundary: u32,
-    pub(crate) trail: Vec<Undo>,
+    pub(crate) trail: Stack<Undo>,
     pub(crate) tentative: tentative::Tentative,
     /// The list of postponed equations, newest first; some may have been woken since.
     pub(crate) postponed: Cell,
@@ -114,7 +115,7 @@ impl Terms {
             floor: top,
             top,
             boundary: 0,
-            trail: Vec::new(),
+            trail: Stack::default(),
             tentative: tentative::Tentative::above(top),
             postponed: Cell::NIL,
             meter: Meter::new(limits),
@@ -138,7 +139,7 @@ impl Terms {
         debug_assert_eq!(self.boundary, 0, "a choice point still needs the heap");
         self.counts.cells_allocated += u64::from(self.top - self.floor);
         (self.top, self.postponed) = (self.floor, Cell::NIL);
-        self.trail.clear();
+        self.trail.truncate(0);
         self.tentative.forget_from(0);
     }
 

@@ -14,7 +14,7 @@ pub(crate) struct Tentative {
     /// From `floor`.
     offsets: Vec<u32>,
     /// The cached entries below this are still on the trail.
-    valid: usize,
+    pub(crate) valid: usize,
 }
 
 impl Tentative {

@@ -1,0 +1,111 @@
+//! Some families that are compiled together.
+
+use std::sync::{Arc, Weak};
+
+use lfvm_bytecode_format::{Cell, FamilyId, Map, Register};
+
+use super::executable::Executable;
+use super::translate;
+use crate::link::Unit;
+use crate::machine::AddressSpace;
+use crate::machine::address_space::Entry;
+
+/// What a call of a family has to do besides walking its index, from the least to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Protocol {
+    Plain,
+    /// Look for assumptions, if any are in scope.
+    Assumed,
+    /// Commit or use a table, which is left to the interpreter.
+    Special,
+}
+
+impl Protocol {
+    pub(super) fn of(entry: &Entry) -> Self {
+        match entry.is_deterministic || entry.is_tabled {
+            _ if entry.is_plain => Self::Plain,
+            true => Self::Special,
+            false => Self::Assumed,
+        }
+    }
+}
+
+/// A set of a family's first arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Outputs(u16);
+
+impl Outputs {
+    pub(super) const NONE: Self = Self(0);
+    pub(super) const MOST: Register = u16::BITS as Register;
+
+    pub(super) fn registers(self) -> impl Iterator<Item = Register> {
+        (0..Self::MOST).filter(move |register| self.0 >> register & 1 == 1)
+    }
+}
+
+/// Leaves out the registers that it has no room for.
+impl FromIterator<Register> for Outputs {
+    fn from_iter<I: IntoIterator<Item = Register>>(registers: I) -> Self {
+        Self(registers.into_iter().filter(|&it| it < Self::MOST).fold(0, |set, it| set | 1 << it))
+    }
+}
+
+/// A family to compile.
+pub(super) struct Source {
+    pub(super) unit: Arc<Unit>,
+    pub(super) protocol: Protocol,
+    /// The arguments that are likely to be fresh variables. The code tests them all the same.
+    pub(super) outputs: Outputs,
+    /// The children of the closed terms that its heads match, where they are few.
+    pub(super) ground_terms: Map<Cell, Vec<Cell>>,
+}
+
+#[derive(Debug)]
+pub(super) struct Member {
+    family: FamilyId,
+    /// The unit keeps its region, so this must not keep the unit.
+    unit: Weak<Unit>,
+    protocol: Protocol,
+}
+
+impl Member {
+    /// The address of its unit, if the region's code is right for the search's calls of the family.
+    pub(super) fn base_in(&self, space: &AddressSpace) -> Option<u32> {
+        let (entry, start) = space.callee(self.family)?;
+        let is_same = std::ptr::eq(start.unit, self.unit.as_ptr()) && !entry.is_divided;
+        (is_same && Protocol::of(entry) <= self.protocol).then(|| start.base())
+    }
+}
+
+/// A place where native code can take over: see [`Labels`](super::Labels).
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Label {
+    pub(super) member: usize,
+    pub(super) offset: u32,
+    pub(super) is_comeback: bool,
+}
+
+/// It depends on its units alone, so it serves every search that has them.
+#[derive(Debug)]
+pub(super) struct Region {
+    pub(super) members: Vec<Member>,
+    pub(super) labels: Vec<Label>,
+    pub(super) code: Executable,
+}
+
+impl Region {
+    /// `None` if the system gives no executable memory.
+    pub(super) fn compile(sources: &[Source]) -> Option<Self> {
+        let (code, labels) = translate::region(sources)?;
+        let member = |Source { unit, protocol, .. }: &Source| Member {
+            family: unit.family.id,
+            unit: Arc::downgrade(unit),
+            protocol: *protocol,
+        };
+        Some(Self {
+            members: sources.iter().map(member).collect(),
+            labels,
+            code: Executable::new(&code)?,
+        })
+    }
+}

@@ -1,0 +1,149 @@
+//! From a call to its first candidate.
+
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use lfvm_bytecode_format::{Cell, Key, Step};
+
+use super::{Member, Piece, Site, Translator};
+use crate::link::{Branch, Root, Switch};
+use crate::machine::native::executable::Helper;
+use crate::machine::native::layout;
+use crate::machine::native::region::{Outputs, Protocol};
+
+/// Up to this many cases are compared in turn, and more are halved first.
+const FEW_CASES: usize = 4;
+
+impl Translator<'_, '_> {
+    /// The blocks that a call of a member goes to if it has no holes to pass, and the interpreter's
+    /// choice of a candidate.
+    pub(super) fn family(&mut self, member: usize) {
+        let Member { source, entry, choose, .. } = self.members[member];
+        let arguments = (0..source.unit.family.arity).collect();
+        self.label(Site::start(member), false);
+        self.emit.load_registers(&arguments);
+        self.emit.jump(entry, &[]);
+
+        self.emit.start(choose);
+        self.emit.store_registers(&arguments);
+        let base = self.emit.base(member);
+        let outcome = self.emit.call(Helper::Choose, base);
+        self.emit.jump(self.resume, &[outcome]);
+
+        self.emit.start(entry);
+        let other = self.piece(Piece::Index(member, Outputs::NONE));
+        self.emit.require_outputs(source.outputs, other);
+        self.go_to(Piece::Index(member, source.outputs));
+    }
+
+    pub(super) fn index(&mut self, member: usize) {
+        let Member { source, choose, .. } = self.members[member];
+        let (slow, facts) = (self.emit.cold_block(), self.emit.facts.clone());
+        if source.protocol == Protocol::Assumed {
+            let assumptions = self.emit.get(layout::ASSUMPTIONS);
+            let has_none = self.emit.equals(assumptions, Cell::NIL.0);
+            self.emit.require(has_none, slow);
+        }
+        match &source.unit.index.root {
+            _ if source.protocol == Protocol::Special => self.emit.jump(slow, &[]),
+            Root::Switch(switch) => self.switch(member, switch, slow),
+            Root::Leaf(branch) => self.branch(member, branch, slow),
+        }
+        let [] = self.emit.join(slow);
+        self.emit.facts = facts;
+        self.emit.materialize(|_| true);
+        self.emit.jump(choose, &[]);
+    }
+
+    fn switch(&mut self, member: usize, switch: &Switch, slow: Block) {
+        if self.emit.is_hole(switch.from) {
+            return self.branch(member, &switch.flexible, slow);
+        }
+        let (emit, tree) = (&mut self.emit, &self.members[member].source.unit.index);
+        let mut term = emit.register(switch.from);
+        if let Some(index) = switch.argument.checked_sub(1) {
+            term = emit.child(term, index.into());
+        }
+        let (again, [no_case, rigid, unbound]) =
+            (emit.block_with(1), [(); 3].map(|()| emit.block()));
+        emit.jump(again, &[term]);
+        let [term] = emit.start_with(again);
+        emit.set_register(switch.to, term);
+        let mut cases = Vec::from_iter(tree.cases(switch).map(|it| (it.key, emit.block(), it)));
+        cases.sort_unstable_by_key(|it| it.0);
+        self.cases(term, &Vec::from_iter(cases.iter().map(|it| (it.0, it.1))), no_case);
+
+        let emit = &mut self.emit;
+        let [] = emit.join(no_case);
+        let is_variable = emit.is_variable(term);
+        emit.require(is_variable, rigid);
+        let (content, is_unbound) = emit.content(term);
+        emit.require_or(is_unbound, again, &[content]);
+        emit.seal(again);
+        emit.jump(unbound, &[]);
+
+        // An application has to be reduced, and a definition unfolded.
+        let [] = emit.join(rigid);
+        let is_constructed = emit.is_constructed(term);
+        emit.require(is_constructed, slow);
+        self.branch(member, &switch.otherwise, slow);
+        for (block, branch) in
+            cases.into_iter().map(|it| (it.1, it.2)).chain([(unbound, &switch.flexible)])
+        {
+            let [] = self.emit.join(block);
+            self.branch(member, branch, slow);
+        }
+    }
+
+    /// The keys ascend.
+    fn cases(&mut self, term: Value, cases: &[(Key, Block)], no_case: Block) {
+        if cases.len() > FEW_CASES {
+            let ((low, high), upper) = (cases.split_at(cases.len() / 2), self.emit.block());
+            let key = self.emit.ins().band_imm(term, i64::from(u32::MAX));
+            let bound = self.emit.constant(high[0].0.0.into());
+            let is_low = self.emit.is_below(key, bound);
+            self.emit.require(is_low, upper);
+            self.cases(term, low, no_case);
+            let [] = self.emit.join(upper);
+            return self.cases(term, high, no_case);
+        }
+        for &(key, block) in cases {
+            let is_case = self.emit.has_key(term, key);
+            self.emit.divert_if(is_case, block);
+        }
+        self.emit.jump(no_case, &[]);
+    }
+
+    /// It leaves the facts as they were.
+    fn branch(&mut self, member: usize, branch: &Branch, slow: Block) {
+        let (tree, facts) = (&self.unit(member).index, self.emit.facts.clone());
+        match branch.target.step() {
+            Step::Fail => self.emit.jump(self.fail, &[]),
+            Step::Switch(next) => self.switch(member, &tree.switches[next as usize], slow),
+            Step::Alternatives(_) if self.has_proofs => self.emit.jump(slow, &[]),
+            Step::Alternatives(first) => {
+                self.emit.materialize(|_| true);
+                let choice = self.piece(Piece::Choice(member, first));
+                self.emit.jump(choice, &[]);
+            }
+            Step::Clause(start) => {
+                self.enter_clause(Site { member, offset: start + branch.skip }, branch)
+            }
+        }
+        self.emit.facts = facts;
+    }
+
+    fn enter_clause(&mut self, site: Site, branch: &Branch) {
+        let (emit, live) = (&mut self.emit, &self.members[site.member].live[site.offset as usize]);
+        emit.materialize(|it| !live.contains(&it) || branch.arguments.contains(&it));
+        if branch.skip > 0 {
+            let node = emit.register(branch.term);
+            for (index, &register) in
+                branch.arguments.iter().enumerate().filter(|it| live.contains(it.1))
+            {
+                let child = emit.child(node, index);
+                emit.set_register(register, child);
+            }
+        }
+        let outputs = emit.outputs();
+        self.go_to(Piece::Specialized(site, outputs));
+    }
+}
