@@ -33,11 +33,13 @@ const MAX_STEPS: u64 = 30;
 /// Follows the values of an answer with postponed equations, which have no canonical form.
 const CONSTRAINED: &str = "constrained";
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 struct Outcome {
     answers: Vec<String>,
     /// If not, the search was given up and more answers may follow.
     is_complete: bool,
+    /// `None` for the reference solver, which counts in its own way.
+    steps: Option<u64>,
 }
 
 impl Outcome {
@@ -80,7 +82,7 @@ impl<'c> Question<'c> {
                 self.shown.iter().map(|it| (&values[it.0], classifier(it.0))),
             )
         });
-        Outcome { answers: answers.collect(), is_complete }
+        Outcome { answers: answers.collect(), is_complete, steps: None }
     }
 
     fn ask(&self, program: &Program, options: &SearchOptions) -> Result<Outcome, lfvm::Error> {
@@ -88,8 +90,9 @@ impl<'c> Question<'c> {
         options.unfold = true;
         options.limits.steps = Some(2 * MAX_STEPS);
         options.limits.memory = Some(1 << 24);
-        let mut answers = Vec::new();
-        for answer in program.query(&self.text, &options)?.take(MAX_ANSWERS) {
+        let mut search = program.query(&self.text, &options)?;
+        let (mut answers, mut is_complete) = (Vec::new(), true);
+        for answer in search.by_ref().take(MAX_ANSWERS) {
             answers.push(match answer {
                 Ok(answer) => {
                     let values = self.shown.iter().map(|it| answer.binding(&it.1).unwrap());
@@ -97,12 +100,13 @@ impl<'c> Question<'c> {
                     canonical::of_printed(values) + mark
                 }
                 Err(error) if error.kind() == ErrorKind::Limit => {
-                    return Ok(Outcome { answers, is_complete: false });
+                    is_complete = false;
+                    break;
                 }
                 Err(error) => return Err(error),
             });
         }
-        Ok(Outcome { answers, is_complete: true })
+        Ok(Outcome { answers, is_complete, steps: Some(search.statistics().steps) })
     }
 
     /// The outcome of the default configuration, or how one disagrees.
@@ -115,9 +119,11 @@ impl<'c> Question<'c> {
             if !outcome.agrees_with(reference) || reference.is_complete && !outcome.is_complete {
                 return Err(disagreement("reference", reference));
             }
+            let has_same_code = flags == "--compile-always";
             match &first {
                 None => first = Some(outcome),
-                Some(first) if outcome.agrees_with(first) => {}
+                Some(first) if has_same_code && outcome == *first => {}
+                Some(first) if !has_same_code && outcome.agrees_with(first) => {}
                 Some(first) => return Err(disagreement("no flags", first)),
             }
         }
@@ -137,7 +143,7 @@ impl<'c> Question<'c> {
             *(if let Formula::All(..) = formula { &mut parameters } else { &mut assumptions }) += 1;
             formula = body;
         }
-        let Outcome { answers, is_complete } = reference;
+        let Outcome { answers, is_complete, .. } = reference;
         let shows = |text| answers.iter().any(|answer| answer.contains(text));
         [
             ("the reference decides it", 60, *is_complete),

@@ -17,6 +17,7 @@ mod help;
 mod inputs;
 mod libraries;
 mod limits;
+mod native;
 mod objects;
 #[cfg(unix)]
 mod outputs;

@@ -2,26 +2,32 @@
 
 use lfvm::{Optimizations, SearchOptions};
 
+const FLAGS: [&str; 8] = [
+    "no flags",
+    "--disable all",
+    "--collect-always",
+    "--proofs --verify",
+    "--disable all --collect-always --proofs --verify",
+    "--compile-always",
+    "--compile-always --collect-always",
+    "--compile-always --proofs --verify",
+];
+
 /// Each with the flags that select it. The default comes first.
 pub fn configurations() -> Vec<(String, SearchOptions)> {
-    let all = Optimizations::default();
-    let none = Optimizations::names().fold(all, |set, name| set.without(name).unwrap());
-    let configuration = |flags: &str, optimizations, collect_always, verify| {
-        let mut options = SearchOptions::default();
-        options.optimizations = optimizations;
-        options.collect_always = collect_always;
-        (options.proofs, options.verify) = (verify, verify);
-        (flags.to_owned(), options)
-    };
-    let mut configurations = vec![
-        configuration("no flags", all, false, false),
-        configuration("--disable all", none, false, false),
-        configuration("--collect-always", all, true, false),
-        configuration("--proofs --verify", all, false, true),
-        configuration("--disable all --collect-always --proofs --verify", none, true, true),
-    ];
-    configurations.extend(Optimizations::names().map(|name| {
-        configuration(&format!("--disable {name}"), all.without(name).unwrap(), false, false)
-    }));
-    configurations
+    let disabled = Optimizations::names().map(|name| format!("--disable {name}"));
+    let flags = FLAGS.map(String::from).into_iter().chain(disabled);
+    flags.map(|flags| (flags.clone(), options(&flags))).collect()
+}
+
+fn options(flags: &str) -> SearchOptions {
+    let has = |flag| flags.split(' ').any(|it| it == flag);
+    let mut options = SearchOptions::default();
+    for name in Optimizations::names().filter(|&name| has(name) || has("all")) {
+        options.optimizations = options.optimizations.without(name).unwrap();
+    }
+    options.collect_always = has("--collect-always");
+    options.compile_always = has("--compile-always");
+    (options.proofs, options.verify) = (has("--proofs"), has("--verify"));
+    options
 }

@@ -34,8 +34,9 @@ impl Emitter<'_> {
         self.element::<Choice>(choices, index)
     }
 
-    fn newest_choice(&mut self) -> Value {
+    fn newest_choice(&mut self, none: Block) -> Value {
         let count = self.get(layout::CHOICE_COUNT);
+        self.require(count, none);
         self.choice(count)
     }
 
@@ -131,9 +132,8 @@ impl Translator<'_, '_> {
         if self.has_proofs {
             return emit.leave(failed);
         }
-        let (foreign, count) = (emit.block(), emit.get(layout::CHOICE_COUNT));
-        emit.require(count, foreign);
-        let choice = emit.choice(count);
+        let foreign = emit.block();
+        let choice = emit.newest_choice(foreign);
         let kind = emit.read(choice, KIND);
         let is_of_clauses = emit.equals(kind, Alternative::CLAUSES.into());
         emit.require(is_of_clauses, foreign);
@@ -170,10 +170,11 @@ impl Translator<'_, '_> {
         }
         self.label(Site::start(member), true);
         let emit = &mut self.emit;
-        let (choice, end) = (emit.newest_choice(), emit.get(layout::PROTECTED));
+        let unknown = emit.cold_block();
+        let (choice, end) = (emit.newest_choice(unknown), emit.get(layout::PROTECTED));
         let arguments = emit.stack_cells(end, arity, arity);
         (0..).zip(arguments).for_each(|(register, cell)| emit.set_register(register, cell));
-        let (next, unknown) = (emit.read(choice, NEXT), emit.cold_block());
+        let next = emit.read(choice, NEXT);
         // The first clause of a list is never backtracked to.
         let is_retried = |index: usize| {
             index > 0 && ![alternatives[index - 1], alternatives[index]].contains(&END_OF_CLAUSES)
