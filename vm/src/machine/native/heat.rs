@@ -10,7 +10,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use lfvm_bytecode_format::{FamilyId, Instruction, Map, Optimization, Set, Tag};
 
-use super::region::{Outputs, Protocol, Region, Source};
+use super::region::{Protocol, Region, Source};
+use super::usage::{Tally, Usage};
 use crate::link::Unit;
 use crate::machine::address_space::{Entry, Place};
 use crate::machine::{AddressSpace, Machine};
@@ -41,8 +42,7 @@ pub(super) struct Sampler {
     last: u64,
     /// The calls that have been put down to each family.
     calls: Map<FamilyId, u64>,
-    /// For each argument of a family, how much more often it was a fresh variable than not.
-    freshness: Map<FamilyId, [i32; Outputs::MOST as usize]>,
+    tallies: Map<FamilyId, Tally>,
     is_eager: bool,
 }
 
@@ -66,11 +66,8 @@ impl Machine {
         }
         sampler.last = steps;
         *sampler.calls.entry(family).or_default() += calls;
-        let tally = sampler.freshness.entry(family).or_default();
-        for (register, count) in (0..callee.unit.family.arity).zip(tally) {
-            *count =
-                count.saturating_add(if self.registers.get(register).is_fresh() { 1 } else { -1 });
-        }
+        let arguments = (0..callee.unit.family.arity).map(|it| self.registers.get(it));
+        sampler.tallies.entry(family).or_default().add(&self.terms, arguments);
         if self.adopt(space, family) {
             return;
         }
@@ -135,11 +132,8 @@ impl Machine {
     fn source(&self, entry: &Entry) -> Source {
         let unit = entry.shared_unit();
         let arity = unit.family.arity;
-        // Without a sample, the last argument is the best guess.
-        let outputs = match self.native.sampler.freshness.get(&unit.family.id) {
-            Some(tally) => (0..arity).zip(tally).filter(|it| *it.1 > 0).map(|it| it.0).collect(),
-            None => arity.checked_sub(1).into_iter().collect(),
-        };
+        let tally = self.native.sampler.tallies.get(&unit.family.id);
+        let usage = tally.map_or(Usage::guess(arity), |it| it.usage(arity));
         let ground_term = |instruction: &Instruction| {
             let Instruction::GetGround { key, node, .. } = *instruction else { return None };
             let term = Some(key.at(node.0)).filter(|it| it.is(Tag::Constant))?;
@@ -147,7 +141,7 @@ impl Machine {
                 .then(|| (term, self.terms.children(term, 0).collect()))
         };
         let ground_terms = unit.code.instructions.iter().filter_map(ground_term).collect();
-        Source { unit, protocol: Protocol::of(entry), outputs, ground_terms }
+        Source { unit, protocol: Protocol::of(entry), usage, ground_terms }
     }
 
     /// Whether a family has native code, for which this attaches its unit's region if need be.

@@ -61,3 +61,15 @@ pub(super) fn operands(code: &Code, instruction: Instruction) -> (Vec<Register>,
     });
     (reads, writes)
 }
+
+/// Whether a register is an argument of the clause that nothing before this instruction has used. Only
+/// then does a fresh mark hold of it in every instruction.
+pub(super) fn is_untouched(code: &Code, offset: u32, register: Register) -> bool {
+    let entries = code.clauses.iter().map(|it| it.entry);
+    let entries = entries.chain(code.assumptions.iter().map(|it| it.entry));
+    let entry = entries.filter(|&it| it <= offset).max().unwrap_or(0);
+    code.instructions[entry as usize..offset as usize].iter().all(|&earlier| {
+        let (reads, writes) = operands(code, earlier);
+        earlier.callee().is_none() && !reads.contains(&register) && !writes.contains(&register)
+    })
+}

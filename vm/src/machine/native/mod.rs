@@ -12,6 +12,7 @@ mod layout;
 mod liveness;
 mod region;
 mod translate;
+mod usage;
 
 use std::sync::Arc;
 

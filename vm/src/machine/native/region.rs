@@ -2,10 +2,11 @@
 
 use std::sync::{Arc, Weak};
 
-use lfvm_bytecode_format::{Cell, FamilyId, Map, Register};
+use lfvm_bytecode_format::{Cell, FamilyId, Map};
 
 use super::executable::Executable;
 use super::translate;
+use super::usage::Usage;
 use crate::link::Unit;
 use crate::machine::AddressSpace;
 use crate::machine::address_space::Entry;
@@ -30,32 +31,11 @@ impl Protocol {
     }
 }
 
-/// A set of a family's first arguments.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Outputs(u16);
-
-impl Outputs {
-    pub(super) const NONE: Self = Self(0);
-    pub(super) const MOST: Register = u16::BITS as Register;
-
-    pub(super) fn registers(self) -> impl Iterator<Item = Register> {
-        (0..Self::MOST).filter(move |register| self.0 >> register & 1 == 1)
-    }
-}
-
-/// Leaves out the registers that it has no room for.
-impl FromIterator<Register> for Outputs {
-    fn from_iter<I: IntoIterator<Item = Register>>(registers: I) -> Self {
-        Self(registers.into_iter().filter(|&it| it < Self::MOST).fold(0, |set, it| set | 1 << it))
-    }
-}
-
 /// A family to compile.
 pub(super) struct Source {
     pub(super) unit: Arc<Unit>,
     pub(super) protocol: Protocol,
-    /// The arguments that are likely to be fresh variables. The code tests them all the same.
-    pub(super) outputs: Outputs,
+    pub(super) usage: Usage,
     /// The children of the closed terms that its heads match, where they are few.
     pub(super) ground_terms: Map<Cell, Vec<Cell>>,
 }

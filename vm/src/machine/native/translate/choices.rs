@@ -1,5 +1,7 @@
 //! Choice points among a unit's clauses. Those of any other kind are left to the interpreter.
 
+use std::collections::BTreeSet;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use lfvm_bytecode_format::{Cell, END_OF_CLAUSES};
@@ -161,11 +163,15 @@ impl Translator<'_, '_> {
         emit.leave(failed);
     }
 
-    /// The label that takes a restored choice point of a unit to its next clause.
+    /// The label that takes a restored choice point to its next clause, if native code makes the like.
     pub(super) fn retries(&mut self, member: usize) {
         let unit = self.unit(member);
         let (alternatives, arity) = (&unit.index.alternatives, usize::from(unit.family.arity));
-        if alternatives.is_empty() || self.has_proofs {
+        let is_pushed =
+            |&first: &usize| self.pieces.contains_key(&Piece::Choice(member, first as u32));
+        let rest = |first| (first + 1..).take_while(|&it| alternatives[it] != END_OF_CLAUSES);
+        let retried = BTreeSet::from_iter((0..alternatives.len()).filter(is_pushed).flat_map(rest));
+        if retried.is_empty() {
             return;
         }
         self.label(Site::start(member), true);
@@ -175,13 +181,7 @@ impl Translator<'_, '_> {
         let arguments = emit.stack_cells(end, arity, arity);
         (0..).zip(arguments).for_each(|(register, cell)| emit.set_register(register, cell));
         let next = emit.read(choice, NEXT);
-        // The first clause of a list is never backtracked to.
-        let is_retried = |index: usize| {
-            index > 0 && ![alternatives[index - 1], alternatives[index]].contains(&END_OF_CLAUSES)
-        };
-        let blocks =
-            (0..alternatives.len()).filter(|&it| is_retried(it)).map(|it| (it, emit.block()));
-        let blocks = Vec::from_iter(blocks);
+        let blocks = Vec::from_iter(retried.into_iter().map(|it| (it, emit.block())));
         if blocks.len() <= 2 {
             for &(index, block) in &blocks {
                 let is_next = emit.ins().icmp_imm(IntCC::Equal, next, index as i64);
@@ -204,7 +204,7 @@ impl Translator<'_, '_> {
                 let later = self.emit.constant(index as u64 + 1);
                 self.emit.write(choice, NEXT, later);
             }
-            self.go_to(Piece::General(Site { member, offset: alternatives[index] }));
+            self.continue_at(Site { member, offset: alternatives[index] });
         }
     }
 }

@@ -9,7 +9,7 @@ use super::emitter::{CELL, Cached, Emitter};
 use super::{MOST_VERSIONS, Member, Piece, Site, Translator};
 use crate::cells::WINDOW;
 use crate::machine::native::layout;
-use crate::machine::native::region::Outputs;
+use crate::machine::native::usage::Arguments;
 
 /// A return compares its frame with up to so many calls before it looks in the table of labels.
 const FEW_CALLERS: usize = 4;
@@ -48,7 +48,7 @@ impl Emitter<'_> {
     }
 
     /// Makes the moves of a call, and gives the arguments that are then holes.
-    fn pass(&mut self, moves: &[Transfer], arity: u16) -> Outputs {
+    fn pass(&mut self, moves: &[Transfer], arity: u16) -> Arguments {
         self.materialize(|hole| moves.iter().any(|it| it.from == hole && it.mark == Mark::Drop));
         let holes =
             Vec::from_iter(self.facts.holes.clone().into_iter().map(|it| self.content_of(it)));
@@ -69,8 +69,8 @@ impl Emitter<'_> {
     }
 
     /// The holes, of which it keeps those that a set of outputs can have.
-    pub(super) fn outputs(&mut self) -> Outputs {
-        self.materialize(|register| register >= Outputs::MOST);
+    pub(super) fn outputs(&mut self) -> Arguments {
+        self.materialize(|register| register >= Arguments::MOST);
         self.facts.holes.iter().copied().collect()
     }
 }
@@ -98,7 +98,7 @@ impl Translator<'_, '_> {
         if !versions.contains(&outputs) && versions.len() < MOST_VERSIONS {
             versions.push(outputs);
         }
-        if outputs != Outputs::NONE && versions.contains(&outputs) {
+        if outputs != Arguments::NONE && versions.contains(&outputs) {
             return self.go_to(Piece::Index(callee, outputs));
         }
         self.emit.materialize(|_| true);
@@ -139,8 +139,11 @@ impl Translator<'_, '_> {
         let previous = emit.ins().ireduce(I32, link);
         let previous = emit.ins().uextend(I64, previous);
         emit.set_cached(Cached::Frame, previous);
-        saves.iter().zip(cells).for_each(|(save, cell)| emit.set_register(save.to, cell));
-        self.go_to(Piece::Specialized(site.next(), Outputs::NONE));
+        for (save, cell) in saves.iter().zip(cells) {
+            emit.unmarked.extend((save.mark == Mark::Drop).then_some(cell));
+            emit.set_register(save.to, cell);
+        }
+        self.continue_at(site.next());
     }
 
     /// The block of each family that returns to the newest frame.

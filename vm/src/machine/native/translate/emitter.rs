@@ -46,6 +46,8 @@ const CHANGED: usize = 3;
 #[derive(Clone, Default)]
 pub(super) struct Facts {
     pub(super) holes: BTreeSet<Register>,
+    /// The registers in which the index expects to find no variable.
+    pub(super) inputs: BTreeSet<Register>,
     /// How many cells the heap has room for.
     pub(super) room: usize,
 }

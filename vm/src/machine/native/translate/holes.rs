@@ -15,7 +15,7 @@ use super::emitter::{CELL, Cached, Emitter};
 use super::{Site, Translator};
 use crate::machine::matching::Argument::{self, Known, New};
 use crate::machine::native::layout;
-use crate::machine::native::region::Outputs;
+use crate::machine::native::usage::Arguments;
 
 impl Emitter<'_> {
     pub(super) fn is_hole(&self, register: Register) -> bool {
@@ -35,10 +35,10 @@ impl Emitter<'_> {
     }
 
     /// Goes on if the arguments can be holes, which they are then, and otherwise to `other`.
-    pub(super) fn require_outputs(&mut self, outputs: Outputs, other: Block) {
-        let (fresh, boundary) = (self.get(layout::FRESH), self.get(layout::BOUNDARY));
+    pub(super) fn require_outputs(&mut self, outputs: Arguments, other: Block) {
         let variables = Vec::from_iter(outputs.registers().map(|it| (it, self.register(it))));
         for &(_, variable) in &variables {
+            let (fresh, boundary) = (self.get(layout::FRESH), self.get(layout::BOUNDARY));
             let is_fresh = self.have_same_key(variable, fresh);
             self.require(is_fresh, other);
             let address = self.ins().ushr_imm(variable, 32);
@@ -78,7 +78,7 @@ impl Emitter<'_> {
     }
 
     /// Binds a hole. Its register then holds the value.
-    fn fill(&mut self, register: Register, value: Value) {
+    pub(super) fn fill(&mut self, register: Register, value: Value) {
         let address = self.content_of(register);
         self.write_cell(address, value);
         self.set_register(register, value);

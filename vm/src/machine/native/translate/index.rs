@@ -7,7 +7,8 @@ use super::{Member, Piece, Site, Translator};
 use crate::link::{Branch, Root, Switch};
 use crate::machine::native::executable::Helper;
 use crate::machine::native::layout;
-use crate::machine::native::region::{Outputs, Protocol};
+use crate::machine::native::region::Protocol;
+use crate::machine::native::usage::Arguments;
 
 /// Up to this many cases are compared in turn, and more are halved first.
 const FEW_CASES: usize = 4;
@@ -29,13 +30,14 @@ impl Translator<'_, '_> {
         self.emit.jump(self.resume, &[outcome]);
 
         self.emit.start(entry);
-        let other = self.piece(Piece::Index(member, Outputs::NONE));
-        self.emit.require_outputs(source.outputs, other);
-        self.go_to(Piece::Index(member, source.outputs));
+        let other = self.piece(Piece::Index(member, Arguments::NONE));
+        self.emit.require_outputs(source.usage.outputs, other);
+        self.go_to(Piece::Index(member, source.usage.outputs));
     }
 
     pub(super) fn index(&mut self, member: usize) {
         let Member { source, choose, .. } = self.members[member];
+        self.emit.facts.inputs.extend(source.usage.inputs.registers());
         let (slow, facts) = (self.emit.cold_block(), self.emit.facts.clone());
         if source.protocol == Protocol::Assumed {
             let assumptions = self.emit.get(layout::ASSUMPTIONS);
@@ -62,8 +64,10 @@ impl Translator<'_, '_> {
         if let Some(index) = switch.argument.checked_sub(1) {
             term = emit.child(term, index.into());
         }
-        let (again, [no_case, rigid, unbound]) =
-            (emit.block_with(1), [(); 3].map(|()| emit.block()));
+        let (again, [no_case, rigid]) = (emit.block_with(1), [(); 2].map(|()| emit.block()));
+        let is_input = emit.facts.inputs.contains(&switch.from);
+        let unbound = (!is_input).then(|| emit.block());
+        emit.facts.inputs.extend(is_input.then_some(switch.to));
         emit.jump(again, &[term]);
         let [term] = emit.start_with(again);
         emit.set_register(switch.to, term);
@@ -78,7 +82,7 @@ impl Translator<'_, '_> {
         let (content, is_unbound) = emit.content(term);
         emit.require_or(is_unbound, again, &[content]);
         emit.seal(again);
-        emit.jump(unbound, &[]);
+        emit.jump(unbound.unwrap_or(slow), &[]);
 
         // An application has to be reduced, and a definition unfolded.
         let [] = emit.join(rigid);
@@ -86,7 +90,7 @@ impl Translator<'_, '_> {
         emit.require(is_constructed, slow);
         self.branch(member, &switch.otherwise, slow);
         for (block, branch) in
-            cases.into_iter().map(|it| (it.1, it.2)).chain([(unbound, &switch.flexible)])
+            cases.into_iter().map(|it| (it.1, it.2)).chain(unbound.map(|it| (it, &switch.flexible)))
         {
             let [] = self.emit.join(block);
             self.branch(member, branch, slow);
@@ -143,7 +147,6 @@ impl Translator<'_, '_> {
                 emit.set_register(register, child);
             }
         }
-        let outputs = emit.outputs();
-        self.go_to(Piece::Specialized(site, outputs));
+        self.continue_at(site);
     }
 }

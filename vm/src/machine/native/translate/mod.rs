@@ -5,8 +5,8 @@
 //! only for a helper, and when the function hands over to the interpreter.
 //!
 //! A clause has two kinds of code. The *specialized* kind expects each argument to be either an input
-//! or one of the [holes](holes) that it was made for, and has no branch that joins again. Where it
-//! meets anything else it goes over to the *general* kind, at the same instruction.
+//! or one of the [holes](holes) that it was made for. Where it meets anything else it goes over to the
+//! *general* kind at the same instruction, for the rest of the head.
 
 mod choices;
 mod control;
@@ -25,11 +25,14 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use lfvm_bytecode_format::{FamilyId, Instruction, Map};
 
 use self::emitter::{Emitter, Facts};
+use self::terms::matches;
 use super::executable::Helper;
 use super::liveness::{Live, live_registers, operands};
-use super::region::{Label, Outputs, Source};
+use super::region::{Label, Source};
+use super::usage::Arguments;
 use super::{FAILED, layout};
 use crate::link::Unit;
+use crate::machine::matching::Argument;
 
 /// The machine code, and its labels in the order of their numbers. The function takes the machine and
 /// a label, and gives what a helper does.
@@ -67,18 +70,18 @@ struct Member<'s> {
     choose: Block,
     /// Where a clause goes when it is done.
     exit: Block,
-    versions: Vec<Outputs>,
+    versions: Vec<Arguments>,
 }
 
 /// A piece of code that is made once something leads to it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Piece {
     /// The index of a member.
-    Index(usize, Outputs),
+    Index(usize, Arguments),
     /// A choice point for some clauses of a member, from this index of its alternatives.
     Choice(usize, u32),
     /// From an instruction to the next call.
-    Specialized(Site, Outputs),
+    Specialized(Site, Arguments),
     /// One instruction.
     General(Site),
 }
@@ -135,7 +138,7 @@ impl<'s, 'f> Translator<'s, 'f> {
             entry: emit.block(),
             exit: emit.block(),
             choose: emit.cold_block(),
-            versions: vec![Outputs::NONE, source.outputs],
+            versions: vec![Arguments::NONE, source.usage.outputs],
         };
         let members = sources.iter().map(member).collect();
         let has_proofs = sources.iter().flat_map(|it| &it.unit.code.instructions).any(|it| {
@@ -161,12 +164,11 @@ impl<'s, 'f> Translator<'s, 'f> {
     fn run(mut self) -> Vec<Label> {
         for member in 0..self.members.len() {
             self.family(member);
-            self.retries(member);
             self.labels_in_clauses(member);
         }
-        while let Some(piece) = self.pending.pop() {
-            self.translate(piece);
-        }
+        self.translate_pending();
+        (0..self.members.len()).for_each(|member| self.retries(member));
+        self.translate_pending();
         self.returns();
         self.backtrack();
         self.resumption();
@@ -190,6 +192,17 @@ impl<'s, 'f> Translator<'s, 'f> {
         self.emit.jump(block, &[]);
     }
 
+    /// Goes on at an instruction. A head without holes has nothing to be specialized for.
+    fn continue_at(&mut self, site: Site) {
+        let (code, outputs) = (&self.unit(site.member).code, self.emit.outputs());
+        let is_general = outputs == Arguments::NONE && matches(code, site.offset);
+        self.go_to(if is_general {
+            Piece::General(site)
+        } else {
+            Piece::Specialized(site, outputs)
+        });
+    }
+
     /// Starts the block of a new label.
     fn label(&mut self, Site { member, offset }: Site, is_comeback: bool) -> Block {
         let block = self.emit.block();
@@ -210,13 +223,19 @@ impl<'s, 'f> Translator<'s, 'f> {
         for offset in BTreeSet::from_iter(entries.clone().chain(index.shortcuts())) {
             self.label(Site { member, offset }, false);
             self.emit.load_registers(&self.members[member].live[offset as usize]);
-            self.go_to(Piece::Specialized(Site { member, offset }, Outputs::NONE));
+            self.continue_at(Site { member, offset });
         }
         let offsets = entries.flat_map(|entry| (entry..).take(code.block(entry).len()));
         for offset in BTreeSet::from_iter(offsets) {
             if let call @ Instruction::Call { .. } = code.instructions[offset as usize] {
                 self.come_back(Site { member, offset }, call);
             }
+        }
+    }
+
+    fn translate_pending(&mut self) {
+        while let Some(piece) = self.pending.pop() {
+            self.translate(piece);
         }
     }
 
@@ -232,17 +251,22 @@ impl<'s, 'f> Translator<'s, 'f> {
             Piece::Choice(member, first) => {
                 self.push_choice(member, first + 1, self.members[member].choose);
                 let offset = self.unit(member).index.alternatives[first as usize];
-                self.go_to(Piece::General(Site { member, offset }));
+                self.continue_at(Site { member, offset });
             }
             Piece::Specialized(mut site, outputs) => {
                 self.emit.facts.holes.extend(outputs.registers());
                 while self.instruction(site) {
                     site = site.next();
+                    if self.emit.facts.holes.is_empty()
+                        && matches(&self.unit(site.member).code, site.offset)
+                    {
+                        return self.continue_at(site);
+                    }
                 }
             }
             Piece::General(site) => {
                 if self.instruction(site) {
-                    self.go_to(Piece::General(site.next()));
+                    self.continue_at(site.next());
                 }
             }
         }
@@ -260,7 +284,8 @@ impl<'s, 'f> Translator<'s, 'f> {
             Instruction::Proceed => self.emit.jump(self.members[site.member].exit, &[]),
             other => {
                 if !(self.is_specializing && self.fill_hole(site, other)) {
-                    let (reads, _) = operands(code, other);
+                    let (mut reads, _) = operands(code, other);
+                    reads.retain(|&it| !Argument::is_only_known(code, other, it));
                     let changes_level =
                         matches!(other, Enter { .. } | Abstract { .. } | Leave { .. });
                     self.emit.materialize(|it| changes_level || reads.contains(&it));
@@ -300,7 +325,7 @@ impl<'s, 'f> Translator<'s, 'f> {
                 return this.go_to(Piece::General(site));
             }
             this.interpret(site);
-            this.go_to(Piece::General(site.next()));
+            this.continue_at(site.next());
         });
     }
 

@@ -14,6 +14,7 @@ use super::{Site, Translator};
 use crate::cells::WINDOW;
 use crate::machine::matching::Argument::{self, Known, New};
 use crate::machine::native::layout::{self, field};
+use crate::machine::native::liveness::is_untouched;
 use crate::terms::Undo;
 
 /// A wider node is left to the interpreter.
@@ -39,6 +40,23 @@ impl Argument {
             _ => return None,
         })
     }
+
+    /// Whether all that an instruction does with a register is to unify one argument with it.
+    pub(super) fn is_only_known(code: &Code, instruction: Instruction, register: Register) -> bool {
+        Self::of(code, instruction).is_some_and(|(_, term, arguments)| {
+            let uses =
+                arguments.iter().filter(|it| matches!(it, Known(In(own)) if *own == register));
+            term.0 != register && uses.count() == 1
+        })
+    }
+}
+
+/// Whether an instruction is of the kind that heads are made of.
+pub(super) fn matches(code: &Code, offset: u32) -> bool {
+    use Instruction::{Get0, GetGround, Unify};
+    let instruction = code.instructions[offset as usize];
+    matches!(instruction, Get0 { .. } | GetGround { .. } | Unify { .. })
+        || Argument::of(code, instruction).is_some()
 }
 
 impl Emitter<'_> {
@@ -156,16 +174,13 @@ impl Emitter<'_> {
         self.marked(cell, Mark::Drop)
     }
 
-    fn read_node(&mut self, node: Value, arguments: &[Argument], slow: Block) {
-        let children = Vec::from_iter((0..arguments.len()).map(|index| self.child(node, index)));
-        for (&child, &argument) in children.iter().zip(arguments) {
-            if let Known(In(register)) = argument {
-                let known = self.shared(register);
-                let is_same = self.ins().icmp(IntCC::Equal, child, known);
-                self.require(is_same, slow);
-            }
+    fn fail_if_clashing(&mut self, [left, right]: [Value; 2], fail: Block, otherwise: Block) {
+        for side in [left, right] {
+            let is_constructed = self.is_constructed(side);
+            self.require(is_constructed, otherwise);
         }
-        self.set_new_arguments(arguments, &children);
+        let may_match = self.have_same_key(left, right);
+        self.ins().brif(may_match, otherwise, &[], fail, &[]);
     }
 
     /// Binds a variable of the level in scope. The new children are fresh if it is.
@@ -220,7 +235,7 @@ impl Translator<'_, '_> {
         use Instruction::*;
         let code = &self.unit(site.member).code;
         if let Some((key, term, arguments)) = Argument::of(code, instruction) {
-            return self.guarded(site, |this, slow| this.get(key, term, &arguments, slow));
+            return self.guarded(site, |this, slow| this.get(site, key, term, &arguments, slow));
         }
         match instruction {
             Get0 { key, term } => self.guarded(site, |this, slow| this.get_atom(key, term, slow)),
@@ -300,7 +315,7 @@ impl Translator<'_, '_> {
     }
 
     /// Specialized code only reads.
-    fn get(&mut self, key: Key, In(register): In, arguments: &[Argument], slow: Block) {
+    fn get(&mut self, site: Site, key: Key, In(register): In, arguments: &[Argument], slow: Block) {
         let (writes, emit) = (!self.is_specializing, &mut self.emit);
         let ([again, read, write], other) = ([(); 3].map(|()| emit.block_with(1)), emit.block());
         let term = emit.register(register);
@@ -337,12 +352,44 @@ impl Translator<'_, '_> {
             emit.jump(done, &[]);
         }
         let [node] = emit.join(read);
-        emit.read_node(node, arguments, slow);
-        if let Some(done) = done {
+        self.read_node(site, node, arguments, slow);
+        if let (Some(done), emit) = (done, &mut self.emit) {
             emit.jump(done, &[]);
             let [] = emit.join(done);
             emit.facts.room = 0;
         }
+    }
+
+    /// A binding that it makes before it goes to `slow` is one that the interpreter would make too.
+    fn read_node(&mut self, site: Site, node: Value, arguments: &[Argument], slow: Block) {
+        let (code, emit) = (&self.unit(site.member).code, &mut self.emit);
+        let children = Vec::from_iter((0..arguments.len()).map(|index| emit.child(node, index)));
+        let known =
+            children.iter().zip(arguments).filter_map(|(&child, &argument)| match argument {
+                Known(In(register)) => Some((register, child)),
+                New(_) => None,
+            });
+        let (holes, others): (Vec<_>, Vec<_>) = known.partition(|it| emit.is_hole(it.0));
+        for (register, child) in others {
+            let (known, done) = (emit.register(register), emit.block());
+            let shared = emit.marked(known, Mark::Drop);
+            let is_same = emit.ins().icmp(IntCC::Equal, child, shared);
+            emit.divert_if(is_same, done);
+            if is_untouched(code, site.offset, register)
+                && Argument::is_only_known(code, code.instructions[site.offset as usize], register)
+            {
+                let (fresh, other) = (emit.get(layout::FRESH), emit.block());
+                let is_output = emit.have_same_key(known, fresh);
+                emit.require(is_output, other);
+                emit.bind(known, child, slow);
+                emit.jump(done, &[]);
+                let [] = emit.join(other);
+            }
+            emit.fail_if_clashing([child, known], self.fail, slow);
+            let [] = emit.join(done);
+        }
+        holes.into_iter().for_each(|(register, child)| emit.fill(register, child));
+        emit.set_new_arguments(arguments, &children);
     }
 
     /// `children` are those of the left side, if that is a small closed term.
@@ -370,12 +417,7 @@ impl Translator<'_, '_> {
             let is_output = emit.have_same_key(variable, fresh);
             emit.divert_with(is_output, bind, &[variable, value]);
         }
-        for side in [left, right] {
-            let is_constructed = emit.is_constructed(side);
-            emit.require(is_constructed, slow);
-        }
-        let may_match = emit.have_same_key(left, right);
-        emit.ins().brif(may_match, slow, &[], self.fail, &[]);
+        emit.fail_if_clashing([left, right], self.fail, slow);
         let [variable, value] = emit.join(bind);
         emit.bind(variable, value, slow);
         emit.jump(done, &[]);
