@@ -9,7 +9,7 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use super::report::{Format, LIMIT_EXIT_CODE};
-use super::{json, status};
+use super::{json, status, system};
 
 const MESSAGE: &str = "out of memory: the system refused to give more";
 const STACK_BYTES: usize = 4 << 20;
@@ -19,6 +19,7 @@ static EVENT: OnceLock<String> = OnceLock::new();
 
 /// Runs `job` so that a lack of memory for a stack ends in [`exit`] too.
 pub fn guarded<T>(job: impl FnOnce() -> T) -> T {
+    system::spare_address_space();
     // Stack segments and threads are mapped past the allocator, and a refusal is a panic that
     // cites the system's error.
     let refusal = io::Error::from_raw_os_error(libc::ENOMEM).to_string();

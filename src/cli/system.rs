@@ -56,3 +56,18 @@ pub fn is_ignored(signal: c_int) -> bool {
 pub fn is_ignored(_: c_int) -> bool {
     false
 }
+
+/// The GNU C library reserves 64 MiB of addresses for each thread that allocates. Where addresses are
+/// limited, the search needs those, so all threads then allocate from one arena.
+pub fn spare_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `getrlimit` only fills in `limit`, and `mallopt` may be called at any time.
+    unsafe {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        if libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0
+            && limit.rlim_cur != libc::RLIM_INFINITY
+        {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+        }
+    }
+}
