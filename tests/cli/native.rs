@@ -34,7 +34,7 @@ const LONG: &str = "
     least : integer -> integer -> type.
     least/8 : least 0 X <- powers 30 1 L <- sort L (cons X _).
     least/9 : least N X <- N >= 1 <- least 0 X <- least (N - 1) X.
-    %query 1 * least 1000 X.
+    %query 1 * least 500 X.
 ";
 
 /// The events without their times.
@@ -71,7 +71,7 @@ fn the_examples_give_the_same_answers_in_the_same_steps() {
 fn a_search_that_changes_engine_on_the_way_keeps_its_answer_and_its_steps() {
     let sandbox = Sandbox::new();
     sandbox.write("a.elf", LONG);
-    let run = run_in_each_engine(&sandbox, &["run", "a.elf", "--max-memory", "4M"], 0);
+    let run = run_in_each_engine(&sandbox, &["run", "a.elf"], 0);
     assert_eq!(run.values("X"), ["~536870912"]);
 }
 

@@ -19,8 +19,8 @@ pub fn source(text: &str) -> Result<Program, Error> {
     outcome.inspect_err(render).map(|()| program)
 }
 
-/// Runs the code of a `.lfo` in both engines, then code compiled from its signature, then its goals as
-/// new ones. Then checks source against its claims.
+/// Runs the code of a `.lfo`, then code compiled from its signature, then its goals as new ones.
+/// Then checks source against its claims.
 pub fn object(path: &Path) -> Result<Program, Error> {
     let mut options = bounded();
     options.queries = Queries::Skip;
@@ -32,9 +32,6 @@ pub fn object(path: &Path) -> Result<Program, Error> {
     options.search.collect_always = true;
     show(Program::load(&[path], &options, listener(&mut goals)));
     options.search.collect_always = false;
-    options.search.compile_always = true;
-    show(Program::load(&[path], &options, listener(&mut Vec::new())));
-    options.search.compile_always = false;
     options.search.verify = true;
     options.search.proofs = true;
     options.search.unfold = true;

@@ -19,8 +19,9 @@ const SOURCE: &str = concat!(
      %query 1 * D : cost \"green teas\" P.  %query 1 * X > 3 -> cost \"green tea\" (X + 1)."
 );
 
-/// The commands that the library does not offer, and those that read only a part of a file.
-const TOOLS: [&[&str]; 5] = [
+/// The commands that the library does not offer, those that read only a part of a file, and native code.
+const TOOLS: [&[&str]; 6] = [
+    &["run", "--max-steps", "50", "--compile-always"],
     &["run", "--max-steps", "50"],
     &["query", "--max-steps", "50", "--verify", "size sum K"],
     &["trace", "--max-steps", "50"],

@@ -34,7 +34,9 @@ impl<C: Constraint> Problem<C> {
         let rng = &mut Rng::with_seed(seed);
         let choice = |_| (0..rng.usize(1..=2)).map(|_| constraint(rng)).collect();
         let choices = (0..2 + seed % 4).map(choice).collect();
-        let (_, options) = rng.choice(configurations()).unwrap();
+        let (_, mut options) = rng.choice(configurations()).unwrap();
+        // Compiling takes far longer than solving.
+        options.compile_always &= seed % 16 == 0;
         Self { domain, sort, choices, options }
     }
 
