@@ -138,7 +138,8 @@ impl InScope {
 
     /// How many there are, and how many may match a goal with these keys.
     pub(super) fn count(&mut self, goal: Keys) -> (u32, u32) {
-        let (mut matching, mut below) = (0, Some(u32::MAX));
+        let is_ruled_out = self.by_first_key(goal[0]) == ByFirstKey::None;
+        let (mut matching, mut below) = (0, (!is_ruled_out).then_some(u32::MAX));
         while let Some((_, next)) = below.and_then(|below| self.newest_two(goal, below)) {
             (matching, below) = (matching + 1, next.map(|next| next + 1));
         }

@@ -17,15 +17,20 @@ pub(crate) struct AssumptionIndex {
     /// A family goes by its number among those that the search makes assumptions of.
     families: Vec<InScope>,
     /// A bit for each family, modulo 64, that has ever had an assumption about no parameter.
-    unnamed: u64,
+    pub(in crate::machine) unnamed: u64,
     /// The records that [`AssumptionIndex::catch_up`] has yet to add, kept for its capacity.
     missing: Vec<Cell>,
 }
 
 impl AssumptionIndex {
+    /// That of a family in [`Self::unnamed`].
+    pub(in crate::machine) fn bit(family: u32) -> u64 {
+        1 << (family % u64::BITS)
+    }
+
     /// Notes a new assumption of a family, and returns its serial.
     pub(super) fn admit(&mut self, family: u32, keys: &Keys) -> u64 {
-        self.unnamed |= u64::from(!keys[0].at(0).is(Tag::Name)) << (family % u64::BITS);
+        self.unnamed |= if keys[0].at(0).is(Tag::Name) { 0 } else { Self::bit(family) };
         self.serials += 1;
         self.serials
     }
@@ -36,7 +41,7 @@ impl AssumptionIndex {
     pub(super) fn rules_out(&self, family: u32, first: Cell) -> bool {
         first.is(Tag::Constant)
             && !first.key().is_defined()
-            && self.unnamed >> (family % u64::BITS) & 1 == 0
+            && self.unnamed & Self::bit(family) == 0
     }
 
     /// Forgets every record, as when they have moved.

@@ -34,7 +34,7 @@ impl Executable {
 pub(super) struct Entry(*const u8);
 
 impl Entry {
-    /// The window must have the labels, the bases and the address space of this machine and region.
+    /// The window must have the labels, the placements and the address space of this machine and region.
     #[inline(always)]
     pub(super) fn call(self, machine: &mut Machine, label: u32) -> u32 {
         machine.open_window();

@@ -20,7 +20,7 @@ use crate::machine::{AddressSpace, Machine};
 const STRIDE: u64 = 1 << 8;
 /// The heat at which to compile: so much, and so much more for each instruction.
 const LEAST_HEAT: u64 = 1 << 17;
-const HEAT_PER_INSTRUCTION: u64 = 1 << 9;
+const HEAT_PER_INSTRUCTION: u64 = 1 << 12;
 /// The greatest [size] of a region. The time to allocate registers grows faster than that.
 const LARGEST_REGION: usize = 1 << 11;
 /// A family up to this size joins the region of one that calls it, sampled or not.

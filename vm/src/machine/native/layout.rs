@@ -33,7 +33,7 @@ pub(super) struct Window {
     pub(super) labels: usize,
     pub(super) label_count: usize,
     /// Of the region that is running.
-    pub(super) bases: usize,
+    pub(super) placements: usize,
     pub(super) first_label: u32,
 }
 
@@ -56,7 +56,7 @@ impl Default for Window {
             heap_limit: 0,
             labels: 0,
             label_count: 0,
-            bases: 0,
+            placements: 0,
             first_label: 0,
         }
     }
@@ -95,6 +95,7 @@ pub(super) const TRAIL_CACHED: Field = field!(Machine, terms.tentative.valid);
 pub(super) const FRAME: Field = field!(Machine, context.frame);
 pub(super) const DEPTH: Field = field!(Machine, context.depth);
 pub(super) const ASSUMPTIONS: Field = field!(Machine, context.assumptions);
+pub(super) const UNNAMED: Field = field!(Machine, assumptions.unnamed);
 pub(super) const PROTECTED: Field = field!(Machine, protected);
 pub(super) const CHOICE_COUNT: Field = field!(Machine, choices.length);
 pub(super) const FUEL: Field = field!(Machine, fuel.left);
@@ -116,7 +117,7 @@ pub(super) const VARIABLE: Field = field!(Machine, native.window.variable);
 pub(super) const FRESH: Field = field!(Machine, native.window.fresh);
 pub(super) const LABELS: Field = field!(Machine, native.window.labels);
 pub(super) const LABEL_COUNT: Field = field!(Machine, native.window.label_count);
-pub(super) const BASES: Field = field!(Machine, native.window.bases);
+pub(super) const PLACEMENTS: Field = field!(Machine, native.window.placements);
 pub(super) const FIRST_LABEL: Field = field!(Machine, native.window.first_label);
 
 const fn within(cells: usize, word: usize) -> Field {

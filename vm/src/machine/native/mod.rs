@@ -40,13 +40,21 @@ struct Labels {
     comeback: u32,
 }
 
+/// A member of a region as one search sees it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Placement {
+    /// Its address; 0 if the search has other code for that family, or none yet.
+    base: u32,
+    /// Its [bit](super::AssumptionIndex::bit), if the search makes assumptions of it.
+    assumed: u64,
+}
+
 /// A region as one search sees it.
 #[derive(Debug)]
 struct Attachment {
     region: Arc<Region>,
     first_label: u32,
-    /// The address of each member; 0 if this search has other code for that family, or none yet.
-    bases: Vec<u32>,
+    placements: Vec<Placement>,
 }
 
 #[derive(Debug, Default)]
@@ -71,23 +79,24 @@ impl Native {
     fn attach(&mut self, space: &AddressSpace, region: Arc<Region>) {
         let last = self.attachments.last();
         let first_label = last.map_or(1, |it| it.first_label + it.region.labels.len() as u32);
-        self.attachments.push(Attachment { region, first_label, bases: Vec::new() });
+        self.attachments.push(Attachment { region, first_label, placements: Vec::new() });
         self.relocate(space);
     }
 
     /// Finds the members of each region again, as it must whenever a family is installed.
     pub(super) fn relocate(&mut self, space: &AddressSpace) {
-        for Attachment { region, bases, .. } in &self.attachments {
+        for Attachment { region, placements, .. } in &self.attachments {
             for label in &region.labels {
-                if let Some(&base @ 1..) = bases.get(label.member) {
+                if let Some(&Placement { base: base @ 1.., .. }) = placements.get(label.member) {
                     self.labels[(base + label.offset) as usize] = Labels::default();
                 }
             }
         }
-        for Attachment { region, first_label, bases } in &mut self.attachments {
-            *bases = region.members.iter().map(|it| it.base_in(space).unwrap_or(0)).collect();
+        for Attachment { region, first_label, placements } in &mut self.attachments {
+            *placements =
+                region.members.iter().map(|it| it.place_in(space).unwrap_or_default()).collect();
             for (number, label) in (*first_label..).zip(&region.labels) {
-                let base @ 1.. = bases[label.member] else { continue };
+                let base @ 1.. = placements[label.member].base else { continue };
                 let address = (base + label.offset) as usize;
                 self.labels.resize(self.labels.len().max(address + 1), Labels::default());
                 let Labels { entry, comeback } = &mut self.labels[address];
@@ -107,9 +116,11 @@ impl Machine {
     ) -> Attempt<Place<'s>> {
         let Native { window, labels, attachments, .. } = &mut self.native;
         let attachment = attachments.iter().rfind(|it| it.first_label <= label);
-        let Attachment { region, first_label, bases } = attachment.expect("a label has a region");
+        let Attachment { region, first_label, placements } =
+            attachment.expect("a label has a region");
         (window.labels, window.label_count) = (labels.as_ptr().expose_provenance(), labels.len());
-        (window.bases, window.first_label) = (bases.as_ptr().expose_provenance(), *first_label);
+        (window.placements, window.first_label) =
+            (placements.as_ptr().expose_provenance(), *first_label);
         window.space = std::ptr::from_ref(space).expose_provenance();
         window.registers = self.registers.0.as_mut_ptr().expose_provenance();
         match region.code.entry().call(self, label) {

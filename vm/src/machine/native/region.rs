@@ -5,11 +5,11 @@ use std::sync::{Arc, Weak};
 use lfvm_bytecode_format::{Cell, FamilyId, Map};
 
 use super::executable::Executable;
-use super::translate;
 use super::usage::Usage;
+use super::{Placement, translate};
 use crate::link::Unit;
-use crate::machine::AddressSpace;
 use crate::machine::address_space::Entry;
+use crate::machine::{AddressSpace, AssumptionIndex};
 
 /// What a call of a family has to do besides walking its index, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,11 +49,13 @@ pub(super) struct Member {
 }
 
 impl Member {
-    /// The address of its unit, if the region's code is right for the search's calls of the family.
-    pub(super) fn base_in(&self, space: &AddressSpace) -> Option<u32> {
+    /// Where it is, if the region's code is right for the search's calls of the family.
+    pub(super) fn place_in(&self, space: &AddressSpace) -> Option<Placement> {
         let (entry, start) = space.callee(self.family)?;
         let is_same = std::ptr::eq(start.unit, self.unit.as_ptr()) && !entry.is_divided;
-        (is_same && Protocol::of(entry) <= self.protocol).then(|| start.base())
+        let assumed = space.assumed(self.family).map_or(0, AssumptionIndex::bit);
+        (is_same && Protocol::of(entry) <= self.protocol)
+            .then(|| Placement { base: start.base(), assumed })
     }
 }
 

@@ -15,7 +15,7 @@ use lfvm_bytecode_format::{Cell, Key, Map, Register, Set};
 use crate::machine::native::executable::Helper;
 use crate::machine::native::layout::{self, Field, field};
 use crate::machine::native::liveness::Live;
-use crate::machine::native::{Labels, STOPPED};
+use crate::machine::native::{Labels, Placement, STOPPED};
 
 pub(super) const CELL: i32 = size_of::<Cell>() as i32;
 
@@ -337,10 +337,15 @@ impl<'f> Emitter<'f> {
         }
     }
 
+    pub(super) fn placement(&mut self, member: usize) -> Value {
+        let placements = self.get(layout::PLACEMENTS);
+        self.ins().iadd_imm(placements, (member * size_of::<Placement>()) as i64)
+    }
+
     /// The address of a member's unit, or 0.
     pub(super) fn base(&mut self, member: usize) -> Value {
-        let bases = self.get(layout::BASES);
-        self.ins().uload32(MemFlags::trusted(), bases, (member * size_of::<u32>()) as i32)
+        let placement = self.placement(member);
+        self.read(placement, field!(Placement, base))
     }
 
     /// One of the labels at any address, or 0.

@@ -1,12 +1,13 @@
 //! From a call to its first candidate.
 
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use lfvm_bytecode_format::{Cell, Key, Step};
+use lfvm_bytecode_format::{Cell, Key, Step, Tag};
 
 use super::{Member, Piece, Site, Translator};
 use crate::link::{Branch, Root, Switch};
+use crate::machine::native::Placement;
 use crate::machine::native::executable::Helper;
-use crate::machine::native::layout;
+use crate::machine::native::layout::{self, field};
 use crate::machine::native::region::Protocol;
 use crate::machine::native::usage::Arguments;
 
@@ -40,9 +41,7 @@ impl Translator<'_, '_> {
         self.emit.facts.inputs.extend(source.usage.inputs.registers());
         let (slow, facts) = (self.emit.cold_block(), self.emit.facts.clone());
         if source.protocol == Protocol::Assumed {
-            let assumptions = self.emit.get(layout::ASSUMPTIONS);
-            let has_none = self.emit.equals(assumptions, Cell::NIL.0);
-            self.emit.require(has_none, slow);
+            self.rule_out_assumptions(member, slow);
         }
         match &source.unit.index.root {
             _ if source.protocol == Protocol::Special => self.emit.jump(slow, &[]),
@@ -53,6 +52,29 @@ impl Translator<'_, '_> {
         self.emit.facts = facts;
         self.emit.materialize(|_| true);
         self.emit.jump(choose, &[]);
+    }
+
+    /// Goes on if none is in scope, or if the first argument is a declared constant and they are all
+    /// about parameters.
+    fn rule_out_assumptions(&mut self, member: usize, slow: Block) {
+        let (first, emit) = (self.unit(member).indexed[0], &mut self.emit);
+        let (assumptions, done) = (emit.get(layout::ASSUMPTIONS), emit.block());
+        let has_none = emit.equals(assumptions, Cell::NIL.0);
+        let Some(first) = first.filter(|&it| !emit.is_hole(it)) else {
+            return emit.require(has_none, slow);
+        };
+        emit.divert_if(has_none, done);
+        let term = emit.register(first);
+        let term = emit.dereference(term);
+        emit.set_register(first, term);
+        let is_constant =
+            emit.has_bits(term, Cell::TAG | Cell::CONSTRUCTED.0, Tag::Constant as u64);
+        emit.require(is_constant, slow);
+        let (placement, unnamed) = (emit.placement(member), emit.get(layout::UNNAMED));
+        let own = emit.read(placement, field!(Placement, assumed));
+        let may_match = emit.ins().band(own, unnamed);
+        emit.ins().brif(may_match, slow, &[], done, &[]);
+        let [] = emit.join(done);
     }
 
     fn switch(&mut self, member: usize, switch: &Switch, slow: Block) {
