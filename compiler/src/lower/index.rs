@@ -121,11 +121,11 @@ impl Builder<'_, '_, '_> {
 
         let mut cases = Vec::new();
         for (key, members) in &split.keyed {
-            let mut members = [members, &split.wild[..]].concat();
+            let mut members: Members = members.iter().chain(&split.wild).copied().collect();
             members.sort_unstable();
             let (rows, width) = self.specialize(rows, &members, split.column);
             let inner = (1..=width as u16).map(|argument| Position { from: to, argument });
-            let positions: Vec<_> = others.iter().copied().chain(inner).collect();
+            let positions: SmallVec<[_; 8]> = others.iter().copied().chain(inner).collect();
             cases.push((*key, self.tree(&rows, &positions, depth + 1, share(rows.len()))));
         }
         if rows.len() > 1 && split.wild.is_empty() && matches!(cases[..], [(_, Tree::Leaf(_))]) {
@@ -206,12 +206,15 @@ fn without(row: &Row, column: usize) -> Row {
     row
 }
 
+/// The numbers of some rows.
+type Members = SmallVec<[usize; 2]>;
+
 /// The rows, grouped by what they have in one column.
 struct Split {
     column: usize,
     /// In the order of the keys.
-    keyed: Vec<(Key, Vec<usize>)>,
-    wild: Vec<usize>,
+    keyed: Vec<(Key, Members)>,
+    wild: Members,
 }
 
 impl Split {
@@ -219,7 +222,7 @@ impl Split {
         let mut heads: Vec<_> =
             rows.iter().map(|row| row.patterns[column].map(|it| it.0)).zip(0..).collect();
         heads.sort_unstable();
-        let mut split = Self { column, keyed: Vec::new(), wild: Vec::new() };
+        let mut split = Self { column, keyed: Vec::new(), wild: Members::new() };
         for group in heads.chunk_by(|a, b| a.0 == b.0) {
             let members = group.iter().map(|member| member.1).collect();
             match group[0].0 {

@@ -182,9 +182,9 @@ fn extend(signature: &Signature, theory: &mut Theory, edges: &[Edge], moment: Mo
 
 /// The edges that the binders of a type or kind add, where it ends in `target`.
 fn edges_of(store: &Store<'_>, classifier: Term, target: Option<ConstId>) -> Vec<Edge> {
-    let (mut edges, mut pending, mut seen) =
-        (Vec::new(), vec![(classifier, target)], Set::default());
-    while let Some((mut formula, target)) = pending.pop() {
+    let (mut edges, mut pending, mut seen) = (Vec::new(), Vec::new(), Set::default());
+    let mut first = Some((classifier, target));
+    while let Some((mut formula, target)) = first.take().or_else(|| pending.pop()) {
         while let Node::Pi(binder, body) = store.node(formula) {
             let family = store.target_family(binder.domain);
             edges.extend(family.zip(target));

@@ -82,7 +82,7 @@ pub(super) struct Frame {
 
 impl<'a> Stack<'a> {
     pub fn new(arena: &'a Bump) -> Self {
-        Self { arena, operands: Vec::with_capacity(24), operators: Vec::new() }
+        Self { arena, operands: Vec::with_capacity(16), operators: Vec::new() }
     }
 
     pub fn open(&self) -> Frame {

@@ -148,9 +148,11 @@ impl<'s> Unifier<'s> {
     /// For a problem that is likely to stay within so many terms.
     pub(crate) fn with_room(signature: &'s Signature, limit: Effort, room: usize) -> Self {
         let room = room.min(ROOM);
-        let (variables, trail) = (Vec::with_capacity(room / 8), Vec::with_capacity(room / 8));
+        // So small a problem seldom has a variable.
+        let unknowns = if room < ROOM { 0 } else { room / 8 };
+        let (variables, trail) = (Vec::with_capacity(unknowns), Vec::with_capacity(unknowns));
         let (notes, is_published, problem) =
-            (Vec::new(), Vec::with_capacity(room / 8), Problem::default());
+            (Vec::new(), Vec::with_capacity(unknowns), Problem::default());
         let (solved, generation, listings, context, scope, parameters) = Default::default();
         Self {
             store: Store::limited(signature, limit, room),
