@@ -36,7 +36,7 @@ impl<C: Constraint> Problem<C> {
         let choices = (0..2 + seed % 4).map(choice).collect();
         let (_, mut options) = rng.choice(configurations()).unwrap();
         // Compiling takes far longer than solving.
-        options.compile_always &= seed % 16 == 0;
+        options.compile_always &= seed.is_multiple_of(16);
         Self { domain, sort, choices, options }
     }
 

@@ -8,13 +8,13 @@ use std::cmp::Reverse;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use lfvm_bytecode_format::{FamilyId, Instruction, Map, Optimization, Set, Tag};
+use lfvm_bytecode_format::{Cell, FamilyId, Instruction, Map, Optimization, Set, Tag};
 
 use super::region::{Protocol, Region, Source};
 use super::usage::{Tally, Usage};
 use crate::link::Unit;
 use crate::machine::address_space::{Entry, Place};
-use crate::machine::{AddressSpace, Machine};
+use crate::machine::{AddressSpace, AssumptionIndex, Machine};
 
 /// The fewest calls between two samples.
 const STRIDE: u64 = 1 << 8;
@@ -65,6 +65,11 @@ impl Machine {
             return;
         }
         sampler.last = steps;
+        // Native code would hand each such call back.
+        let assumed = space.assumed(family).map_or(0, AssumptionIndex::bit);
+        if self.context.assumptions != Cell::NIL && self.assumptions.unnamed & assumed != 0 {
+            return;
+        }
         *sampler.calls.entry(family).or_default() += calls;
         let arguments = (0..callee.unit.family.arity).map(|it| self.registers.get(it));
         sampler.tallies.entry(family).or_default().add(&self.terms, arguments);

@@ -151,8 +151,9 @@ impl Translator<'_, '_> {
         let by_table = self.emit.block();
         let reached =
             Vec::from_iter((0..self.members.len()).map(|it| self.reached_by_last_calls(it)));
-        for member in 0..self.members.len() {
-            self.emit.start(self.members[member].exit);
+        let exits = Vec::from_iter(self.members.iter().map(|it| it.exit));
+        for (member, exit) in exits.into_iter().enumerate() {
+            self.emit.start(exit);
             let mut callers = self.returns.clone();
             callers.retain(|&(_, callee, _)| reached[callee][member]);
             // A recursive call is returned to the most often.

@@ -8,12 +8,15 @@
 //! or one of the [holes](holes) that it was made for. Where it meets anything else it goes over to the
 //! *general* kind at the same instruction, for the rest of the head.
 
+mod arithmetic;
 mod choices;
 mod control;
 mod emitter;
+mod heap;
 mod holes;
 mod index;
-mod terms;
+mod matching;
+mod operations;
 
 use std::collections::BTreeSet;
 
@@ -25,7 +28,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use lfvm_bytecode_format::{FamilyId, Instruction, Map};
 
 use self::emitter::{Emitter, Facts};
-use self::terms::matches;
+use self::matching::matches;
 use super::executable::Helper;
 use super::liveness::{Live, live_registers, operands};
 use super::region::{Label, Source};
