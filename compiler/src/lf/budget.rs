@@ -53,7 +53,7 @@ impl<'s> Store<'s> {
         store
     }
 
-    /// Runs `job`, unless the supervisor stops it, which [exhausts](Self::is_exhausted) the store
+    /// Runs `job`, unless the supervisor stops it, which exhausts the store
     /// until the job has ended.
     pub fn supervised<T>(
         &mut self,

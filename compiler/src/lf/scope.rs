@@ -68,7 +68,7 @@ impl Signature {
         }
     }
 
-    /// The constant that is now [written](Self::spelling_at) so.
+    /// The constant that is now written so.
     pub fn lookup(&self, spelling: &str) -> Option<ConstId> {
         match spelling.strip_prefix('%') {
             Some(rest) => self.lookup_shadowed(rest),

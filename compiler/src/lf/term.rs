@@ -51,7 +51,7 @@ pub enum Head {
     Bound(u32),
     /// A variable of closed type in a table that goes with the term, such as a goal's variables.
     Free(u32),
-    /// The start of a [literal](super::literal). Its argument, if it has one, is the rest.
+    /// The start of a literal. Its argument, if it has one, is the rest.
     Literal(Piece),
 }
 

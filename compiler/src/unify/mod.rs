@@ -1,7 +1,7 @@
 //! Higher-order pattern unification over typed terms, modulo definitions, with a trail.
 //!
 //! A variable is a [`Head::Free`] of closed type, and is always fully applied; one that arises under
-//! binders takes them as arguments. Values are not substituted eagerly: [`Unifier::head_normal`]
+//! binders takes them as arguments. Values are not substituted eagerly: `head_normal`
 //! looks through them. Every assignment is forced by the equations, so a failure is a proof that
 //! they have no solution. Matching is a mode of the same procedure, and case splitting sits on top.
 
