@@ -16,6 +16,21 @@ pub enum Event {
     Done(Statistics),
     /// Something is doubtful, and loading goes on.
     Warning(Diagnostic),
+    /// A `%prove` has succeeded. This is reported only if [`proofs`](crate::SearchOptions::proofs)
+    /// is set.
+    Proof(Proof),
+}
+
+/// What the prover has found and the checks have accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Proof {
+    /// Those that the directive names.
+    pub theorems: Vec<String>,
+    /// The directive.
+    pub location: Location,
+    /// Declarations that can stand in its place.
+    pub source: String,
 }
 
 /// What started a search.

@@ -71,7 +71,7 @@ mod trace;
 pub use cli::{Allocator as CommandLineAllocator, main as command_line};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::{Error, ErrorKind};
-pub use event::{Answer, Event, Query, QueryKind, Statistics};
+pub use event::{Answer, Event, Proof, Query, QueryKind, Statistics};
 pub use options::{Limits, LoadOptions, Optimizations, Queries, SearchOptions};
 pub use program::{Program, Theorems};
 pub use search::Answers;

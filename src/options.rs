@@ -24,6 +24,8 @@ pub struct LoadOptions {
     pub search: SearchOptions,
     /// Read no further than the first faulty declaration, as Twelf does.
     pub(crate) stops_at_first_error: bool,
+    /// Take a failed `%prove` for an error, as Twelf does.
+    pub(crate) demands_proofs: bool,
     /// How much to read of a `.lfo` that is the only input.
     pub(crate) wanted: Wanted,
 }
@@ -45,7 +47,8 @@ pub enum Queries {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SearchOptions {
-    /// Give the proof term of every answer, not only for `D : goal`.
+    /// Give the proof term of every answer, not only for `D : goal`, and the clauses that each
+    /// `%prove` finds.
     pub proofs: bool,
     /// Type-check every answer's proof term with the kernel.
     pub verify: bool,

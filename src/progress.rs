@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 enum Task {
     Loading(String),
     Checking,
+    Proving(String),
     Searching(String),
 }
 
@@ -31,6 +32,10 @@ impl Progress {
         self.begin(Task::Checking)
     }
 
+    pub fn proving(&self, theorems: String) -> Busy<'_> {
+        self.begin(Task::Proving(theorems))
+    }
+
     pub fn searching(&self, place: String) -> Busy<'_> {
         self.begin(Task::Searching(place))
     }
@@ -47,6 +52,7 @@ impl Progress {
                 format!("loading {file}: {}%", self.percent.load(Ordering::Relaxed))
             }
             Task::Checking => "checking proofs".into(),
+            Task::Proving(theorems) => format!("proving {theorems}"),
             Task::Searching(place) => {
                 let millions = self.steps.load(Ordering::Relaxed) as f64 / 1e6;
                 format!("searching {place}: {millions:.1} million steps")

@@ -27,6 +27,12 @@ enum Line<'a> {
         steps: u64,
         seconds: f64,
     },
+    Proof {
+        theorems: &'a [String],
+        file: &'a str,
+        line: u32,
+        source: &'a str,
+    },
     Warning(Message<'a>),
     Error(Message<'a>),
     Summary(&'a Summary),
@@ -91,6 +97,12 @@ pub fn event(event: &Event) -> String {
             solutions: statistics.solutions,
             steps: statistics.steps,
             seconds: statistics.time.as_secs_f64(),
+        },
+        Event::Proof(proof) => Line::Proof {
+            theorems: &proof.theorems,
+            file: &proof.location.file,
+            line: proof.location.line,
+            source: &proof.source,
         },
         _ => return String::new(),
     };

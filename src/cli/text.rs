@@ -30,6 +30,10 @@ impl Transcript {
             {
                 "No solution found.\n".into()
             }
+            Event::Proof(proof) => {
+                let gap = if self.query.is_some() { "\n" } else { "" };
+                format!("{gap}% The proof of {}.\n{}\n", proof.theorems.join(", "), proof.source)
+            }
             _ => String::new(),
         }
     }

@@ -44,7 +44,9 @@ impl Loader<'_> {
         }
         let is_claim =
             matches!(outcome, Outcome::Meta) || matches!(inner.kind, DeclarationKind::Theorem(_));
-        let runs_search = matches!(outcome, Outcome::Query | Outcome::Solve(_));
+        let is_proof =
+            matches!(inner.kind, DeclarationKind::Prove(_) | DeclarationKind::Establish(_));
+        let runs_search = is_proof || matches!(outcome, Outcome::Query | Outcome::Solve(_));
         let is_thaw = matches!(inner.kind, DeclarationKind::Meta(Meta::Thaw(_)));
         if runs_search || is_trusted || is_thaw {
             self.settle_claims(program);
@@ -63,6 +65,9 @@ impl Loader<'_> {
         if self.is_theory_broken {
             return Ok(Ok(()));
         }
+        for warning in program.checker().settle_proofs(inner) {
+            self.warn(warning, &program.sources)?;
+        }
         if is_claim && is_trusted {
             if let Some(fault) = program.checker().trust(inner) {
                 let warning = Diagnostic { severity: Severity::Warning, ..fault };
@@ -71,8 +76,12 @@ impl Loader<'_> {
                     &program.sources,
                 )?;
             }
-        } else if is_claim {
-            return Ok(program.checker().directive(inner).map_err(|error| vec![error]));
+        } else if is_claim && let Err(error) = program.checker().directive(inner) {
+            return Ok(Err(vec![error]));
+        }
+        // A search in a signature with holes would mean nothing.
+        if is_proof && self.faults.is_empty() {
+            return Ok(self.prove(program, inner)?.map_err(|error| vec![error]));
         }
         Ok(Ok(()))
     }
@@ -117,16 +126,9 @@ pub(super) fn bears_on_claims(declaration: &Declaration) -> bool {
 
 /// The warning for a directive that has no effect here.
 fn ignored(declaration: &Declaration) -> Option<Diagnostic> {
-    let message = match declaration.kind {
-        DeclarationKind::Prove(_) | DeclarationKind::Establish(_) => {
-            "the theorem is not proved: lfvm has no theorem prover"
-        }
-        DeclarationKind::Compile(_) => {
-            "`%compile` has no effect: a family is compiled when it is needed"
-        }
-        _ => return None,
-    };
-    Some(Diagnostic::warning(declaration.span, message))
+    let message = "`%compile` has no effect: a family is compiled when it is needed";
+    matches!(declaration.kind, DeclarationKind::Compile(_))
+        .then(|| Diagnostic::warning(declaration.span, message))
 }
 
 /// The error for a directive that can make a false claim pass.

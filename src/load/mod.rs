@@ -4,6 +4,7 @@ mod faults;
 mod inputs;
 mod meta;
 mod period;
+mod proofs;
 mod queries;
 
 use std::ops::ControlFlow;
@@ -112,7 +113,8 @@ impl<'l> Loader<'l> {
             self.settle_claims(program);
         }
         program.checker().withdraw_open_claims();
-        outcome?;
+        let reviewed = self.review_proofs(program);
+        outcome.and(reviewed)?;
         if self.faults.is_empty() {
             return Ok(());
         }

@@ -1,10 +1,10 @@
-//! The limits of a search, as they hold for typing, verifying and printing one of its answers.
+//! The limits of a search, as they hold for work on typed terms: on an answer, or in the prover.
 
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use lfvm_compiler::lf::{Effort, Store};
+use lfvm_compiler::lf::{Effort, Store, Supervisor};
 use lfvm_compiler::readback::NODE_BYTES;
 use lfvm_vm::{LEAST_ANSWER_BYTES, Stop};
 
@@ -26,6 +26,13 @@ pub(super) fn within<'s, T>(
     store: &mut Store<'s>,
     job: impl FnOnce(&mut Store<'s>) -> T,
 ) -> Result<T, Stop> {
+    let (supervisor, cause) = supervisor(limits, spent);
+    let result = store.supervised(supervisor, job);
+    result.ok_or_else(|| *cause.get().expect("the supervisor says why it stops a job"))
+}
+
+/// What holds a job to the limits, and where it says why it has stopped one.
+pub(crate) fn supervisor(limits: &Limits, spent: Duration) -> (Supervisor, Arc<OnceLock<Stop>>) {
     let (most_terms, cause) = (bytes(limits) / NODE_BYTES, Arc::new(OnceLock::new()));
     let Limits { steps, time, interrupt, .. } = limits.clone();
     let most_effort =
@@ -47,6 +54,5 @@ pub(super) fn within<'s, T>(
         noted.get_or_init(|| stop);
         false
     };
-    let result = store.supervised(Arc::new(supervisor), job);
-    result.ok_or_else(|| *cause.get().expect("the supervisor says why it stops a job"))
+    (Arc::new(supervisor), cause)
 }

@@ -1,6 +1,6 @@
 //! One search: from a goal to the machine, and from the machine's answers back to LF.
 
-mod allowance;
+pub(crate) mod allowance;
 mod answers;
 mod conjuncts;
 mod goal;
@@ -95,11 +95,7 @@ impl<'p> Problem<'p> {
     }
 
     fn stopped(&self, stop: Stop, notes: Vec<String>) -> Error {
-        let kind =
-            if stop == Stop::Interrupted { ErrorKind::Interrupted } else { ErrorKind::Limit };
-        let diagnostic =
-            Diagnostic { notes, ..Diagnostic::error(self.goal.span, stop.to_string()) };
-        Error::located(kind, [diagnostic], &self.sources)
+        stopped(stop, self.goal.span, notes, &self.sources)
     }
 }
 
@@ -228,4 +224,14 @@ impl<'p> Search<'p> {
             proof: printed.proof,
         })
     }
+}
+
+/// The error for a search that a limit or an interrupt has ended.
+pub(crate) fn stopped(stop: Stop, span: Span, notes: Vec<String>, sources: &Sources) -> Error {
+    let kind = if stop == Stop::Interrupted { ErrorKind::Interrupted } else { ErrorKind::Limit };
+    Error::located(
+        kind,
+        [Diagnostic { notes, ..Diagnostic::error(span, stop.to_string()) }],
+        sources,
+    )
 }

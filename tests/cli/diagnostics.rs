@@ -54,13 +54,6 @@ fn colour_can_be_forced_and_no_color_wins() {
 }
 
 #[test]
-fn what_is_not_proved_gets_a_warning() {
-    let lines = "%theorem t : forall {N:nat} exists {D:plus N z N} true.\n%prove 3 N (t N _).";
-    let run = Sandbox::with_plus(lines).json(&["run", "--skip-meta", "a.elf"]).exits(0);
-    assert_eq!(run.fields("warning", "line"), [8]);
-}
-
-#[test]
 fn unsafe_directives_need_the_flag() {
     for directive in ["%trustme %total M (plus M _ _).", "%thaw plus.", "%assert (plus _ _ _)."] {
         let sandbox = Sandbox::with_plus(directive);

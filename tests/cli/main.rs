@@ -23,6 +23,7 @@ mod objects;
 mod outputs;
 mod pipes;
 mod profile;
+mod prover;
 mod queries;
 mod repl;
 mod sandbox;

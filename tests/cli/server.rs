@@ -234,3 +234,17 @@ fn an_interrupt_aborts_the_command_and_not_the_server() {
         assert_eq!(ask("decl z\n", OK), ok("z : nat.\n"));
     });
 }
+
+#[test]
+fn a_failed_proof_aborts() {
+    let sandbox = Sandbox::with_plus("%theorem t : forall {N:nat} exists {D:plus N z N} true.");
+    let replies = replies_after_loading(
+        &sandbox,
+        "readDecl\n%prove 3 {} (t _ _).\nreadDecl\n%prove 3 N (t N _).\n",
+    );
+    assert!(
+        replies[0].contains("Error: \n`t` is not proved") && replies[0].ends_with(ABORT),
+        "{replies:?}"
+    );
+    assert!(replies[1].contains("%QED\nt/z : ") && replies[1].ends_with(OK), "{replies:?}");
+}

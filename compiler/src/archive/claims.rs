@@ -14,7 +14,7 @@ use super::validate::{check_kind, check_span};
 use crate::hash::Map;
 use crate::lf::{Checkpoint, ConstId, History, Name, Role, Signature, Store};
 use crate::meta::{
-    Block, Freezing, Measure, Modes, Order, Reduction, Retained, Statement, Theory, World,
+    Block, Freezing, Measure, Modes, Order, Proof, Reduction, Retained, Statement, Theory, World,
 };
 use crate::source::{SourceFile, Span};
 
@@ -36,6 +36,8 @@ mod tag {
     pub(super) const UNIQUENESS: u32 = 11;
     pub(super) const STATEMENTS: u32 = 12;
     pub(super) const TOTALS: u32 = 13;
+    pub(super) const PROOFS: u32 = 14;
+    pub(super) const PROVED: u32 = 15;
 }
 
 /// Numbers values by their identity, so that what is shared is written once and read back shared.
@@ -91,6 +93,17 @@ pub fn write_claims(theory: &Theory) -> Vec<u8> {
         worlds.number(&it.world).write(out);
     });
     part(out, tag::TOTALS, &theory.totals, |(), _| {});
+    let mut proofs = Shared::new();
+    part(out, tag::PROVED, &theory.proofs, |it, out| {
+        it.as_ref().map(|it| proofs.number(it)).write(out)
+    });
+    let proofs = proofs.values.iter().map(|it| {
+        (
+            (it.theorems.clone(), it.inductions.clone()),
+            (worlds.number(&it.world), (it.is_lemma, it.span)),
+        )
+    });
+    write_part(out, tag::PROOFS, |out| Vec::from_iter(proofs).write(out));
 
     let mut blocks = Shared::new();
     let numbers = |world: &World| Vec::from_iter(world.iter().map(|it| blocks.number(it)));
@@ -157,12 +170,21 @@ pub fn read_claims(
         Ok(Statement { modes: modes(arity, input)?, world: entry(&worlds, input)? })
     })?;
     theory.totals = reader.facts(&mut parts, tag::TOTALS, |_, _| Ok(()))?;
+    let proofs =
+        parts.read(tag::PROOFS, |input| list(input, |input| reader.proof(&worlds, input)))?;
+    theory.proofs = reader.facts(&mut parts, tag::PROVED, |_, input| {
+        bool::read(input)?.then(|| entry(&proofs, input)).transpose()
+    })?;
     parts.finish()?;
+    for (family, _, proof) in theory.proofs.iter() {
+        ensure(proof.as_ref().is_none_or(|it| it.theorems.contains(&family)), MISPLACED_PROOF)?;
+    }
     check_mutual_orders(&theory.measures)?;
     Ok(theory)
 }
 
 const UNEVEN_ORDERS: &str = "two orders that are compared differ in shape";
+const MISPLACED_PROOF: &str = "a proof is not that of its theorems";
 
 /// The families of one directive have their orders from it, and all in one shape.
 fn check_mutual_orders(measures: &History<Measure>) -> Read<()> {
@@ -213,12 +235,29 @@ impl Reader<'_> {
         tag: u32,
         read: impl Fn(usize, &mut &[u8]) -> Read<T>,
     ) -> Read<History<T>> {
-        let store = Store::new(self.signature);
-        let fact = |family, input: &mut &[u8]| {
-            let kind = self.signature.constant(self.in_role(family, Role::Family)?).classifier;
-            read(store.telescope(kind).0.len(), input)
-        };
+        let fact = |family, input: &mut &[u8]| read(self.arity(family)?, input);
         parts.read(tag, |input| read_log(input, self.end.moment, fact))
+    }
+
+    fn arity(self, family: ConstId) -> Read<usize> {
+        let kind = self.signature.constant(self.in_role(family, Role::Family)?).classifier;
+        Ok(Store::new(self.signature).telescope(kind).0.len())
+    }
+
+    fn proof(self, worlds: &[World], input: &mut &[u8]) -> Read<Arc<Proof>> {
+        let theorems = list(input, |input| self.family(input))?;
+        let inductions = list(input, |input| {
+            let members = list(input, |input| {
+                let family = self.family(input)?;
+                Ok((family, within(self.arity(family)?, Order::read(input)?)?))
+            })?;
+            ensure(members.iter().all(|it| it.1.has_shape_of(&members[0].1)), UNEVEN_ORDERS)
+                .and(Ok(members))
+        })?;
+        let is_member = |&theorem: &ConstId| inductions.iter().flatten().any(|it| it.0 == theorem);
+        ensure(!theorems.is_empty() && theorems.iter().all(is_member), MISPLACED_PROOF)?;
+        let (world, (is_lemma, span)) = (entry(worlds, input)?, Codec::read(input)?);
+        Ok(Arc::new(Proof { theorems, inductions, world, is_lemma, span: self.span(span)? }))
     }
 
     fn in_role(self, id: ConstId, role: Role) -> Read<ConstId> {

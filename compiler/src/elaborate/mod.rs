@@ -33,8 +33,9 @@ pub(crate) use directive::lookup;
 pub use goal::goal;
 pub use solve::{PendingSolve, finish_solve};
 
-use crate::lf::{ConstId, QueryKind, Signature, Store};
+use crate::lf::{ConstId, Moment, QueryKind, Signature, Store};
 use crate::source::Diagnostic;
+use crate::syntax::Parser;
 use crate::syntax::ast::{Declaration, DeclarationKind, Goal, Meta, Solve};
 use constant::DefinitionKind;
 use draft::Draft;
@@ -82,6 +83,15 @@ pub fn is_well_typed(signature: &Signature, declaration: &Declaration) -> bool {
         }
         _ => true,
     }
+}
+
+/// How many binders a type or kind has once it is reconstructed, if it can be.
+pub(crate) fn arity(signature: &Signature, moment: Moment, text: &str) -> Option<usize> {
+    let mut parser = Parser::new(Default::default(), text);
+    let Goal { formula, span, .. } =
+        parser.goal(&|name| signature.fixity(signature.lookup(name)?, moment)).ok()?;
+    let Draft { scratch, parts } = Draft::of_classifier(signature, &formula, span).ok()?;
+    Some(parts.implicit + Store::resume(signature, scratch.0).telescope(parts.classifier).0.len())
 }
 
 fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outcome, Diagnostic> {

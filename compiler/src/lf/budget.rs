@@ -66,6 +66,11 @@ impl<'s> Store<'s> {
         (!std::mem::replace(&mut self.budget, outer).is_spent).then_some(result)
     }
 
+    /// Lets a supervisor exhaust the store for good.
+    pub(crate) fn supervise(&mut self, supervisor: Supervisor) {
+        self.budget.supervisor = Some(supervisor);
+    }
+
     /// Once this holds nothing is reduced, so that any job ends soon. The terms that it builds keep
     /// their Πs, and mean nothing.
     pub(crate) fn is_exhausted(&self) -> bool {

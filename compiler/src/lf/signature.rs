@@ -258,10 +258,21 @@ impl Signature {
 
     /// Makes a lasting copy of a term that a [`Store`] over this signature built.
     pub(crate) fn adopt(&mut self, scratch: &Arena, term: Term) -> Term {
-        self.copy(scratch, term, &mut Map::default())
+        self.copy(scratch, &Names::default(), term, &mut Map::default())
     }
 
-    fn copy(&mut self, scratch: &Arena, term: Term, copies: &mut Map<Term, Term>) -> Term {
+    /// Likewise, where the store has names of its own.
+    pub(crate) fn adopt_named(&mut self, (scratch, names): &(Arena, Names), term: Term) -> Term {
+        self.copy(scratch, names, term, &mut Map::default())
+    }
+
+    fn copy(
+        &mut self,
+        scratch: &Arena,
+        names: &Names,
+        term: Term,
+        copies: &mut Map<Term, Term>,
+    ) -> Term {
         if term.is_lasting() {
             return term;
         }
@@ -271,8 +282,11 @@ impl Signature {
         let copy = deeper(|| match scratch.node(term) {
             Node::Type => self.terms.type_kind(),
             node @ (Node::Pi(binder, body) | Node::Lam(binder, body)) => {
-                let binder = Binder { domain: self.copy(scratch, binder.domain, copies), ..binder };
-                let body = self.copy(scratch, body, copies);
+                let own = binder.name.and_then(Name::as_scratch);
+                let name = own.map(|it| self.names.intern(names.spelling(it))).or(binder.name);
+                let binder =
+                    Binder { name, domain: self.copy(scratch, names, binder.domain, copies) };
+                let body = self.copy(scratch, names, body, copies);
                 match node {
                     Node::Pi(..) => self.terms.pi(binder, body),
                     _ => self.terms.lam(binder, body),
@@ -280,8 +294,9 @@ impl Signature {
             }
             Node::App(head, spine) => {
                 let arguments = scratch.spine(spine).iter();
-                let arguments: Arguments =
-                    arguments.map(|&argument| self.copy(scratch, argument, copies)).collect();
+                let arguments: Arguments = arguments
+                    .map(|&argument| self.copy(scratch, names, argument, copies))
+                    .collect();
                 self.terms.app(head, &arguments)
             }
         });

@@ -91,6 +91,13 @@ impl<'s> Store<'s> {
         self.scratch.count()
     }
 
+    /// Drops all but the first `count` of those, unless a [run](super::run) may be among them.
+    pub(crate) fn forget(&mut self, count: usize) {
+        if self.index_tables.is_empty() {
+            self.scratch.truncate(count);
+        }
+    }
+
     /// A copy of the spine, which leaves the store free to grow.
     pub fn arguments(&self, spine: Spine) -> Arguments {
         Arguments::from_slice(self.spine(spine))
@@ -153,6 +160,14 @@ impl<'s> Store<'s> {
             classifier = body;
         }
         (binders, classifier)
+    }
+
+    /// What is left under the first `count` binders of a type or kind.
+    pub(crate) fn under_binders(&self, classifier: Term, count: usize) -> Term {
+        (0..count).fold(classifier, |term, _| match self.node(term) {
+            Node::Pi(_, body) => body,
+            _ => term,
+        })
     }
 
     /// What is left under the binders of a type or kind.

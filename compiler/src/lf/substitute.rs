@@ -204,6 +204,31 @@ impl Store<'_> {
         })
     }
 
+    /// Puts a closed term under a binder for each of some [`Head::Free`]s, the last innermost.
+    pub(crate) fn bind_free(&mut self, term: Term, variables: &[u32]) -> Term {
+        self.bind_free_under(term, 0, variables, &mut Memo::default())
+    }
+
+    fn bind_free_under(
+        &mut self,
+        term: Term,
+        depth: u32,
+        variables: &[u32],
+        memo: &mut Memo,
+    ) -> Term {
+        if !self.has_free(term) {
+            return term;
+        }
+        memo.cached(term, depth, |memo| {
+            let inside =
+                |store: &mut Self, term, depth| store.bind_free_under(term, depth, variables, memo);
+            self.map_node(term, depth, inside, |store, head, arguments| {
+                let index = variables.iter().rev().position(|&it| head == Head::Free(it));
+                store.app(index.map_or(head, |it| Head::Bound(depth + it as u32)), arguments)
+            })
+        })
+    }
+
     /// Rebuilds one node: `inside` maps each child at its binder depth, and `application` makes an
     /// application of the mapped arguments.
     pub(crate) fn map_node(

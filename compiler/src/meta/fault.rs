@@ -54,6 +54,12 @@ impl Fault {
         self
     }
 
+    /// Makes this fault the reason for another.
+    pub(super) fn because(mut self: Box<Self>, message: String) -> Box<Self> {
+        self.notes.insert(0, std::mem::replace(&mut self.message, message));
+        self
+    }
+
     pub(super) fn with_note(mut self: Box<Self>, note: impl Into<String>) -> Box<Self> {
         self.notes.push(note.into());
         self

@@ -19,6 +19,8 @@ mod locate;
 mod missing;
 mod modes;
 mod obligations;
+mod proofs;
+mod prover;
 mod subordination;
 mod termination;
 mod theory;
@@ -30,6 +32,8 @@ use std::sync::Arc;
 
 use self::fault::{Checked, Fault};
 use self::modes::Demand;
+pub(crate) use self::proofs::Proof;
+pub use self::prover::{Attempt, Conjecture};
 pub(crate) use self::subordination::Freezing;
 pub(crate) use self::termination::Claim;
 use self::theory::Snapshot;
@@ -40,7 +44,7 @@ pub(crate) use self::theory::{
 use crate::lf::{ConstId, Constant, Moment, Role, Signature, Standing, Store, Verdict};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{
-    CallPattern, Declaration, DeclarationKind, Identifier, Meta, Termination,
+    CallPattern, Declaration, DeclarationKind, Identifier, Meta, Prove, Termination,
 };
 
 /// Brings a [`Theory`] up to date with its signature, one declaration at a time. A declaration that
@@ -155,7 +159,11 @@ impl<'c> Checker<'c> {
             DeclarationKind::Theorem(theorem) => (vec![theorem.name], Standing::Unproved),
             DeclarationKind::Meta(
                 Meta::Total(Termination { patterns, .. }) | Meta::Assert(patterns),
-            ) => (patterns.iter().map(|pattern| pattern.family).collect(), Standing::Skipped),
+            )
+            | DeclarationKind::Prove(Prove { induction: Termination { patterns, .. }, .. })
+            | DeclarationKind::Establish(Prove {
+                induction: Termination { patterns, .. }, ..
+            }) => (patterns.iter().map(|pattern| pattern.family).collect(), Standing::Skipped),
             DeclarationKind::Meta(Meta::Block { name, .. } | Meta::BlockUnion { name, .. }) => {
                 let name = signature.names.intern(name.text);
                 return signature.give_to_block(name, moment);
@@ -170,11 +178,7 @@ impl<'c> Checker<'c> {
 
     /// Takes in a directive. Its claim holds only once [`Checker::discharge`] has found no fault.
     pub fn directive(&mut self, declaration: &Declaration<'_>) -> Result<(), Diagnostic> {
-        self.catch_up(self.signature.constants().len());
-        let (moment, span) = (self.signature.advance(), declaration.span);
-        let keyword = declaration.kind.keyword().unwrap_or_default();
-        let mut directive =
-            Directive { signature: self.signature, theory: self.theory, keyword, moment, span };
+        let (mut directive, span) = (self.begin(declaration), declaration.span);
         let outcome = match &declaration.kind {
             DeclarationKind::Meta(meta) => directive.claim(meta),
             DeclarationKind::Theorem(theorem) => directive.state_theorem(theorem),
@@ -184,6 +188,20 @@ impl<'c> Checker<'c> {
             _ => Ok(()),
         };
         outcome.map_err(|fault| fault.diagnostic(self.signature, self.sources, span))
+    }
+
+    fn begin(&mut self, declaration: &Declaration<'_>) -> Directive<'_> {
+        self.begin_at(declaration.kind.keyword().unwrap_or_default(), declaration.span)
+    }
+
+    fn begin_at(&mut self, keyword: &'static str, span: Span) -> Directive<'_> {
+        self.catch_up(self.signature.constants().len());
+        let moment = self.signature.advance();
+        Directive { signature: self.signature, theory: self.theory, keyword, moment, span }
+    }
+
+    fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot { signature: self.signature, theory: self.theory, moment: self.signature.now }
     }
 }
 

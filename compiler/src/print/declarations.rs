@@ -45,6 +45,11 @@ impl Printer<'_, '_> {
         })
     }
 
+    /// `q X <- p X`, for the type of a clause with so many implicit arguments.
+    pub(crate) fn clause(&mut self, classifier: Term, implicit: u32) -> Result<String, TooLarge> {
+        self.capture(|printer| printer.write_closure(classifier, implicit, Form::Clause))
+    }
+
     /// `M : A`, for a constant that is defined as `M`.
     pub fn typing(&mut self, id: ConstId) -> Result<String, TooLarge> {
         let constant = self.store.signature.constant(id);

@@ -25,6 +25,8 @@ pub use solution::PrintedSolution;
 pub struct Options {
     /// Show implicit arguments and binders.
     pub implicit: bool,
+    /// Give the type of each object whose head has implicit arguments, which then determines them.
+    pub ascribed: bool,
     /// Expand every definition.
     pub unfold: bool,
     /// The most bytes for one printer to print. A small DAG can stand for an enormous text.
@@ -37,7 +39,14 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { implicit: false, unfold: false, limit: 256 << 20, depth: None, length: None }
+        Self {
+            implicit: false,
+            ascribed: false,
+            unfold: false,
+            limit: 256 << 20,
+            depth: None,
+            length: None,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::naming::Quantifier;
 use super::precedence::Level;
 use super::{Printer, TooLarge};
-use crate::lf::{Binder, Builtin, Fixity, Head, Node, Term};
+use crate::lf::{Binder, Builtin, Fixity, Head, Node, Role, Term};
 use crate::stack::deeper;
 
 type Written = Result<(), TooLarge>;
@@ -25,9 +25,28 @@ impl Printer<'_, '_> {
             }),
             Node::App(head, spine) => match self.literal(term) {
                 Some(text) => self.write_text(&text),
+                None if self.options.ascribed => {
+                    self.write_ascribed(head, &self.store.arguments(spine), position)
+                }
                 None => self.write_application(head, &self.store.arguments(spine), position),
             },
         })
+    }
+
+    fn write_ascribed(&mut self, head: Head, arguments: &[Term], position: Level) -> Written {
+        let signature = self.store.signature;
+        let constant = if let Head::Const(id) = head { Some(signature.constant(id)) } else { None };
+        let Some(constant) = constant.filter(|it| it.implicit > 0 && it.role != Role::Family)
+        else {
+            return self.write_application(head, arguments, position);
+        };
+        let classifier = self.store.under_binders(constant.classifier, arguments.len());
+        let classifier = self.store.instantiate(classifier, arguments);
+        self.out.push('(');
+        self.write_application(head, arguments, Level::TOP)?;
+        self.out.push_str(" : ");
+        self.write_nested(classifier, Level::TOP)?;
+        self.write_text(")")
     }
 
     /// The text of a literal, or of the witness of a relation. One that no literal stands for, since

@@ -128,7 +128,7 @@ impl domain::Unknowns for Unifier<'_> {
         }
         // Two parameters may turn out to be the same.
         let atom = self.resolve(atom);
-        let may_change = |&it: &u32| self.variables[it as usize].sort != Sort::Rigid;
+        let may_change = |&it: &u32| self.sort(it) != Sort::Rigid;
         let is_open = self.store.free_variables([atom]).iter().any(may_change);
         // `f (x - x)` is within the reach of an unknown that may not mention `x`.
         let is_operator = |it: &(Head, _)| self.store.signature.operator(it.0).is_some();

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::matching::Matching;
-use super::{Instance, Sort, Unifier};
+use super::{Instance, Mark, Sort, Unifier};
 use crate::lf::{Binder, Head, Node, Spine, Term, Visited};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -84,13 +84,22 @@ impl Unifier<'_> {
 
     /// Runs `work`, and takes back all that it did unless it succeeds.
     pub(crate) fn attempt(&mut self, work: impl FnOnce(&mut Self) -> bool) -> bool {
-        let (mark, constraints) = (self.mark(), self.problem.constraints.clone());
+        let start = self.save();
         let has_succeeded = work(self);
         if !has_succeeded {
-            self.undo(mark);
-            self.problem.constraints = constraints;
+            self.restore(start);
         }
         has_succeeded
+    }
+
+    /// A mark, with the equations that wait.
+    pub(crate) fn save(&self) -> (Mark, Vec<Constraint>) {
+        (self.mark(), self.problem.constraints.clone())
+    }
+
+    pub(crate) fn restore(&mut self, (mark, constraints): (Mark, Vec<Constraint>)) {
+        self.undo(mark);
+        self.problem.constraints = constraints;
     }
 
     /// Solves equations on their own: between types, or between objects whose types the earlier
@@ -264,7 +273,9 @@ impl Unifier<'_> {
         let (older, newer) = (one.min(other), one.max(other));
         let place = |instance: Instance, parameter| (instance.block, parameter - instance.first);
         let (kept, merged) = (self.instance(older).zip(self.instance(newer)))
-            .filter(|&(kept, merged)| place(kept, older) == place(merged, newer))
+            .filter(|&(kept, merged)| {
+                newer >= self.fixed && place(kept, older) == place(merged, newer)
+            })
             .ok_or(Obstacle::Clash)?;
         for (kept, merged) in kept.parameters().zip(merged.parameters()) {
             let kept = self.term(kept);

@@ -1,7 +1,7 @@
 //! Listing the variables that terms mention, through their values.
 
 use super::{Instance, Unifier};
-use crate::lf::{Head, Node, Term, Variable};
+use crate::lf::{Binder, Head, Node, Term, Variable};
 use crate::stack::deeper;
 
 /// The unsolved variables of some terms, from left to right.
@@ -35,6 +35,20 @@ impl Unifier<'_> {
         let before = self.store.steps();
         self.list(terms, true);
         self.store.steps() - before
+    }
+
+    /// Resolves `body`, and binds each of some unsolved variables in it with a Π. Each variable
+    /// comes after those in its type.
+    pub(crate) fn generalize(&mut self, variables: &[u32], body: Term) -> Term {
+        let body = self.resolve(body);
+        let mut closed = self.store.bind_free(body, variables);
+        for (position, &variable) in variables.iter().enumerate().rev() {
+            let classifier = self.classifier(variable);
+            let classifier = self.resolve(classifier);
+            let domain = self.store.bind_free(classifier, &variables[..position]);
+            closed = self.store.pi(Binder { name: None, domain }, closed);
+        }
+        closed
     }
 
     /// A table for a [printer](crate::print::Printer), in which `variables` have their types.

@@ -115,6 +115,13 @@ pub(crate) struct Mark {
     solved: usize,
 }
 
+impl Mark {
+    /// The number of the first variable that is made after it.
+    pub(crate) fn first_variable(self) -> u32 {
+        self.variables as u32
+    }
+}
+
 /// Assignments that were taken back and can be made again.
 pub(crate) struct Assignments(Vec<(u32, Term)>);
 
@@ -122,6 +129,8 @@ pub(crate) struct Unifier<'s> {
     pub(crate) store: Store<'s>,
     variables: Vec<Variable>,
     trail: Vec<Change>,
+    /// The variables below this are rigid for the time being, whatever their sorts.
+    fixed: u32,
     /// How many variables have a value.
     solved: usize,
     /// Changes whenever a value does.
@@ -158,6 +167,7 @@ impl<'s> Unifier<'s> {
             store: Store::limited(signature, limit, room),
             variables,
             trail,
+            fixed: 0,
             solved,
             generation,
             listings,
@@ -212,19 +222,40 @@ impl<'s> Unifier<'s> {
         self.instantiate_with(classifier, Self::fresh)
     }
 
+    /// Likewise for the first `count` binders.
+    pub(crate) fn instantiate_first(
+        &mut self,
+        classifier: Term,
+        count: usize,
+    ) -> (Arguments, Term) {
+        self.instantiate_some(classifier, count, Self::fresh)
+    }
+
     /// A new unknown of a closed type, as a canonical term.
     fn fresh(&mut self, classifier: Term) -> Term {
         let variable = self.declare(Sort::Unknown, classifier);
         self.term(variable)
     }
 
-    fn instantiate_with(
+    /// `fresh` makes the value for a binder of its type.
+    pub(crate) fn instantiate_with(
+        &mut self,
+        classifier: Term,
+        fresh: impl FnMut(&mut Self, Term) -> Term,
+    ) -> (Arguments, Term) {
+        self.instantiate_some(classifier, usize::MAX, fresh)
+    }
+
+    fn instantiate_some(
         &mut self,
         mut classifier: Term,
+        count: usize,
         mut fresh: impl FnMut(&mut Self, Term) -> Term,
     ) -> (Arguments, Term) {
         let mut arguments = Arguments::new();
-        while let Node::Pi(binder, body) = self.store.node(classifier) {
+        while arguments.len() < count
+            && let Node::Pi(binder, body) = self.store.node(classifier)
+        {
             let domain = self.store.instantiate(binder.domain, &arguments);
             arguments.push(fresh(self, domain));
             classifier = body;
@@ -252,8 +283,19 @@ impl<'s> Unifier<'s> {
         self.variables[variable as usize].sort = sort;
     }
 
+    /// Makes the variables below `count` rigid, and gives the count that held. Before that is
+    /// restored, all that has been done since must be undone.
+    pub(crate) fn fix_variables_below(&mut self, count: u32) -> u32 {
+        std::mem::replace(&mut self.fixed, count)
+    }
+
+    #[inline]
+    fn sort(&self, variable: u32) -> Sort {
+        if variable < self.fixed { Sort::Rigid } else { self.variables[variable as usize].sort }
+    }
+
     pub(crate) fn is_flexible(&self, variable: u32) -> bool {
-        matches!(self.variables[variable as usize].sort, Sort::Unknown | Sort::Named)
+        matches!(self.sort(variable), Sort::Unknown | Sort::Named)
     }
 
     /// The block that a variable is a parameter of, if it is one.
@@ -319,6 +361,13 @@ impl<'s> Unifier<'s> {
     pub(crate) fn undo(&mut self, mark: Mark) {
         self.unwind(mark);
         self.variables.truncate(mark.variables);
+    }
+
+    /// Frees all but the first `count` terms that the store has built. Nothing may refer to them.
+    pub(crate) fn forget_terms(&mut self, count: usize) {
+        self.store.forget(count);
+        self.notes.truncate(count);
+        self.generation += 1;
     }
 
     /// Takes back the assignments made since `mark`, and keeps the variables.

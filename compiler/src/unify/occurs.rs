@@ -165,7 +165,7 @@ impl Unifier<'_> {
             };
             let mut inner = if self.store.operator(term).is_some() { flexible } else { Some(path) };
             if let Head::Free(other) = head {
-                match self.variables[other as usize].sort {
+                match self.sort(other) {
                     Sort::Parameter(instance) if path != Path::Flexible => {
                         for some in instance.some_variables() {
                             let some = self.term(some);

@@ -26,7 +26,7 @@ pub(crate) trait Grammar {
 pub(crate) struct Locals {
     pub(crate) binders: Vec<Binder>,
     /// Each as a canonical term.
-    terms: Arguments,
+    pub(crate) terms: Arguments,
 }
 
 /// Why a variable is not split.
@@ -64,7 +64,18 @@ impl Unifier<'_> {
     /// The binders of a closed type, and the atomic type under them.
     pub(crate) fn locals(&mut self, classifier: Term) -> (Locals, Term) {
         let (binders, target) = self.store.telescope(classifier);
-        (Locals { terms: self.store.variables_of(&binders), binders }, target)
+        (self.locals_of(binders), target)
+    }
+
+    pub(crate) fn locals_of(&mut self, binders: Vec<Binder>) -> Locals {
+        Locals { terms: self.store.variables_of(&binders), binders }
+    }
+
+    /// False if a head of this lasting type evidently gives no object of the resolved `target`.
+    pub(crate) fn may_yield(&self, classifier: Term, target: Term) -> bool {
+        let store = &self.store;
+        store.head_family(classifier) != store.head_family(target)
+            || self.may_unify(store.indices(target), store.indices(classifier))
     }
 
     /// The most general object of a type under `locals`: a new variable, applied to those that
@@ -144,7 +155,9 @@ impl<G: Grammar> Split<'_, '_, G> {
         let indices = Arguments::from_slice(self.unifier.store.indices(self.target));
         for id in self.grammar.constructors(self.unifier, self.family, &indices) {
             let constant = self.unifier.store.signature.constant(id);
-            if constant.definition.is_none() && self.may_yield(constant.classifier) {
+            if constant.definition.is_none()
+                && self.unifier.may_yield(constant.classifier, self.target)
+            {
                 self.by_head(Head::Const(id), constant.classifier)?;
             }
         }
@@ -181,7 +194,7 @@ impl<G: Grammar> Split<'_, '_, G> {
             while let Node::Pi(binder, body) = self.unifier.store.node(rest) {
                 if position >= block.some
                     && self.unifier.store.target_family(binder.domain) == Some(self.family)
-                    && self.may_yield(binder.domain)
+                    && self.unifier.may_yield(binder.domain, self.target)
                 {
                     let instance = instance.get_or_insert_with(|| self.unifier.assume(block));
                     self.by_variable(instance.first + position)?;
@@ -232,12 +245,5 @@ impl<G: Grammar> Split<'_, '_, G> {
                 self.unifier.instance(variable).is_some()
                     || family.is_some_and(|it| !self.grammar.is_below(self.family, it))
             })
-    }
-
-    /// False if a head of this lasting type evidently gives an object of another type.
-    fn may_yield(&self, classifier: Term) -> bool {
-        let store = &self.unifier.store;
-        store.head_family(classifier) != Some(self.family)
-            || self.unifier.may_unify(store.indices(self.target), store.indices(classifier))
     }
 }

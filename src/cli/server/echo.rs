@@ -48,17 +48,19 @@ impl Echo {
 
     fn declaration(&mut self, program: &Program, declaration: &Declaration) -> String {
         use DeclarationKind as Kind;
-        let constants = self.new_constants(program);
+        let (constants, span) = (self.new_constants(program), declaration.span);
+        let written = &program.sources.file(span.file).text[span.start as usize..span.end as usize];
         match declaration.kind {
             Kind::Use(_) => constants,
+            Kind::Prove(_) | Kind::Establish(_) if !constants.is_empty() => {
+                format!("{written}\n%QED\n{constants}")
+            }
             Kind::NamePreference { .. }
             | Kind::Query(_)
             | Kind::QueryTabled(_)
             | Kind::Solve(_) => String::new(),
             _ if constants.is_empty() || matches!(declaration.kind, Kind::Theorem(_)) => {
-                let span = declaration.span;
-                let text = &program.sources.file(span.file).text;
-                format!("{}\n", &text[span.start as usize..span.end as usize])
+                format!("{written}\n")
             }
             _ => constants,
         }

@@ -34,7 +34,7 @@ impl Server {
         let mut options = self.flags.options(Queries::Answer);
         let is_interrupted = interrupt::catch();
         options.search.limits.interrupt = Some(is_interrupted.clone());
-        options.stops_at_first_error = true;
+        (options.stops_at_first_error, options.demands_proofs) = (true, true);
         let mut session = Session::new(options, Console::open(is_interrupted)?);
         let mut outcome = session.execute("version");
         loop {

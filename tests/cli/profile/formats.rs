@@ -99,7 +99,7 @@ fn ctrl_c_gives_the_profile_so_far() {
     // The warning comes after the first search, and tells that Ctrl-C is being caught.
     let sandbox = Sandbox::with_plus(
         "%query 1 * plus z z X.
-         %theorem t : forall {N:nat} exists {D:plus N z N} true.  %prove 3 N (t N _).
+         %compile plus.
          loop : type.  l : loop <- loop.
          %query 1 * loop.",
     );

@@ -18,8 +18,10 @@ mod tests;
 pub(super) use self::outputs::Premises;
 use self::patterns::Pool;
 use self::search::{Goal, Search};
+pub(super) use self::skeleton::{Missing, Skeleton};
 use super::Directive;
 use super::fault::{Checked, Fault};
+use super::prover::Completer;
 use super::theory::{Snapshot, World};
 use crate::lf::{ConstId, Store};
 use crate::syntax::ast::{Mode, ModeSpec};
@@ -30,14 +32,20 @@ impl Directive<'_> {
         for spec in specs {
             let (family, modes) = self.read_plain_modes(spec)?;
             world(self.snapshot(), family).map_err(|fault| fault.at(spec.span()))?;
-            self.oblige(move |snapshot| inputs(snapshot, family, &modes));
+            self.oblige(move |snapshot| inputs(snapshot, family, &modes, false));
         }
         Ok(())
     }
 }
 
-/// Checks that the head of a clause or of an assumption matches any ground inputs.
-pub(super) fn inputs(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) -> Checked {
+/// Checks that the head of a clause or of an assumption matches any ground inputs. If it
+/// `completes`, the prover tries the cases that are missing.
+pub(super) fn inputs(
+    snapshot: Snapshot<'_>,
+    family: ConstId,
+    modes: &[Mode],
+    completes: bool,
+) -> Checked {
     let mut unifier = snapshot.unifier();
     let classifier = |constant| snapshot.signature.constant(constant).classifier;
     let (arguments, _) = unifier.instantiate(classifier(family));
@@ -58,6 +66,16 @@ pub(super) fn inputs(snapshot: Snapshot<'_>, family: ConstId, modes: &[Mode]) ->
     }
     if missing.count() > 0 {
         missing.notes.extend(unique_output(snapshot, family, modes));
+        unifier.undo(start);
+        if completes && let Some(mut completer) = Completer::new(snapshot, unifier, family) {
+            let clauses = Vec::from_iter(missing.goals().flat_map(|it| completer.complete(it)));
+            let name = clause_name(snapshot, family);
+            missing.notes.extend(
+                clauses.first().map(|_| "the prover has found these whole clauses:".to_owned()),
+            );
+            missing.notes.extend(clauses.into_iter().map(|it| format!("{name} : {it}.")));
+        }
+        missing.notes.extend(snapshot.modes(family).map(|_| snapshot.falsify_hint(family)));
     }
     missing.report(
         |cases| format!("`{}` does not cover its inputs: {cases} missing", snapshot.name(family)),

@@ -50,7 +50,12 @@ impl<'u, 't> Premises<'u, 't> {
         let mark = self.unifier.mark();
         let goal = self.goal(premise, modes)?;
         let pattern = self.pattern(premise, &goal.matched);
-        let missing = Search::new(self.unifier, &goal).run(&[pattern])?;
+        let mut missing = Search::new(self.unifier, &goal).run(&[pattern])?;
+        if missing.count() > 0
+            && let Some(rule) = premise.parent()
+        {
+            missing.notes.push(self.snapshot.falsify_hint(rule.atom(&self.unifier.store).family));
+        }
         self.unifier.undo(mark);
         let name = self.snapshot.name(goal.family);
         missing.report(

@@ -217,7 +217,9 @@ impl<'s, 't> Search<'s, 't> {
             return Ok(());
         }
         self.unifier.undo(mark);
-        self.missing.push(Skeleton { goal: self.goal, undecided }.print(self.unifier));
+        let Goal { snapshot, family, ref locals, ref arguments, .. } = *self.goal;
+        let skeleton = Skeleton { snapshot, family, locals: &locals.binders, arguments, undecided };
+        self.missing.push(skeleton.print(self.unifier));
         Ok(())
     }
 

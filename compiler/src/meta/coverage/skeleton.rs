@@ -1,9 +1,9 @@
 //! Missing cases, as text that can be pasted into the source.
 
-use super::search::Goal;
 use crate::hash::{Map, Set};
-use crate::lf::{Head, Node, Store, Term, Variable};
+use crate::lf::{Binder, ConstId, Head, Node, Store, Term, Variable};
 use crate::meta::fault::{Checked, Fault};
+use crate::meta::theory::Snapshot;
 use crate::print::{Options, Printer};
 use crate::unify::{Instance, Refusal, Unifier};
 
@@ -17,7 +17,7 @@ const MOST_BYTES: usize = 1 << 13;
 const LONGEST_TERM: usize = 1 << 14;
 
 #[derive(Default)]
-pub(super) struct Missing {
+pub(in crate::meta) struct Missing {
     /// Each with the value that `found` took on with it.
     cases: Vec<(usize, Case)>,
     found: usize,
@@ -26,11 +26,12 @@ pub(super) struct Missing {
     pub(super) notes: Vec<String>,
 }
 
-#[derive(PartialEq, Eq)]
-pub(super) struct Case {
+pub(in crate::meta) struct Case {
     formula: String,
     /// What the formula does not show, such as the types of its variables.
     remarks: Vec<String>,
+    /// The formula closed over its variables, unless it has a parameter of a block.
+    goal: Option<Term>,
 }
 
 impl Case {
@@ -53,17 +54,25 @@ impl Missing {
         self.found >= MOST_CASES || self.dead_ends >= MOST_DEAD_ENDS || bytes >= MOST_BYTES
     }
 
-    pub(super) fn push(&mut self, case: Case) {
+    pub(in crate::meta) fn push(&mut self, case: Case) {
         self.found += 1;
         self.dead_ends += 1;
         // Cases may differ only in what is not printed.
-        if !self.cases.iter().any(|known| known.1 == case) {
+        if !self
+            .cases
+            .iter()
+            .any(|known| known.1.formula == case.formula && known.1.remarks == case.remarks)
+        {
             self.cases.push((self.found, case));
         }
     }
 
-    pub(super) fn append(&mut self, other: Self) {
+    pub(in crate::meta) fn append(&mut self, other: Self) {
         other.cases.into_iter().for_each(|(_, case)| self.push(case));
+    }
+
+    pub(super) fn goals(&self) -> impl Iterator<Item = Term> {
+        self.cases.iter().filter_map(|it| it.1.goal)
     }
 
     pub(super) fn truncate(&mut self, count: usize) {
@@ -73,7 +82,7 @@ impl Missing {
 
     /// Fails if a case is missing. `message` is given their number in words, and `frame` makes a
     /// clause or a premise of a formula.
-    pub(super) fn report(
+    pub(in crate::meta) fn report(
         self,
         message: impl FnOnce(&str) -> String,
         frame: impl Fn(&str) -> String,
@@ -95,30 +104,33 @@ impl Missing {
     }
 }
 
-/// The current goal, about to be printed.
-pub(super) struct Skeleton<'s> {
-    pub(super) goal: &'s Goal<'s>,
+/// An atom under local parameters, about to be printed.
+pub(in crate::meta) struct Skeleton<'s> {
+    pub(in crate::meta) snapshot: Snapshot<'s>,
+    pub(in crate::meta) family: ConstId,
+    pub(in crate::meta) locals: &'s [Binder],
+    pub(in crate::meta) arguments: &'s [Term],
     /// A variable that could not be split, and why.
-    pub(super) undecided: Option<(u32, Refusal)>,
+    pub(in crate::meta) undecided: Option<(u32, Refusal)>,
 }
 
 impl Skeleton<'_> {
-    pub(super) fn print(&self, unifier: &mut Unifier<'_>) -> Case {
-        let Goal { snapshot, family, locals, arguments, .. } = self.goal;
-        let atom = unifier.store.app(Head::Const(*family), arguments);
-        let formula =
-            locals.binders.iter().rfold(atom, |body, &binder| unifier.store.pi(binder, body));
+    pub(in crate::meta) fn print(&self, unifier: &mut Unifier<'_>) -> Case {
+        let Self { snapshot, family, locals, arguments, .. } = *self;
+        let atom = unifier.store.app(Head::Const(family), arguments);
+        let formula = locals.iter().rfold(atom, |body, &binder| unifier.store.pi(binder, body));
         let formula = unifier.resolve(formula);
         let culprit = self.undecided.map(|(variable, _)| unifier.term(variable));
         let variables = unifier.dependencies(&Vec::from_iter([formula].into_iter().chain(culprit)));
         let mut table = unifier.table(&variables);
         if unifier.is_exhausted() {
-            return Case { formula: "...".to_owned(), remarks: Vec::new() };
+            return Case { formula: "...".to_owned(), remarks: Vec::new(), goal: None };
         }
         let mut instances: Vec<_> =
             variables.iter().filter_map(|&it| unifier.instance(it)).collect();
         instances.sort_by_key(|instance| instance.first);
         instances.dedup_by_key(|instance| instance.first);
+        let goal = instances.is_empty().then(|| unifier.generalize(&variables, formula));
         name_parameters(&unifier.store, &instances, &mut table);
         name_variables(&unifier.store, formula, &mut table);
         let mut typed = visible_variables(&unifier.store, formula);
@@ -155,7 +167,7 @@ impl Skeleton<'_> {
             };
             format!("{} cannot be split: {reason}", typing(variable))
         }));
-        Case { formula, remarks }
+        Case { formula, remarks, goal }
     }
 }
 

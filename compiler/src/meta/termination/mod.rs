@@ -17,7 +17,7 @@ use super::Directive;
 use super::clause::{Formula, Part};
 use super::fault::{Checked, Fault};
 use super::modes::{self, Demand};
-use super::theory::{Measure, Reduction, Snapshot};
+use super::theory::{Measure, Order, Reduction, Snapshot};
 use crate::lf::{ConstId, Store};
 use crate::syntax::ast::{self, CallPattern, Mode, Relation, Termination};
 
@@ -79,16 +79,25 @@ impl Directive<'_> {
         claim: Claim,
     ) -> Checked<Patterns<'a>> {
         let patterns = self.patterns(termination.patterns)?;
-        let mutual: Arc<[ConstId]> = patterns.families.as_slice().into();
-        for (&family, order) in mutual.iter().zip(patterns.orders(&termination.order)?) {
-            self.theory.measures.record(
-                family,
-                self.moment,
-                Measure { order, mutual: mutual.clone(), claim, span: self.span },
-            );
-        }
-        self.freeze(&mutual);
+        let orders = patterns.families.iter().copied().zip(patterns.orders(&termination.order)?);
+        self.record_orders(&Vec::from_iter(orders), claim);
+        self.freeze(&patterns.families);
         Ok(patterns)
+    }
+
+    pub(super) fn record_orders(&mut self, orders: &[(ConstId, Order)], claim: Claim) {
+        let mutual: Arc<[ConstId]> = orders.iter().map(|it| it.0).collect();
+        for (family, order) in orders.iter().cloned() {
+            let measure = Measure { order, mutual: mutual.clone(), claim, span: self.span };
+            self.theory.measures.record(family, self.moment, measure);
+        }
+    }
+
+    /// The order of each family, without claiming it.
+    pub(super) fn orders(&self, termination: &Termination<'_>) -> Checked<Vec<Order>> {
+        let patterns = self.patterns(termination.patterns)?;
+        self.require_inputs(termination, &patterns)?;
+        patterns.orders(&termination.order)
     }
 
     pub(super) fn check_measures(
@@ -98,10 +107,14 @@ impl Directive<'_> {
         claim: Claim,
     ) -> Checked {
         self.require_inputs(termination, patterns)?;
-        for &family in &patterns.families {
+        self.oblige_orders(&patterns.families, claim);
+        Ok(())
+    }
+
+    pub(super) fn oblige_orders(&mut self, families: &[ConstId], claim: Claim) {
+        for &family in families {
             self.oblige(move |snapshot| check(snapshot, family, claim));
         }
-        Ok(())
     }
 
     /// Only a ground term has a size, so an order may name only inputs.

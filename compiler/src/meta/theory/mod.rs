@@ -4,7 +4,7 @@ mod blocks;
 mod claims;
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::blocks::{Block, World};
 pub(crate) use self::claims::{Measure, Modes, Order, Reduction, Retained, Statement};
@@ -14,6 +14,7 @@ use super::fault::Checked;
 use super::grammar::ConstructorIndexes;
 use super::missing::Missing;
 use super::obligations::Obligation;
+use super::proofs::Proof;
 use super::subordination::Subordination;
 use super::uniqueness::Obstacles;
 use crate::hash::Set;
@@ -33,6 +34,8 @@ pub struct Theory {
     pub(crate) uniqueness: History<Modes>,
     pub(crate) statements: History<Statement>,
     pub(crate) totals: History<()>,
+    /// What `%prove` has found for each theorem. `None` once it has lapsed.
+    pub(crate) proofs: History<Option<Arc<Proof>>>,
     pub(super) obligations: Vec<Obligation>,
     /// The moments of the declarations that came while the checks were off.
     pub(super) skipped: Vec<Moment>,
@@ -88,6 +91,7 @@ impl Theory {
         self.obstacles = Obstacles::default();
         self.statements.rollback(moment);
         self.totals.rollback(moment);
+        self.proofs.rollback(moment);
         while self.obligations.pop_if(|it| it.moment >= moment).is_some() {}
     }
 
@@ -222,6 +226,17 @@ impl<'t> Snapshot<'t> {
 
     pub(super) fn is_total(self, family: ConstId) -> bool {
         self.theory.totals.newest(family, self.moment).is_some()
+    }
+
+    /// Whether an object of the family tells something: it has indices, or no constructor.
+    pub(super) fn is_judgment(self, family: ConstId) -> bool {
+        let kind = self.signature.constant(family).classifier;
+        Store::new(self.signature).target(kind) != kind || self.clauses(family).is_empty()
+    }
+
+    /// A note for a theorem that may be false.
+    pub(super) fn falsify_hint(self, family: ConstId) -> String {
+        format!("`lfvm falsify --theorem {}` looks for a counterexample", self.name(family))
     }
 
     /// Tells a shadowed constant from the one that has its name. All clauses called `-` keep it.

@@ -6,7 +6,7 @@ mod tests;
 
 use super::fault::{Checked, Fault};
 use super::termination::Claim;
-use super::theory::{Modes, Snapshot, Statement, World};
+use super::theory::{Modes, Order, Snapshot, Statement, World};
 use super::{Directive, coverage};
 use crate::lf::{ConstId, Standing};
 use crate::syntax::ast::{CallPattern, Mode, Termination, Theorem};
@@ -35,17 +35,26 @@ impl Directive<'_> {
         self.check_measures(termination, &patterns, Claim::Total)?;
         for (&family, pattern) in patterns.families.iter().zip(termination.patterns) {
             check_statement(self.snapshot(), family).map_err(|fault| fault.at(pattern.span))?;
-            self.oblige(move |snapshot| {
-                let modes = snapshot.modes(family).ok_or_else(|| {
-                    Fault::new(format!("`{}` has no `%mode`", snapshot.name(family)))
-                })?;
-                coverage::inputs(snapshot, family, modes)
-            });
+            self.oblige_coverage(family, true);
         }
-        for &family in &patterns.families {
+        self.oblige_rules(&patterns.families);
+        Ok(())
+    }
+
+    /// If it `advises`, a fault tells how the missing cases may go.
+    pub(super) fn oblige_coverage(&mut self, family: ConstId, advises: bool) {
+        self.oblige(move |snapshot| {
+            let modes = snapshot
+                .modes(family)
+                .ok_or_else(|| Fault::new(format!("`{}` has no `%mode`", snapshot.name(family))))?;
+            coverage::inputs(snapshot, family, modes, advises)
+        });
+    }
+
+    pub(super) fn oblige_rules(&mut self, families: &[ConstId]) {
+        for &family in families {
             self.oblige(move |snapshot| rules::check(snapshot, family));
         }
-        Ok(())
     }
 
     /// As in Twelf, this counts the theorems as true and does not let a `%total` use them.
@@ -58,17 +67,29 @@ impl Directive<'_> {
 }
 
 /// Whether totality, in the family's mode and world, implies the `%theorem` that it may have.
-fn proves_statement(snapshot: Snapshot<'_>, family: ConstId) -> bool {
+pub(super) fn proves_statement(snapshot: Snapshot<'_>, family: ConstId) -> bool {
     snapshot.theory.statements.newest(family, snapshot.moment).is_none_or(
         |Statement { modes, world }| {
             snapshot.modes(family) == Some(modes)
-                && snapshot.foreign_blocks(family, world).is_empty()
+                && snapshot
+                    .foreign_blocks(family, world)
+                    .into_iter()
+                    .all(|it| snapshot.lacks_only_cases(family, it))
         },
     )
 }
 
+/// Only a ground term has a size.
+pub(super) fn check_order(snapshot: Snapshot<'_>, family: ConstId, order: &Order) -> Checked {
+    let modes = snapshot.modes(family);
+    if order.arguments().all(|it| modes.is_some_and(|modes| modes[it as usize] == Mode::Input)) {
+        return Ok(());
+    }
+    Err(Fault::new(format!("the order of `{}` names what is no input", snapshot.name(family))))
+}
+
 /// Checks that the family states a theorem of the kind that coverage can decide.
-fn check_statement(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
+pub(super) fn check_statement(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
     let name = snapshot.name(family);
     if snapshot.modes(family).is_some_and(|modes| modes.contains(&Mode::Unrestricted)) {
         let message = format!("`{name}` has an argument of mode `*`, so it cannot be total");

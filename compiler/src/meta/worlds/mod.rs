@@ -1,5 +1,6 @@
 //! Regular worlds: the contexts in which a family may be called.
 
+mod cases;
 mod clauses;
 mod context;
 mod matching;
@@ -8,6 +9,7 @@ mod tests;
 
 use std::sync::Arc;
 
+pub(super) use self::cases::with_cases;
 use self::clauses::Walk;
 use self::context::Contexts;
 pub(super) use self::matching::Matcher;
@@ -38,8 +40,32 @@ impl<'t> Snapshot<'t> {
         let Some(own) = self.theory.worlds.newest(family, self.moment) else {
             return world.iter().map(|block| &**block).collect();
         };
-        let contexts = Contexts { snapshot: self, world: own, relevant };
-        contexts.misfits(&mut Matcher::new(self), world).map(|(block, _)| block).collect()
+        self.misfits(own, relevant, world)
+    }
+
+    /// The blocks of `other` that are no contexts of `world`.
+    pub(super) fn misfits<'w>(
+        self,
+        world: &World,
+        relevant: &Families,
+        other: &'w World,
+    ) -> Vec<&'w Block> {
+        let contexts = Contexts { snapshot: self, world, relevant };
+        contexts.misfits(&mut Matcher::new(self), other).map(|(block, _)| block).collect()
+    }
+
+    /// Whether a block is a context of the family's own once it has been given [cases](cases).
+    pub(super) fn lacks_only_cases(self, family: ConstId, block: &Block) -> bool {
+        let Some(world) = self.theory.worlds.newest(family, self.moment) else { return false };
+        let (mut matcher, some) = (Matcher::new(self), block.some as usize);
+        with_cases(self, &mut matcher.unifier, block.context, block.some, family, world)
+            .is_some_and(|context| {
+                let ((binders, _), relevant) =
+                    (matcher.unifier.store.telescope(context), &self.below(family));
+                Contexts { snapshot: self, world, relevant }
+                    .admits(&mut matcher, some, &binders[some..])
+                    .is_ok()
+            })
     }
 
     /// The binders of a premise that its call cannot do without: each block that `inputs` depend
@@ -148,12 +174,16 @@ impl Directive<'_> {
         let families: Vec<_> =
             patterns.iter().map(|pattern| self.open_family(pattern)).collect::<Checked<_>>()?;
         let world = self.world(blocks)?;
-        for &family in &families {
+        self.claim_worlds(&families, &world);
+        self.freeze(&families);
+        Ok(())
+    }
+
+    pub(super) fn claim_worlds(&mut self, families: &[ConstId], world: &World) {
+        for &family in families {
             self.theory.worlds.record(family, self.moment, world.clone());
             self.oblige(move |snapshot| check(snapshot, family));
         }
-        self.freeze(&families);
-        Ok(())
     }
 
     /// The family of a pattern, which must be declared and not frozen.
