@@ -93,7 +93,7 @@ fn a_file_of_format_1_takes_only_source_that_needs_none_of_its_claims() {
 fn a_file_of_format_2_runs_and_has_its_claims() {
     let (program, answers) = open(FORMAT_2).unwrap();
     assert_eq!(answers, [ANSWERS[0], ANSWERS[1], "T = o", "N = two", "P = 7"]);
-    assert_eq!((program.theorems().checked, program.theorems().trusted), (2, 1));
+    assert_eq!((program.theorems().checked, program.theorems().trusted), (3, 1));
     for (probe, reason) in PROBES {
         assert!(extend(FORMAT_2, probe).unwrap_err().contains(reason), "{probe}");
     }

@@ -160,7 +160,7 @@ impl Checker<'_> {
                 "the proof of `{name}` no longer holds, so it counts as unproved"
             ));
             let advice = "move this directive below the declarations that the theorem is about";
-            warnings.push(self.warning(fault.with_note(advice).at(proof.span), proof.span));
+            warnings.push(self.warning(*fault.with_note(advice).at(proof.span), proof.span));
         }
         warnings
     }

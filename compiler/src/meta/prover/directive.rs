@@ -50,10 +50,10 @@ impl Checker<'_> {
         };
         let is_lemma = matches!(declaration.kind, DeclarationKind::Prove(_));
         let outcome = self.begin(declaration).conjecture(prove, is_lemma);
-        outcome.map_err(|fault| self.warning(fault, declaration.span))
+        outcome.map_err(|fault| self.warning(*fault, declaration.span))
     }
 
-    pub(in crate::meta) fn warning(&self, fault: Box<Fault>, span: Span) -> Diagnostic {
+    pub(in crate::meta) fn warning(&self, fault: Fault, span: Span) -> Diagnostic {
         Diagnostic {
             severity: Severity::Warning,
             ..fault.diagnostic(self.signature, self.sources, span)

@@ -45,7 +45,7 @@ impl Checker<'_> {
         wants_text: bool,
     ) -> Result<Option<String>, Diagnostic> {
         let (start, span) = (self.signature.checkpoint(), conjecture.span);
-        let draft = attempt.outcome.map_err(|fault| self.warning(fault, span))?;
+        let draft = attempt.outcome.map_err(|fault| self.warning(*fault, span))?;
         let outcome = self.begin_at(conjecture.keyword, span).install(conjecture, draft);
         let snapshot =
             Snapshot { signature: self.signature, theory: self.theory, moment: self.signature.now };
@@ -57,7 +57,7 @@ impl Checker<'_> {
             Err(fault) => {
                 let message = not_proved(snapshot, &conjecture.families())
                     + ", since the checks reject what the prover found";
-                let warning = self.warning(fault.because(message).at(span), span);
+                let warning = self.warning(*fault.because(message).at(span), span);
                 self.theory.rollback(start);
                 self.signature.rollback(start);
                 Err(warning)
@@ -166,7 +166,8 @@ impl Directive<'_> {
             let (binders, end) = unifier.store.telescope(block.context);
             let store = &mut unifier.store;
             let (values, mut body) = (store.variables_of(&binders), end);
-            for clause in clauses.iter().filter(|it| it.block.is_some_and(|it| it.0 == place)).rev()
+            for clause in
+                clauses.iter().filter(|it| it.block.is_some_and(|it| it.place == place)).rev()
             {
                 let rule = store.under_binders(clause.classifier, binders.len());
                 let (domain, name) = (store.instantiate(rule, &values), Some(store.name("case")));

@@ -5,6 +5,15 @@ use super::case::Case;
 use crate::lf::{Binder, ConstId, Head, Node, Term};
 use crate::meta::theory::{Modes, Order};
 
+/// The block that the case of a parameter goes in.
+#[derive(Clone, Copy)]
+pub(super) struct Home {
+    /// Its place in the world.
+    pub(super) place: usize,
+    /// How many of the case's variables, the first ones, are its binders.
+    binders: usize,
+}
+
 /// A clause whose head is not settled, since an auxiliary family takes only the inputs that one of
 /// its clauses needs.
 pub(super) struct Leaf {
@@ -13,9 +22,7 @@ pub(super) struct Leaf {
     form: Term,
     variables: usize,
     premises: usize,
-    /// For the case of a parameter, its block's place in the world and how many of the variables,
-    /// the first ones, are that block's.
-    block: Option<(usize, usize)>,
+    block: Option<Home>,
 }
 
 /// The clauses that prove a case.
@@ -40,8 +47,7 @@ pub(super) struct Clause {
     pub(super) name: String,
     pub(super) classifier: Term,
     pub(super) variables: usize,
-    /// See [`Leaf::block`].
-    pub(super) block: Option<(usize, usize)>,
+    pub(super) block: Option<Home>,
 }
 
 /// A constant that the clauses need.
@@ -118,7 +124,7 @@ impl Prover<'_> {
 
     /// The block that some variables have a parameter of, if any, and the variables that stand for
     /// its binders. An assumption speaks of one block, and of all its instances.
-    fn block_among(&mut self, variables: &[u32]) -> Option<(Option<(usize, usize)>, Vec<u32>)> {
+    fn block_among(&mut self, variables: &[u32]) -> Option<(Option<Home>, Vec<u32>)> {
         let mut instances = variables.iter().filter_map(|&it| self.unifier.instance(it));
         let Some(instance) = instances.next() else { return Some((None, Vec::new())) };
         if !self.may_declare || instances.any(|it| it != instance) {
@@ -134,7 +140,7 @@ impl Prover<'_> {
             }
         }
         let place = self.world().iter().position(|it| it.shape() == instance.block)?;
-        Some((Some((place, binders.len())), binders))
+        Some((Some(Home { place, binders: binders.len() }), binders))
     }
 
     fn clause(&mut self, variables: &[u32], premises: &[Term], head: Term) -> Term {
@@ -158,7 +164,7 @@ impl Prover<'_> {
         }
         let arguments = self.unifier.store.indices(rest).to_vec();
         let head = head(self, &arguments);
-        let mut variables = Vec::from_iter((first..).take(leaf.block.map_or(0, |it| it.1)));
+        let mut variables = Vec::from_iter((first..).take(leaf.block.map_or(0, |it| it.binders)));
         let mentioned = self.unifier.dependencies(&[&[head], &premises[..]].concat());
         variables
             .extend(Vec::from_iter(mentioned.into_iter().filter(|it| !variables.contains(it))));
