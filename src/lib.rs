@@ -30,6 +30,7 @@
 //! | Load text | [`Program::extend`] |
 //! | Compile to a `.lfo` | [`Program::write`] |
 //! | Iterate over a goal's answers | [`Program::query`] |
+//! | Look for a counterexample to a theorem | [`Program::falsify`] |
 //! | Bound or interrupt a search | [`Limits`] |
 //!
 //! `examples/threads.rs` queries one program from several threads.
@@ -50,6 +51,7 @@ mod diagnostic;
 mod error;
 mod event;
 mod explain;
+mod falsify;
 mod goal_printer;
 mod load;
 mod lowering;
@@ -72,6 +74,7 @@ pub use cli::{Allocator as CommandLineAllocator, main as command_line};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::{Error, ErrorKind};
 pub use event::{Answer, Event, Proof, Query, QueryKind, Statistics};
+pub use falsify::{Counterexample, Falsification, FalsifyOptions, Input};
 pub use options::{Limits, LoadOptions, Optimizations, Queries, SearchOptions};
 pub use program::{Program, Theorems};
 pub use search::Answers;

@@ -8,7 +8,7 @@ use lfvm_bytecode_format::bytes::Malformed;
 use lfvm_bytecode_format::object;
 use lfvm_compiler::archive::{self, Wanted};
 use lfvm_compiler::lf::Checkpoint;
-use lfvm_compiler::meta::Checker;
+use lfvm_compiler::meta::{Checker, Theory};
 use lfvm_compiler::source::has_object_name;
 
 use crate::lowering::Lowering;
@@ -107,6 +107,18 @@ impl Program {
         };
         let sources = archive::write_sources(&self.sources);
         Ok(object::write(&signature, &sources, claims.as_deref(), &code))
+    }
+
+    /// Runs `job` on the claims, which are decoded for it if the `.lfo` still holds them.
+    pub(crate) fn with_theory<T>(&self, job: impl FnOnce(&Theory) -> T) -> Result<T, Error> {
+        let Some(LoadedObject { path, end, source_count, claims: Claims::Encoded(section) }) =
+            &self.object
+        else {
+            return Ok(job(&self.theory));
+        };
+        let files = &self.sources.files()[..*source_count];
+        let theory = archive::read_claims(section, &self.signature, *end, files);
+        Ok(job(&theory.map_err(|cause| damaged(path, cause))?))
     }
 
     /// Gives the theory the claims of the `.lfo`, if it does not have them yet.

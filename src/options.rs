@@ -28,6 +28,9 @@ pub struct LoadOptions {
     pub(crate) demands_proofs: bool,
     /// How much to read of a `.lfo` that is the only input.
     pub(crate) wanted: Wanted,
+    /// Take a claim that fails its check for a warning. It stays in the theory, so nothing may be
+    /// added to the program afterwards, and it must not be written.
+    pub(crate) tolerates_claims: bool,
 }
 
 /// What loading does with a `%query`. A `%solve` always runs, because it defines a constant.

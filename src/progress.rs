@@ -9,6 +9,8 @@ enum Task {
     Checking,
     Proving(String),
     Searching(String),
+    /// Its `steps` are cases.
+    Falsifying(String),
 }
 
 #[derive(Debug, Default)]
@@ -40,6 +42,11 @@ impl Progress {
         self.begin(Task::Searching(place))
     }
 
+    pub fn falsifying(&self, theorem: &str) -> Busy<'_> {
+        self.steps.store(0, Ordering::Relaxed);
+        self.begin(Task::Falsifying(theorem.into()))
+    }
+
     fn begin(&self, task: Task) -> Busy<'_> {
         self.tasks.lock().unwrap_or_else(PoisonError::into_inner).push(task);
         Busy(self)
@@ -56,6 +63,9 @@ impl Progress {
             Task::Searching(place) => {
                 let millions = self.steps.load(Ordering::Relaxed) as f64 / 1e6;
                 format!("searching {place}: {millions:.1} million steps")
+            }
+            Task::Falsifying(theorem) => {
+                format!("falsifying {theorem}: {} cases", self.steps.load(Ordering::Relaxed))
             }
         })
     }

@@ -12,6 +12,7 @@
 //! | [`lower`] | Clauses and goals to bytecode |
 //! | [`readback`] | The machine's untyped answers to canonical terms |
 //! | [`kernel`] | An independent type checker |
+//! | [`falsify`] | The goals that look for a counterexample to a theorem |
 //! | [`archive`] | The signature to and from the bytes of a `.lfo` |
 //! | [`export`] | The signature to λProlog |
 //!
@@ -22,6 +23,7 @@
 pub mod archive;
 pub mod elaborate;
 pub mod export;
+pub mod falsify;
 mod hash;
 pub mod kernel;
 pub mod lf;

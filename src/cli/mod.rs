@@ -6,6 +6,7 @@ mod completions;
 mod disasm;
 mod exhaustion;
 mod export;
+mod falsify;
 mod flags;
 mod interrupt;
 mod json;
@@ -45,7 +46,8 @@ Examples:
 
 Exit codes:
   0  done
-  1  the input is rejected, a %query count is wrong, or the goal has no solution
+  1  the input is rejected, a %query count is wrong, the goal has no solution,
+     or a counterexample was found
   2  bad usage, or a file that cannot be read or written
   3  a step, time or memory limit was reached";
 
@@ -63,6 +65,7 @@ enum Command {
     Check(check::Check),
     Compile(compile::Compile),
     Query(query::Query),
+    Falsify(falsify::Falsify),
     Repl(repl::Repl),
     Trace(trace::Trace),
     Profile(profile::Profile),
@@ -98,6 +101,7 @@ fn execute(command: Command) -> ExitCode {
         Command::Check(check) => Reporter::scope(check.format, |out| check.execute(out)),
         Command::Compile(compile) => Reporter::scope(compile.format, |out| compile.execute(out)),
         Command::Query(query) => Reporter::scope(query.format, |out| query.execute(out)),
+        Command::Falsify(falsify) => Reporter::scope(falsify.format, |out| falsify.execute(out)),
         Command::Repl(repl) => Reporter::scope(Format::TEXT, |out| repl.execute(out)),
         Command::Trace(trace) => Reporter::scope(trace.format, |out| trace.execute(out)),
         Command::Profile(profile) => Reporter::scope(profile.format, |out| profile.execute(out)),

@@ -32,6 +32,8 @@ pub enum Failure {
     Program(crate::Error),
     Usage(String),
     Output(io::Error),
+    /// A counterexample has been shown.
+    Refuted,
 }
 
 impl From<crate::Error> for Failure {
@@ -52,6 +54,7 @@ impl Failure {
             // What was still to come might have been rejected.
             Self::Output(error) if streams::is_closed(error) => CLOSED_PIPE_EXIT_CODE,
             Self::Usage(_) | Self::Output(_) => USAGE_EXIT_CODE,
+            Self::Refuted => 1,
             Self::Program(error) => match error.kind() {
                 ErrorKind::Usage | ErrorKind::Io | ErrorKind::Damaged => USAGE_EXIT_CODE,
                 ErrorKind::Limit => LIMIT_EXIT_CODE,
@@ -144,6 +147,7 @@ impl Reporter {
             Failure::Usage(message) => {
                 streams::remark(&format!("error: {}\n", visible::line(message)))
             }
+            Failure::Refuted => {}
             Failure::Output(error) if streams::is_closed(error) => {}
             Failure::Output(error) => {
                 streams::remark(&format!("error: cannot write to standard output: {error}\n"));

@@ -68,6 +68,7 @@ impl Loader<'_> {
         for warning in program.checker().settle_proofs(inner) {
             self.warn(warning, &program.sources)?;
         }
+        let start = program.checkpoint();
         if is_claim && is_trusted {
             if let Some(fault) = program.checker().trust(inner) {
                 let warning = Diagnostic { severity: Severity::Warning, ..fault };
@@ -77,7 +78,7 @@ impl Loader<'_> {
                 )?;
             }
         } else if is_claim && let Err(error) = program.checker().directive(inner) {
-            return Ok(Err(vec![error]));
+            return Ok(self.tolerate(program, start, inner, error));
         }
         // A search in a signature with holes would mean nothing.
         if is_proof && self.faults.is_empty() {
@@ -100,6 +101,9 @@ impl Loader<'_> {
     pub(super) fn settle_claims(&mut self, program: &mut Program) {
         if program.theory.has_open_claims() && self.faults.is_empty() {
             let _busy = self.options.search.progress.as_deref().map(Progress::checking);
+            if self.options.tolerates_claims {
+                return self.tolerated.extend(program.checker().discharge_tolerantly());
+            }
             for error in program.checker().discharge() {
                 self.is_theory_broken = true;
                 self.faults.add(error);

@@ -6,13 +6,14 @@ mod meta;
 mod period;
 mod proofs;
 mod queries;
+mod tolerance;
 
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
-use lfvm_compiler::lf::ConstId;
+use lfvm_compiler::lf::{ConstId, Moment};
 use lfvm_compiler::source::{Diagnostic, FileId, Sources};
 use lfvm_compiler::syntax::ast::Declaration;
 use lfvm_compiler::syntax::{Outline, Parser, misleading_comments};
@@ -75,6 +76,9 @@ pub(crate) struct Loader<'l> {
     faults: Faults,
     /// Set once a directive has failed: those after it may rely on it, and are passed over.
     is_theory_broken: bool,
+    /// The faults that were tolerated: of claims that stay in the theory, and of those that do not.
+    tolerated: Vec<(Moment, Diagnostic)>,
+    refused: Vec<Diagnostic>,
 }
 
 impl<'l> Loader<'l> {
@@ -90,6 +94,8 @@ impl<'l> Loader<'l> {
             is_stopped: false,
             faults: Faults::new(options.stops_at_first_error),
             is_theory_broken: false,
+            tolerated: Vec::new(),
+            refused: Vec::new(),
         }
     }
 
@@ -109,9 +115,10 @@ impl<'l> Loader<'l> {
             program.signature.terms.index_appended();
         }
         let outcome = files.iter().try_for_each(|&file| self.load_file(program, file));
-        if outcome.is_ok() {
+        let outcome = outcome.and_then(|()| {
             self.settle_claims(program);
-        }
+            self.report_tolerated(program)
+        });
         program.checker().withdraw_open_claims();
         let reviewed = self.review_proofs(program);
         outcome.and(reviewed)?;

@@ -129,6 +129,10 @@ impl<'p> Conjuncts<'p> {
         self.machine.has_alternatives() || self.waiting.iter().any(|it| it.has_alternatives)
     }
 
+    pub fn is_conditional(&mut self) -> bool {
+        !self.machine.answer().is_ok_and(|answer| answer.constraints.is_empty())
+    }
+
     /// Tells the watcher of the end of each machine. The search cannot go on after this.
     pub fn finish(&mut self, watcher: &mut dyn Watcher) {
         while self.retreat(watcher) {}

@@ -99,7 +99,7 @@ impl<'p> Problem<'p> {
     }
 }
 
-fn print_options(options: &SearchOptions) -> print::Options {
+pub(crate) fn print_options(options: &SearchOptions) -> print::Options {
     let memory = usize::try_from(options.limits.memory_in_force()).unwrap_or(usize::MAX);
     print::Options {
         unfold: options.unfold,
@@ -147,6 +147,11 @@ impl<'p> Search<'p> {
     /// Whether the solution just found may have a successor.
     pub fn has_alternatives(&self) -> bool {
         self.conjuncts.has_alternatives()
+    }
+
+    /// Whether the solution just found may leave constraints.
+    pub fn is_conditional(&mut self) -> bool {
+        self.conjuncts.is_conditional()
     }
 
     pub fn finish(&mut self, watcher: &mut dyn Watcher) -> Statistics {

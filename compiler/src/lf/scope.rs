@@ -58,7 +58,7 @@ impl Signature {
 
     /// How a constant is written at `moment`: by its name, or if that is shadowed as `%name%`.
     /// Those that lost the name before it did are `%name%2`, `%name%3` and so on.
-    pub(crate) fn spelling_at(&self, id: ConstId, moment: Moment) -> Cow<'_, str> {
+    pub fn spelling_at(&self, id: ConstId, moment: Moment) -> Cow<'_, str> {
         let name = self.name_of(id);
         let shadowed = self.scope.shadowed.before(self.constant(id).name, moment);
         match shadowed.binary_search_by_key(&id, |it| it.1).map(|index| shadowed.len() - index) {

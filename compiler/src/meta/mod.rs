@@ -24,6 +24,7 @@ mod prover;
 mod subordination;
 mod termination;
 mod theory;
+mod tolerance;
 mod totality;
 mod uniqueness;
 mod worlds;

@@ -59,7 +59,7 @@ fn inequality(store: &mut Store<'_>, relation: Operator, left: Term, right: Term
 }
 
 /// A term with each operation in normal form, which substitution does not keep it in.
-pub(super) fn simplified(store: &mut Store<'_>, term: Term) -> Term {
+pub(crate) fn simplified(store: &mut Store<'_>, term: Term) -> Term {
     match store.signature.domains() {
         [] => term,
         _ => simplify_in(store, term, false, &mut Memo::default()),

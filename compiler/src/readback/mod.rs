@@ -27,6 +27,7 @@ use crate::hash::Map;
 use crate::lf::{ConstId, Goal, Solution, Store, Term};
 pub use conjunction::{Conjunct, Conjunction};
 use constructor::Constructor;
+pub(crate) use domains::simplified;
 use scope::Scope;
 use terms::Readings;
 use variables::Unbound;

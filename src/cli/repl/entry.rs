@@ -17,6 +17,7 @@ pub enum Action {
     Profile,
     Trace,
     Why,
+    Falsify,
     Help,
     Quit,
 }
@@ -75,6 +76,7 @@ pub const COMMANDS: &[Command] = &[
     command("profile", Operand::Goal, Action::Profile, "Show where the search spends its work"),
     command("trace", Operand::Goal, Action::Trace, "Show the search step by step"),
     command("why", Operand::Goal, Action::Why, "Explain why a goal has no solution"),
+    command("falsify", Operand::Name, Action::Falsify, "Look for a counterexample to a theorem"),
     command("help", Operand::Nothing, Action::Help, "Show this list"),
     command("quit", Operand::Nothing, Action::Quit, "Leave; so does Ctrl-D"),
 ];

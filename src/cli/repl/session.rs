@@ -75,6 +75,7 @@ impl<'o> Session<'o> {
             Action::Profile => tools::profile(program, operand, &options.search, self.out),
             Action::Trace => tools::trace(program, operand, &options.search, self.out),
             Action::Why => tools::why(program, operand, &options.search, self.out),
+            Action::Falsify => tools::falsify(program, operand, &options.search, self.out),
             Action::Help => Ok(self.out.print(&entry::help())?),
             Action::Quit => {
                 self.is_over = true;

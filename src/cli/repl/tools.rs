@@ -1,11 +1,11 @@
-//! Looking into the search for the first answer to a goal.
+//! Looking into the search for the first answer to a goal, and looking for counterexamples.
 
-use crate::cli::report::{Failure, Reporter};
-use crate::cli::trace;
+use crate::cli::report::{Failure, Format, Reporter};
+use crate::cli::{falsify, trace};
 use crate::profile::{Profiler, Report, SortKey};
 use crate::search::Watcher;
 use crate::trace::Filter;
-use crate::{Program, SearchOptions, Statistics};
+use crate::{FalsifyOptions, Program, SearchOptions, Statistics};
 
 /// A search that is stopped still gives its profile.
 pub fn profile(
@@ -41,6 +41,16 @@ pub fn why(
 ) -> Result<(), Failure> {
     let statistics = first_answer(program, goal, options, &mut (), out)?;
     Ok(program.require_solution(goal, options, statistics)?)
+}
+
+pub fn falsify(
+    program: &Program,
+    theorem: &str,
+    options: &SearchOptions,
+    out: &mut Reporter,
+) -> Result<(), Failure> {
+    let options = FalsifyOptions { search: options.clone(), ..FalsifyOptions::default() };
+    falsify::theorems(program, Some(theorem), &options, Format::TEXT, out)
 }
 
 fn first_answer(
