@@ -7,7 +7,10 @@ use serde::Serialize;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter, unless_closed};
 use super::{Inputs, interrupt};
-use crate::{Falsification, FalsifyOptions, LoadOptions, Program, Queries};
+use crate::{Falsification, FalsifyOptions, Input, LoadOptions, Program, Queries};
+
+/// A type and a term that are longer than this together go on two lines.
+const ONE_LINE: usize = 70;
 
 /// Look for counterexamples to theorems; the input's own queries are not run
 #[derive(Args)]
@@ -17,7 +20,7 @@ pub struct Falsify {
     #[command(flatten)]
     inputs: Inputs,
     /// A family with a %mode or a %theorem [default: each that is not checked]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     theorem: Option<String>,
     /// Decides the random cases
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -90,7 +93,9 @@ fn text(outcome: &Falsification) -> String {
         writeln!(text, "  {line}").expect("writing to a string cannot fail");
     };
     for input in &found.inputs {
-        add(format_args!("_ : {}\n    = {}.", input.classifier, input.term));
+        let Input { classifier, term } = input;
+        let gap = if classifier.len() + term.len() > ONE_LINE { "\n    " } else { " " };
+        add(format_args!("_ : {classifier}{gap}= {term}."));
     }
     add(format_args!("% This has no solution:\n  %query 0 1 {}.", found.goal));
     found.notes.iter().flat_map(|it| it.lines()).for_each(|line| add(format_args!("% {line}")));

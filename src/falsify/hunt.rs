@@ -137,7 +137,7 @@ impl<'h> Hunt<'h> {
 
     /// Runs numbered jobs, each with so much work, and gives the first find, or else whether one
     /// ran out of work.
-    fn parallel(
+    pub fn parallel(
         &self,
         jobs: usize,
         work: u64,

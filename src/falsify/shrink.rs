@@ -6,33 +6,30 @@ use lfvm_compiler::falsify::{Case, Fuel, Instance};
 use lfvm_compiler::lf::Store;
 
 use super::hunt::Hunt;
-use super::worker::{Find, Halt, Outcome, Share, Verdict, Worker};
+use super::worker::{Find, Halt, Outcome, Share, Tally, Verdict, Worker};
 
 /// Shrinking has a time of its own, since a find may come at the deadline.
 const TIME: Duration = Duration::from_secs(2);
 /// The work for one reduction, in steps.
-const WORK: u64 = 1 << 15;
+const WORK: u64 = 1 << 14;
 
 /// Replaces a find by a lighter one for as long as a reduction of it leads to one.
 pub(super) fn shrink<'h>(mut hunt: Hunt<'h>, mut find: Find<'h>) -> Find<'h> {
     hunt.deadline = Some(Instant::now() + TIME);
     loop {
         let mut store = find.store.clone();
-        let attempt = |store: &Store<'h>, instance: &Instance, case: &Case| {
-            let worker = &mut Worker::new(hunt, WORK);
-            match (!hunt.is_over()).then(|| complete(worker, store, instance, case, &find))? {
-                Err(Halt::Found(lighter)) => Some(*lighter),
-                _ => None,
-            }
-        };
         let shorter = hunt.theorem.strengthenings(&mut store, &find.instance, &find.case);
-        let lighter = shorter.iter().find_map(|it| attempt(&store, &it.0, &it.1)).or_else(|| {
-            let reductions = find.instance.reductions(&mut store, &find.case);
-            reductions.iter().find_map(|case| attempt(&store, &find.instance, case))
-        });
-        match lighter {
-            Some(lighter) => find = lighter,
-            None => return find,
+        let smaller = find.instance.reductions(&mut store, &find.case);
+        let mut reductions =
+            Vec::from_iter(shorter.iter().map(|(instance, case)| (instance, case)));
+        reductions.extend(smaller.iter().map(|case| (&find.instance, case)));
+        let attempt = |worker: &mut Worker<'h>, job: usize| {
+            let (instance, case) = reductions[job];
+            complete(worker, &store, instance, case, &find)
+        };
+        match hunt.parallel(reductions.len(), WORK, &mut Tally::default(), attempt) {
+            Err(Halt::Found(lighter)) => find = *lighter,
+            _ => return find,
         }
     }
 }
@@ -48,7 +45,7 @@ fn complete<'h>(
     // Most reductions are ill typed, which one search shows.
     let mut scratch = store.clone();
     if let Some(goal) = worker.hunt.generators.goal(&mut scratch, case, Fuel::Size(find.size))
-        && worker.attempt(scratch, goal, WORK / 8) == Verdict::Fails
+        && worker.attempt(scratch, goal, WORK / 4) == Verdict::Fails
     {
         return Ok(());
     }

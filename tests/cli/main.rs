@@ -12,6 +12,7 @@ mod escapes;
 mod exhaustion;
 mod explanations;
 mod export;
+mod falsify;
 mod growth;
 mod help;
 mod inputs;

@@ -101,7 +101,9 @@ pub(super) fn define(
     let Draft { scratch, parts } = Draft::of_definition(signature, definition, span)?;
     let generalized = Generalized::new(signature, &scratch, parts, span)?;
     let is_abbreviation = kind == DefinitionKind::Abbreviation;
-    if !is_abbreviation && let Err(laxity) = generalized.strictness(signature) {
+    // Strictness is for uses, and an anonymous definition has none.
+    let can_stay_folded = !is_abbreviation && definition.name.is_some();
+    if can_stay_folded && let Err(laxity) = generalized.strictness(signature) {
         return Err(not_strict(signature, laxity, definition.value.span));
     }
     let role = if kind == DefinitionKind::Clause { Role::Clause } else { Role::Lemma };

@@ -49,7 +49,13 @@ impl Instance {
     /// then by a variable. The larger cuts come first.
     pub fn reductions(&self, store: &mut Store<'_>, ground: &Case) -> Vec<Case> {
         let mut cuts = Vec::new();
+        let types = self.inputs.iter().chain(&self.outputs).map(|it| it.classifier);
+        let mentioned = store.free_variables(types);
         for (input, &value) in ground.values.iter().enumerate() {
+            // Another derivation of the same premise is seldom any smaller.
+            if !self.needs(store, input).is_empty() && !mentioned.contains(&(input as u32)) {
+                continue;
+            }
             for (path, binders, subterm) in places(store, value) {
                 let Some(classifier) = type_of(store, &binders, subterm) else { continue };
                 let mut parts = places(store, subterm).split_off(1);
