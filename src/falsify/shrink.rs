@@ -19,7 +19,8 @@ pub(super) fn shrink<'h>(mut hunt: Hunt<'h>, mut find: Find<'h>) -> Find<'h> {
     loop {
         let mut store = find.store.clone();
         let shorter = hunt.theorem.strengthenings(&mut store, &find.instance, &find.case);
-        let smaller = find.instance.reductions(&mut store, &find.case);
+        let mut smaller = find.instance.abstractions(&mut store, &find.case);
+        smaller.extend(find.instance.reductions(&mut store, &find.case));
         let mut reductions =
             Vec::from_iter(shorter.iter().map(|(instance, case)| (instance, case)));
         reductions.extend(smaller.iter().map(|case| (&find.instance, case)));

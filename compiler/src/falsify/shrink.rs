@@ -5,7 +5,8 @@
 
 use super::case::is_syntax;
 use super::{Case, Instance, Theorem};
-use crate::lf::{Binder, Head, Node, Store, Term};
+use crate::hash::Set;
+use crate::lf::{Binder, Head, Memo, Node, Store, Term};
 use crate::stack::deeper;
 
 /// Of each input, only so many subterms are changed, outermost first.
@@ -81,6 +82,30 @@ impl Instance {
                 let mut values = Vec::from_iter(values);
                 values[input] = Some(changed);
                 cases.push(self.keeping(store, start.clone(), &values));
+            }
+        }
+        cases
+    }
+
+    /// Cases that are like a ground one with a variable for a closed subterm, wherever that occurs.
+    /// Types are often repeated in this way. The instances need not be well typed.
+    pub fn abstractions(&self, store: &mut Store<'_>, ground: &Case) -> Vec<Case> {
+        // Equal terms get equal handles.
+        let values = replace_all(store, &ground.values, None);
+        let (mut seen, mut cases) = (Set::default(), Vec::new());
+        for &value in &values {
+            for (_, _, subterm) in places(store, value) {
+                let is_compound = store.loose(subterm) == 0 && !store.indices(subterm).is_empty();
+                if is_compound
+                    && seen.insert(subterm)
+                    && let Some(classifier) = type_of(store, &[], subterm)
+                    && is_syntax(store, classifier)
+                {
+                    let mut case = Case::default();
+                    let hole = case.variable(store, classifier);
+                    case.values = replace_all(store, &values, Some((subterm, hole)));
+                    cases.push(case);
+                }
             }
         }
         cases
@@ -206,4 +231,24 @@ fn replace(store: &mut Store<'_>, term: Term, path: &[usize], part: Term) -> Ter
         }
         _ => part,
     })
+}
+
+/// Rebuilds terms, with one closed subterm in place of another.
+fn replace_all(store: &mut Store<'_>, terms: &[Term], change: Option<(Term, Term)>) -> Vec<Term> {
+    fn walk(
+        store: &mut Store<'_>,
+        term: Term,
+        change: Option<(Term, Term)>,
+        memo: &mut Memo,
+    ) -> Term {
+        match change {
+            Some((old, new)) if old == term => new,
+            _ => memo.cached(term, 0, |memo| {
+                let inside = |store: &mut Store, part, _| walk(store, part, change, memo);
+                store.map_node(term, 0, inside, |store, head, arguments| store.app(head, arguments))
+            }),
+        }
+    }
+    let mut memo = Memo::default();
+    store.sharing(|store| terms.iter().map(|&term| walk(store, term, change, &mut memo)).collect())
 }
