@@ -161,7 +161,11 @@ impl<'h> Worker<'h> {
                 let Some(Found { store: next, solution, .. }) = found else { break };
                 store = next;
                 let (refined, left) = case.refined(&mut store, solution);
-                (case, used, depth) = (refined, used + size - left, random.u32(1..=depth.min(3)));
+                (case, used) = (refined, used + size - left);
+                // What the premises leave open seldom matters, so it is mostly kept small.
+                if random.u8(..6) > 0 {
+                    depth = random.u32(1..=depth.min(3));
+                }
             }
             if case.is_ground() {
                 self.test(store, &instance, case, used)?;
