@@ -133,7 +133,27 @@ fn the_cases_of_parameters_go_in_blocks() {
         %theorem twice : {context} forall {{D:of E T}} {{F:of E S}} exists {{Q:same (arr T T) (arr S S)}} true.
         %prove 3 {{}} (twice _ _ _)."
     ));
-    assert!(proof.contains("{case:unique u u same_i}"), "{proof}");
+    assert!(proof.contains("%block twice/block1 : some {T:tp}"), "{proof}");
+    let proof = assert_proves(
+        "%theorem nats : forallG (pi {n:nat} {d:plus n z n}) forall {N} exists {D:plus N z N} true.
+        %prove 3 N (nats N _).
+        %theorem succs : forallG (pi {n:nat} {d:plus n z n}) forall {N} exists {D:plus (s N) z (s N)} true.
+        %prove 3 {} (succs _ _)."
+    );
+    assert!(proof.contains("{case:nats n d}"), "{proof}");
+}
+
+#[test]
+fn cut_is_admissible() {
+    assert_proves(
+        "o : type.  imp : o -> o -> o.  hyp : o -> type.  conc : o -> type.
+        axiom : hyp A -> conc A.
+        imp_r : (hyp A -> conc B) -> conc (imp A B).
+        imp_l : conc A -> (hyp B -> conc C) -> hyp (imp A B) -> conc C.
+        %theorem cut : forallG (some {A:o} pi {h:hyp A}) forall* {C:o}
+            forall {A:o} {D:conc A} {E:hyp A -> conc C} exists {F:conc C} true.
+        %prove 4 {A [D E]} (cut A D E _).",
+    );
 }
 
 #[test]

@@ -36,8 +36,13 @@ pub(super) fn assert_rejects(text: &str, marked: &str, words: &str) {
 
 /// Runs `inspect` at the end of a text that has no error.
 pub(super) fn with_snapshot<R>(text: &str, inspect: impl FnOnce(Snapshot<'_>) -> R) -> R {
-    let (signature, theory) = check(&[PRELUDE, text].concat()).expect("the text has an error");
+    let (signature, theory) = program(text);
     inspect(Snapshot { signature: &signature, theory: &theory, moment: signature.now })
+}
+
+/// The program of a text that has no error.
+pub(super) fn program(text: &str) -> (Signature, Theory) {
+    check(&[PRELUDE, text].concat()).expect("the text has an error")
 }
 
 fn check(text: &str) -> Result<(Signature, Theory), Diagnostic> {

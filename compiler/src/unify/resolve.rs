@@ -54,7 +54,10 @@ impl Unifier<'_> {
                 return self.resolve(normal);
             }
             Node::App(_, spine) if self.store.spine(spine).is_empty() => return term,
-            _ if !self.store.take_step() => return self.store.type_kind(),
+            // An exhausted store keeps the Πs of a term.
+            node if !self.store.take_step() && !matches!(node, Node::Pi(..)) => {
+                return self.store.type_kind();
+            }
             Node::App(Head::Free(variable), spine) if self.is_flexible(variable) => {
                 self.with_long_arguments(variable, spine).unwrap_or(term)
             }

@@ -215,7 +215,9 @@ impl Prover<'_> {
                     Head::Free(variable)
                         if let Some(&(appeal, position)) = skolems.get(&variable) =>
                     {
-                        let (inputs, rest) = arguments.split_at(appeal.inputs);
+                        let Some((inputs, rest)) = arguments.split_at_checked(appeal.inputs) else {
+                            return term;
+                        };
                         let output = self.make(case, appeal, inputs)[position];
                         self.unifier.store.apply(output, rest)
                     }

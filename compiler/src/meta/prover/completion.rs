@@ -77,11 +77,12 @@ impl<'t> Completer<'t> {
             }
         }
         prover.unifier.undo(mark);
+        let is_exhausted = prover.unifier.is_exhausted();
         let (store, moment) = (&mut prover.unifier.store, prover.snapshot.moment);
         let texts = prover
             .clauses
             .drain(..)
             .map(|it| text::clause(store, moment, it.classifier, it.variables));
-        texts.collect::<Option<_>>().unwrap_or_default()
+        texts.collect::<Option<_>>().filter(|_| !is_exhausted).unwrap_or_default()
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::installation::Draft;
 use super::{Prover, Theorem};
-use crate::lf::{ConstId, Effort, Signature, Supervisor};
+use crate::lf::{ConstId, Effort, Signature, Standing, Supervisor};
 use crate::meta::coverage::{Missing, Skeleton};
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::theory::{Block, Order, Snapshot, Theory, World};
@@ -68,6 +68,12 @@ impl Directive<'_> {
         if families.iter().all(|&it| snapshot.is_total(it) || snapshot.proof(it).is_some()) {
             return Ok(None);
         }
+        for &family in &families {
+            if self.signature.verdicts.current(Some(family)).is_none() {
+                self.conclude(family, Standing::Unproved);
+            }
+        }
+        let snapshot = self.snapshot();
         let unproved = |fault: Box<Fault>| fault.because(not_proved(snapshot, &families));
         let orders = self.orders(&prove.induction).map_err(unproved)?;
         let mut blocks = Vec::<Arc<Block>>::new();
@@ -83,7 +89,9 @@ impl Directive<'_> {
         let world = World::new(blocks.into());
         let theorem = |&family: &ConstId| {
             let name = snapshot.name(family);
-            if snapshot.is_frozen(family) {
+            if families.iter().filter(|&&it| it == family).count() > 1 {
+                return Err(Fault::new(format!("`{name}` has two call patterns")));
+            } else if snapshot.is_frozen(family) {
                 return Err(snapshot.frozen_fault(
                     family,
                     format!("`{name}` is frozen, so it can get no clauses"),
@@ -134,8 +142,8 @@ impl Conjecture {
             (0..self.group.len()).filter(|&it| !prover.prove_whole(it, &mut open)).last();
         let steps = prover.tries;
         let outcome = match unproved {
-            None => Ok(prover.into_draft()),
-            Some(theorem) => Err(self.failure(snapshot, open, self.group[theorem].0.family)),
+            None if !prover.unifier.is_exhausted() => Ok(prover.into_draft()),
+            _ => Err(self.failure(snapshot, open, self.group[unproved.unwrap_or(0)].0.family)),
         };
         Attempt { outcome, steps }
     }

@@ -31,13 +31,10 @@ struct Descents {
 impl Prover<'_> {
     pub(super) fn hypotheses(&mut self, case: &Case) -> Vec<Appeal> {
         let (mut appeals, world) = (Vec::new(), self.world().clone());
-        // A parameter's case is an assumption in its block, so it cannot assume that block.
-        let blocks =
-            if self.may_declare && self.has_parameter(case) { &[][..] } else { &world[..] };
         let mut contexts: Vec<Vec<&Block>> = vec![vec![]];
-        contexts.extend(blocks.iter().map(|it| vec![&**it]));
+        contexts.extend(world.iter().map(|it| vec![&**it]));
         contexts.extend(
-            blocks.iter().flat_map(|one| blocks.iter().map(|it| vec![&**one, it])).take(MOST),
+            world.iter().flat_map(|one| world.iter().map(|it| vec![&**one, it])).take(MOST),
         );
         for (position, (theorem, order)) in self.group.clone().into_iter().enumerate() {
             let Descents { mut smaller, same } =
@@ -109,7 +106,7 @@ impl Prover<'_> {
     ) {
         let store = &mut self.unifier.store;
         let (head, spine) = match store.node(term) {
-            Node::App(head, spine) if parts.len() < MOST => (head, spine),
+            Node::App(head, spine) if parts.len() < MOST && !store.is_exhausted() => (head, spine),
             Node::Lam(binder, body) => {
                 context.push(binder);
                 deeper(|| self.parts(body, context, parts, seen));

@@ -2,8 +2,10 @@
 
 use super::Prover;
 use super::case::Case;
+use crate::hash::Set;
 use crate::lf::{Binder, ConstId, Head, Node, Term};
 use crate::meta::theory::{Modes, Order};
+use crate::stack::deeper;
 
 /// The block that the case of a parameter goes in.
 #[derive(Clone, Copy)]
@@ -98,8 +100,25 @@ impl Prover<'_> {
             .store
             .app(Head::Const(family), &[&case.inputs, &measure, outputs].concat());
         premises.reverse();
-        let mentioned = self.unifier.dependencies(&[&[head], &premises[..]].concat());
-        let (block, mut variables) = self.block_among(&mentioned)?;
+        let mentioned = self.mentioned(&[&[head], &premises[..]].concat());
+        // Variables can stand for the parameters that the inputs give.
+        let given = self.mentioned(&case.inputs);
+        let is_plain =
+            mentioned.iter().all(|it| self.unifier.instance(*it).is_none() || given.contains(it));
+        let (block, mut variables) = if is_plain {
+            (None, Vec::new())
+        } else {
+            self.block_among(&mentioned).map(|(home, binders)| (Some(home), binders))?
+        };
+        // An assumption in a block cannot assume that block.
+        let store = &self.unifier.store;
+        let is_circular = |&premise: &Term| {
+            store.target(premise) != premise
+                && store.head_family(premise).is_some_and(|it| self.is_inductive(it))
+        };
+        if !is_plain && premises.iter().any(is_circular) {
+            return None;
+        }
         variables
             .extend(Vec::from_iter(mentioned.into_iter().filter(|it| !variables.contains(it))));
         let form = self.clause(&variables, &premises, head);
@@ -113,6 +132,25 @@ impl Prover<'_> {
         (!self.unifier.is_exhausted()).then(|| Proof { leaves: vec![leaf], needs, is_inductive })
     }
 
+    /// The variables of some terms, each after those in its type. Unlike among their dependencies,
+    /// a parameter does not bring its block.
+    fn mentioned(&mut self, terms: &[Term]) -> Vec<u32> {
+        let (mut sorted, mut seen) = (Vec::new(), Set::default());
+        terms.iter().for_each(|&term| self.add_mentioned(term, &mut sorted, &mut seen));
+        sorted
+    }
+
+    fn add_mentioned(&mut self, term: Term, sorted: &mut Vec<u32>, seen: &mut Set<u32>) {
+        let term = self.unifier.resolve(term);
+        for variable in self.unifier.store.free_variables([term]) {
+            if seen.insert(variable) {
+                let classifier = self.unifier.classifier(variable);
+                deeper(|| self.add_mentioned(classifier, sorted, seen));
+                sorted.push(variable);
+            }
+        }
+    }
+
     fn is_inductive(&self, family: ConstId) -> bool {
         match (family.0 as usize).checked_sub(self.snapshot.signature.constants().len()) {
             Some(own) => {
@@ -122,11 +160,11 @@ impl Prover<'_> {
         }
     }
 
-    /// The block that some variables have a parameter of, if any, and the variables that stand for
+    /// The block that some variables have a parameter of, and the variables that stand for
     /// its binders. An assumption speaks of one block, and of all its instances.
-    fn block_among(&mut self, variables: &[u32]) -> Option<(Option<Home>, Vec<u32>)> {
+    fn block_among(&mut self, variables: &[u32]) -> Option<(Home, Vec<u32>)> {
         let mut instances = variables.iter().filter_map(|&it| self.unifier.instance(it));
-        let Some(instance) = instances.next() else { return Some((None, Vec::new())) };
+        let instance = instances.next()?;
         if !self.may_declare || instances.any(|it| it != instance) {
             return None;
         }
@@ -140,7 +178,7 @@ impl Prover<'_> {
             }
         }
         let place = self.world().iter().position(|it| it.shape() == instance.block)?;
-        Some((Some(Home { place, binders: binders.len() }), binders))
+        Some((Home { place, binders: binders.len() }, binders))
     }
 
     fn clause(&mut self, variables: &[u32], premises: &[Term], head: Term) -> Term {
@@ -163,6 +201,9 @@ impl Prover<'_> {
             rest = body;
         }
         let arguments = self.unifier.store.indices(rest).to_vec();
+        if self.unifier.is_exhausted() {
+            return self.unifier.undo(mark);
+        }
         let head = head(self, &arguments);
         let mut variables = Vec::from_iter((first..).take(leaf.block.map_or(0, |it| it.binders)));
         let mentioned = self.unifier.dependencies(&[&[head], &premises[..]].concat());

@@ -15,6 +15,8 @@ mod installation;
 mod leaves;
 mod lemmas;
 mod strategy;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::cell::RefCell;

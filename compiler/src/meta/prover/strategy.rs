@@ -222,11 +222,20 @@ impl Prover<'_> {
                         if case.depth(variable) < DEPTH && self.is_derivation(variable) =>
                     {
                         let (origin, before) = (self.origin(case, variable), self.unifier.mark());
-                        let older = self.known_before(case, origin.unwrap_or(0));
+                        let (older, had_parameter) = (
+                            self.known_before(case, origin.unwrap_or(0)),
+                            self.has_parameter(case),
+                        );
                         self.unifier.resume(only);
                         let teaches =
                             older.iter().any(|&it| it != variable && self.unifier.is_solved(it));
+                        // A case about a parameter can have no auxiliary family.
+                        let is_guess = !had_parameter && self.has_parameter(case);
                         self.unifier.undo(before);
+                        if is_guess {
+                            self.unifier.undo(mark);
+                            continue;
+                        }
                         if origin.is_none_or(|it| !teaches && self.is_pattern(case.premises[it])) {
                             needs.extend(self.carrier(case, variable).filter(|_| teaches));
                             self.enter(case, variable, only);
@@ -291,6 +300,9 @@ impl Prover<'_> {
         variable: u32,
         prove: &mut dyn FnMut(&mut Self, &Case) -> Option<Proof>,
     ) -> Option<Proof> {
+        if self.is_spent() {
+            return None;
+        }
         let Some(carrier) = self.carrier(case, variable) else {
             return self.delegate(case, |this, case| this.split(case, variable, prove));
         };
