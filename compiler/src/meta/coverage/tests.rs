@@ -21,7 +21,11 @@ const PLUS: &str = "
 fn missing(text: &str) -> Vec<String> {
     let fault = fault(text).expect("accepted");
     assert!(fault[1].contains("missing"), "{fault:?}");
-    fault.into_iter().skip(2).filter(|note| !note.starts_with("found by")).collect()
+    fault
+        .into_iter()
+        .skip(2)
+        .filter(|note| !note.starts_with("found by") && !note.contains("lfvm falsify"))
+        .collect()
 }
 
 #[test]
