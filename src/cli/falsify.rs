@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::flags::Flags;
 use super::report::{Failure, Format, Reporter, unless_closed};
 use super::{Inputs, interrupt};
-use crate::{Falsification, FalsifyOptions, Input, LoadOptions, Program, Queries};
+use crate::{Falsification, FalsifyOptions, Input, Limits, LoadOptions, Program, Queries};
 
 /// A type and a term that are longer than this together go on two lines.
 const ONE_LINE: usize = 70;
@@ -16,6 +16,8 @@ const ONE_LINE: usize = 70;
 #[derive(Args)]
 #[command(after_help = "Example:\n  lfvm falsify safety.elf --theorem progress --timeout 30")]
 #[command(mut_arg("timeout", |it| it.help("The time to spend on each theorem [default: 10]")))]
+#[command(mut_arg("max_memory", |it| it.help("Bound the memory of each of the many searches [default: 256MiB]")))]
+#[command(mut_arg("skip_meta", |it| it.hide(true)))]
 pub struct Falsify {
     #[command(flatten)]
     inputs: Inputs,
@@ -34,6 +36,11 @@ pub struct Falsify {
 impl Falsify {
     pub fn execute(&self, out: &mut Reporter) -> Result<(), Failure> {
         let options = LoadOptions { tolerates_claims: true, ..self.flags.options(Queries::Skip) };
+        if options.skip_meta {
+            return Err(Failure::Usage(
+                "`--skip-meta` would skip the modes that state the theorems".into(),
+            ));
+        }
         let mut program = self.inputs.load(&options, out)?;
         program.take_object_claims()?;
         let mut options = FalsifyOptions { seed: self.seed, search: options.search };
@@ -58,7 +65,11 @@ pub fn theorems(
     for name in names {
         let outcome = program.falsify(&name, options)?;
         is_refuted |= outcome.counterexample.is_some();
-        let written = out.print(&if format.json { json(&outcome) } else { text(&outcome) });
+        let written = out.print(&if format.json {
+            json(&outcome)
+        } else {
+            text(&outcome, &options.search.limits)
+        });
         if written.is_err() && is_refuted {
             unless_closed(written)?;
             break;
@@ -68,19 +79,32 @@ pub fn theorems(
     if is_refuted { Err(Failure::Refuted) } else { Ok(()) }
 }
 
-fn text(outcome: &Falsification) -> String {
+fn text(outcome: &Falsification, limits: &Limits) -> String {
     let &Falsification { cases, undecided, exhausted_size, largest_size, .. } = outcome;
     let (name, seconds) = (&outcome.theorem, outcome.time.as_secs_f64());
     let tried = format!("{cases} case{}", if cases == 1 { "" } else { "s" });
     let Some(found) = &outcome.counterexample else {
         let extent = match (outcome.is_exhausted, cases) {
-            (true, 0) => return format!("{name}: no counterexample, and no case to try\n"),
+            _ if outcome.is_trivial => {
+                return format!(
+                    "{name}: no counterexample: the outputs exist whatever the inputs are\n"
+                );
+            }
+            (true, 0) => {
+                return format!("{name}: no counterexample, because there are no inputs\n");
+            }
+            (false, 0) if limits.steps.or(limits.memory).is_some() => {
+                "no inputs were found within `--max-steps` and `--max-memory`".to_owned()
+            }
             (true, _) => "there are no others".to_owned(),
             (false, 0) => {
                 format!("no inputs were found, and none exist up to size {exhausted_size}")
             }
             (false, _) => {
-                format!("all up to size {exhausted_size}, the largest of size {largest_size}")
+                format!(
+                    "all up to size {}, the largest of size {largest_size}",
+                    exhausted_size.min(largest_size)
+                )
             }
         };
         return format!(

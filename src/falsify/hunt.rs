@@ -65,7 +65,7 @@ impl<'h> Hunt<'h> {
     pub fn run(mut self) -> (Option<Find<'h>>, Tally) {
         let mut tally = Tally::default();
         if Worker::new(self, FIRST_ROUND).is_trivial() {
-            return (None, Tally { is_exhausted: true, ..tally });
+            return (None, Tally { is_exhausted: true, is_trivial: true, ..tally });
         }
         let (mut size, mut seeds) = (0, fastrand::Rng::with_seed(self.options.seed));
         while !self.is_over() {

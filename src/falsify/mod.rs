@@ -84,6 +84,7 @@ impl Program {
             exhausted_size: tally.exhausted_size,
             largest_size: tally.largest_size,
             is_exhausted: tally.is_exhausted,
+            is_trivial: tally.is_trivial,
             time: start.elapsed(),
         })
     }

@@ -32,6 +32,8 @@ pub struct Falsification {
     pub largest_size: u32,
     /// Whether there is nothing left to try: the inputs are few, or the conclusion ignores them.
     pub is_exhausted: bool,
+    /// Whether the outputs exist whatever the inputs are, so that no case was needed.
+    pub is_trivial: bool,
     /// How long it took.
     pub time: Duration,
 }
@@ -67,10 +69,11 @@ impl Program {
     /// `None` if ordinary search solves the goal as it is printed.
     pub(super) fn describe(
         &self,
-        Find { mut store, instance, case, .. }: Find<'_>,
+        Find { mut store, instance, case, culprit, .. }: Find<'_>,
         options: &SearchOptions,
     ) -> Result<Option<Counterexample>, Error> {
-        let text = instance.text(&mut store, &self.signature, &case, print_options(options));
+        let text =
+            instance.text(&mut store, &self.signature, &case, culprit, print_options(options));
         let CaseText { inputs, goal } =
             text.map_err(|cause| Error::new(ErrorKind::Limit, cause.to_string()))?;
         let mut options = SearchOptions { tabled: false, progress: None, ..options.clone() };

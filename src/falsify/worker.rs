@@ -29,6 +29,8 @@ pub(super) struct Find<'h> {
     pub instance: Instance,
     pub case: Case,
     pub size: u32,
+    /// An output that has no solution even alone, if only that shows it.
+    pub culprit: Option<u32>,
 }
 
 /// Why a job ended early.
@@ -48,6 +50,7 @@ pub(super) struct Tally {
     pub exhausted_size: u32,
     pub largest_size: u32,
     pub is_exhausted: bool,
+    pub is_trivial: bool,
     /// In steps of the machine.
     pub work: u64,
 }
@@ -97,7 +100,7 @@ impl<'h> Worker<'h> {
     pub fn is_trivial(&mut self) -> bool {
         let (mut store, instance, _) = self.begin(&[]);
         let outputs = instance.fixed_conclusion(&mut store);
-        outputs.is_some_and(|outputs| self.decide(&store, &outputs) == Verdict::Holds)
+        outputs.is_some_and(|outputs| self.decide(&store, &outputs, None) == Verdict::Holds)
     }
 
     /// Tries a share of the cases of exactly one size, in a context of these blocks.
@@ -239,7 +242,17 @@ impl<'h> Worker<'h> {
         size: u32,
     ) -> Outcome<'h> {
         let outputs = instance.conclusion(&mut store, &case);
-        let verdict = self.decide(&store, &outputs);
+        let mut verdict = self.decide(&store, &outputs, None);
+        // One output may have endless solutions, and another none.
+        let premises = Some(outputs.premises(&store))
+            .filter(|it| it.len() > 1 && verdict == Verdict::Undecided);
+        let culprit = premises
+            .into_iter()
+            .flatten()
+            .find(|&it| self.decide(&store, &outputs, Some(it)) == Verdict::Fails);
+        if culprit.is_some() {
+            verdict = Verdict::Fails;
+        }
         if verdict == Verdict::Undecided && self.hunt.is_over() {
             return Err(Halt::Spent);
         }
@@ -257,6 +270,7 @@ impl<'h> Worker<'h> {
                 instance: instance.clone(),
                 case,
                 size,
+                culprit,
             })));
         }
         self.tally.undecided += u64::from(verdict != Verdict::Holds);
@@ -264,11 +278,11 @@ impl<'h> Worker<'h> {
     }
 
     /// Searches depth first, then fairly, then depth first for longer. Only a search with endless
-    /// fuel can show that there is no solution.
-    fn decide(&mut self, store: &Store<'h>, outputs: &Case) -> Verdict {
+    /// fuel can show that there is no solution. It is for all the outputs, or `only` one.
+    fn decide(&mut self, store: &Store<'h>, outputs: &Case, only: Option<u32>) -> Verdict {
         let attempt = |worker: &mut Self, fuel, steps| {
             let mut store = store.clone();
-            let goal = worker.hunt.generators.conclusion_goal(&mut store, outputs, fuel);
+            let goal = worker.hunt.generators.conclusion_goal(&mut store, outputs, only, fuel);
             worker.attempt(store, goal, steps)
         };
         let verdict = attempt(self, Fuel::Endless, GLANCE);

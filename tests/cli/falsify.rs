@@ -134,7 +134,7 @@ fn what_search_cannot_settle_is_undecided() {
 fn a_vacuous_run_says_so() {
     let source = format!("{NUMBERS} t : even (s z) -> even (s z) -> type. %mode t +D -E.");
     let text = with(&source).run(&["falsify", "a.elf", "--timeout", "300"]).exits(0).stdout;
-    assert_eq!(text, "t: no counterexample, and no case to try\n");
+    assert_eq!(text, "t: no counterexample, because there are no inputs\n");
 }
 
 #[test]
@@ -180,4 +180,19 @@ fn a_name_that_is_no_theorem_is_bad_usage() {
         let outcome = with(NUMBERS).run(&["falsify", "a.elf", "--theorem", name]).exits(2);
         assert!(outcome.stderr.contains("no theorem"), "{}", outcome.stderr);
     }
+}
+
+#[test]
+fn an_output_without_a_solution_is_found_behind_one_with_many() {
+    let source = "sigma : type.  isn : nat -> type.  isn_z : isn z.  isn_s : isn (s N) <- isn N.
+        p : nat -> type.  p_z : p z.
+        t : {N} isn M -> p N -> type.  %mode t +N -A -B.";
+    let sandbox = Sandbox::with_plus(source);
+    let goals = sandbox
+        .json(&["falsify", "a.elf", "--timeout", "60"])
+        .exits(1)
+        .fields("counterexample", "goal");
+    sandbox.write("b.elf", format!("%query 0 1 {}.", goals[0].as_str().unwrap()));
+    sandbox.run(&["check", "a.elf", "b.elf"]).exits(0);
+    sandbox.run(&["falsify", "a.elf", "--skip-meta"]).exits(2);
 }

@@ -73,10 +73,10 @@ impl<'a, 's> Outliner<'a, 's> {
         conjuncts: &mut Vec<Conjunct<'a>>,
     ) -> Result<&'a ast::Term<'a>, Error> {
         while let TermKind::App(function, [argument]) = goal.kind
-            && let (TermKind::Name(SIGMA), TermKind::Lam(binder, body)) =
+            && let (TermKind::Name(name @ (SIGMA | "%sigma%")), TermKind::Lam(binder, body)) =
                 (function.kind, argument.kind)
-            && self.signature.lookup(SIGMA).is_none()
-            && !self.witnesses.contains_key(SIGMA)
+            && self.signature.lookup(name).is_none()
+            && !self.witnesses.contains_key(name)
         {
             let outer = self.hidden.len();
             let (formula, erasure) = match &binder.classifier {

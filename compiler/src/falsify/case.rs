@@ -36,7 +36,7 @@ impl Case {
     }
 
     /// The variables that no other's type mentions. Solving those gives the rest their shapes.
-    pub(super) fn premises(&self, store: &Store<'_>) -> Vec<u32> {
+    pub fn premises(&self, store: &Store<'_>) -> Vec<u32> {
         let types = self.variables.iter().map(|it| it.classifier);
         let mentioned = Set::from_iter(store.free_variables(types));
         (0..self.variables.len() as u32).filter(|index| !mentioned.contains(index)).collect()

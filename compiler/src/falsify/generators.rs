@@ -100,9 +100,17 @@ impl Generators {
         (!premises.is_empty()).then(|| self.conjunction(store, case, premises, fuel))
     }
 
-    /// The goal that looks for the outputs of a [conclusion](super::Instance::conclusion).
-    pub fn conclusion_goal(&self, store: &mut Store<'_>, outputs: &Case, fuel: Fuel) -> Goal {
-        self.conjunction(store, outputs, outputs.premises(store), fuel)
+    /// The goal that looks for the outputs of a [conclusion](super::Instance::conclusion), or for
+    /// `only` one of its [premises](Case::premises).
+    pub fn conclusion_goal(
+        &self,
+        store: &mut Store<'_>,
+        outputs: &Case,
+        only: Option<u32>,
+        fuel: Fuel,
+    ) -> Goal {
+        let premises = only.map_or_else(|| outputs.premises(store), |it| vec![it]);
+        self.conjunction(store, outputs, premises, fuel)
     }
 
     /// `({F1}..{Fn} done Fn <- find .. F0 F1 <- ..) -> done F`, which one machine solves whole.

@@ -18,16 +18,18 @@ pub struct CaseText {
 
 impl Instance {
     /// Types are ascribed only in a text that would otherwise leave something open. `source` is the
-    /// signature without generators.
+    /// signature without generators. The goal starts with the output `first`, if that is given.
     pub fn text(
         &self,
         store: &mut Store<'_>,
         source: &Signature,
         ground: &Case,
+        first: Option<u32>,
         options: Options,
     ) -> Result<CaseText, TooLarge> {
         let (outputs, moment) = (self.conclusion(store, ground), source.now);
-        let premises = outputs.premises(store);
+        let mut premises = outputs.premises(store);
+        premises.sort_by_key(|&it| Some(it) != first);
         let types = self.explicit.iter().map(|&input| self.inputs[input].classifier);
         let types = Vec::from_iter(types.map(|it| store.instantiate_free(it, &ground.values)));
         let mut forms = |terms: &[Term]| {
@@ -55,7 +57,8 @@ impl Instance {
 
         let goals = premises.iter().map(|&index| outputs.variables[index as usize].classifier);
         let goals = forms(&Vec::from_iter(goals))?.into_iter().map(exact_type);
-        let goal = goals.rev().reduce(|rest, goal| format!("sigma [_:{goal}] {rest}"));
+        let sigma = if source.lookup("sigma").is_some() { "%sigma%" } else { "sigma" };
+        let goal = goals.rev().reduce(|rest, goal| format!("{sigma} [_:{goal}] {rest}"));
         Ok(CaseText { inputs, goal: goal.unwrap_or_default() })
     }
 }
