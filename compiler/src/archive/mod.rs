@@ -47,6 +47,7 @@ mod tag {
     pub(super) const BLOCK_NAMES: u32 = 10;
     pub(super) const WRITTEN_VARIABLES: u32 = 11;
     pub(super) const DOMAINS: u32 = 12;
+    pub(super) const ELF: u32 = 20;
     pub(super) const INDEX: u32 = 64;
     pub(super) const SOURCE_MAPS: u32 = 65;
 }
@@ -94,6 +95,9 @@ pub fn write_signature(signature: &Signature) -> Vec<u8> {
     write_part(out, tag::WRITTEN_VARIABLES, |out| written.write(out));
     if !signature.domains().is_empty() {
         write_part(out, tag::DOMAINS, |out| signature.domains().to_vec().write(out));
+    }
+    if let Some(since) = signature.elf.since {
+        write_part(out, tag::ELF, |out| since.write(out));
     }
     write_part(out, tag::INDEX, |out| Index::new(signature, &offsets).write(out));
     write_part(out, tag::SOURCE_MAPS, |out| source_maps::write(signature, out));
@@ -164,6 +168,7 @@ fn read_directives(parts: &mut Parts<'_>, signature: &mut Signature) -> Result<(
     let families = |input: &mut &[u8]| read_table(input, now, |since| [(since, ())]);
     signature.deterministic = parts.read(tag::DETERMINISTIC, families)?;
     signature.tabled = parts.read(tag::TABLED, families)?;
+    signature.elf.since = parts.read_if_present(tag::ELF, Codec::read)?;
     signature.queries = parts.read(tag::QUERIES, Codec::read)?;
     let verdicts = parts.read(tag::VERDICTS, Vec::<Verdict>::read)?;
     verdicts.into_iter().for_each(|verdict| signature.record_verdict(verdict));

@@ -15,6 +15,11 @@ pub(super) fn install(
     name: &Identifier,
     span: Span,
 ) -> Result<(), Diagnostic> {
+    if name.text == "elf" {
+        let moment = signature.advance();
+        signature.elf.since.get_or_insert(moment);
+        return Ok(());
+    }
     let Some(domain) = Domain::ALL.into_iter().find(|it| it.name() == name.text) else {
         let known = Domain::ALL.map(|it| format!("`{}`", it.name())).join(", ");
         return Err(Diagnostic::error(name.span, format!("there is no domain `{}`", name.text))

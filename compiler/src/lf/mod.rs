@@ -5,6 +5,7 @@ mod budget;
 mod builtin;
 mod conclusion;
 mod context;
+mod elf;
 mod erasure;
 #[cfg(test)]
 pub(crate) mod fixture;

@@ -2,6 +2,7 @@
 
 use super::builtin::Domains;
 use super::conclusion::Conclusion;
+use super::elf::Elf;
 use super::scope::Scope;
 use super::{
     Arena, Arguments, Binder, Builtin, ConstId, Head, History, Name, Names, Node, Query, SourceMap,
@@ -107,6 +108,7 @@ pub struct Signature {
     /// In the order declared.
     pub(super) conclusions: Vec<Conclusion>,
     pub(super) domains: Domains,
+    pub(crate) elf: Elf,
 }
 
 impl Signature {
@@ -152,6 +154,7 @@ impl Signature {
         }
         self.constants.truncate(constants);
         self.domains.rollback(first);
+        self.elf.rollback(moment);
         while self.conclusions.pop_if(|it| it.id >= first).is_some() {}
         while self.queries.pop_if(|it| it.goal.moment >= moment).is_some() {}
         self.fixities.rollback(moment);
