@@ -110,7 +110,7 @@ impl Program {
     }
 
     pub(crate) fn fixity(&self, name: &str) -> Option<Fixity> {
-        self.signature.fixity(self.signature.lookup(name)?, self.signature.now)
+        self.signature.fixity_in(self.signature.view(), name)
     }
 
     pub(crate) fn whole_code(&self, optimizations: Optimizations) -> Result<Units, Error> {

@@ -32,6 +32,6 @@ pub mod meta;
 pub mod print;
 pub mod readback;
 pub mod source;
-mod stack;
+pub mod stack;
 pub mod syntax;
 pub mod unify;

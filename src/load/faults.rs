@@ -40,13 +40,20 @@ impl Faults {
     /// Records the errors of a declaration, unless it needs a missing name.
     pub fn report(&mut self, outline: Outline, errors: Vec<Diagnostic>) {
         let own: Set<_> = outline.declared_names().into_iter().collect();
-        let is_missing = |name| self.missing.contains(name) && !own.contains(name);
+        let is_missing = |path: &str| {
+            let name = path.split('.').next().unwrap_or(path);
+            self.missing.contains(name) && !own.contains(name)
+        };
         let follows = errors.is_empty() || outline.mentioned_names().any(is_missing);
         if !follows && !self.is_full() {
             self.reported += 1;
             self.diagnostics.extend(errors);
         }
         self.skip(outline);
+        // Any name after this may be one that it would have brought.
+        if outline.imports_names() {
+            self.most_reported = self.reported;
+        }
     }
 
     /// Records that a declaration declared nothing.

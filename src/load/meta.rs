@@ -71,6 +71,7 @@ impl Loader<'_> {
         let start = program.checkpoint();
         if is_claim && is_trusted {
             if let Some(fault) = program.checker().trust(inner) {
+                let fault = program.signature.with_instances(fault, program.signature.now);
                 let warning = Diagnostic { severity: Severity::Warning, ..fault };
                 self.warn(
                     warning.with_note("the claim stands because of `%trustme`"),
@@ -150,7 +151,9 @@ fn unsafe_use(declaration: &Declaration) -> Option<Diagnostic> {
 }
 
 /// The declaration without any `%trustme` before it, and whether it had one.
-fn without_trustme<'a>(mut declaration: &'a Declaration<'a>) -> (&'a Declaration<'a>, bool) {
+pub(super) fn without_trustme<'a>(
+    mut declaration: &'a Declaration<'a>,
+) -> (&'a Declaration<'a>, bool) {
     let mut is_trusted = false;
     while let DeclarationKind::TrustMe(inner) = declaration.kind {
         (declaration, is_trusted) = (inner, true);

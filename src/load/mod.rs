@@ -1,8 +1,10 @@
 //! Loading: each declaration is parsed, elaborated and, if it poses a goal, run before the next.
 
+mod assignments;
 mod faults;
 mod inputs;
 mod meta;
+mod modules;
 mod period;
 mod proofs;
 mod queries;
@@ -15,7 +17,7 @@ use std::sync::atomic::Ordering;
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::lf::{ConstId, Moment};
 use lfvm_compiler::source::{Diagnostic, FileId, Sources};
-use lfvm_compiler::syntax::ast::Declaration;
+use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind};
 use lfvm_compiler::syntax::{Outline, Parser, misleading_comments};
 
 use crate::program::source_text;
@@ -132,13 +134,10 @@ impl<'l> Loader<'l> {
         let file = program.sources.file(id).clone();
         let mut parser = Parser::new(id, &file.text);
         let progress = self.options.search.progress.as_deref();
-        let interrupt = self.options.search.limits.interrupt.as_deref();
         let _busy = progress.map(|progress| progress.loading(&file.name));
         misleading_comments(id, &file.text).try_for_each(|it| self.warn(it, &program.sources))?;
         while !self.faults.is_full() {
-            if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-                return Err(stopped());
-            }
+            self.heed_interrupt()?;
             if let Some(progress) = progress {
                 let percent = 100 * parser.offset() as u64 / file.text.len().max(1) as u64;
                 progress.percent.store(percent, Ordering::Relaxed);
@@ -171,12 +170,17 @@ impl<'l> Loader<'l> {
         Ok(())
     }
 
+    fn heed_interrupt(&self) -> Result<(), Error> {
+        let interrupt = self.options.search.limits.interrupt.as_deref();
+        if interrupt.is_some_and(|it| it.load(Ordering::Relaxed)) { Err(stopped()) } else { Ok(()) }
+    }
+
     /// Reports a declaration that has been rolled back.
     fn reject(&mut self, program: &mut Program, outline: Outline, errors: Vec<Diagnostic>) {
-        let period = errors.first().and_then(|it| period::missing_period(program, outline, it));
+        let errors = period::blame(program, outline, errors);
         self.settle_claims(program);
         self.is_theory_broken |= outline.is_directive();
-        self.faults.report(outline, period.map_or(errors, |error| vec![error]));
+        self.faults.report(outline, errors);
     }
 
     /// The outer error ends the load; the inner ones fail only this declaration.
@@ -192,7 +196,11 @@ impl<'l> Loader<'l> {
             Ok(outcome) => outcome,
             failure => return Ok(failure),
         };
-        if let Err(errors) = self.check(program, declaration, &outcome)? {
+        let checked = match &declaration.kind {
+            DeclarationKind::Module(it) => self.declare_module(program, it, declaration.span)?,
+            _ => self.check(program, declaration, &outcome)?,
+        };
+        if let Err(errors) = checked {
             return Ok(Err(errors));
         }
         if self.options.stops_at_first_error {

@@ -9,13 +9,19 @@ use crate::Program;
 /// The most characters of the declaration that the message quotes.
 const LONGEST_QUOTE: usize = 60;
 
-/// The error to give for a declaration in place of `error`, if a period inside it would end a sound
-/// declaration and start another.
-pub(super) fn missing_period(
+/// The errors of a declaration, or the one that says that it lacks its period.
+pub(super) fn blame(
     program: &Program,
     outline: Outline,
-    error: &Diagnostic,
-) -> Option<Diagnostic> {
+    errors: Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
+    let period = errors.first().and_then(|it| missing_period(program, outline, it));
+    period.map_or(errors, |error| vec![error])
+}
+
+/// The error to give for a declaration in place of `error`, if a period inside it would end a sound
+/// declaration and start another.
+fn missing_period(program: &Program, outline: Outline, error: &Diagnostic) -> Option<Diagnostic> {
     let beginning = outline.sound_beginning(
         &|name| program.fixity(name),
         |name| program.signature.lookup(name).is_some(),

@@ -20,7 +20,7 @@ impl Loader<'_> {
         self.review_proofs(program)?;
         let failure = match self.attempt(program, declaration)? {
             Ok(proof) => return proof.map_or(Ok(()), |it| self.emit(Event::Proof(it))).map(Ok),
-            Err(failure) => failure,
+            Err(failure) => program.signature.with_instances(failure, program.signature.now),
         };
         if self.options.demands_proofs {
             return Ok(Err(Diagnostic { severity: Severity::Error, ..failure }));

@@ -85,6 +85,7 @@ impl Loader<'_> {
             let problem = Problem::declared(program, goal, None);
             let notes = explain::notes(&problem, &self.options.search, statistics);
             let error = Diagnostic::error(span, "this `%solve` has no solution");
+            let error = program.signature.with_instances(error, goal.moment);
             Error::rejected(Diagnostic { notes, ..error }, &program.sources)
         })
     }

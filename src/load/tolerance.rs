@@ -27,7 +27,7 @@ impl Loader<'_> {
             return Err(vec![error]);
         }
         program.rollback(start);
-        self.refused.push(error);
+        self.refused.push(program.signature.with_instances(error, program.signature.now));
         Ok(())
     }
 

@@ -18,6 +18,7 @@ mod help;
 mod inputs;
 mod libraries;
 mod limits;
+mod modules;
 mod native;
 mod objects;
 #[cfg(unix)]

@@ -9,6 +9,7 @@ mod codecs;
 mod domains;
 mod fit;
 mod history;
+mod modules;
 mod parts;
 mod shapes;
 mod slice;
@@ -21,7 +22,7 @@ mod validate;
 use lfvm_bytecode_format::bytes::{Codec, Malformed, ensure};
 
 use crate::hash::Set;
-use crate::lf::{ConstId, Constant, Moment, Name, Names, Signature, Term, Verdict};
+use crate::lf::{ConstId, Constant, Moment, Name, Names, Signature, Term, Verdict, base_name};
 use crate::source::Sources;
 use crate::syntax::{bare_name, mentioned_names};
 pub use claims::{read_claims, write_claims};
@@ -48,6 +49,7 @@ mod tag {
     pub(super) const WRITTEN_VARIABLES: u32 = 11;
     pub(super) const DOMAINS: u32 = 12;
     pub(super) const ELF: u32 = 20;
+    pub(super) const MODULES: u32 = 16;
     pub(super) const INDEX: u32 = 64;
     pub(super) const SOURCE_MAPS: u32 = 65;
 }
@@ -99,6 +101,9 @@ pub fn write_signature(signature: &Signature) -> Vec<u8> {
     if let Some(since) = signature.elf.since {
         write_part(out, tag::ELF, |out| since.write(out));
     }
+    if !signature.modules.is_unused() {
+        write_part(out, tag::MODULES, |out| modules::write(&signature.modules, out));
+    }
     write_part(out, tag::INDEX, |out| Index::new(signature, &offsets).write(out));
     write_part(out, tag::SOURCE_MAPS, |out| source_maps::write(signature, out));
     section
@@ -123,7 +128,7 @@ pub fn read_signature(
     let domains = parts.read_if_present(tag::DOMAINS, Vec::read)?.unwrap_or_default();
     domains::install(&mut signature, &domains, constants.len())?;
 
-    let builder = Builder::new(signature.names.count());
+    let (builder, has_modules) = (Builder::new(signature.names.count()), parts.has(tag::MODULES));
     let index = match wanted {
         Wanted::Everything => None,
         _ => parts.read_if_present(tag::INDEX, Index::read)?,
@@ -137,6 +142,13 @@ pub fn read_signature(
         if let Wanted::Goal(text) = wanted {
             names
                 .extend(mentioned_names(text).filter_map(|it| signature.names.find(bare_name(it))));
+            if has_modules {
+                // Every path to a constant ends as its full name does.
+                let ends = Set::from_iter(mentioned_names(text).map(bare_name).map(base_name));
+                let is_named = |&it: &Name| ends.contains(base_name(signature.names.spelling(it)));
+                let all = constants.iter().map(|it| it.name);
+                names.extend(all.filter(|&it| check_name(&signature, it).is_ok()).filter(is_named));
+            }
             signature.queries.clear();
         }
         names.extend(signature.builtins().iter().map(|it| constants[it.0.0 as usize].name));
@@ -148,6 +160,9 @@ pub fn read_signature(
     declare_all(&mut signature, constants, &blocks, &validator)?;
     validator.check_rest(&signature)?;
     domains::check(&signature)?;
+    let modules =
+        parts.read_if_present(tag::MODULES, |it| modules::read(it, &signature, sources))?;
+    signature.modules = modules.unwrap_or_default();
     if *wanted == Wanted::Everything {
         parts.read_if_present(tag::SOURCE_MAPS, |it| {
             source_maps::read(it, &mut signature, sources)

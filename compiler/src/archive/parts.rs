@@ -29,6 +29,10 @@ impl<'a> Parts<'a> {
         Ok(Self(parts))
     }
 
+    pub(super) fn has(&self, tag: u32) -> bool {
+        self.0.contains_key(&tag)
+    }
+
     /// Decodes the whole of one part.
     pub(super) fn read<T>(
         &mut self,
@@ -47,7 +51,7 @@ impl<'a> Parts<'a> {
         tag: u32,
         decode: impl FnOnce(&mut &'a [u8]) -> Result<T, Malformed>,
     ) -> Result<Option<T>, Malformed> {
-        self.0.contains_key(&tag).then(|| self.read(tag, decode)).transpose()
+        self.has(tag).then(|| self.read(tag, decode)).transpose()
     }
 
     /// Fails if a part that matters was not read.

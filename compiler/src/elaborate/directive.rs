@@ -5,7 +5,13 @@ use crate::lf::{ConstId, Fixity, NamePreference, Role, Signature, Store};
 use crate::source::Diagnostic;
 use crate::syntax::ast::Identifier;
 
+/// The constant that a claim or a directive of search is about.
 pub(crate) fn lookup(signature: &Signature, name: &Identifier) -> Result<ConstId, Diagnostic> {
+    named(signature, name).map(|id| signature.original(id))
+}
+
+/// The constant that has a name, even if a `%where` has made it stand for another.
+fn named(signature: &Signature, name: &Identifier) -> Result<ConstId, Diagnostic> {
     let undeclared = || spelling::undeclared(signature, std::iter::empty(), name.text, name.span);
     signature.lookup(name.text).ok_or_else(undeclared)
 }
@@ -22,7 +28,7 @@ pub(super) fn fixity(
     operator: &Identifier,
     fixity: Fixity,
 ) -> Result<(), Diagnostic> {
-    let id = lookup(signature, operator)?;
+    let id = named(signature, operator)?;
     let constant = signature.constant(id);
     let (binders, _) = Store::new(signature).telescope(constant.classifier);
     let explicit = binders.len() - constant.implicit as usize;
@@ -47,7 +53,7 @@ pub(super) fn name_preference(
     existential: &[Identifier],
     universal: &[Identifier],
 ) -> Result<(), Diagnostic> {
-    let id = lookup(signature, family)?;
+    let id = named(signature, family)?;
     if signature.constant(id).role != Role::Family {
         let message = format!("`{}` is an object, and `%name` is for type families", family.text);
         return Err(Diagnostic::error(family.span, message));

@@ -63,7 +63,7 @@ pub(super) fn tell_namesakes_apart(
 ) -> Diagnostic {
     const MOST_SHOWN: usize = 8;
     let spelling = |id| signature.spelling_at(id, signature.now);
-    let shadowed = constants.into_iter().filter(|&id| spelling(id) != signature.name_of(id));
+    let shadowed = constants.into_iter().filter(|&id| spelling(id).starts_with('%'));
     let mut namesakes: Vec<_> = (shadowed.take(MOST_SHOWN))
         .flat_map(|id| signature.lookup(signature.name_of(id)).into_iter().chain([id]))
         .collect();
@@ -71,8 +71,8 @@ pub(super) fn tell_namesakes_apart(
     namesakes.dedup();
     namesakes.into_iter().fold(diagnostic, |diagnostic, id| {
         let (name, spelling) = (signature.name_of(id), spelling(id));
-        let note = if spelling == name {
-            format!("`{name}` is the one declared")
+        let note = if !spelling.starts_with('%') {
+            format!("`{spelling}` is the one declared")
         } else {
             format!("`{spelling}` is the shadowed `{name}` declared")
         };

@@ -76,7 +76,7 @@ impl Generalized {
         if Store::new(signature).target_family(classifier).is_none() {
             role = Role::Family;
         }
-        let (name, moment) = (signature.names.intern(name), signature.advance());
+        let (name, moment) = (signature.qualify(name), signature.advance());
         let definition = value.map(|value| Definition { value, is_abbreviation });
         let constant = Constant { name, role, classifier, implicit, definition, moment, span };
         let id = signature.introduce(constant);

@@ -15,6 +15,7 @@ mod exact;
 mod export;
 mod form;
 mod generalize;
+mod given;
 mod goal;
 mod landmarks;
 mod literals;
@@ -30,6 +31,7 @@ mod tests;
 
 pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;
+pub use given::{Given, assignable, define_given};
 pub use goal::goal;
 pub use solve::{PendingSolve, finish_solve};
 
@@ -55,6 +57,8 @@ pub enum Outcome {
     Meta,
     /// A directive that has taken effect, or an anonymous definition that is well typed.
     Nothing,
+    /// A module, whose declarations are for the caller to bring one by one.
+    Module,
 }
 
 /// Checks one declaration and adds it to the signature. One that fails declares nothing.
@@ -143,6 +147,7 @@ fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outc
         Kind::Meta(Meta::Block { block, .. }) => {
             constant::block(signature, block).map(|_| Outcome::Meta)
         }
+        Kind::Module(_) => Ok(Outcome::Module),
         Kind::Prove(_) | Kind::Establish(_) | Kind::Meta(_) => Ok(Outcome::Meta),
     }
 }

@@ -261,7 +261,7 @@ impl<'a, 's> Outliner<'a, 's> {
         if let Some(&position) = self.witnesses.get(name) {
             return Ok((Form::Free(position), Typing::object(self.free[position as usize].1)));
         }
-        if let Some(id) = self.signature.lookup(name) {
+        if let Some(id) = self.signature.lookup_at(name, span) {
             let constant = self.signature.constant(id);
             let erasure = match (constant.role, constant.definition) {
                 (Role::Family, None) => Simple::Family(id),

@@ -3,7 +3,7 @@
 use lfvm_bytecode_format::domain::Sort;
 
 use super::domains;
-use crate::lf::{Builtin, Domain, Signature};
+use crate::lf::{Builtin, ConstId, Domain, NameSort, Signature, View};
 use crate::source::{Diagnostic, Span};
 
 /// The error for `name`, which is neither a constant nor one of the `bound` variables.
@@ -22,7 +22,11 @@ pub(super) fn undeclared<'a>(
             "`%c%` is the last constant to lose the name `c`, and `%c%2` the one before it",
         );
     }
+    if let Some(hint) = path_hint(signature, signature.view_from(span), name) {
+        return diagnostic.with_note(hint);
+    }
     let constants = signature.constants().iter().map(|c| signature.names.spelling(c.name));
+    let constants = constants.filter(|&it| it != name);
     let suggestion = closest(name, bound.chain(constants.filter(|it| !it.starts_with('('))));
     let notes = match literal_hint(signature, name)
         .or_else(|| arithmetic_hint(signature, name).map(String::from))
@@ -35,6 +39,28 @@ pub(super) fn undeclared<'a>(
         }
     };
     Diagnostic { notes, ..diagnostic }
+}
+
+/// For a path that starts with no structure, or a name that lacks its path.
+fn path_hint(signature: &Signature, view: View, name: &str) -> Option<String> {
+    let means = |sort, name: &str| signature.meaning(view, sort, name).is_some();
+    match name.split_once('.') {
+        Some((first, _)) if means(NameSort::Structure, first) => None,
+        Some((first, _)) if means(NameSort::Signature, first) => {
+            Some(format!("`{first}` is a signature: only a `%struct` of it has constants"))
+        }
+        Some((first, _)) => Some(format!(
+            "there is no structure `{first}`; to end a declaration, put a space after the `.`"
+        )),
+        None if signature.modules.is_unused() => None,
+        None => {
+            let ids = (0..signature.constants().len() as u32).rev().map(ConstId);
+            let paths = ids.filter(|&id| signature.base_name(id) == name);
+            let mut paths = paths.map(|id| signature.spelling_at(id, signature.now));
+            let path = paths.find(|it| means(NameSort::Constant, it))?;
+            Some(format!("did you mean `{path}`?"))
+        }
+    }
 }
 
 fn is_in_use(signature: &Signature, sort: Sort) -> bool {

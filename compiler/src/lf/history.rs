@@ -27,6 +27,11 @@ impl<T, K: Copy + Eq + Hash> History<T, K> {
         facts.push((moment, fact));
     }
 
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.order.is_empty()
+    }
+
     /// Every fact about a key, oldest first.
     #[inline]
     pub(crate) fn of(&self, key: K) -> &[(Moment, T)] {

@@ -11,7 +11,9 @@ mod erasure;
 pub(crate) mod fixture;
 mod history;
 mod literal;
+mod modules;
 mod names;
+mod paths;
 mod query;
 mod run;
 mod scope;
@@ -30,6 +32,8 @@ pub(crate) use builtin::{GREATER, at_least};
 pub(crate) use context::{Context, Stamp};
 pub(crate) use history::History;
 pub use literal::Piece;
+pub use modules::{Meaning, NameSort, StructureId, View};
+pub(crate) use modules::{Modules, Structure, base_name};
 pub use names::{Name, Names};
 pub use query::{Goal, Query, QueryKind, Solution, Variable};
 pub use signature::{

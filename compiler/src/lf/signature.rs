@@ -5,8 +5,8 @@ use super::conclusion::Conclusion;
 use super::elf::Elf;
 use super::scope::Scope;
 use super::{
-    Arena, Arguments, Binder, Builtin, ConstId, Head, History, Name, Names, Node, Query, SourceMap,
-    Store, Term, Verdict,
+    Arena, Arguments, Binder, Builtin, ConstId, Head, History, Meaning, Modules, Name, Names, Node,
+    Query, SourceMap, Store, Term, Verdict,
 };
 use crate::hash::Map;
 use crate::source::Span;
@@ -102,6 +102,7 @@ pub struct Signature {
     pub now: Moment,
     constants: Vec<Constant>,
     pub(super) scope: Scope,
+    pub(crate) modules: Modules,
     clauses: Map<ConstId, Vec<ConstId>>,
     /// For each family that is defined as an atomic type, the declared family that it ends in.
     declared_families: Map<ConstId, ConstId>,
@@ -123,6 +124,7 @@ impl Signature {
         let id = ConstId(self.constants.len() as u32);
         self.conclusions.extend(self.conclusion_for(&constant));
         self.bind(constant.name, id, constant.moment);
+        self.enrol(constant.name, Meaning::Constant(id), constant.moment);
         if let Some(family) = self.searched_family(id, &constant) {
             self.clauses.entry(family).or_default().push(id);
         }
@@ -162,6 +164,7 @@ impl Signature {
         self.deterministic.rollback(moment);
         self.tabled.rollback(moment);
         self.verdicts.rollback(moment);
+        self.modules.rollback(moment);
         self.terms.truncate(terms);
         self.names.truncate(names);
         self.now = moment;

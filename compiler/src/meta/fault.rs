@@ -79,6 +79,7 @@ impl Fault {
         claim: Span,
     ) -> Diagnostic {
         let Self { message, mut notes, mut references, place } = self;
+        let mut clause = None;
         let span = match place {
             Place::Claim => claim,
             Place::Span(span) => span,
@@ -91,6 +92,7 @@ impl Fault {
             Place::Clause(site) => {
                 let Mark { span, note } = locate(signature, &site);
                 notes.extend(note);
+                clause = Some(signature.constant(site.clause).moment);
                 span
             }
         };
@@ -99,7 +101,8 @@ impl Fault {
             let keyword = text.and_then(leading_directive);
             references.extend(keyword.map(|keyword| (format!("found by `{keyword}`"), claim)));
         }
-        Diagnostic { notes, references, ..Diagnostic::error(span, message) }
+        let error = Diagnostic { notes, references, ..Diagnostic::error(span, message) };
+        clause.into_iter().fold(error, |error, moment| signature.with_instances(error, moment))
     }
 }
 

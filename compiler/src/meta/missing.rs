@@ -8,7 +8,7 @@ use super::fault::{Checked, Fault};
 use super::theory::Theory;
 use super::{Checker, Directive};
 use crate::hash::Set;
-use crate::lf::{Checkpoint, ConstId, Role, Signature};
+use crate::lf::{Checkpoint, ConstId, Role, Signature, base_name};
 use crate::source::Span;
 use crate::syntax::ast::Identifier;
 use crate::syntax::{Parser, bare_name};
@@ -54,8 +54,8 @@ impl Checker<'_> {
                     (&FREEZING, &mut frozen),
                     (&SUBORDINATING, &mut related),
                 ] {
-                    if keywords.contains(&keyword) {
-                        names.extend(outline.mentioned_names().map(bare_name));
+                    if outline.keywords().any(|it| keywords.contains(&it)) {
+                        names.extend(outline.mentioned_names().map(bare_name).map(base_name));
                     }
                 }
                 blocks.extend(outline.mentioned_names().take(usize::from(keyword == "%block")));
@@ -73,7 +73,13 @@ impl Checker<'_> {
         }
         let families = |names: Set<&str>| {
             let all = (0..).map(ConstId).zip(constants).filter(|it| it.1.role == Role::Family);
-            Vec::from_iter(all.map(|it| it.0).filter(|&id| names.contains(signature.name_of(id))))
+            let named = all.map(|it| it.0).filter(|&id| names.contains(signature.base_name(id)));
+            // A `%where` makes an abbreviation, and the claim is about what that stands for.
+            let meant =
+                |id| signature.is_always_expanded(id).then(|| signature.declared_family(id));
+            Vec::from_iter(
+                named.flat_map(|id| meant(id).into_iter().chain([signature.original(id)])),
+            )
         };
         let roots = families(frozen).into_iter().map(|it| signature.declared_family(it)).collect();
         self.theory.missing = Some(Missing {

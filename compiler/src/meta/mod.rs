@@ -13,6 +13,7 @@ mod families;
 mod fault;
 #[cfg(test)]
 mod fixture;
+mod foreign;
 mod grammar;
 mod inhabitation;
 mod locate;
@@ -166,13 +167,13 @@ impl<'c> Checker<'c> {
                 induction: Termination { patterns, .. }, ..
             }) => (patterns.iter().map(|pattern| pattern.family).collect(), Standing::Skipped),
             DeclarationKind::Meta(Meta::Block { name, .. } | Meta::BlockUnion { name, .. }) => {
-                let name = signature.names.intern(name.text);
+                let name = signature.qualify(name.text);
                 return signature.give_to_block(name, moment);
             }
             _ => return,
         };
         for name in names {
-            let family = signature.lookup(name.text);
+            let family = signature.lookup(name.text).map(|id| signature.original(id));
             signature.record_verdict(Verdict { family, standing, moment, span });
         }
     }

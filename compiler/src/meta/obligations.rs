@@ -64,7 +64,7 @@ pub(super) fn discharge(
     let report = |(index, fault): (usize, Box<Fault>)| {
         let Obligation { moment, span, .. } = obligations[index];
         let fault = theory.missing.iter().fold(fault, |fault, it| it.with_caveat(fault));
-        (moment, fault.diagnostic(signature, sources, span))
+        (moment, signature.with_instances(fault.diagnostic(signature, sources, span), moment))
     };
     faults.into_iter().map(report).collect()
 }

@@ -177,8 +177,9 @@ impl Checker<'_> {
             _ => return Vec::new(),
         };
         self.catch_up(self.signature.constants().len());
-        let named =
-            Vec::from_iter(patterns.iter().filter_map(|it| self.signature.lookup(it.family.text)));
+        let named = Vec::from_iter(
+            patterns.iter().flat_map(|it| crate::elaborate::lookup(self.signature, &it.family)),
+        );
         let below = self.snapshot().below_all(&named);
         // A family has one world, and the user's goes first.
         let gives_world = matches!(declaration.kind, DeclarationKind::Meta(Meta::Worlds { .. }));

@@ -15,6 +15,7 @@ pub struct Identifier<'a> {
 /// Whether a name that is neither bound nor declared stands for a free variable.
 pub fn is_uppercase(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_uppercase() || first == '_')
+        && !name.contains('.')
 }
 
 /// A kind, a type or an object.
@@ -110,6 +111,7 @@ pub enum DeclarationKind<'a> {
     /// `%trustme declaration`
     TrustMe(&'a Declaration<'a>),
     Meta(Meta<'a>),
+    Module(Module<'a>),
 }
 
 impl DeclarationKind<'_> {
@@ -303,4 +305,47 @@ pub enum Relation {
     LessOrEqual,
     /// `=`
     Equal,
+}
+
+/// A name that is `None` is `_`.
+#[derive(Clone, Copy, Debug)]
+pub enum Module<'a> {
+    /// `%sig S = signature.`
+    Signature(Option<Identifier<'a>>, SignatureExpression<'a>),
+    /// `%struct s : signature.`
+    Structure(Option<Identifier<'a>>, SignatureExpression<'a>),
+    /// `%struct s = t.`
+    Alias(Option<Identifier<'a>>, Identifier<'a>),
+    /// `%include signature.`
+    Include(SignatureExpression<'a>),
+    /// `%open s.`
+    Open(Identifier<'a>),
+}
+
+/// A signature, and any number of `%where { assignments }`.
+#[derive(Clone, Copy, Debug)]
+pub struct SignatureExpression<'a> {
+    pub base: SignatureBase<'a>,
+    pub assignments: &'a [Assignment<'a>],
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum SignatureBase<'a> {
+    Name(Identifier<'a>),
+    /// The text between the braces, not yet parsed.
+    Body(Span),
+}
+
+/// `c := M.` or `%struct s := t.`
+#[derive(Clone, Copy, Debug)]
+pub struct Assignment<'a> {
+    pub path: Identifier<'a>,
+    pub value: Value<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Value<'a> {
+    Term(Term<'a>),
+    Structure(Identifier<'a>),
 }

@@ -16,7 +16,7 @@ pub(super) struct Cursor<'a, 'f> {
     pub token: Token,
     /// The span of the token consumed last.
     pub previous: Span,
-    source: &'a str,
+    pub source: &'a str,
     /// The tokens after the next. The cursor never moves past the last.
     rest: &'a [Token],
 }
@@ -52,6 +52,10 @@ impl<'a, 'f> Cursor<'a, 'f> {
     /// The kind of the token after the next.
     pub fn second(&self) -> TokenKind {
         self.rest.first().unwrap_or(&self.token).kind
+    }
+
+    pub fn is_at_last(&self) -> bool {
+        self.rest.is_empty()
     }
 
     pub fn at(&self, kind: TokenKind) -> bool {
@@ -125,6 +129,11 @@ impl<'a, 'f> Cursor<'a, 'f> {
         match self.identifier()? {
             Identifier { text, span } if text.starts_with('%') => {
                 error(span, format!("`{text}` refers to a shadowed constant, so it is no new name"))
+            }
+            Identifier { text, span } if text.contains('.') => {
+                let error =
+                    Diagnostic::error(span, format!("`{text}` is qualified, so it is no new name"));
+                Err(Box::new(error.with_note("to end a declaration, put a space after the `.`")))
             }
             name => Ok(name),
         }

@@ -1,7 +1,7 @@
 //! The grammar of declarations, and of the directives that affect what a program does.
 
 use super::Parsed;
-use super::ast::{Declaration, DeclarationKind, Definition, Identifier, Query, Solve};
+use super::ast::{Declaration, DeclarationKind, Definition, Identifier, Module, Query, Solve};
 use super::cursor::{Cursor, error};
 use super::lexer::TokenKind;
 use crate::lf::{Associativity, Fixity};
@@ -9,14 +9,6 @@ use crate::source::Span;
 use crate::stack::deeper;
 
 const MAX_PRECEDENCE: u16 = 9999;
-
-/// The part of Twelf that a directive belongs to, if lfvm lacks it.
-pub(super) fn unsupported_feature(directive: &str) -> Option<&'static str> {
-    match directive {
-        "%sig" | "%struct" | "%where" | "%include" | "%open" => Some("modules"),
-        _ => None,
-    }
-}
 
 impl<'a> Cursor<'a, '_> {
     /// Stops at the final dot, without consuming it.
@@ -45,9 +37,6 @@ impl<'a> Cursor<'a, '_> {
             return self.solve().map(Kind::Solve);
         }
         let span = self.advance();
-        if let Some(feature) = unsupported_feature(keyword) {
-            return error(span, format!("{feature} (`{keyword}`) are not supported"));
-        }
         Ok(match keyword {
             "%abbrev" => self.constant(Kind::Abbreviation)?,
             "%clause" => self.constant(Kind::Clause)?,
@@ -71,7 +60,17 @@ impl<'a> Cursor<'a, '_> {
             "%theorem" => Kind::Theorem(self.theorem()?),
             "%prove" => Kind::Prove(self.prove()?),
             "%establish" => Kind::Establish(self.prove()?),
-            "%trustme" => Kind::TrustMe(self.arena.alloc(deeper(|| self.declaration())?)),
+            "%sig" => Kind::Module(self.signature()?),
+            "%struct" => Kind::Module(self.structure()?),
+            "%include" => Kind::Module(Module::Include(self.signature_expression()?)),
+            "%open" => Kind::Module(Module::Open(self.module_name("the name of a structure")?)),
+            "%where" => return error(span, "`%where` belongs after a signature, before the `.`"),
+            "%trustme" => match deeper(|| self.declaration())? {
+                Declaration { kind: Kind::Module(_), .. } => {
+                    return error(span, "`%trustme` belongs before a claim, not before a module");
+                }
+                trusted => Kind::TrustMe(self.arena.alloc(trusted)),
+            },
             _ => Kind::Meta(self.meta(Identifier { text: keyword, span })?),
         })
     }

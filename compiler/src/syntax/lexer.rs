@@ -4,7 +4,7 @@ use crate::source::{FileId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum TokenKind {
-    /// A name, or `%name%` with or without a number for a shadowed one.
+    /// A name, which may be qualified, or `%name%` with or without a number for a shadowed one.
     Identifier,
     /// A string literal, with its quotes.
     String,
@@ -36,7 +36,6 @@ pub(super) enum Flaw {
     LonePercent,
     OpenComment,
     OpenString,
-    QualifiedName,
     DecimalPoint,
 }
 
@@ -50,9 +49,6 @@ impl Flaw {
             Self::OpenString => "this string has no closing `\"` on its line",
             Self::DecimalPoint => {
                 "a number has no decimal point; write a fraction, as `3/2` for 1.5"
-            }
-            Self::QualifiedName => {
-                "qualified names are not supported; to end a declaration, put a space after the `.`"
             }
         }
     }
@@ -187,7 +183,8 @@ fn scan(bytes: &[u8]) -> (TokenKind, usize) {
         [b'%', b'{', ..] => (Invalid(Flaw::OpenComment), 2),
         [b'%', rest @ ..] => match run(rest, is_constituent) {
             0 => (Invalid(Flaw::LonePercent), 1),
-            length if rest.get(length) == Some(&b'%') => {
+            _ if rest.get(path(rest)) == Some(&b'%') => {
+                let length = path(rest);
                 (Identifier, 2 + length + run(&rest[length + 1..], u8::is_ascii_digit))
             }
             length => (Directive, 1 + length),
@@ -213,16 +210,25 @@ fn word(bytes: &[u8]) -> (TokenKind, usize) {
         (b"<-", _) => TokenKind::BackArrow,
         (b"=", _) => TokenKind::Equals,
         (_, [b'.', next, ..]) if is_constituent(next) => {
-            let length = run(bytes, |byte| is_constituent(byte) || *byte == b'.');
-            let final_dots = bytes[..length].iter().rev().take_while(|&&byte| byte == b'.').count();
             let ([b'~' | b'-', whole @ ..] | whole) = word;
-            let is_number = whole.iter().chain([next]).all(u8::is_ascii_digit);
-            let flaw = if is_number { Flaw::DecimalPoint } else { Flaw::QualifiedName };
-            return (TokenKind::Invalid(flaw), length - final_dots);
+            let is_number = !whole.is_empty() && whole.iter().chain([next]).all(u8::is_ascii_digit);
+            let flaw = TokenKind::Invalid(Flaw::DecimalPoint);
+            return (if is_number { flaw } else { TokenKind::Identifier }, path(bytes));
         }
         _ => TokenKind::Identifier,
     };
     (kind, word.len())
+}
+
+/// The length of the words that `bytes` starts with, which single dots join.
+fn path(bytes: &[u8]) -> usize {
+    let mut length = run(bytes, is_constituent);
+    while let [b'.', rest @ ..] = &bytes[length..]
+        && let more @ 1.. = run(rest, is_constituent)
+    {
+        length += 1 + more;
+    }
+    length
 }
 
 /// The length of the comment that `bytes` opens, if it is closed.

@@ -7,6 +7,7 @@ mod cursor;
 mod declaration;
 mod lexer;
 mod meta;
+mod modules;
 mod operators;
 mod outline;
 mod parser;

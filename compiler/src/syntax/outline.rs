@@ -2,6 +2,7 @@
 //! the consequence of an earlier one, and whether all of it has been typed.
 
 use super::lexer::{Lexer, Token, TokenKind, is_constituent};
+use super::modules::{Nesting, takes_body};
 use crate::source::FileId;
 
 fn tokens(text: &str) -> impl Iterator<Item = (TokenKind, &str)> {
@@ -16,7 +17,11 @@ fn tokens(text: &str) -> impl Iterator<Item = (TokenKind, &str)> {
 pub fn declaration_end(text: &str) -> Option<usize> {
     let mut lexer = Lexer::new(FileId::default(), text, 0);
     let mut tokens = std::iter::repeat_with(|| lexer.next());
-    let last = tokens.find(|token| matches!(token.kind, TokenKind::Dot | TokenKind::End))?;
+    let mut nesting = Nesting::default();
+    let last = tokens.find(|&token| {
+        nesting.is_outside_after(token, text) && token.kind == TokenKind::Dot
+            || token.kind == TokenKind::End
+    })?;
     (last.kind == TokenKind::Dot).then_some(last.span.end as usize)
 }
 
@@ -53,6 +58,16 @@ impl<'t> Outline<'t, '_> {
         (kind == TokenKind::Directive).then_some(word)
     }
 
+    /// Those of all its directives, which for a module may be many.
+    pub(crate) fn keywords(self) -> impl Iterator<Item = &'t str> {
+        self.words().filter_map(|(kind, word)| (kind == TokenKind::Directive).then_some(word))
+    }
+
+    /// Whether it would introduce names that it does not show.
+    pub fn imports_names(self) -> bool {
+        matches!(self.keyword(), Some("%include" | "%open"))
+    }
+
     /// Every identifier.
     pub fn mentioned_names(self) -> impl DoubleEndedIterator<Item = &'t str> {
         self.words().filter_map(|(kind, word)| (kind == TokenKind::Identifier).then_some(word))
@@ -64,6 +79,9 @@ impl<'t> Outline<'t, '_> {
         use TokenKind::*;
         if let Some("%infix" | "%prefix" | "%postfix") = self.keyword() {
             return self.mentioned_names().next_back().into_iter().collect();
+        }
+        if self.keyword().is_some_and(takes_body) {
+            return self.mentioned_names().take(usize::from(!self.imports_names())).collect();
         }
         let (mut names, mut depth, mut previous) = (Vec::new(), 0_usize, "");
         let mut words = self.words().peekable();
@@ -88,19 +106,20 @@ pub enum Progress {
     /// There is only white space and comments.
     Blank,
     Unfinished,
-    /// The last token is a dot, or a `%.` ends the input.
+    /// The last token is a dot outside all signatures, or a `%.` ends the input.
     Finished,
 }
 
 pub fn progress(text: &str) -> Progress {
     let mut lexer = Lexer::new(FileId::default(), text, 0);
-    let mut progress = Progress::Blank;
+    let (mut progress, mut nesting) = (Progress::Blank, Nesting::default());
     loop {
         let token = lexer.next();
+        let is_outside = nesting.is_outside_after(token, text);
         progress = match token.kind {
             TokenKind::End if token.span.start as usize == text.len() => return progress,
             TokenKind::End => return Progress::Finished,
-            TokenKind::Dot => Progress::Finished,
+            TokenKind::Dot if is_outside => Progress::Finished,
             _ => Progress::Unfinished,
         };
     }
@@ -118,7 +137,8 @@ pub fn starts_with_directive(text: &str) -> bool {
 
 /// The part of an identifier that `text` ends with.
 pub fn final_word(text: &str) -> &str {
-    &text[text.bytes().rposition(|byte| !is_constituent(&byte)).map_or(0, |index| index + 1)..]
+    let is_in_path = |byte| is_constituent(&byte) || byte == b'.';
+    &text[text.bytes().rposition(|byte| !is_in_path(byte)).map_or(0, |index| index + 1)..]
 }
 
 /// Whether the tokens of `text` are sound, and a declaration starts with a name that `is_wanted`.

@@ -2,12 +2,12 @@
 
 use bumpalo::Bump;
 
-use super::ast::{Declaration, Goal};
+use super::ast::{Declaration, Goal, SignatureExpression};
 use super::cursor::Cursor;
-use super::declaration::unsupported_feature;
 use super::lexer::{Lexer, Token, TokenKind};
+use super::modules::{Nesting, takes_body};
 use super::{Fixities, Outline};
-use crate::source::{Diagnostic, FileId};
+use crate::source::{Diagnostic, FileId, Span};
 
 /// Reads one text. Each tree lives until the next is asked for, and then its memory is reused.
 #[derive(Debug)]
@@ -26,21 +26,22 @@ impl<'t> Parser<'t> {
         Self { file, text, offset: 0, tokens: Vec::new(), arena: Bump::new() }
     }
 
+    /// Reads only the `span` of a file.
+    pub fn within(span: Span, text: &'t str) -> Self {
+        Self { offset: span.start, ..Self::new(span.file, &text[..span.end as usize]) }
+    }
+
     /// How many bytes have been consumed.
     pub fn offset(&self) -> usize {
         self.offset as usize
     }
 
-    /// The next declaration; `None` at the end. An error skips the rest of its declaration, or
-    /// of the text if it is about an unsupported feature, which the rest would depend on.
+    /// The next declaration; `None` at the end. An error skips the rest of its declaration.
     pub fn declaration(
         &mut self,
         fixities: Fixities,
     ) -> Option<Result<Declaration<'_>, Diagnostic>> {
         self.skip_declaration()?;
-        if unsupported_feature(self.tokens[0].text(self.text)).is_some() {
-            self.read_tokens(|_| false);
-        }
         self.arena.reset();
         let mut cursor = Cursor::new(self.text, &self.tokens, &self.arena, fixities);
         Some(cursor.declaration().map_err(|error| *error))
@@ -48,8 +49,7 @@ impl<'t> Parser<'t> {
 
     /// Moves past the next declaration without parsing it; `None` at the end.
     pub fn skip_declaration(&mut self) -> Option<Outline<'t, '_>> {
-        self.tokens.clear();
-        self.read_tokens(|kind| kind == TokenKind::Dot);
+        self.read_declaration();
         (self.tokens[0].kind != TokenKind::End).then(|| self.outline())
     }
 
@@ -60,31 +60,49 @@ impl<'t> Parser<'t> {
 
     /// The rest of the text as one goal, with or without a final dot.
     pub fn goal(&mut self, fixities: Fixities) -> Result<Goal<'_>, Diagnostic> {
-        let mut lexer = Lexer::new(self.file, self.text, self.offset);
-        self.tokens.clear();
-        while self.tokens.last().is_none_or(|token| token.kind != TokenKind::End) {
-            self.tokens.push(lexer.next());
-        }
-        self.arena.reset();
-        let mut cursor = Cursor::new(self.text, &self.tokens, &self.arena, fixities);
+        let mut cursor = self.read_rest(fixities);
         let goal = cursor.goal().map_err(|error| *error)?;
         cursor.eat(TokenKind::Dot);
-        self.offset =
-            cursor.expect(TokenKind::End, "the end of the goal").map_err(|error| *error)?.end;
+        cursor.expect(TokenKind::End, "the end of the goal").map_err(|error| *error)?;
         Ok(goal)
     }
 
-    /// Adds the tokens from the start of a declaration to one that `is_last`, or to the end.
-    fn read_tokens(&mut self, is_last: impl Fn(TokenKind) -> bool) {
+    /// The signature expression that the rest of the text starts with.
+    pub fn signature_expression(
+        &mut self,
+        fixities: Fixities,
+    ) -> Result<SignatureExpression<'_>, Diagnostic> {
+        self.read_rest(fixities).signature_expression().map_err(|error| *error)
+    }
+
+    fn read_rest<'f>(&mut self, fixities: Fixities<'f>) -> Cursor<'_, 'f> {
+        let mut lexer = Lexer::new(self.file, self.text, self.offset);
+        self.tokens.clear();
+        while self.tokens.last().is_none_or(|token| token.kind != TokenKind::End) {
+            let token = lexer.next();
+            self.offset = token.span.end;
+            self.tokens.push(token);
+        }
+        self.arena.reset();
+        Cursor::new(self.text, &self.tokens, &self.arena, fixities)
+    }
+
+    /// Reads the tokens up to the dot that ends a declaration, or to the end.
+    fn read_declaration(&mut self) {
         let (mut lexer, mut is_start) = (Lexer::new(self.file, self.text, self.offset), true);
+        let mut nesting = None;
+        self.tokens.clear();
         loop {
             let mut token = lexer.next();
             if is_start {
                 token = lexer.reread_as_directive(token);
                 is_start = token.text(self.text) == "%trustme";
+                nesting = takes_body(token.text(self.text)).then(Nesting::default);
             }
             self.tokens.push(token);
-            if token.kind == TokenKind::End || is_last(token.kind) {
+            let is_outside =
+                nesting.as_mut().is_none_or(|it| it.is_outside_after(token, self.text));
+            if token.kind == TokenKind::End || token.kind == TokenKind::Dot && is_outside {
                 self.offset = token.span.end;
                 return;
             }

@@ -184,7 +184,7 @@ fn malformed_directives_are_blamed_at_the_right_token() {
         ("%query 1 99999999999999999999 a.", "<99999999999999999999>"),
         ("%comment.", "<%comment>"),
         ("_ : a.", "<_>"),
-        ("c : a.b.", "<a.b>"),
+        ("a.b : c.", "<a.b>"),
         ("\"c.\" : a.", "<\"c.\">"),
     ] {
         let found = declarations(text);
@@ -219,8 +219,8 @@ fn parsing_resumes_after_an_error() {
 }
 
 #[test]
-fn an_unsupported_feature_ends_the_text() {
-    assert_eq!(declarations("%sig S = { a : b. }."), ["<%sig> modules (`%sig`) are not supported"]);
+fn a_signature_that_is_not_closed_ends_the_text() {
+    assert_eq!(declarations("%sig S = { a : b. c : d."), ["<{> this `{` is not closed"]);
 }
 
 #[test]

@@ -52,6 +52,7 @@ impl Echo {
         let written = &program.sources.file(span.file).text[span.start as usize..span.end as usize];
         match declaration.kind {
             Kind::Use(_) => constants,
+            Kind::Module(_) => format!("{written}\n"),
             Kind::Prove(_) | Kind::Establish(_) if !constants.is_empty() => {
                 format!("{written}\n%QED\n{constants}")
             }

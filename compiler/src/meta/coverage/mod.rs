@@ -87,7 +87,7 @@ pub(super) fn inputs(
 fn clause_name(snapshot: Snapshot<'_>, family: ConstId) -> String {
     let signature = snapshot.signature;
     match signature.builtins().iter().any(|it| signature.name_of(it.0) == "-") {
-        true => format!("{}/case", signature.name_of(family)),
+        true => format!("{}/case", signature.base_name(family)),
         false => "-".to_owned(),
     }
 }

@@ -40,16 +40,22 @@ impl<'t> Snapshot<'t> {
 
 impl Directive<'_> {
     pub(super) fn declare_modes(&mut self, specs: &[ModeSpec<'_>]) -> Checked {
-        let declared: Vec<_> =
-            specs.iter().map(|spec| self.read_plain_modes(spec)).collect::<Checked<_>>()?;
+        let (mut declared, mut spans) = (Vec::new(), Vec::new());
+        for spec in specs {
+            let (family, modes) = self.read_plain_modes(spec)?;
+            if !self.restates_modes(family, &modes, spec.span())? {
+                declared.push((family, modes));
+                spans.push(spec.span());
+            }
+        }
         let mut replaced = Vec::new();
-        for ((family, modes), spec) in declared.iter().zip(specs) {
+        for ((family, modes), span) in declared.iter().zip(spans) {
             let (snapshot, family) = (self.snapshot(), *family);
             let Some(earlier) = snapshot.modes(family) else { continue };
             if snapshot.is_frozen(family) {
                 let name = snapshot.name(family);
                 let message = format!("`{name}` is frozen, so its mode cannot be declared again");
-                return Err(snapshot.frozen_fault(family, message).at(spec.span()));
+                return Err(snapshot.frozen_fault(family, message).at(span));
             }
             replaced.extend((earlier != modes).then(|| (family, earlier.clone())));
         }

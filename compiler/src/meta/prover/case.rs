@@ -45,7 +45,7 @@ impl Prover<'_> {
         measure.reverse();
         Case {
             theorem,
-            name: self.snapshot.signature.name_of(statement.family).to_owned(),
+            name: self.snapshot.signature.base_name(statement.family).to_owned(),
             inputs: self.terms(&statement.those(Input, arguments)),
             measure,
             goal: self.unifier.generalize(&statement.those(Output, arguments), end),

@@ -196,7 +196,7 @@ impl Directive<'_> {
             }))
         })?;
         self.admit_context(context)?;
-        let name = format!("{}/block{}", self.signature.name_of(theorems[0]), place + 1);
+        let name = format!("{}/block{}", self.signature.base_name(theorems[0]), place + 1);
         let name = new_name(self.signature, &name);
         Block::new(self.signature, name, self.span, block.some, context)
             .map(Arc::new)
@@ -229,5 +229,5 @@ fn new_name(signature: &mut Signature, wish: &str) -> Name {
     let numbered = (1..).map(|number| format!("{wish}/{number}"));
     let mut names = [wish.to_owned()].into_iter().chain(numbered);
     let name = names.find(|it| signature.lookup(it).is_none() && !signature.is_block(it));
-    signature.names.intern(&name.unwrap_or_default())
+    signature.qualify(&name.unwrap_or_default())
 }

@@ -311,7 +311,7 @@ impl Prover<'_> {
             let mark = self.unifier.mark();
             let (mut case, signature) = (case.clone(), self.snapshot.signature);
             let constructor = self.enter(&mut case, variable, &assignments);
-            case.name.extend(["/", constructor.map_or("var", |it| signature.name_of(it))]);
+            case.name.extend(["/", constructor.map_or("var", |it| signature.base_name(it))]);
             let proof = prove(self, &case);
             self.unifier.undo(mark);
             whole.append(proof?);

@@ -24,7 +24,7 @@ pub(super) fn stem(store: &Store<'_>, classifier: Term) -> String {
     }
     let family = family.filter(|_| store.indices(classifier).is_empty());
     let initial = family
-        .map_or(Some('D'), |it| signature.name_of(it).chars().find(char::is_ascii_alphabetic));
+        .map_or(Some('D'), |it| signature.base_name(it).chars().find(char::is_ascii_alphabetic));
     initial.unwrap_or('X').to_ascii_uppercase().to_string()
 }
 
@@ -69,7 +69,7 @@ pub(super) fn proof(snapshot: Snapshot<'_>, proof: &Proof, first: ConstId) -> Op
     let Snapshot { signature, moment, .. } = snapshot;
     let (mut store, mut lines) = (Store::new(signature), Vec::new());
     for id in (first.0..signature.constants().len() as u32).map(ConstId) {
-        let (constant, name) = (signature.constant(id), signature.name_of(id));
+        let (constant, name) = (signature.constant(id), signature.base_name(id));
         let implicit = constant.implicit as usize;
         lines.push(match snapshot.modes(id) {
             Some(modes) => {

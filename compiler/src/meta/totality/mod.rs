@@ -19,6 +19,10 @@ impl Directive<'_> {
         let modes: Modes = inputs.chain(theorem.existential.iter().map(|_| Mode::Output)).collect();
         let blocks = theorem.contexts.iter().map(|it| Ok(self.read_block(&theorem.name, it)?.0));
         let world = World::new(blocks.collect::<Checked<Vec<_>>>()?.into());
+        if self.signature.is_foreign(family) || self.signature.constant(family).definition.is_some()
+        {
+            return self.check_given_theorem(family, &modes, &world);
+        }
         self.theory.modes.record(family, self.moment, modes.clone());
         self.theory.statements.record(family, self.moment, Statement { modes, world });
         self.conclude(family, Standing::Unproved);

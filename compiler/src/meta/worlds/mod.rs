@@ -149,7 +149,7 @@ impl Directive<'_> {
         let (some, context) = without_idle_variables(&mut store, written, block.some.len());
         let scratch = store.into_scratch();
         let (context, name) =
-            (self.signature.adopt(&scratch, context), self.signature.names.intern(name.text));
+            (self.signature.adopt(&scratch, context), self.signature.qualify(name.text));
         let block = Block::new(self.signature, name, self.span, some, context);
         Ok((Arc::new(block.ok_or_else(|| too_large("the block"))?), written))
     }
@@ -160,7 +160,7 @@ impl Directive<'_> {
         blocks: &[Identifier<'_>],
     ) -> Checked {
         let world = self.world(blocks)?;
-        let name = self.signature.names.intern(name.text);
+        let name = self.signature.qualify(name.text);
         self.theory.blocks.record(name, self.moment, world);
         self.signature.give_to_block(name, self.moment);
         Ok(())
@@ -171,8 +171,16 @@ impl Directive<'_> {
         blocks: &[Identifier<'_>],
         patterns: &[CallPattern<'_>],
     ) -> Checked {
-        let families: Vec<_> =
-            patterns.iter().map(|pattern| self.open_family(pattern)).collect::<Checked<_>>()?;
+        let mut families = Vec::new();
+        for pattern in patterns {
+            let family = self.subject(&pattern.family)?;
+            self.check_arity(family, pattern.arguments.len(), pattern.span)?;
+            let is_restated = self.signature.is_foreign(family)
+                && self.restates_world(family, &self.world(blocks)?, pattern.span)?;
+            if !is_restated {
+                families.push(self.open_family(family, pattern)?);
+            }
+        }
         let world = self.world(blocks)?;
         self.claim_worlds(&families, &world);
         self.freeze(&families);
@@ -187,9 +195,7 @@ impl Directive<'_> {
     }
 
     /// The family of a pattern, which must be declared and not frozen.
-    fn open_family(&self, pattern: &CallPattern<'_>) -> Checked<ConstId> {
-        let family = self.subject(&pattern.family)?;
-        self.check_arity(family, pattern.arguments.len(), pattern.span)?;
+    fn open_family(&self, family: ConstId, pattern: &CallPattern<'_>) -> Checked<ConstId> {
         let name = pattern.family.text;
         let refusal = |what| format!("`{name}` is {what}, so its worlds cannot be declared");
         if self.signature.constant(family).definition.is_some() {
@@ -218,8 +224,8 @@ impl Directive<'_> {
     }
 
     fn blocks_named(&self, name: &Identifier<'_>) -> Checked<&World> {
-        let blocks = (self.signature.names.find(name.text))
-            .and_then(|name| self.theory.blocks.newest(name, self.moment));
+        let blocks = (self.signature.lookup_block(name.text))
+            .and_then(|(name, moment)| self.theory.blocks.newest(name, moment));
         let message = match (blocks, self.signature.lookup(name.text)) {
             (Some(blocks), None) => return Ok(blocks),
             (_, Some(_)) => format!("`{}` is a constant, not a block", name.text),
