@@ -47,6 +47,7 @@
 mod checkpoint;
 #[cfg(feature = "cli")]
 mod cli;
+mod console;
 mod diagnostic;
 mod error;
 mod event;
@@ -71,6 +72,7 @@ mod trace;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{Allocator as CommandLineAllocator, main as command_line};
+pub use console::Console;
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::{Error, ErrorKind};
 pub use event::{Answer, Event, Proof, Query, QueryKind, Statistics};

@@ -8,6 +8,7 @@ use lfvm_bytecode_format::Optimization;
 use lfvm_compiler::archive::Wanted;
 use lfvm_compiler::print;
 
+use crate::Console;
 use crate::progress::Progress;
 
 /// How to load a program. Start from `default()` and set what should differ.
@@ -65,12 +66,16 @@ pub struct SearchOptions {
     pub optimizations: Optimizations,
     /// When to give up.
     pub limits: Limits,
+    /// Where Elf's `write` and `read` go.
+    pub console: Console,
     /// Collect garbage before every call. This is slow, and meant for testing the collector.
     #[doc(hidden)]
     pub collect_always: bool,
     /// Compile each family to native code at its first call. This is slow, and meant for testing.
     #[doc(hidden)]
     pub compile_always: bool,
+    /// Search as Twelf does even in Elf, so that a failure refutes the goal.
+    pub(crate) is_pure: bool,
     /// How to print terms, apart from `unfold`.
     pub(crate) print: print::Options,
     pub(crate) progress: Option<Arc<Progress>>,

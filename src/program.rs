@@ -98,7 +98,10 @@ impl Program {
     /// If a clause is the hidden one that stands for a domain's solver, the family that it solves.
     pub(crate) fn solved_family(&self, clause: ConstId) -> Option<ConstId> {
         // A domain declares it right after the family.
-        self.signature.builtin(clause).filter(|it| it.is_hidden()).map(|_| ConstId(clause.0 - 1))
+        self.signature
+            .builtin(clause)
+            .filter(|it| it.is_hidden() && it.is_solver())
+            .map(|_| ConstId(clause.0 - 1))
     }
 
     /// What reports call a constant.

@@ -67,6 +67,11 @@ impl Key {
     pub const BUNDLE_ARITY: usize = 256;
     /// The key of a node `[value, rest]` in a list of values that a long clause will need later.
     pub const SPILL: Self = Self::constant(Self::SYMBOLS - 2);
+    /// The key of the nodes in a type, where Elf needs one at run time.
+    ///
+    /// A *simple type* is a family's number or `[domain, range]`. A *full type* is
+    /// `[family, [index, [index, .. 0]]]` or `[domain, λ range]`.
+    pub const PAIR: Self = Self::SPILL;
 
     #[inline]
     pub const fn new(tag: Tag, symbol: u32) -> Self {

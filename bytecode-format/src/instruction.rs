@@ -230,6 +230,17 @@ instructions! {
     Record { constant: u32, variables: Reads },
     /// Add to the proof the use of the assumption being run, with the values of its variables.
     RecordAssumption { variables: Reads },
+
+    /// Load the number of choice points that there were when this clause's goal was called.
+    Barrier { to: Out },
+    /// Discard the choice points that are newer than `barrier`.
+    Cut { barrier: In },
+    /// Note the simple types of an application's arguments, and last of itself, from its head's.
+    Annotate { classifier: In, terms: Reads },
+    /// Stop, for the caller to print the term in `datum`.
+    Write { datum: In },
+    /// Stop, for the caller to supply code that unifies the term in `datum` with one that it reads.
+    Read { datum: In },
 }
 
 impl Instruction {

@@ -75,6 +75,7 @@ impl Flags {
         search.limits.memory = self.max_memory;
         search.collect_always = self.collect_always;
         search.compile_always = self.compile_always;
+        search.console = super::console::standard();
         search.progress = super::status::progress();
         search
     }

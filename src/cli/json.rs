@@ -33,6 +33,9 @@ enum Line<'a> {
         line: u32,
         source: &'a str,
     },
+    Output {
+        text: &'a str,
+    },
     Warning(Message<'a>),
     Error(Message<'a>),
     Summary(&'a Summary),
@@ -107,6 +110,10 @@ pub fn event(event: &Event) -> String {
         _ => return String::new(),
     };
     line.render()
+}
+
+pub fn output(text: &str) -> String {
+    Line::Output { text }.render()
 }
 
 pub fn step(step: &Step) -> String {

@@ -1,9 +1,9 @@
 //! Lines of standard input, with a wait for them that Ctrl-C can end.
 
 use std::io::{self, BufRead};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -29,8 +29,12 @@ impl Line {
     }
 }
 
+/// Whatever reads standard input must do so through this, once it is set.
+static OPENED: OnceLock<Lines> = OnceLock::new();
+
+#[derive(Clone)]
 pub struct Lines {
-    lines: Receiver<Line>,
+    lines: Arc<Mutex<Receiver<Line>>>,
     is_interrupted: Arc<AtomicBool>,
 }
 
@@ -42,7 +46,12 @@ impl Lines {
         thread::Builder::new().spawn(read).map_err(|cause| {
             crate::Error::new(crate::ErrorKind::Limit, format!("cannot start a thread: {cause}"))
         })?;
-        Ok(Self { lines, is_interrupted })
+        let opened = Self { lines: Arc::new(Mutex::new(lines)), is_interrupted };
+        Ok(OPENED.get_or_init(|| opened).clone())
+    }
+
+    pub fn opened() -> Option<&'static Self> {
+        OPENED.get()
     }
 
     pub fn forget_interrupt(&self) {
@@ -52,7 +61,7 @@ impl Lines {
     /// With its line end, if it has one. Each is cancelled until the interrupt is forgotten.
     pub fn next(&self) -> Line {
         while !self.is_interrupted.load(Ordering::Relaxed) {
-            match self.lines.recv_timeout(PATIENCE) {
+            match self.lines.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(PATIENCE) {
                 Ok(line) => return line,
                 Err(RecvTimeoutError::Disconnected) => return Line::End,
                 Err(RecvTimeoutError::Timeout) => {}

@@ -3,6 +3,7 @@
 mod check;
 mod compile;
 mod completions;
+mod console;
 mod disasm;
 mod exhaustion;
 mod export;

@@ -109,6 +109,7 @@ impl Reporter {
         command: impl FnOnce(&mut Self) -> Result<(), Failure>,
     ) -> ExitCode {
         exhaustion::report_in(format);
+        super::console::write_in(format);
         let mut reporter = Self { format, transcript: text::Transcript::default() };
         let Err(failure) = command(&mut reporter) else { return ExitCode::SUCCESS };
         // If the explanation cannot be written either, the exit code is all that is left.

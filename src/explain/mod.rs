@@ -84,7 +84,8 @@ fn exhaust(
     options: &SearchOptions,
     watcher: &mut dyn Watcher,
 ) -> Option<(u64, Result<(), Error>)> {
-    let mut search = Search::start(problem.clone(), options, false, watcher).ok()?;
+    let options = SearchOptions { console: options.console.replay(), ..options.clone() };
+    let mut search = Search::start(problem.clone(), &options, false, watcher).ok()?;
     let mut outcome = Ok(true);
     while matches!(outcome, Ok(true)) {
         outcome = search.advance(watcher);

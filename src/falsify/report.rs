@@ -76,7 +76,12 @@ impl Program {
             instance.text(&mut store, &self.signature, &case, culprit, print_options(options));
         let CaseText { inputs, goal } =
             text.map_err(|cause| Error::new(ErrorKind::Limit, cause.to_string()))?;
-        let mut options = SearchOptions { tabled: false, progress: None, ..options.clone() };
+        let mut options = SearchOptions {
+            tabled: false,
+            progress: None,
+            console: Default::default(),
+            ..options.clone()
+        };
         (options.limits.steps, options.limits.time) = (Some(REPLAY_STEPS), None);
         let mut notes = Vec::new();
         if let Ok(problem) = self.problem(&goal, &options) {

@@ -331,7 +331,14 @@ impl<'h> Worker<'h> {
             memory: Some(given.memory.unwrap_or(MOST_BYTES)),
             interrupt: given.interrupt.clone(),
         };
-        let options = SearchOptions { limits, verify: false, progress: None, ..options.search };
+        let options = SearchOptions {
+            limits,
+            verify: false,
+            is_pure: true,
+            progress: None,
+            console: Default::default(),
+            ..options.search
+        };
         let (goal, sources) = (Cow::Owned(goal), Cow::Borrowed(&program.sources));
         let strategy = Strategy::DepthFirst;
         self.tally.work += OVERHEAD;

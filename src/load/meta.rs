@@ -124,6 +124,7 @@ pub(super) fn bears_on_claims(declaration: &Declaration) -> bool {
             | Kind::NamePreference { .. }
             | Kind::Deterministic(_)
             | Kind::Tabled(_)
+            | Kind::Closed(_)
             | Kind::KeepTable(_)
             | Kind::Compile(_)
     )

@@ -6,7 +6,7 @@ use lfvm_compiler::{kernel, lf};
 
 use super::Loader;
 use crate::search::{Found, Milestone, Problem, Search};
-use crate::{Error, Event, Program, Queries, QueryKind, Statistics, explain};
+use crate::{Error, Event, Program, Queries, QueryKind, SearchOptions, Statistics, explain};
 
 impl Loader<'_> {
     /// Runs a query of the signature, and checks the number of its solutions.
@@ -78,7 +78,9 @@ impl Loader<'_> {
         let mut found = outcome?;
         if found.as_ref().is_some_and(|it| pending.needs_types(&it.store, &it.solution)) {
             let problem = Problem::declared(program, goal, None);
-            let mut again = Search::start(problem, &self.options.search, true, &mut ())?;
+            let options = &self.options.search;
+            let options = SearchOptions { console: options.console.replay(), ..options.clone() };
+            let mut again = Search::start(problem, &options, true, &mut ())?;
             found = again.advance(&mut ())?.then(|| again.read()).transpose()?;
         }
         found.ok_or_else(|| {

@@ -18,8 +18,8 @@ use super::supplier::{Fault, Supplier};
 /// Less garbage than this, in words, is not worth linking anything again.
 const LEAST_GARBAGE: usize = 1 << 16;
 
-/// A family's constant, and whether its code records proofs.
-type Family = (ConstId, bool);
+/// A family's constant, whether its code records proofs, and the last `%static` that it heeds.
+type Family = (ConstId, bool, Option<Moment>);
 
 /// One unit of a family.
 struct Part {
@@ -56,8 +56,8 @@ impl Linker {
         moment: Moment,
         is_whole: bool,
     ) -> Result<Vec<Arc<Unit>>, Fault> {
-        let (family, clauses) =
-            ((id, supplier.options.with_proofs), supplier.signature.clauses(id, moment));
+        let (clauses, withdrawal) = supplier.signature.dynamic_clauses(id, moment);
+        let (family, clauses) = ((id, supplier.options.with_proofs, withdrawal), &*clauses);
         // Whether a unit is to stay as it is, given its size and where it ends.
         let stays = |size: usize, end: usize| match clauses.len().checked_sub(end) {
             None => false,
@@ -67,6 +67,7 @@ impl Linker {
         let mut end = self.keep_parts(family, |last| stays(last.unit.clause_count(), last.end));
         if let Some(count) = supplier.shipped_prefix(id, clauses)
             && end.is_none()
+            && withdrawal.is_none()
             && stays(count, count)
         {
             self.add_part(supplier, family, supplier.family(id, &clauses[..count])?, count)?;
@@ -144,7 +145,7 @@ impl Linker {
     ) -> Result<(), Fault> {
         self.define(supplier, unit.code.definitions())?;
         let newest = unit.code.clauses.last().map_or(family.0, |clause| ConstId(clause.constant));
-        let moment = supplier.signature.constant(newest).moment;
+        let moment = supplier.signature.constant(newest).moment.max(family.2.unwrap_or_default());
         let unit = Arc::new(Unit::link(unit, &mut self.data));
         self.parts.entry(family).or_default().push(Part { unit, end, moment });
         self.parts_by_moment.insert((moment, family));

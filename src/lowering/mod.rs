@@ -14,9 +14,9 @@ use std::sync::{Mutex, PoisonError};
 
 use lfvm_bytecode_format::{GoalUnit, Optimizations, Units};
 use lfvm_compiler::archive::ShippedCode;
-use lfvm_compiler::lf::{ConstId, Goal, Moment, Signature, Store};
+use lfvm_compiler::lf::{ConstId, Goal, Moment, Signature, Store, Term};
 use lfvm_compiler::lower::{self, Options};
-use lfvm_vm::{Data, Machine, Procedure, Request};
+use lfvm_vm::{Data, Machine, Procedure, Request, Unit};
 
 use self::linker::Linker;
 use self::pool::MemoryPool;
@@ -81,6 +81,25 @@ impl Lowering {
                 is_builtin: signature.builtin(family).is_some(),
             };
             machine.supply(&linker.data, procedure);
+            Ok(())
+        })
+    }
+
+    /// Gives a machine the term that its `read` has got. The goal has the variables of `value`, and
+    /// its type for a formula.
+    pub fn reply(
+        &self,
+        machine: &mut Machine,
+        store: &mut Store,
+        goal: &Goal,
+        value: Term,
+        options: Options,
+    ) -> Result<(), Fault> {
+        let (unit, start) = lower::reply(store, options, goal, value).map_err(Fault::Rejected)?;
+        self.with_linker(options, |linker| {
+            linker.define(self.supplier(store.signature, options), unit.code.definitions())?;
+            let unit = Unit::link(unit, &mut linker.data);
+            machine.reply(&linker.data, unit, start);
             Ok(())
         })
     }

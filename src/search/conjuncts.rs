@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use lfvm_bytecode_format::Optimization;
-use lfvm_compiler::lf::{Solution, Store};
-use lfvm_compiler::lower::Options;
+use lfvm_compiler::kernel;
+use lfvm_compiler::lf::{Primitive, Solution, Store};
+use lfvm_compiler::lower::{self, Options};
 use lfvm_compiler::readback::{self, Conjunct, Conjunction, Unreadable};
-use lfvm_vm::{Machine, Memory, Spent, Stop, Suspended};
+use lfvm_vm::{Machine, Memory, Spent, Stop, Strategy, Suspended};
 
-use super::{Problem, Watcher, allowance, recurring};
+use super::{Problem, Watcher, allowance, interaction, recurring};
 use crate::lowering::PooledMachine;
 use crate::{Error, ErrorKind, Limits, SearchOptions, memory};
 
@@ -24,27 +25,30 @@ struct Run<'p> {
 }
 
 impl<'p> Run<'p> {
-    /// The first conjunct that has no solution, of a goal whose last is compiled as `last` says.
-    /// The others record proofs, which later ones may mention.
+    /// The first conjunct that has no solution, if there is one, of a goal whose last is compiled
+    /// as `last` says. The others record proofs, which later ones may mention.
     fn pose(
         whole: &Problem<'p>,
         conjunction: &Conjunction<'p>,
         last: Options,
         limits: &Limits,
         spent: Spent,
-    ) -> Result<Self, Error> {
+    ) -> Result<Option<Self>, Error> {
         let mut store = Store::new(whole.store.signature);
-        let pose = |store: &mut Store| conjunction.pose(store, &whole.goal);
-        let (conjunct, goal) = allowance::within(limits, spent.time, &mut store, pose)
+        let pose = |store: &mut Store| {
+            conjunction.next(store, &whole.goal).map(|it| conjunction.pose(store, &whole.goal, it))
+        };
+        let posed = allowance::within(limits, spent.time, &mut store, pose)
             .map_err(|stop| whole.stopped_reading(stop, limits))?;
+        let Some((conjunct, goal)) = posed else { return Ok(None) };
         let (goal, sources) = (Cow::Owned(goal), whole.sources.clone());
         let with_proofs = last.with_proofs || conjunction.solved() < whole.goal.witnesses.len();
-        Ok(Self {
+        Ok(Some(Self {
             problem: Problem { store, goal, sources, index: None, ..*whole },
             conjunct,
             code: Options { with_proofs, ..last },
             bytes_below: 0,
-        })
+        }))
     }
 
     /// Compiles the goal, and returns what starts a machine on it.
@@ -61,9 +65,14 @@ impl<'p> Run<'p> {
         let memory = Some(options.limits.memory_in_force());
         let progress = options.progress.as_ref().map(|it| it.steps.clone());
         let limits = lfvm_vm::Limits { steps, time, memory, interrupt, progress };
+        let families = (self.problem.is_in_elf(options))
+            .then(|| lower::constructor_families(&program.signature, code));
         Ok(move |memory| {
             let mut machine =
                 lowering.with_data(code, |data| Machine::new(memory, data, unit, strategy, limits));
+            if let Some(families) = families {
+                machine.use_elf(families);
+            }
             if collect_always {
                 machine.collect_always();
             }
@@ -85,7 +94,7 @@ struct Waiting<'p> {
 pub(super) struct Conjuncts<'p> {
     /// First to last.
     waiting: Vec<Waiting<'p>>,
-    /// The solutions of those; `None` if the goal has no `sigma`.
+    /// The solutions of those; `None` if the goal can have no more than one conjunct.
     conjunction: Option<Conjunction<'p>>,
     current: Run<'p>,
     machine: PooledMachine,
@@ -93,6 +102,10 @@ pub(super) struct Conjuncts<'p> {
     code: Options,
     spent: Spent,
     is_cut_short: bool,
+    /// Whether a solution may leave a variable of a `%closed` family.
+    closes: bool,
+    /// Whether a unifier that was chosen by simple types may be ill typed.
+    checks_unifiers: bool,
 }
 
 impl<'p> Conjuncts<'p> {
@@ -102,18 +115,36 @@ impl<'p> Conjuncts<'p> {
         code: Options,
         watcher: &mut dyn Watcher,
     ) -> Result<Self, Error> {
-        let conjunction = (!whole.goal.witnesses.is_empty())
+        let (signature, is_in_elf) = (whole.store.signature, whole.is_in_elf(options));
+        let closes = is_in_elf && signature.has_closed_family(whole.goal.moment);
+        let checks_unifiers = is_in_elf && signature.has_dependent_data();
+        // Both look at the variables that only a proof shows.
+        let code = Options { with_proofs: code.with_proofs || closes || checks_unifiers, ..code };
+        let conjunction = (closes || !whole.goal.witnesses.is_empty())
             .then(|| Conjunction::new(whole.store.clone(), &whole.goal));
-        let mut current = match &conjunction {
-            Some(all) => Run::pose(whole, all, code, &options.limits, Spent::default())?,
-            None => {
-                Run { problem: whole.clone(), conjunct: Conjunct::default(), code, bytes_below: 0 }
-            }
-        };
+        let first = conjunction
+            .as_ref()
+            .map(|all| Run::pose(whole, all, code, &options.limits, Spent::default()));
+        let mut current = first.transpose()?.flatten().unwrap_or_else(|| Run {
+            problem: whole.clone(),
+            conjunct: Conjunct::default(),
+            code,
+            bytes_below: 0,
+        });
         let machine = whole.program.lowering.pool(code).start(current.compile(options)?);
         watcher.begin(&current.problem, &machine);
-        let (waiting, spent) = Default::default();
-        Ok(Self { waiting, conjunction, current, machine, code, spent, is_cut_short: false })
+        let (waiting, spent, is_cut_short) = Default::default();
+        Ok(Self {
+            waiting,
+            conjunction,
+            current,
+            machine,
+            code,
+            spent,
+            is_cut_short,
+            closes,
+            checks_unifiers,
+        })
     }
 
     pub fn spent(&self) -> Spent {
@@ -149,20 +180,49 @@ impl<'p> Conjuncts<'p> {
         loop {
             if !self.search(whole, options, watcher)? {
                 self.is_cut_short |= self.machine.ran_out_of_stages();
-                if !self.retreat(watcher) {
+                if self.is_cut(whole) || !self.retreat(watcher) {
                     return Ok(false);
                 }
-            } else if self.waiting.len() == whole.goal.witnesses.len() {
+            } else if !self.is_well_typed(&options.limits)? {
+                continue;
+            } else if self.waiting.len() == whole.goal.witnesses.len() && !self.closes {
                 return Ok(true);
             } else {
                 let start = Instant::now();
-                let outcome = self.proceed(whole, options);
+                let has_next = self.proceed(whole, options);
                 self.spent.time += start.elapsed();
-                outcome?;
+                if !has_next? {
+                    return Ok(true);
+                }
                 watcher.begin(&self.current.problem, &self.machine);
             }
             self.machine.catch_up(self.spent, self.current.bytes_below);
         }
+    }
+
+    /// Whether the current conjunct is a `!` of the goal, which commits to those before it.
+    fn is_cut(&self, whole: &Problem<'p>) -> bool {
+        let Problem { store, goal, strategy, .. } = &self.current.problem;
+        self.waiting.len() <= whole.goal.witnesses.len()
+            && *strategy == Strategy::DepthFirst
+            && store.primitive(goal.formula) == Some(Primitive::Cut)
+    }
+
+    /// Has the kernel check the current solution, if it may rest on a unifier that is ill typed.
+    fn is_well_typed(&mut self, limits: &Limits) -> Result<bool, Error> {
+        if !self.checks_unifiers || !self.machine.has_enumerated() {
+            return Ok(true);
+        }
+        let (mut store, mut solution) = match self.read_conjunct(limits) {
+            Err(misfit) if misfit.kind() == ErrorKind::Rejected => return Ok(false),
+            outcome => outcome?,
+        };
+        let problem = &self.current.problem;
+        solution.bindings.truncate(problem.goal.variables.len());
+        let check =
+            |store: &mut Store| kernel::check_solution(store, &problem.goal, &solution).is_ok();
+        allowance::within(limits, self.spent.time, &mut store, check)
+            .map_err(|stop| problem.stopped_reading(stop, limits))
     }
 
     /// Runs the current machine to its next solution, and gives it the code that it asks for. The
@@ -178,6 +238,10 @@ impl<'p> Conjuncts<'p> {
             let start = Instant::now();
             let outcome = watcher.advance(&mut self.current.problem, machine);
             self.spent = Spent { steps: machine.steps(), time: self.spent.time + start.elapsed() };
+            let Run { problem, code, .. } = &self.current;
+            if interaction::perform(problem, machine, *code, options)? {
+                continue;
+            }
             let Some(request) = machine.request() else {
                 return outcome.map_err(|stop| {
                     let mut notes = recurring::notes(program, &machine.recurring());
@@ -193,18 +257,22 @@ impl<'p> Conjuncts<'p> {
         }
     }
 
-    /// Goes on to the next conjunct, under the solution that the current one is at.
-    fn proceed(&mut self, whole: &Problem<'p>, options: &SearchOptions) -> Result<(), Error> {
+    /// Goes on to the next conjunct, if there is one, under the solution that the current one is at.
+    fn proceed(&mut self, whole: &Problem<'p>, options: &SearchOptions) -> Result<bool, Error> {
         let (store, solution) = self.read_conjunct(&options.limits)?;
         let conjunction = self.conjunction.as_mut().expect("the goal has another conjunct");
         conjunction.push(&self.current.conjunct, store, solution);
-        let mut next = Run::pose(whole, conjunction, self.code, &options.limits, self.spent)?;
+        let Some(mut next) = Run::pose(whole, conjunction, self.code, &options.limits, self.spent)?
+        else {
+            conjunction.pop();
+            return Ok(false);
+        };
         next.bytes_below = self.current.bytes_below + self.machine.bytes();
         let has_alternatives = self.machine.has_alternatives();
         let machine = self.machine.nest(next.compile(options)?);
         let run = std::mem::replace(&mut self.current, next);
         self.waiting.push(Waiting { run, machine, has_alternatives });
-        Ok(())
+        Ok(true)
     }
 
     /// Ends the current conjunct and returns to the one before, if there is one.

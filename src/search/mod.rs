@@ -4,6 +4,7 @@ pub(crate) mod allowance;
 mod answers;
 mod conjuncts;
 mod goal;
+mod interaction;
 mod recurring;
 mod watcher;
 
@@ -74,6 +75,11 @@ impl<'p> Problem<'p> {
         options.proofs || self.goal.proof_name.is_some()
     }
 
+    /// Whether it is searched as Elf has it.
+    fn is_in_elf(&self, options: &SearchOptions) -> bool {
+        !options.is_pure && self.program.signature.is_in_elf(self.goal.moment)
+    }
+
     fn error(&self, kind: ErrorKind, message: impl Display) -> Error {
         Error::located(
             kind,
@@ -135,6 +141,7 @@ impl<'p> Search<'p> {
             optimizations: options.optimizations.0,
             with_proofs: needs_proofs || options.verify,
         };
+        options.console.begin_search();
         let conjuncts = Conjuncts::start(&problem, options, code, watcher)?;
         Ok(Self { problem, options: options.clone(), conjuncts, statistics: Statistics::default() })
     }

@@ -6,6 +6,7 @@ mod definitions;
 mod diagnostics;
 mod domain_tools;
 mod domains;
+mod elf;
 mod encodings;
 mod escapes;
 #[cfg(target_os = "linux")]

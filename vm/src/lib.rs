@@ -18,7 +18,7 @@ mod terms;
 pub use limits::{LEAST_ANSWER_BYTES, Limits, Spent, Stop};
 pub use link::{Data, Unit};
 pub use machine::{
-    AddressSpace, Machine, Memory, Procedure, Recurring, Request, Shares, Strategy, Suspended,
-    TableCounts, View,
+    AddressSpace, Interaction, Machine, Memory, Procedure, Recurring, Request, Shares, Strategy,
+    Suspended, TableCounts, View,
 };
 pub use observer::{Candidate, Counts, Fingerprint, Goal, Observer, Port, Selection};

@@ -39,7 +39,8 @@ pub enum Stop {
     /// Binders nest deeper, or a term has more arguments, than a node's header can say.
     Nesting,
     Interrupted,
-    /// It goes on once its [request](crate::Machine::request) is met. Every other stop is final.
+    /// It goes on once its [request](crate::Machine::request) or its
+    /// [interaction](crate::Machine::interaction) is met. Every other stop is final.
     Unlinked,
 }
 

@@ -103,6 +103,7 @@ impl Verifier<'_> {
                 self.registers.forget();
                 self.registers.create(to.0, false, Names::NONE)
             }
+            Barrier { to } => self.registers.create(to.0, false, Names::NONE),
             Record { .. } | RecordAssumption { .. } => {
                 Err(Malformed::new("the code records proofs"))
             }

@@ -2,7 +2,7 @@
 
 use lfvm_bytecode_format::bytes::{Malformed, ensure};
 
-use crate::lf::{Builtin, ConstId, Constant, Domain, Node, Role, Signature, Store};
+use crate::lf::{Builtin, ConstId, Constant, Domain, Elf, Moment, Node, Role, Signature, Store};
 
 const MALFORMED: &str = "a domain is malformed";
 
@@ -22,6 +22,18 @@ pub(super) fn install(
     Ok(())
 }
 
+/// After the domains.
+pub(super) fn install_elf(
+    signature: &mut Signature,
+    (moment, first): (Moment, ConstId),
+    constants: &[Constant],
+) -> Result<(), Malformed> {
+    let own = constants.get(first.0 as usize..).and_then(|it| it.get(..Elf::builtins().count()));
+    ensure(own.is_some_and(|own| own[0].moment == moment), MALFORMED)?;
+    signature.install_elf(moment, first);
+    ensure(signature.builtins().is_sorted_by(|a, b| a.0 < b.0), MALFORMED)
+}
+
 /// Checks what the compiler and the machine rely on: the role and the simple type of each builtin.
 pub(super) fn check(signature: &Signature) -> Result<(), Malformed> {
     let store = Store::new(signature);
@@ -32,6 +44,7 @@ pub(super) fn check(signature: &Signature) -> Result<(), Malformed> {
             Builtin::Enumerator(sort) => Some(Builtin::Type(sort)),
             Builtin::Witness(relation) => Some(Builtin::Operator(relation)),
             Builtin::Certifier(relation) => Some(Builtin::Certificate(relation)),
+            Builtin::Performer(primitive) => Some(Builtin::Primitive(primitive)),
             _ => None,
         };
         (role == Role::Family) == builtin.is_family()

@@ -48,8 +48,10 @@ mod tag {
     pub(super) const BLOCK_NAMES: u32 = 10;
     pub(super) const WRITTEN_VARIABLES: u32 = 11;
     pub(super) const DOMAINS: u32 = 12;
-    pub(super) const ELF: u32 = 20;
     pub(super) const MODULES: u32 = 16;
+    pub(super) const ELF: u32 = 20;
+    pub(super) const STATIC: u32 = 21;
+    pub(super) const CLOSED: u32 = 22;
     pub(super) const INDEX: u32 = 64;
     pub(super) const SOURCE_MAPS: u32 = 65;
 }
@@ -100,6 +102,11 @@ pub fn write_signature(signature: &Signature) -> Vec<u8> {
     }
     if let Some(since) = signature.elf.since {
         write_part(out, tag::ELF, |out| since.write(out));
+        for (tag, subjects) in
+            [(tag::STATIC, &signature.elf.statics), (tag::CLOSED, &signature.elf.closed)]
+        {
+            write_part(out, tag, |out| write_table(subjects, out, |all| all[0].0));
+        }
     }
     if !signature.modules.is_unused() {
         write_part(out, tag::MODULES, |out| modules::write(&signature.modules, out));
@@ -127,6 +134,9 @@ pub fn read_signature(
         .unwrap_or_default();
     let domains = parts.read_if_present(tag::DOMAINS, Vec::read)?.unwrap_or_default();
     domains::install(&mut signature, &domains, constants.len())?;
+    if let Some(since) = parts.read_if_present(tag::ELF, Codec::read)? {
+        domains::install_elf(&mut signature, since, &constants)?;
+    }
 
     let (builder, has_modules) = (Builder::new(signature.names.count()), parts.has(tag::MODULES));
     let index = match wanted {
@@ -183,7 +193,8 @@ fn read_directives(parts: &mut Parts<'_>, signature: &mut Signature) -> Result<(
     let families = |input: &mut &[u8]| read_table(input, now, |since| [(since, ())]);
     signature.deterministic = parts.read(tag::DETERMINISTIC, families)?;
     signature.tabled = parts.read(tag::TABLED, families)?;
-    signature.elf.since = parts.read_if_present(tag::ELF, Codec::read)?;
+    signature.elf.statics = parts.read_if_present(tag::STATIC, families)?.unwrap_or_default();
+    signature.elf.closed = parts.read_if_present(tag::CLOSED, families)?.unwrap_or_default();
     signature.queries = parts.read(tag::QUERIES, Codec::read)?;
     let verdicts = parts.read(tag::VERDICTS, Vec::<Verdict>::read)?;
     verdicts.into_iter().for_each(|verdict| signature.record_verdict(verdict));

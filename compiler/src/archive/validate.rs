@@ -55,6 +55,7 @@ impl Validator<'_> {
         let mut subjects = (signature.fixities.iter().map(|it| it.0))
             .chain(signature.name_preferences.iter().map(|it| it.0))
             .chain(signature.deterministic.iter().chain(signature.tabled.iter()).map(|it| it.0))
+            .chain(signature.elf.statics.iter().chain(signature.elf.closed.iter()).map(|it| it.0))
             .chain(signature.verdicts.iter().filter_map(|it| it.0))
             .chain(signature.written_variables.keys().copied());
         let is_in_range = self.needs.constants_in_all() <= count && subjects.all(|id| id.0 < count);

@@ -85,3 +85,54 @@ pub(super) fn tabled(signature: &mut Signature, family: &Identifier) -> Result<(
     signature.tabled.record(family, moment, ());
     Ok(())
 }
+
+/// `%static`, which keeps clauses out of search.
+pub(super) fn make_static(
+    signature: &mut Signature,
+    names: &[Identifier],
+) -> Result<(), Diagnostic> {
+    let clauses = elf_subjects(signature, names, "%static", false)?;
+    let moment = signature.advance();
+    clauses.into_iter().for_each(|clause| signature.elf.statics.record(clause, moment, ()));
+    Ok(())
+}
+
+/// `%closed`, which has search find a value for each variable of the families.
+pub(super) fn close(signature: &mut Signature, names: &[Identifier]) -> Result<(), Diagnostic> {
+    let families = elf_subjects(signature, names, "%closed", true)?;
+    let moment = signature.advance();
+    for family in families {
+        signature.elf.closed.record(signature.declared_family(family), moment, ());
+    }
+    Ok(())
+}
+
+/// The constants that one of Elf's directives names.
+fn elf_subjects(
+    signature: &Signature,
+    names: &[Identifier],
+    keyword: &str,
+    is_for_families: bool,
+) -> Result<Vec<ConstId>, Diagnostic> {
+    let subject = |name: &Identifier| {
+        let (id, text) = (lookup(signature, name)?, name.text);
+        let is_family = signature.constant(id).role == Role::Family;
+        let message = if !signature.uses_elf() {
+            format!("`{keyword}` needs a `%use elf.` before it")
+        } else if is_family && !is_for_families {
+            format!("`{text}` is a type family, and `{keyword}` is for objects")
+        } else if !is_family && is_for_families {
+            format!("`{text}` is an object, and `{keyword}` is for type families")
+        } else if !is_family && signature.builtin(id).is_some() {
+            format!("`{text}` is built in, so it cannot be `{keyword}`")
+        } else if is_family
+            && signature.constant(signature.declared_family(id)).definition.is_some()
+        {
+            format!("`{text}` stands for a function type, so it cannot be `{keyword}`")
+        } else {
+            return Ok(id);
+        };
+        Err(Diagnostic::error(name.span, message))
+    };
+    names.iter().map(subject).collect()
+}

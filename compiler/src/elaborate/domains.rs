@@ -1,10 +1,10 @@
-//! `%use`, which declares the constants of a domain.
+//! `%use`, which declares the constants of a domain or of Elf.
 
 use lfvm_bytecode_format::domain::{Function, Operator, Sort, Value};
 
 use crate::lf::{
-    Associativity, Binder, Builtin, ConstId, Constant, Definition, Domain, Fixity, GREATER, Head,
-    Role, Signature, Store, Term, at_least,
+    Associativity, Binder, Builtin, ConstId, Constant, Definition, Domain, Elf, Fixity, GREATER,
+    Head, Role, Signature, Store, Term, at_least,
 };
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::Identifier;
@@ -16,14 +16,16 @@ pub(super) fn install(
     span: Span,
 ) -> Result<(), Diagnostic> {
     if name.text == "elf" {
-        let moment = signature.advance();
-        signature.elf.since.get_or_insert(moment);
+        if !signature.uses_elf() {
+            signature.install_elf(signature.now, ConstId(signature.constants().len() as u32));
+            Elf::builtins().for_each(|builtin| declare(signature, builtin, span));
+        }
         return Ok(());
     }
     let Some(domain) = Domain::ALL.into_iter().find(|it| it.name() == name.text) else {
         let known = Domain::ALL.map(|it| format!("`{}`", it.name())).join(", ");
         return Err(Diagnostic::error(name.span, format!("there is no domain `{}`", name.text))
-            .with_note(format!("the domains are {known}")));
+            .with_note(format!("the domains are {known}; `%use elf` turns on Elf")));
     };
     if let Some(rival) = rival(signature, domain) {
         let message = format!("`{}` cannot be used with `{}`", name.text, rival.name());
@@ -67,7 +69,11 @@ fn declare(signature: &mut Signature, builtin: Builtin, span: Span) {
             Some(_) => Role::Lemma,
         },
         classifier: signature.adopt(&scratch, classifier),
-        implicit: if let Builtin::Monotony(_) | Builtin::Weakening = builtin { 2 } else { 0 },
+        implicit: match builtin {
+            Builtin::Monotony(_) | Builtin::Weakening => 2,
+            Builtin::Performer(_) => builtin.arity() as u32,
+            _ => 0,
+        },
         definition: value
             .map(|it| Definition { value: signature.adopt(&scratch, it), is_abbreviation: true }),
         moment: signature.advance(),
@@ -95,6 +101,9 @@ pub(super) fn name(builtin: Builtin) -> String {
         Builtin::Reflexivity => "0>=0".into(),
         Builtin::Certificate(relation) => format!("prove{}", relation.function.name()),
         Builtin::Certifier(relation) => format!("proof{}", relation.function.name()),
+        Builtin::Primitive(primitive) => primitive.name().into(),
+        Builtin::Performer(primitive) => format!("{}/done", primitive.name()),
+        Builtin::Datum => "(datum)".into(),
     }
 }
 
@@ -121,7 +130,17 @@ struct Builder<'s> {
 impl Builder<'_> {
     fn classifier(&mut self, builtin: Builtin) -> Term {
         let target = match builtin {
-            Builtin::Type(_) => self.store.type_kind(),
+            Builtin::Type(_) | Builtin::Datum => self.store.type_kind(),
+            Builtin::Primitive(primitive) | Builtin::Performer(primitive) => {
+                if primitive.takes_datum() {
+                    let datum = self.store.builtin(Builtin::Datum, &[]);
+                    self.bind(datum, !builtin.is_family());
+                }
+                match builtin.is_family() {
+                    true => self.store.type_kind(),
+                    false => self.over_variables(Builtin::Primitive(primitive)),
+                }
+            }
             Builtin::Enumerator(sort) => self.values(sort, 0, false),
             Builtin::Truth(_) => self.values(Sort::Boolean, 0, false),
             Builtin::Operator(operator) => {

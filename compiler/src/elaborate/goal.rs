@@ -10,12 +10,34 @@ use super::outline::Outliner;
 use crate::hash::Set;
 use crate::lf::{Goal, Query, QueryKind, Signature, Store, Term, Variable};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast;
+use crate::syntax::ast::{self, TermKind};
 use crate::unify::Sort;
 
 /// Reconstructs a goal that sees the whole signature. Its terms are the store's.
 pub fn goal(store: &mut Store, goal: &ast::Goal) -> Result<Goal, Vec<Diagnostic>> {
     pose(store, goal, &[]).map(|(goal, _)| goal).map_err(|diagnostic| vec![diagnostic])
+}
+
+/// Reconstructs an object at a type, for `read`. The goal has the variables and the equations, and
+/// the type for its formula.
+pub fn object(
+    store: &mut Store,
+    value: &ast::Goal,
+    classifier: &ast::Goal,
+) -> Result<(Goal, Term), Diagnostic> {
+    // `M : A` parses as a goal with a name for its proof.
+    let named =
+        value.proof_name.map(|it| ast::Term { kind: TermKind::Name(it.text), span: it.span });
+    let ascription =
+        named.as_ref().map(|term| TermKind::Ascription { term, classifier: &value.formula });
+    let definition = ast::Definition {
+        name: None,
+        classifier: Some(classifier.formula),
+        value: ascription.map_or(value.formula, |kind| ast::Term { kind, span: value.span }),
+        span: value.span,
+    };
+    let (goal, typed) = pose(store, classifier, &[definition])?;
+    Ok((Goal { formula: typed[0].classifier, span: value.span, ..goal }, typed[0].value))
 }
 
 /// `%query` and `%querytabled`.

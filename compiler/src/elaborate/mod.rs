@@ -21,6 +21,7 @@ mod landmarks;
 mod literals;
 mod mismatch;
 mod outline;
+mod primitives;
 mod refine;
 mod simple;
 mod solve;
@@ -32,7 +33,7 @@ mod tests;
 pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;
 pub use given::{Given, assignable, define_given};
-pub use goal::goal;
+pub use goal::{goal, object};
 pub use solve::{PendingSolve, finish_solve};
 
 use crate::lf::{ConstId, Moment, QueryKind, Signature, Store};
@@ -134,6 +135,8 @@ fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outc
         Kind::Deterministic(families) => {
             directive::deterministic(signature, families).map(|()| Outcome::Nothing)
         }
+        Kind::Static(clauses) => directive::make_static(signature, clauses).map(|()| Outcome::Meta),
+        Kind::Closed(families) => directive::close(signature, families).map(|()| Outcome::Nothing),
         Kind::Tabled(family) => directive::tabled(signature, family).map(|()| Outcome::Nothing),
         Kind::KeepTable(family) => directive::lookup(signature, family).map(|_| Outcome::Nothing),
         Kind::Use(domain) => {

@@ -6,7 +6,7 @@ use super::error::{Error, Misuse, tell_namesakes_apart};
 use super::form::{Binding, Conjunct, Definiens, Form, Outline, Typing};
 use super::literals::Literal;
 use super::simple::{Mismatch, Simple, View};
-use super::spelling;
+use super::{primitives, spelling};
 use crate::hash::Map;
 use crate::lf::{Role, Signature};
 use crate::source::{Diagnostic, Span};
@@ -166,6 +166,13 @@ impl<'a, 's> Outliner<'a, 's> {
     /// Outlines an object or a family.
     fn infer(&mut self, term: &'a ast::Term<'a>) -> Outlined<'a, Typing<'a>> {
         let bump = self.bump;
+        let is_bound =
+            |name: &str| self.bound.contains_key(name) || self.witnesses.contains_key(name);
+        if self.signature.uses_elf()
+            && let Some(expansion) = primitives::expand(bump, self.signature, term, is_bound)?
+        {
+            return self.infer(expansion);
+        }
         let (form, typing) = match term.kind {
             TermKind::Name(name) => self.resolve(name, term.span)?,
             TermKind::Hole => {
@@ -261,7 +268,9 @@ impl<'a, 's> Outliner<'a, 's> {
         if let Some(&position) = self.witnesses.get(name) {
             return Ok((Form::Free(position), Typing::object(self.free[position as usize].1)));
         }
-        if let Some(id) = self.signature.lookup_at(name, span) {
+        if let Some(id) =
+            self.signature.lookup_at(primitives::unexpanded(name).unwrap_or(name), span)
+        {
             let constant = self.signature.constant(id);
             let erasure = match (constant.role, constant.definition) {
                 (Role::Family, None) => Simple::Family(id),

@@ -16,6 +16,10 @@ impl Translator<'_> {
 
     pub(super) fn check_domains(&self) -> Result<(), Diagnostic> {
         let signature = self.store.signature;
+        if let Some((_, first)) = signature.elf.since {
+            let error = Diagnostic::error(signature.constant(first).span, "Elf cannot be exported");
+            return Err(error.with_note("neither Teyjus nor Elpi enumerates unifiers"));
+        }
         for &(domain, first) in signature.domains() {
             let reason = if !self.dialect.has(domain) {
                 format!("{} has no type for its values", self.dialect.name())

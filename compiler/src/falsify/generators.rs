@@ -19,7 +19,7 @@ use super::fuel::FuelRules;
 use super::survey::Survey;
 use super::{Case, Fuel, Theorem, literals};
 use crate::hash::Map;
-use crate::lf::{ConstId, Goal, Head, Signature, Store, Term, Variable};
+use crate::lf::{Builtin, ConstId, Goal, Head, Signature, Store, Term, Variable};
 use crate::stack::deeper;
 
 /// In a larger family rules share slots, and backtracking reaches the later ones.
@@ -71,7 +71,7 @@ impl Generators {
                         this.axiom(b, &[], atom, literal, slot(), &[])
                     });
                 }
-            } else if signature.builtin(family).is_some() {
+            } else if signature.builtin(family).is_some_and(|it| it != Builtin::Datum) {
                 declare(signature, |b| this.solver_rule(b, family, slot()));
             }
             for constructor in constructors {
@@ -198,7 +198,9 @@ impl Generators {
         let (operands, _) = b.open(signature.constant(family).classifier);
         let solver = signature.clauses(family, signature.now)[0];
         let [atom, proof] = [family, solver].map(|head| b.app(head, &terms(&operands)));
-        self.axiom(b, &operands, atom, proof, slot, &[atom])
+        // A primitive of Elf is inhabited whatever performing it does.
+        let premise = b.store.primitive(atom).is_none().then_some(atom);
+        self.axiom(b, &operands, atom, proof, slot, premise.as_slice())
     }
 
     /// A rule whose premises take no fuel.

@@ -1,8 +1,8 @@
-//! The constraint domains that `%use` installs, and the constants that they declare.
+//! The constraint domains that `%use` installs, and the constants that they and Elf declare.
 
 use lfvm_bytecode_format::domain::{Function, Operator, Sort};
 
-use super::{ConstId, Head, Signature};
+use super::{ConstId, Elf, Head, Moment, Primitive, Signature};
 
 /// The order is Twelf's, and that of their codes in a `.lfo`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub enum Domain {
     Words,
 }
 
-/// What a constant of a domain means.
+/// What a constant of a domain, or of Elf, means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Builtin {
     Type(Sort),
@@ -39,6 +39,12 @@ pub enum Builtin {
     Certificate(Operator),
     /// Its one clause, such as `proof+`.
     Certifier(Operator),
+    /// `!`, `write` or `read`.
+    Primitive(Primitive),
+    /// Its one clause, such as `write/done`.
+    Performer(Primitive),
+    /// Hidden: the type of what is written and read.
+    Datum,
 }
 
 pub(crate) const GREATER: Operator = Operator { function: Function::Greater, sort: Sort::Rational };
@@ -120,25 +126,36 @@ impl Domain {
 impl Builtin {
     /// Whether no source can name it.
     pub fn is_hidden(self) -> bool {
-        matches!(self, Self::Enumerator(_) | Self::Witness(_))
+        matches!(self, Self::Enumerator(_) | Self::Witness(_) | Self::Datum)
     }
 
     /// Whether it is the clause that solves all the goals of a family.
     pub fn is_solver(self) -> bool {
-        self.is_hidden() || matches!(self, Self::Certifier(_))
+        matches!(
+            self,
+            Self::Enumerator(_) | Self::Witness(_) | Self::Certifier(_) | Self::Performer(_)
+        )
     }
 
     pub(crate) fn is_family(self) -> bool {
         match self {
             Self::Operator(operator) => operator.is_relation(),
-            _ => matches!(self, Self::Type(_) | Self::Certificate(_)),
+            _ => matches!(
+                self,
+                Self::Type(_) | Self::Certificate(_) | Self::Primitive(_) | Self::Datum
+            ),
         }
     }
 
     /// How many arguments it takes, none of which is a function.
     pub(crate) fn arity(self) -> usize {
         match self {
-            Self::Type(_) | Self::Enumerator(_) | Self::Truth(_) | Self::Reflexivity => 0,
+            Self::Type(_)
+            | Self::Enumerator(_)
+            | Self::Truth(_)
+            | Self::Reflexivity
+            | Self::Datum => 0,
+            Self::Primitive(it) | Self::Performer(it) => it.takes_datum().into(),
             Self::Operator(operator) | Self::Witness(operator) => operator.function.arity(),
             Self::Weakening => 3,
             Self::Monotony(_) | Self::Certificate(_) | Self::Certifier(_) => 4,
@@ -167,6 +184,13 @@ impl Signature {
     pub(crate) fn install(&mut self, domain: Domain, first: ConstId) {
         self.domains.installed.push((domain, first));
         self.domains.builtins.extend((first.0..).map(ConstId).zip(domain.builtins()));
+    }
+
+    /// Likewise for Elf, which is in force after `moment`.
+    pub(crate) fn install_elf(&mut self, moment: Moment, first: ConstId) {
+        self.elf.since = Some((moment, first));
+        let place = self.domains.builtins.partition_point(|it| it.0 < first);
+        self.domains.builtins.splice(place..place, (first.0..).map(ConstId).zip(Elf::builtins()));
     }
 
     /// The domains in use, oldest first, each with its first constant.

@@ -30,6 +30,8 @@ pub use budget::{Effort, Supervisor};
 pub use builtin::{Builtin, Domain};
 pub(crate) use builtin::{GREATER, at_least};
 pub(crate) use context::{Context, Stamp};
+pub(crate) use elf::Elf;
+pub use elf::Primitive;
 pub(crate) use history::History;
 pub use literal::Piece;
 pub use modules::{Meaning, NameSort, StructureId, View};

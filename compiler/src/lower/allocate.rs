@@ -233,6 +233,13 @@ impl Allocator<'_> {
             (Kind::Succeed, ..) => Succeed { variables: Reads(self.list(reads)) },
             (Kind::Record(constant), ..) => Record { constant, variables: Reads(self.list(reads)) },
             (Kind::RecordAssumption, ..) => RecordAssumption { variables: Reads(self.list(reads)) },
+            (Kind::Barrier, _, &[to]) => Barrier { to: Out(to) },
+            (Kind::Cut, &[barrier], _) => Cut { barrier: In(barrier) },
+            (Kind::Annotate, &[classifier, ref terms @ ..], _) => {
+                Annotate { classifier: In(classifier), terms: Reads(self.list(terms)) }
+            }
+            (Kind::Write, &[datum], _) => Write { datum: In(datum) },
+            (Kind::Read, &[datum], _) => Read { datum: In(datum) },
             _ => unreachable!("{kind:?} has the wrong operands"),
         }
     }

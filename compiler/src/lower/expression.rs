@@ -57,6 +57,8 @@ struct Entry {
 pub(super) struct Expressions {
     entries: Vec<Entry>,
     ids: Map<(Shape, Children), Expression>,
+    /// In Elf, the simple type of the head of each application that is no pattern.
+    pub(super) head_types: Map<Expression, Cell>,
 }
 
 impl Expressions {
@@ -167,6 +169,7 @@ pub(super) struct Premise {
     pub(super) free: Vec<Local>,
     pub(super) hypotheses: Vec<Hypothesis>,
     pub(super) atom: Atom,
+    pub(super) is_cut: bool,
 }
 
 #[derive(Debug)]
@@ -194,4 +197,12 @@ pub(super) struct Query {
     pub(super) variables: Vec<Local>,
     pub(super) equations: Vec<(Expression, Expression)>,
     pub(super) goal: Premise,
+}
+
+/// What stands in for the clause of `read`, once a term has been read.
+#[derive(Debug)]
+pub(super) struct Reply {
+    pub(super) equations: Vec<(Expression, Expression)>,
+    /// The term and its full type, which must equal those of the goal.
+    pub(super) arguments: [Expression; 2],
 }

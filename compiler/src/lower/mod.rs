@@ -19,12 +19,12 @@ mod index;
 mod operation;
 mod translate;
 
-use lfvm_bytecode_format::{DefinitionUnit, FamilyUnit, GoalUnit};
+use lfvm_bytecode_format::{DefinitionUnit, FamilyUnit, GoalUnit, Index};
 pub use lfvm_bytecode_format::{Optimization, Optimizations};
 
 use self::builder::UnitBuilder;
 pub(crate) use self::builder::describe_family;
-use crate::lf::{ConstId, Goal, Signature, Store};
+use crate::lf::{Builtin, ConstId, Goal, Primitive, Signature, Store, Term};
 use crate::source::{Diagnostic, Span};
 
 /// One way to compile. Only units that were compiled in the same way can call each other.
@@ -78,6 +78,40 @@ pub fn goal(store: &mut Store<'_>, options: Options, goal: &Goal) -> Result<Goal
     let start = emit::query(&mut unit, &translated);
     let compiled = start.and_then(|start| Ok(GoalUnit { start, code: unit.finish()? }));
     compiled.map_err(|error| error.at(goal.span))
+}
+
+/// Compiles the answer to a `read`, and tells where it starts. The goal has the variables of `value`,
+/// and its type for a formula.
+pub fn reply(
+    store: &mut Store<'_>,
+    options: Options,
+    goal: &Goal,
+    value: Term,
+) -> Result<(FamilyUnit, u32), Diagnostic> {
+    let [family, performer] = [Builtin::Primitive, Builtin::Performer]
+        .map(|it| store.signature.constant_for(it(Primitive::Read)).expect("the goal is in Elf"));
+    let mut unit = UnitBuilder::new(store, options);
+    let translated = translate::reply(&mut unit, goal, value);
+    let compiled = emit::reply(&mut unit, performer, &translated).and_then(|start| {
+        let (family, index) = (unit.family(family)?, Index::default());
+        Ok((FamilyUnit { family, code: unit.finish()?, index }, start))
+    });
+    compiled.map_err(|error| error.at(goal.span))
+}
+
+/// For each constant: the family that it ends in, and then that of each argument that its nodes hold.
+pub fn constructor_families(signature: &Signature, options: Options) -> Vec<Box<[u32]>> {
+    let mut store = Store::new(signature);
+    let mut unit = UnitBuilder::new(&mut store, options);
+    let families = |id| {
+        let (classifier, erased) =
+            (signature.constant(id).classifier, unit.erased_arguments(id).to_vec());
+        let binders = unit.store.telescope(classifier).0.into_iter().enumerate();
+        let stored = binders.filter(|it| erased.get(it.0) != Some(&true)).map(|it| it.1.domain);
+        let types = [classifier].into_iter().chain(stored);
+        types.map_while(|it| unit.store.target_family(it)).map(|family| family.0).collect()
+    };
+    (0..signature.constants().len() as u32).map(ConstId).map(families).collect()
 }
 
 /// Compiles a defined object. It is the same with proofs and without.

@@ -46,6 +46,11 @@ pub(super) enum Kind {
     Succeed,
     Record(u32),
     RecordAssumption,
+    Barrier,
+    Cut,
+    Annotate,
+    Write,
+    Read,
 }
 
 #[derive(Debug)]

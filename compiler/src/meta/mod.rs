@@ -43,7 +43,7 @@ pub use self::theory::Theory;
 pub(crate) use self::theory::{
     Block, Measure, Modes, Order, Reduction, Retained, Statement, World,
 };
-use crate::lf::{ConstId, Constant, Moment, Role, Signature, Standing, Store, Verdict};
+use crate::lf::{Builtin, ConstId, Constant, Moment, Role, Signature, Standing, Store, Verdict};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{
     CallPattern, Declaration, DeclarationKind, Identifier, Meta, Prove, Termination,
@@ -184,6 +184,7 @@ impl<'c> Checker<'c> {
         let outcome = match &declaration.kind {
             DeclarationKind::Meta(meta) => directive.claim(meta),
             DeclarationKind::Theorem(theorem) => directive.state_theorem(theorem),
+            DeclarationKind::Static(clauses) => directive.withdraw_clauses(clauses),
             DeclarationKind::Prove(prove) | DeclarationKind::Establish(prove) => {
                 directive.families(prove.induction.patterns).map(drop)
             }
@@ -299,7 +300,9 @@ impl Directive<'_> {
             return Ok(());
         }
         let (name, keyword) = (self.signature.name_of(family), self.keyword);
-        Err(Fault::new(format!("`{name}` belongs to a domain, so it can have no `{keyword}`"))
+        let is_in_elf = matches!(self.signature.builtin(family), Some(Builtin::Primitive(_)));
+        let owner = if is_in_elf { "Elf" } else { "a domain" };
+        Err(Fault::new(format!("`{name}` belongs to {owner}, so it can have no `{keyword}`"))
             .with_note("a solver decides its goals, and a premise of it needs no declaration")
             .at(span))
     }

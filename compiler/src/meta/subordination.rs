@@ -11,7 +11,9 @@ use super::families::Families;
 use super::fault::{Checked, Fault};
 use super::theory::{Snapshot, Theory};
 use crate::hash::Set;
-use crate::lf::{ConstId, History, Moment, Name, Node, Role, Signature, Standing, Store, Term};
+use crate::lf::{
+    Builtin, ConstId, History, Moment, Name, Node, Role, Signature, Standing, Store, Term,
+};
 use crate::source::Span;
 use crate::syntax::ast::Identifier;
 
@@ -183,11 +185,14 @@ fn extend(signature: &Signature, theory: &mut Theory, edges: &[Edge], moment: Mo
 /// The edges that the binders of a type or kind add, where it ends in `target`.
 fn edges_of(store: &Store<'_>, classifier: Term, target: Option<ConstId>) -> Vec<Edge> {
     let (mut edges, mut pending, mut seen) = (Vec::new(), Vec::new(), Set::default());
+    // A datum has no variable that its clause does not bind.
+    let takes_any_type =
+        |id| matches!(store.signature.builtin(id), Some(Builtin::Datum | Builtin::Primitive(_)));
     let mut first = Some((classifier, target));
     while let Some((mut formula, target)) = first.take().or_else(|| pending.pop()) {
         while let Node::Pi(binder, body) = store.node(formula) {
             let family = store.target_family(binder.domain);
-            edges.extend(family.zip(target));
+            edges.extend(family.zip(target).filter(|edge| !takes_any_type(edge.1)));
             if matches!(store.node(binder.domain), Node::Pi(..)) && seen.insert(binder.domain) {
                 pending.push((binder.domain, family));
             }

@@ -16,6 +16,12 @@ impl Printer<'_, '_> {
         let term = if self.options.unfold { self.unfold(term)? } else { self.as_written(term) };
         deeper(|| match self.store.node(term) {
             Node::Type => self.write_text("type"),
+            Node::Lam(binder, body) if self.store.wrapped_type(binder.domain).is_some() => {
+                self.naming.skip();
+                self.write(body, position)?;
+                self.leave();
+                Ok(())
+            }
             Node::Pi(..) => self.write_telescope(term, position),
             Node::Lam(binder, body) => self.enclose(Level::BINDER, position, |printer| {
                 printer.write_binder(binder, Quantifier::Universal, ['[', ']'])?;
@@ -136,6 +142,10 @@ impl Printer<'_, '_> {
         let depth = self.naming.depth();
         let mut open = 0;
         for (binder, is_used) in binders.into_iter().zip(self.store.used_binders(classifier)) {
+            if self.store.wrapped_type(binder.domain).is_some() {
+                self.naming.skip();
+                continue;
+            }
             let is_shown = is_used || self.keeps_named_binders && binder.name.is_some();
             let level = if is_shown { Level::BINDER } else { Level::ARROW };
             if level.needs_parentheses_at(position) {
@@ -158,7 +168,9 @@ impl Printer<'_, '_> {
     }
 
     fn write_application(&mut self, head: Head, arguments: &[Term], position: Level) -> Written {
-        let (shown, fixity) = self.notation(head, arguments);
+        let datum = self.datum(head, arguments);
+        let (shown, fixity) =
+            self.notation(head, datum.as_ref().map_or(arguments, std::slice::from_ref));
         let operands = match fixity {
             None => 0,
             Some(Fixity::Infix(..)) => 2,
@@ -177,6 +189,14 @@ impl Printer<'_, '_> {
             }
             if rest.len() > length { printer.write_text(" ...") } else { Ok(()) }
         })
+    }
+
+    /// The `M` of `write (w M)` or `read (w M)`, whose `w` is never shown.
+    fn datum(&self, head: Head, arguments: &[Term]) -> Option<Term> {
+        let (Head::Const(id), &[wrapped]) = (head, arguments) else { return None };
+        let Builtin::Primitive(_) = self.store.signature.builtin(id)? else { return None };
+        let Node::App(_, spine) = self.store.node(wrapped) else { return None };
+        self.store.spine(spine).first().copied()
     }
 
     /// The arguments to show, and the fixity to show them with.

@@ -3,10 +3,15 @@
 //! Each conjunct is posed under the solutions of those before it, with only the variables that it
 //! reaches, in a store of its own. The solutions stay where they were read and form a triangular
 //! substitution, so a conjunct costs nothing for what it does not mention.
+//!
+//! In Elf, more conjuncts follow the goal's own: one for each variable of a `%closed` family that the
+//! solutions so far leave open, whose proof is that variable's value.
 
 use super::domains::simplified;
-use crate::hash::Map;
-use crate::lf::{Arguments, Binder, Goal, Head, Node, Solution, Store, Term, Variable};
+use crate::hash::{Map, Set};
+use crate::lf::{
+    Arguments, Binder, Builtin, Goal, Head, Node, Primitive, Solution, Store, Term, Variable,
+};
 use crate::stack::deeper;
 
 /// A term in the store of one of the [`Conjunction::layers`].
@@ -33,6 +38,8 @@ struct Layer<'s> {
     constraints: Vec<(Term, Term)>,
     undetermined: Vec<u32>,
     proof: Option<Term>,
+    /// Whether its last constraint is yet to be unified.
+    is_unsettled: bool,
 }
 
 /// The solutions of the first few conjuncts of a goal.
@@ -50,6 +57,22 @@ pub struct Conjunct {
     /// The values, over those, of the whole goal's variables that it mentions and that were bound.
     /// Binding these again keeps the chains of variables short.
     shortcuts: Vec<(usize, Term)>,
+    /// The slot whose value its proof is, if it is none of the goal's own.
+    closes: Option<usize>,
+}
+
+/// What is left to solve.
+#[derive(Clone, Copy, Debug)]
+pub struct Next(Task);
+
+#[derive(Clone, Copy, Debug)]
+enum Task {
+    /// The goal's next conjunct.
+    Own,
+    /// The type of the variable in this slot.
+    Close(usize),
+    /// Nothing but the constraints.
+    Settle,
 }
 
 impl<'s> Conjunction<'s> {
@@ -58,7 +81,15 @@ impl<'s> Conjunction<'s> {
         let mut conjunction = Self { layers: Vec::new(), slots: Vec::new() };
         let (trail, undetermined, proof) = Default::default();
         let constraints = whole.constraints.clone();
-        let layer = Layer { store, first_slot: 0, trail, constraints, undetermined, proof };
+        let layer = Layer {
+            store,
+            first_slot: 0,
+            trail,
+            constraints,
+            undetermined,
+            proof,
+            is_unsettled: false,
+        };
         conjunction.add(layer, whole.variables.clone());
         conjunction
     }
@@ -68,12 +99,47 @@ impl<'s> Conjunction<'s> {
         self.layers.len() - 1
     }
 
-    /// The first conjunct without a solution, with its terms in `store`.
-    pub fn pose(&self, store: &mut Store, whole: &Goal) -> (Conjunct, Goal) {
+    /// What is left of the `whole` goal, if anything is. `store` is for scratch.
+    pub fn next(&self, store: &mut Store, whole: &Goal) -> Option<Next> {
+        if self.solved() <= whole.witnesses.len() {
+            Some(Next(Task::Own))
+        } else if self.layers[self.solved()].is_unsettled {
+            Some(Next(Task::Settle))
+        } else {
+            self.open_variable(store, whole).map(|slot| Next(Task::Close(slot)))
+        }
+    }
+
+    /// The first variable of a closed family in the solution, but for those that finding another's
+    /// value may bind.
+    fn open_variable(&self, store: &mut Store, whole: &Goal) -> Option<usize> {
+        let mut copier = Copier::new(self, store);
+        copier.solution(whole);
+        let Copier { variables, slots, .. } = copier;
+        let is_closed = |&index: &usize| {
+            let family = store.target_family(variables[index].classifier);
+            family.is_some_and(|it| store.signature.is_closed(it, whole.moment))
+        };
+        let mut open = (0..variables.len()).filter(is_closed);
+        let mentioned =
+            Set::from_iter(store.free_variables(open.clone().map(|it| variables[it].classifier)));
+        open.find(|&index| !mentioned.contains(&(index as u32))).map(|index| slots[index])
+    }
+
+    /// The next conjunct, with its terms in `store`.
+    pub fn pose(&self, store: &mut Store, whole: &Goal, Next(task): Next) -> (Conjunct, Goal) {
         let (number, mut copier) = (self.solved(), Copier::new(self, store));
-        let formula = copier.copy(0, whole.conjunct(number));
+        let (formula, closes) = match task {
+            Task::Own => (copier.copy(0, whole.conjunct(number)), None),
+            Task::Close(slot) => {
+                let Located { layer, term } = self.slots[slot].classifier;
+                let classifier = copier.copy(layer, term);
+                (with_assumptions(copier.store, classifier), Some(slot))
+            }
+            Task::Settle => (copier.store.builtin(Builtin::Primitive(Primitive::Cut), &[]), None),
+        };
         let mut constraints = copier.constraints();
-        if let Some(proof) = self.layers[number].proof {
+        if let (Task::Own, Some(proof)) = (task, self.layers[number].proof) {
             // An equation, since the variable's value may be partly known already.
             let witness = copier.value(whole.witnesses[number - 1] as usize);
             constraints.push((witness, copier.copy(number, proof)));
@@ -85,21 +151,31 @@ impl<'s> Conjunction<'s> {
         let shortcuts = values.into_iter().filter(|entry| is_shortcut(entry.0)).collect();
         let (witnesses, proof_name) = (Vec::new(), whole.proof_name.clone());
         let goal = Goal { variables, witnesses, formula, constraints, proof_name, ..*whole };
-        (Conjunct { slots, shortcuts }, goal)
+        (Conjunct { slots, shortcuts, closes }, goal)
     }
 
     /// Adds a solution, with its terms in `store`, of the conjunct that was posed last. It must
     /// have a proof if another conjunct is to be posed.
     pub fn push(&mut self, conjunct: &Conjunct, store: Store<'s>, solution: Solution) {
-        let Solution { variables, bindings, constraints, undetermined, proof, .. } = solution;
+        let Solution { variables, bindings, mut constraints, undetermined, proof, .. } = solution;
         debug_assert_eq!(bindings.len(), conjunct.slots.len() + conjunct.shortcuts.len());
         let (layer, first_slot) = (self.layers.len(), self.slots.len());
         let slots = conjunct.slots.iter().copied().chain(conjunct.shortcuts.iter().map(|it| it.0));
         let bind = |(slot, term): (usize, Term)| {
             (slot, self.slots[slot].value.replace(Located { layer, term }))
         };
-        let trail = slots.zip(bindings).map(bind).collect();
-        self.add(Layer { store, first_slot, trail, constraints, undetermined, proof }, variables);
+        let mut values: Vec<_> = slots.zip(bindings).collect();
+        // Only a constraint can have brought the variable into the search for its own value.
+        let found = conjunct.closes.zip(proof);
+        let equation =
+            found.and_then(|(slot, proof)| Some((values.iter().find(|it| it.0 == slot)?.1, proof)));
+        let is_unsettled = equation.is_some();
+        constraints.extend(equation);
+        values.extend(found.filter(|_| !is_unsettled));
+        let trail = values.into_iter().map(bind).collect();
+        let layer =
+            Layer { store, first_slot, trail, constraints, undetermined, proof, is_unsettled };
+        self.add(layer, variables);
     }
 
     /// Takes back the newest solution.
@@ -112,21 +188,10 @@ impl<'s> Conjunction<'s> {
 
     /// The solution of the `whole` goal, once every conjunct has one.
     pub fn solution(&self, store: &mut Store, whole: &Goal) -> Solution {
-        let (last, mut copier) = (self.solved(), Copier::new(self, store));
-        debug_assert_eq!(last, whole.witnesses.len() + 1);
-        let formula = copier.copy(0, whole.formula);
-        let bindings: Vec<_> = (0..whole.variables.len()).map(|slot| copier.value(slot)).collect();
-        let proof = self.layers[last].proof.map(|proof| copier.copy(last, proof));
-        let constraints = copier.constraints();
-        let hidden = self.layers.iter().flat_map(|layer| {
-            layer.undetermined.iter().map(|&index| layer.first_slot + index as usize)
-        });
-        let hidden: Vec<_> = hidden.map(|slot| copier.value(slot)).collect();
-        let mut variables = copier.variables;
-        variables.iter_mut().for_each(|variable| variable.name = None);
-        let undetermined = store.free_variables(hidden);
-        let mut solution =
-            Solution { variables, bindings, constraints, undetermined, proof, formula };
+        let mut copier = Copier::new(self, store);
+        let mut solution = copier.solution(whole);
+        solution.variables = copier.variables;
+        solution.variables.iter_mut().for_each(|variable| variable.name = None);
         let sides = solution.constraints.iter_mut().flat_map(|(left, right)| [left, right]);
         let terms = solution.bindings.iter_mut().chain(&mut solution.proof).chain(sides);
         for term in terms.chain([&mut solution.formula]) {
@@ -157,6 +222,15 @@ impl Conjunct {
     }
 }
 
+/// A type as a goal in which each binder that nothing mentions is an assumption.
+fn with_assumptions(store: &mut Store, classifier: Term) -> Term {
+    let (binders, target) = store.telescope(classifier);
+    let binders = binders.into_iter().zip(store.used_binders(classifier));
+    binders.rfold(target, |body, (binder, is_used)| {
+        store.pi(Binder { name: binder.name.filter(|_| is_used), ..binder }, body)
+    })
+}
+
 /// Copies terms into one store, with every bound variable replaced by its value.
 struct Copier<'c, 's, 't> {
     from: &'c Conjunction<'s>,
@@ -175,6 +249,21 @@ impl<'c, 's, 't> Copier<'c, 's, 't> {
     fn new(from: &'c Conjunction<'s>, store: &'c mut Store<'t>) -> Self {
         let (copies, values, variables, slots, indices) = Default::default();
         Self { from, store, copies, values, variables, slots, indices }
+    }
+
+    /// The solution of the `whole` goal, less its variables.
+    fn solution(&mut self, whole: &Goal) -> Solution {
+        let (layers, last) = (&self.from.layers, whole.witnesses.len() + 1);
+        let bindings: Vec<_> = (0..whole.variables.len()).map(|slot| self.value(slot)).collect();
+        let formula = self.copy(0, whole.formula);
+        let proof = layers[last].proof.map(|proof| self.copy(last, proof));
+        let constraints = self.constraints();
+        let hidden = layers.iter().flat_map(|layer| {
+            layer.undetermined.iter().map(|&index| layer.first_slot + index as usize)
+        });
+        let hidden: Vec<_> = hidden.map(|slot| self.value(slot)).collect();
+        let (variables, undetermined) = (Vec::new(), self.store.free_variables(hidden));
+        Solution { variables, bindings, constraints, undetermined, proof, formula }
     }
 
     /// The equations that the newest layer leaves.

@@ -25,7 +25,7 @@ use lfvm_bytecode_format::answer::Answer;
 
 use crate::hash::Map;
 use crate::lf::{ConstId, Goal, Solution, Store, Term};
-pub use conjunction::{Conjunct, Conjunction};
+pub use conjunction::{Conjunct, Conjunction, Next};
 use constructor::Constructor;
 pub(crate) use domains::simplified;
 use scope::Scope;

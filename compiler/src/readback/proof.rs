@@ -99,6 +99,13 @@ impl Prover<'_, '_, '_> {
             self.reader.ascend();
             return self.reader.read(value, goal);
         }
+        if let Head::Const(id) = head
+            && let Some(Builtin::Performer(_)) = self.reader.store.signature.builtin(id)
+        {
+            let datum = Arguments::from_slice(self.reader.store.indices(goal));
+            self.reader.ascend();
+            return Ok(self.reader.store.app(head, &datum));
+        }
         let mut arguments = Arguments::new();
         let mut subgoals = SmallVec::<[(usize, Declared, Term); 4]>::new();
         let constructor =

@@ -94,6 +94,10 @@ pub enum DeclarationKind<'a> {
     Solve(Solve<'a>),
     /// `%deterministic a b.`
     Deterministic(&'a [Identifier<'a>]),
+    /// `%static c d.`
+    Static(&'a [Identifier<'a>]),
+    /// `%closed a b.`
+    Closed(&'a [Identifier<'a>]),
     /// `%tabled a.`
     Tabled(Identifier<'a>),
     /// `%keepTable a.`, also spelled `%keeptable`.

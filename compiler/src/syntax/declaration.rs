@@ -53,6 +53,8 @@ impl<'a> Cursor<'a, '_> {
             }
             "%querytabled" => Kind::QueryTabled(self.query()?),
             "%deterministic" => Kind::Deterministic(self.identifiers()?),
+            "%static" => Kind::Static(self.identifiers()?),
+            "%closed" => Kind::Closed(self.identifiers()?),
             "%tabled" => Kind::Tabled(self.identifier()?),
             "%keepTable" | "%keeptable" => Kind::KeepTable(self.identifier()?),
             "%use" => Kind::Use(self.identifier()?),

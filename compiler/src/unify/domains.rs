@@ -64,6 +64,7 @@ impl Unifier<'_> {
             Builtin::Type(sort) => Some(self.store.literal(sort, &sort.first())),
             Builtin::Operator(relation) => (domain::holds(self, relation, indices).ok()??)
                 .then(|| self.store.builtin(Builtin::Witness(relation), indices)),
+            Builtin::Primitive(it) => Some(self.store.builtin(Builtin::Performer(it), indices)),
             _ => None,
         }
     }

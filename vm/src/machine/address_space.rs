@@ -40,7 +40,8 @@ pub(super) struct Entry {
     pub(super) is_divided: bool,
     pub(super) is_deterministic: bool,
     pub(super) is_tabled: bool,
-    /// Whether a call is a matter of one index alone: none of the above holds.
+    pub(super) is_builtin: bool,
+    /// Whether a call is a matter of one index alone, outside Elf.
     pub(super) is_plain: bool,
 }
 
@@ -110,6 +111,7 @@ impl<'s> Place<'s> {
 #[derive(Debug)]
 pub struct AddressSpace {
     pub optimizations: Optimizations,
+    pub(super) is_in_elf: bool,
     pages: Vec<Page>,
     /// By constant. The table is part of the [`Memory`](crate::Memory), and goes back blank.
     entries: Vec<Entry>,
@@ -121,7 +123,8 @@ pub struct AddressSpace {
 impl AddressSpace {
     pub(super) fn new(optimizations: Optimizations, goal: Unit, entries: Vec<Entry>) -> Self {
         let (pages, touched, assumed_count) = Default::default();
-        let mut space = Self { optimizations, pages, entries, touched, assumed_count };
+        let mut space =
+            Self { optimizations, is_in_elf: false, pages, entries, touched, assumed_count };
         space.map(&Arc::new(goal), None).expect("one unit fits in an empty address space");
         space
     }
@@ -140,15 +143,24 @@ impl AddressSpace {
             self.assumed_count += 1;
         }
         let (unit, assumed, is_divided) = (Some(Arc::clone(first)), entry.assumed, units.len() > 1);
-        let is_plain =
-            is_builtin || !(is_divided || is_deterministic || is_tabled || assumed.is_some());
+        let is_special = is_divided || is_deterministic || is_tabled || assumed.is_some();
+        let is_plain = (is_builtin || !is_special) && !self.is_in_elf;
         let is_tabled = is_tabled && !is_builtin;
-        *entry = Entry { unit, base, assumed, is_divided, is_deterministic, is_tabled, is_plain };
+        *entry = Entry {
+            unit,
+            base,
+            assumed,
+            is_divided,
+            is_deterministic,
+            is_tabled,
+            is_builtin,
+            is_plain,
+        };
         Ok(())
     }
 
     /// Returns the address at which the unit starts.
-    fn map(&mut self, unit: &Arc<Unit>, next: Option<u32>) -> Result<u32, Stop> {
+    pub(super) fn map(&mut self, unit: &Arc<Unit>, next: Option<u32>) -> Result<u32, Stop> {
         let end = self.pages.len() + unit.code.instructions.len().div_ceil(PAGE);
         if end > MOST_PAGES {
             return Err(Stop::Memory);

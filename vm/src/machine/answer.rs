@@ -13,6 +13,18 @@ use crate::terms::{Spine, Terms, operator_of};
 const TERM_BYTES: u64 = 128;
 
 impl Machine {
+    /// The ids that variables can have now, of which the query's have the first. Any other keeps
+    /// its id until the next collection, or until the id is seen to be out of this range.
+    pub fn variable_ids(&self) -> std::ops::Range<u32> {
+        self.terms.floor..self.terms.top
+    }
+
+    /// The id of the unbound variable that the variable `id` is or has been bound to.
+    pub fn representative(&self, id: u32) -> Option<u32> {
+        let value = self.terms.dereference(self.terms.heap.get(id));
+        value.is_variable().then(|| value.address())
+    }
+
     /// The solution just found; empty if the machine is not at one.
     pub fn answer(&mut self) -> Result<Answer, Stop> {
         let State::Solved { variables } = self.state else { return Ok(Answer::default()) };

@@ -63,7 +63,11 @@ impl Machine {
         family: FamilyId,
     ) -> Attempt<(&'s Entry, Place<'s>)> {
         space.callee(family).ok_or_else(|| {
-            let request = Request { family, is_whole: hooks.is_observed(), is_assumed: false };
+            let request = Request {
+                family,
+                is_whole: hooks.is_observed() || space.is_in_elf,
+                is_assumed: false,
+            };
             self.wait_for(request, Some(site.address()))
         })
     }
@@ -118,20 +122,9 @@ impl Machine {
         Selected { target, branch }: Selected<'_>,
     ) -> Attempt<Place<'s>> {
         if !entry.is_plain {
-            if entry.is_deterministic {
-                self.push_commit();
-            }
-            if entry.is_tabled
-                && let Some(address) = self.call_tabled(hooks, space, callee.unit.family)?
-            {
-                return Ok(space.place(address));
-            }
-            if entry.is_divided {
-                return self.call_divided(space, callee, target);
-            }
-            if self.context.assumptions != Cell::NIL
-                && let Some(start) = self.try_assumptions(space, callee, u32::MAX, target)?
-            {
+            if space.is_in_elf {
+                return self.call_in_elf(hooks, space, callee, 0);
+            } else if let Some(start) = self.call_specially(hooks, space, entry, callee, target)? {
                 return Ok(start);
             }
         }
@@ -145,6 +138,33 @@ impl Machine {
             return Ok(callee.at(start + branch.skip));
         }
         self.try_clauses(callee, target).ok_or(Abort::Fail)
+    }
+
+    /// Where a goal that is not plain starts, unless that is with the clauses at `target` after all.
+    #[inline(always)]
+    pub(super) fn call_specially<'s>(
+        &mut self,
+        hooks: &mut impl Hooks,
+        space: &'s AddressSpace,
+        entry: &Entry,
+        callee: Place<'s>,
+        target: Target,
+    ) -> Attempt<Option<Place<'s>>> {
+        if entry.is_deterministic {
+            self.push_commit();
+        }
+        if entry.is_tabled
+            && let Some(address) = self.call_tabled(hooks, space, callee.unit.family)?
+        {
+            return Ok(Some(space.place(address)));
+        }
+        if entry.is_divided {
+            return self.call_divided(space, callee, target).map(Some);
+        }
+        if self.context.assumptions == Cell::NIL {
+            return Ok(None);
+        }
+        Ok(self.try_assumptions(space, callee, u32::MAX, target)?)
     }
 
     /// Reviews the waiting equations and collects, if it is time to, and checks the limits.

@@ -3,6 +3,7 @@
 use lfvm_bytecode_format::{Cell, END_OF_CLAUSES, Instruction, Target};
 
 use super::address_space::{AddressSpace, Place};
+use super::elf::Site;
 use super::observe::Hooks;
 use super::{Context, Machine};
 use crate::limits::Stop;
@@ -23,6 +24,8 @@ pub(super) enum Alternative {
     Answers { table: u32, next: u32, end: u32 },
     /// The values of a domain from this one on, for the instruction at `site`.
     Values { site: u32, next: u32 },
+    /// The ways to go on with the first equation that is not settled, from this one on.
+    Unifiers { site: Site, next: u32 },
 }
 
 #[cfg(native)]
@@ -83,7 +86,8 @@ impl Machine {
         hooks: &mut impl Hooks,
         space: &'s AddressSpace,
     ) -> Result<Option<Place<'s>>, Stop> {
-        while let Some(choice) = self.choices.last_mut() {
+        while let [older @ .., choice] = &mut self.choices[..] {
+            self.barrier = older.len();
             debug_assert_eq!(
                 (choice.heap_top, choice.protected),
                 (self.terms.boundary, self.protected),
@@ -127,6 +131,12 @@ impl Machine {
                         unreachable!("only that instruction leaves such a choice")
                     };
                     return self.enumerate(site, sort, to, next).map(|()| Some(site.next()));
+                }
+                Alternative::Unifiers { site, next } => {
+                    self.keep_choices(self.choices.len() - 1);
+                    if let Some(start) = self.next_unifier(hooks, space, site, next)? {
+                        return Ok(Some(start));
+                    }
                 }
                 Alternative::Assumptions { base, below, clauses } => {
                     self.keep_choices(self.choices.len() - 1);

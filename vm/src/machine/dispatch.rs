@@ -4,6 +4,7 @@ use lfvm_bytecode_format::{Instruction, List};
 
 use super::Machine;
 use super::address_space::{AddressSpace, Place};
+use super::elf::Site;
 use super::matching::Argument::{Known, New};
 use super::observe::Hooks;
 use crate::limits::{Abort, Attempt, Stop};
@@ -62,6 +63,9 @@ impl Machine {
                     next = self.call(hooks, space, here, callee, moves)?;
                 }
                 Proceed => {
+                    if self.terms.has_postponed() {
+                        self.settle(Site::Return(here.address()), 0, 0)?;
+                    }
                     next = self.pop_frame(hooks, space)?;
                     hooks.returned(self)?;
                 }
@@ -130,6 +134,14 @@ impl Machine {
             RecordAssumption { variables } => {
                 self.record_assumption(code.register_list(variables.0))
             }
+
+            Barrier { to } => self.load_barrier(to)?,
+            Cut { barrier } => self.cut(barrier)?,
+            Annotate { classifier, terms } => {
+                self.annotate(classifier, code.register_list(terms.0))?
+            }
+            Write { datum } => self.interact(here, datum, false)?,
+            Read { datum } => self.interact(here, datum, true)?,
 
             Call { .. } | Execute { .. } | Proceed | Succeed { .. } => {
                 unreachable!("it leads elsewhere")

@@ -79,6 +79,8 @@ impl<R> Machine<R> {
             schedule: self.schedule,
             goals: self.goals,
             native: self.native,
+            elf: self.elf,
+            barrier: self.barrier,
         };
         (machine, self.registers)
     }

@@ -10,6 +10,7 @@ mod choice;
 mod collect;
 mod dispatch;
 mod divided;
+mod elf;
 mod frames;
 mod matching;
 mod memory;
@@ -30,6 +31,8 @@ pub(crate) use self::assumptions::INDEXED;
 use self::call::Fuel;
 use self::choice::Choice;
 use self::collect::Schedule;
+use self::elf::Elf;
+pub use self::elf::Interaction;
 pub use self::memory::{Memory, Suspended};
 pub(crate) use self::native::Heat;
 use self::native::Native;
@@ -91,6 +94,11 @@ enum State {
         start: Option<u32>,
         request: Request,
     },
+    /// At a `write` or a `read`, to go on at `next`.
+    Interacting {
+        next: u32,
+        is_read: bool,
+    },
     /// At a solution, with the query's variables in these registers.
     Solved {
         variables: List,
@@ -148,6 +156,9 @@ pub struct Machine<R = Registers> {
     /// Stays empty unless the search is observed.
     goals: Goals,
     native: Native,
+    elf: Option<Elf>,
+    /// In Elf, how many choice points are older than the goal whose candidate was entered last.
+    barrier: usize,
 }
 
 impl Machine {
@@ -188,6 +199,8 @@ impl Machine {
             terms,
             goals: Goals::default(),
             native: Native::default(),
+            elf: None,
+            barrier: 0,
         }
     }
 
@@ -258,7 +271,7 @@ impl Machine {
     fn advance(&mut self, hooks: &mut impl Hooks) -> Result<bool, Stop> {
         let start = match self.state {
             State::Ready { start } => start,
-            State::Waiting { .. } => return Err(Stop::Unlinked),
+            State::Waiting { .. } | State::Interacting { .. } => return Err(Stop::Unlinked),
             State::Solved { .. } => None,
             State::Exhausted => return Ok(false),
             State::Stopped(stop) => return Err(stop),

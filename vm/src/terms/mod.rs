@@ -30,6 +30,7 @@ mod scan;
 mod substitute;
 mod tentative;
 mod unfold;
+mod unifiers;
 mod unify;
 
 use lfvm_bytecode_format::{

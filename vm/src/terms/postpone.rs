@@ -1,8 +1,9 @@
 //! Equations outside the pattern fragment, which wait until one of their variables is bound.
 //!
-//! An equation is a record `[older, left, right, stamp]`, on the list of all equations. Waking it
-//! empties its sides. The newest stamp is that of the [tableau](super::domains). A
-//! watched variable is followed on the heap by its own list of `[rest, equation]`.
+//! An equation is a record `[older, left, right, stamp, annotations]`, on the list of all
+//! equations. Waking it empties its sides. The newest has the stamp of the
+//! [tableau](super::domains), and the [annotations](super::unifiers) in force. A watched variable is
+//! followed on the heap by its own list of `[rest, equation]`.
 
 use std::iter::{empty, successors};
 
@@ -14,6 +15,7 @@ const REST: u32 = 0;
 const LEFT: u32 = 1;
 const RIGHT: u32 = 2;
 const STAMP: u32 = 3;
+const ANNOTATIONS: u32 = 4;
 const EQUATION: u32 = 1;
 
 impl Terms {
@@ -25,7 +27,8 @@ impl Terms {
         self.counts.postponed_equations += 1;
         let is_waiting = |&equation: &Cell| self.child(equation, LEFT) != Cell::NIL;
         let older = self.list(self.postponed).find(is_waiting).unwrap_or(Cell::NIL);
-        self.postponed = self.record([older, left, right, Cell::integer(self.stamp())], empty());
+        let (stamp, annotations) = (Cell::integer(self.stamp()), self.annotations());
+        self.postponed = self.record([older, left, right, stamp, annotations], empty());
         if left.is_operation() {
             return self.watch_all([left, right]);
         }
@@ -88,6 +91,18 @@ impl Terms {
     /// There must be an equation to carry it.
     pub(super) fn set_stamp(&mut self, stamp: u64) {
         self.overwrite(self.postponed.child(STAMP), Cell::integer(stamp));
+    }
+
+    pub(super) fn annotations(&self) -> Cell {
+        if self.has_postponed() { self.child(self.postponed, ANNOTATIONS) } else { Cell::NIL }
+    }
+
+    /// If there is no equation to carry them, an empty one does.
+    pub(super) fn set_annotations(&mut self, annotations: Cell) {
+        if !self.has_postponed() {
+            self.postponed = self.record([Cell::NIL; 5], empty());
+        }
+        self.overwrite(self.postponed.child(ANNOTATIONS), annotations);
     }
 
     fn new_watched(&mut self, level: u32, watchers: Cell) -> Cell {

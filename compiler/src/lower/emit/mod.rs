@@ -11,7 +11,7 @@ use smallvec::{SmallVec, smallvec};
 use self::spill::{GROUP, Spills};
 use super::builder::UnitBuilder;
 use super::expression::{
-    Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
+    Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Reply, Shape,
 };
 use super::freshness::Freshness;
 use super::implied::Order;
@@ -47,14 +47,27 @@ pub(super) fn query(
     let (bundled, single) = query.item.variables.as_chunks::<BUNDLE>();
     emitter.bundles = vec![None; bundled.len()];
     let single = emitter.locals(single);
-    for &(left, right) in &query.item.equations {
-        let left = emitter.build(left);
-        emitter.equate(left, right);
-    }
+    emitter.equations(&query.item.equations);
+    emitter.set_barrier(std::slice::from_ref(&query.item.goal));
     emitter.premise(&query.item.goal, false)?;
     // A bundle that the goal does not mention is made only now.
     let variables = (0..bundled.len()).map(|index| emitter.bundle(index)).chain(single).collect();
     emitter.push(Kind::Succeed, variables, Values::new());
+    emitter.finish()
+}
+
+/// Where the reply starts. It counts as a use of `performer`, the clause of `read`.
+pub(super) fn reply(
+    unit: &mut UnitBuilder<'_, '_>,
+    performer: ConstId,
+    reply: &Translated<Reply>,
+) -> Result<u32, TooLarge> {
+    let mut emitter = Emitter::new(unit, &reply.expressions, None);
+    let arguments = reply.item.arguments.map(|it| (emitter.freshness.new_value(false), it));
+    emitter.inputs = arguments.len();
+    arguments.into_iter().rev().for_each(|(value, it)| emitter.equate(value, it));
+    emitter.equations(&reply.item.equations);
+    emitter.conclude_solver(performer, Values::new());
     emitter.finish()
 }
 
@@ -82,6 +95,8 @@ struct Emitter<'e, 'u, 's> {
     atoms: Map<Expression, Value>,
     /// The variable of each open λ, outermost first.
     bound: Vec<Value>,
+    /// What a cut returns to, if the block has one.
+    barrier: Option<Value>,
 }
 
 impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
@@ -105,6 +120,7 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             atoms,
             inputs: 0,
             bound,
+            barrier: None,
         }
     }
 
@@ -132,8 +148,9 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             let variables = self.locals(&clause.recorded);
             self.push(record, variables, Values::new());
         }
+        self.set_barrier(&clause.premises);
         let has_last_call = self.unit.has(Optimization::LastCall)
-            && clause.premises.last().is_some_and(|last| last.hypotheses.is_empty());
+            && clause.premises.last().is_some_and(|it| it.hypotheses.is_empty() && !it.is_cut);
         let mut spills = Spills::plan(self.expressions, &clause.premises);
         for (index, premise) in clause.premises.iter().enumerate() {
             if let Some(spills) = spills.as_mut().filter(|_| index % GROUP == 0) {
@@ -145,6 +162,19 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
             self.push(Kind::Proceed, Values::new(), Values::new());
         }
         Ok(implied)
+    }
+
+    fn equations(&mut self, equations: &[(Expression, Expression)]) {
+        for &(left, right) in equations {
+            let left = self.build(left);
+            self.equate(left, right);
+        }
+    }
+
+    /// Must come before the first call, which sets another.
+    fn set_barrier(&mut self, premises: &[Premise]) {
+        let has_cut = premises.iter().any(|it| it.is_cut);
+        self.barrier = has_cut.then(|| self.produce(Kind::Barrier, Values::new()));
     }
 
     fn premise(&mut self, premise: &Premise, is_last_call: bool) -> Result<(), TooLarge> {
@@ -173,6 +203,10 @@ impl<'e, 'u, 's> Emitter<'e, 'u, 's> {
         self.operations.push(Operation { kind, reads, writes: Values::new(), marks });
         self.chunk_start = self.operations.len();
         self.atoms.clear();
+        // Calling `!` has settled the equations before it, and given the proof its inference.
+        if let Some(barrier) = self.barrier.filter(|_| premise.is_cut) {
+            self.push(Kind::Cut, smallvec![barrier], Values::new());
+        }
         if !premise.hypotheses.is_empty() {
             self.push(Kind::Leave { names, assumptions }, Values::new(), Values::new());
         }

@@ -1,10 +1,10 @@
-//! The clauses that stand for the solvers of the domains.
+//! The clauses that stand for the solvers of the domains, and for Elf's primitives.
 
 use lfvm_bytecode_format::Key;
 use smallvec::smallvec;
 
 use super::Emitter;
-use crate::lf::{Builtin, ConstId};
+use crate::lf::{Builtin, ConstId, Primitive};
 use crate::lower::operation::{Kind, Values};
 
 impl Emitter<'_, '_, '_> {
@@ -28,8 +28,17 @@ impl Emitter<'_, '_, '_> {
                     self.unify([proof, witness]);
                 }
             }
+            Builtin::Performer(Primitive::Cut) => {}
+            Builtin::Performer(primitive) => {
+                let kind = if primitive == Primitive::Read { Kind::Read } else { Kind::Write };
+                self.push(kind, std::mem::take(&mut values), Values::new());
+            }
             _ => unreachable!("it is no solver"),
         }
+        self.conclude_solver(constant, values);
+    }
+
+    pub(super) fn conclude_solver(&mut self, constant: ConstId, values: Values) {
         if self.unit.options.with_proofs {
             self.push(Kind::Record(constant.0), values, Values::new());
         }

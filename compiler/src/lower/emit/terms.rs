@@ -26,7 +26,7 @@ impl Emitter<'_, '_, '_> {
                 let operands = self.build_all(children);
                 self.produce(Kind::Compute(operator), operands)
             }
-            Shape::Variable(variable) => self.application(variable, children),
+            Shape::Variable(variable) => self.application(expression, variable),
             Shape::Lambda => self.lambda(expression, children[0]),
         });
         self.remember(expression, value);
@@ -44,7 +44,8 @@ impl Emitter<'_, '_, '_> {
         values
     }
 
-    fn application(&mut self, variable: Variable, arguments: &[Expression]) -> Value {
+    fn application(&mut self, application: Expression, variable: Variable) -> Value {
+        let arguments = self.expressions.children(application);
         let mut reads = self.build_all(arguments);
         let function = match variable {
             Variable::Local(local) => self.local(local),
@@ -57,7 +58,13 @@ impl Emitter<'_, '_, '_> {
         self.freshness.expose_aliases(&[function], self.operations.len());
         reads.insert(0, self.consume(function));
         let result = self.freshness.new_part(reads[0]);
-        self.push(Kind::Apply, reads, smallvec![result]);
+        self.push(Kind::Apply, reads.clone(), smallvec![result]);
+        if let Some(&classifier) = self.expressions.head_types.get(&application) {
+            reads[0] = self.produce(Kind::PutGround(classifier), Values::new());
+            reads.push(result);
+            self.expose(result);
+            self.push(Kind::Annotate, reads, Values::new());
+        }
         result
     }
 

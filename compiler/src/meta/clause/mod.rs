@@ -94,6 +94,10 @@ impl Reading {
                 (Part::Variable | Part::Premise, _) => (Part::Parameter, Part::Assumption),
                 _ => (Part::Variable, Part::Premise),
             };
+            // What makes a datum for `write` or `read` is no rule, since nothing searches for one.
+            if store.wrapped_type(target).is_some() {
+                target = store.target(target);
+            }
             let mut uses = None;
             while let Node::Pi(binder, body) = store.node(target) {
                 let position = entries.len() as u32 - first;

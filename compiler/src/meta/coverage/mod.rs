@@ -24,7 +24,7 @@ use super::fault::{Checked, Fault};
 use super::prover::Completer;
 use super::theory::{Snapshot, World};
 use crate::lf::{ConstId, Store};
-use crate::syntax::ast::{Mode, ModeSpec};
+use crate::syntax::ast::{Identifier, Mode, ModeSpec};
 use crate::unify::Locals;
 
 impl Directive<'_> {
@@ -33,6 +33,26 @@ impl Directive<'_> {
             let (family, modes) = self.read_plain_modes(spec)?;
             world(self.snapshot(), family).map_err(|fault| fault.at(spec.span()))?;
             self.oblige(move |snapshot| inputs(snapshot, family, &modes, false));
+        }
+        Ok(())
+    }
+
+    /// `%static` takes clauses out of search, so no claim may rest on the cases that they cover.
+    pub(super) fn withdraw_clauses(&mut self, names: &[Identifier<'_>]) -> Checked {
+        let (snapshot, store) = (self.snapshot(), Store::new(self.signature));
+        for name in names {
+            let clause = crate::elaborate::lookup(self.signature, name)?;
+            let classifier = self.signature.constant(clause).classifier;
+            let Some(family) = store.target_family(classifier) else { continue };
+            self.check_known(family, name.span)?;
+            if world(snapshot, family).is_ok() || snapshot.proof(family).is_some() {
+                let (clause, family) = (name.text, snapshot.name(family));
+                let message =
+                    format!("making `{clause}` static may break what is claimed of `{family}`");
+                return Err(Fault::new(message).at(name.span).with_note(
+                    "a static clause covers no case: put `%static` before the family's `%worlds`",
+                ));
+            }
         }
         Ok(())
     }
@@ -55,7 +75,7 @@ pub(super) fn inputs(
     let goal = Goal { snapshot, world, family, locals, arguments, matched, ground };
     let mut pool = Pool::new(&unifier);
     let head = |&clause| pool.head_of(&mut unifier, classifier(clause), &goal.matched);
-    let patterns: Vec<_> = snapshot.clauses(family).iter().map(head).collect();
+    let patterns: Vec<_> = snapshot.dynamic_clauses(family).iter().map(head).collect();
     let start = unifier.mark();
     let mut missing = Search::new(&mut unifier, &goal).with_assumptions().run(&patterns)?;
     if patterns.is_empty() && missing.count() > 0 && !missing.is_full() {

@@ -108,6 +108,7 @@ impl<'f> Flow<'f> {
         head.inputs().for_each(|(_, input)| self.tracker.learn(input, context, Knowledge::Unique));
         if demand == Demand::Search {
             self.require_clear_of_operations(head, |mode| mode != Mode::Input)?;
+            self.require_finite_enumeration(head)?;
         }
         for premise in head.formula.premises() {
             // An assumption may be tried for the goals of families that were checked without it.

@@ -20,6 +20,33 @@ impl<'f> Flow<'f> {
         self.reject(Cause::NoPattern, atom, found)
     }
 
+    /// Elf enumerates the unifiers of a head's non-patterns. That ends if their functions take no
+    /// functions, and no variable that is not yet ground is in two places.
+    pub(super) fn require_finite_enumeration(&self, head: Moded<'f>) -> Checked {
+        if !self.store.signature.is_in_elf(self.snapshot.moment) {
+            return Ok(());
+        }
+        let (mut seen, mut is_linear) = (Set::default(), true);
+        self.find_unground_in(
+            head,
+            |_| true,
+            |it| {
+                is_linear &= seen.insert(it.variable.level());
+                false
+            },
+        );
+        let found = self.find_unground_in(
+            head,
+            |_| true,
+            |Occurrence { variable, is_strict }| {
+                let is_endless =
+                    |argument: Formula<'_>| !is_linear || argument.binders().next().is_some();
+                !is_strict && variable.binders().any(is_endless)
+            },
+        );
+        self.reject(Cause::Endless, head, found)
+    }
+
     /// Fails if the call may have a variable in two places, and a rule that it reaches minds.
     pub(super) fn require_unshared(&mut self, call: Moded<'f>) -> Checked {
         let premise = call.formula;
@@ -52,13 +79,22 @@ impl<'f> Flow<'f> {
         })
     }
 
-    /// The first wanted variable that is not ground, after the position of its argument.
+    /// The first wanted variable that is not ground and in no input, after the position of its argument.
     fn find_unground(
         &self,
         atom: Moded<'f>,
+        is_wanted: impl FnMut(Occurrence<'f>) -> bool,
+    ) -> Option<(usize, Formula<'f>)> {
+        self.find_unground_in(atom, |mode| mode != Mode::Input, is_wanted)
+    }
+
+    fn find_unground_in(
+        &self,
+        atom: Moded<'f>,
+        modes: fn(Mode) -> bool,
         mut is_wanted: impl FnMut(Occurrence<'f>) -> bool,
     ) -> Option<(usize, Formula<'f>)> {
-        atom.select(|mode| mode != Mode::Input).find_map(|(position, term)| {
+        atom.select(modes).find_map(|(position, term)| {
             let found = occurrences(self.store, term, atom.formula.inside(), |occurrence| {
                 self.tracker.of(occurrence.variable) < Knowledge::Ground && is_wanted(occurrence)
             });

@@ -17,6 +17,8 @@ pub(super) enum Cause {
     Bound,
     NoPattern,
     Shared,
+    /// Elf may find no end of unifiers for it.
+    Endless,
     /// An operation that waits could keep it from its value.
     Entangled,
 }
@@ -90,6 +92,12 @@ impl Cause {
                 "is not in a pattern",
                 "an equation about it has to wait, so search may go on with a term that is not \
                  ground: put a new variable there, and equate the two once this one is ground",
+            ),
+            Self::Endless => (
+                "may have endless unifiers",
+                "Elf enumerates them, which is known to end only for a function of atomic \
+                 arguments in a head that repeats no unknown: put a new variable there, and equate \
+                 the two once this one is ground",
             ),
             Self::Shared => (
                 "may be shared",

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::entail::{Comparison, Size};
 use super::subterm::{Comparer, Quantifier};
-use crate::lf::{Builtin, Moment, Term};
+use crate::lf::{Builtin, Moment, Primitive, Term};
 use crate::meta::clause::{Atom, Formula, Part};
 use crate::meta::fault::{Checked, Fault};
 use crate::meta::locate::Extent;
@@ -163,6 +163,10 @@ impl<'t> Walk<'t> {
             Some(Builtin::Operator(_) | Builtin::Certificate(_)) if must_be_total => {
                 return Err(Fault::new(format!("`{callee}` is not total"))
                     .with_note("a relation of a domain may fail, so no `%total` can rest on one"));
+            }
+            Some(Builtin::Primitive(Primitive::Read)) if must_be_total => {
+                return Err(Fault::new("`read` is not total")
+                    .with_note("the input may end or not fit, so no `%total` can rest on it"));
             }
             // A solver calls nothing. Whether it ends is checked with the modes.
             Some(_) => return Ok(()),

@@ -165,6 +165,11 @@ impl<'t> Snapshot<'t> {
         self.signature.clauses(family, self.moment)
     }
 
+    /// Those that search tries.
+    pub(super) fn dynamic_clauses(self, family: ConstId) -> Cow<'t, [ConstId]> {
+        self.signature.dynamic_clauses(family, self.moment).0
+    }
+
     /// The reading of an object's type.
     pub(super) fn clause(self, id: ConstId) -> Checked<Formula<'t>> {
         let reading = self.theory.reading(self.signature, id);

@@ -1,7 +1,7 @@
 //! A rule that matches a call must yield a derivation: each premise has a result that fits, and
 //! each variable gets a value.
 
-use crate::lf::{Binder, Builtin, ConstId, Store};
+use crate::lf::{Binder, Builtin, ConstId, Primitive, Store};
 use crate::meta::clause::{Formula, Step, schedule};
 use crate::meta::coverage::Premises;
 use crate::meta::fault::{Checked, Fault};
@@ -16,7 +16,7 @@ use crate::unify::Unifier;
 pub(super) fn check(snapshot: Snapshot<'_>, family: ConstId) -> Checked {
     let mut unifier = snapshot.unifier();
     let start = unifier.mark();
-    for &clause in snapshot.clauses(family) {
+    for &clause in &*snapshot.dynamic_clauses(family) {
         check_rule(snapshot, &mut unifier, snapshot.clause(clause)?, 0..0)?;
         unifier.undo(start);
         check_dropped_variables(snapshot, clause)?;
@@ -59,8 +59,15 @@ fn check_rule<'t>(
                 check_inhabited(snapshot, rule, variables, inhabitants)?;
                 if matches!(step, Step::Choose(_)) { &variables[..] } else { &[] }
             }
-            // A domain's type is inhabited.
-            Step::Call(premise) if matches!(premise.builtin(&store), Some(Builtin::Type(_))) => &[],
+            // A domain's type is inhabited. A cut commits to a rule whose other premises succeed.
+            Step::Call(premise)
+                if matches!(
+                    premise.builtin(&store),
+                    Some(Builtin::Type(_) | Builtin::Primitive(Primitive::Cut | Primitive::Write))
+                ) =>
+            {
+                &[]
+            }
             &Step::Call(premise) => {
                 let callee = premise.atom(&store).family;
                 let (Some(modes), Some(premises)) = (snapshot.modes(callee), &mut premises) else {

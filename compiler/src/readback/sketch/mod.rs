@@ -5,6 +5,7 @@
 //! return its size is bounded, and no answer is too ill-fitting to sketch.
 
 mod context;
+mod data;
 mod literals;
 mod names;
 mod terms;
@@ -92,10 +93,10 @@ impl<'k, 's> Sketcher<'k, 's> {
         self.print(atom)
     }
 
-    /// The name and the type of a parameter.
+    /// The name and the type of a parameter that the source shows.
     pub fn parameter(&mut self, level: u32) -> Option<(String, String)> {
         let (name, domain) = self.parameter_parts(level)?;
-        Some((name, self.print(domain)))
+        self.store.wrapped_type(domain).is_none().then(|| (name, self.print(domain)))
     }
 
     /// The assumption at `position`. The answer's bindings are the values of the variables at

@@ -20,6 +20,11 @@ pub(super) struct Extent {
 impl Extent {
     pub(super) const IMPLICIT: Self = Self { depth: 4, is_implicit: true };
 
+    /// As deep, with `_` for whatever has no name yet.
+    pub(super) fn anonymous(self) -> Self {
+        Self { is_implicit: true, ..self }
+    }
+
     fn implicit(self) -> Self {
         Self { depth: self.depth.min(Self::IMPLICIT.depth), is_implicit: true }
     }
@@ -97,7 +102,10 @@ impl Sketcher<'_, '_> {
                 Some(self.store.lam(binder, body))
             }
             answer::Head::Name(name) => {
-                let (head, classifier) = self.name(name)?;
+                let unnamed =
+                    |this: &mut Self| (this.symbol(format!("x{}", name + 1)), this.unknown);
+                let (head, classifier) =
+                    self.name(name).or_else(|| (!extent.is_implicit).then(|| unnamed(self)))?;
                 let (binders, _) = self.store.telescope(classifier);
                 let mut arguments = Arguments::new();
                 for (binder, &operand) in binders.iter().zip(operands) {

@@ -113,7 +113,8 @@ impl Machine {
         let family = assumption.family.id;
         let Some(number) = space.assumed(family) else {
             // Until now, a call of the family has had no assumptions to look for.
-            let request = Request { family, is_whole: hooks.is_observed(), is_assumed: true };
+            let is_whole = hooks.is_observed() || space.is_in_elf;
+            let request = Request { family, is_whole, is_assumed: true };
             return Err(self.wait_for(request, Some(site.address())));
         };
         let code = u64::from(number) << 32 | u64::from(site.at(index).address());

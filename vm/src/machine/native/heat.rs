@@ -167,7 +167,9 @@ fn is_compilable(space: &AddressSpace, family: FamilyId) -> bool {
     let fits = |(entry, start): (&Entry, Place<'_>)| {
         !entry.is_divided && size(start.unit) <= LARGEST_REGION
     };
-    space.optimizations.has(Optimization::Native) && space.callee(family).is_some_and(fits)
+    space.optimizations.has(Optimization::Native)
+        && !space.is_in_elf
+        && space.callee(family).is_some_and(fits)
 }
 
 fn compile(sources: &[Source]) {

@@ -97,6 +97,14 @@ impl Goals {
         }
     }
 
+    /// Likewise for the last goal of the path, if the search is observed.
+    pub fn claim_choices(&mut self, count: usize) {
+        self.keep_choices(count);
+        if let Some(slot) = self.current {
+            self.own_choices(count, slot);
+        }
+    }
+
     /// Lists the goals from `slot` up that are not on the path.
     #[inline(always)]
     pub(super) fn find_exited(&mut self, mut slot: Option<u32>) {

@@ -57,16 +57,14 @@ impl<'m> View<'m> {
         View::new(self.machine, goal.slot)
     }
 
-    /// The ids that variables can have now, of which the query's have the first. Any other keeps
-    /// its id until the next collection, or until the id is seen to be out of this range.
-    pub fn variable_ids(&self) -> std::ops::Range<u32> {
-        self.machine.terms.floor..self.machine.terms.top
+    /// See [`Machine::variable_ids`].
+    pub fn variable_ids(&self) -> Range<u32> {
+        self.machine.variable_ids()
     }
 
-    /// The id of the unbound variable that the variable `id` is or has been bound to.
+    /// See [`Machine::representative`].
     pub fn representative(&self, id: u32) -> Option<u32> {
-        let value = self.machine.terms.dereference(self.machine.terms.heap.get(id));
-        value.is_variable().then(|| value.address())
+        self.machine.representative(id)
     }
 
     /// The goal's arguments as they are now, as the answer's bindings. The parameters in scope are

@@ -1,15 +1,17 @@
 //! From LF types to untyped clauses.
 
+mod types;
+
 use lfvm_bytecode_format::{Cell, Optimization};
 
 use super::builder::UnitBuilder;
 use super::definitions::Allowance;
 use super::expression::{
-    Atom, Children, Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Shape,
-    Variable,
+    Atom, Children, Clause, Expression, Expressions, Hypothesis, Local, Premise, Query, Reply,
+    Shape, Variable,
 };
 use crate::hash::Map;
-use crate::lf::{Builtin, ConstId, Goal, Head, Node, Term};
+use crate::lf::{Builtin, ConstId, Constant, Goal, Head, Node, Primitive, Term};
 use crate::stack::deeper;
 
 pub(super) struct Translated<T> {
@@ -18,32 +20,30 @@ pub(super) struct Translated<T> {
 }
 
 pub(super) fn clause(unit: &mut UnitBuilder<'_, '_>, constant: ConstId) -> Translated<Clause> {
-    let classifier = unit.store.signature.constant(constant).classifier;
-    let mut translator = Translator::new(unit);
+    let signature = unit.store.signature;
+    let Constant { classifier, moment, .. } = *signature.constant(constant);
+    let mut translator =
+        Translator { is_in_elf: signature.is_in_elf(moment), ..Translator::new(unit) };
     let erased = translator.unit.erased_arguments(constant).to_vec();
     let item = translator.clause(classifier, &erased);
     Translated { expressions: translator.expressions, item }
 }
 
 pub(super) fn query(unit: &mut UnitBuilder<'_, '_>, goal: &Goal) -> Translated<Query> {
-    let local_count = goal.variables.len() as u32;
-    let mut translator = Translator {
-        local_count,
-        free_count: local_count,
-        is_query: true,
-        ..Translator::new(unit)
-    };
-    let sides = goal
-        .constraints
-        .iter()
-        .map(|&(left, right)| (translator.term(left, 0), translator.term(right, 0)));
-    let equations = sides.collect();
+    let (mut translator, equations) = Translator::of_goal(unit, goal);
     let item = Query {
-        variables: (0..local_count).map(Local).collect(),
+        variables: (0..translator.free_count).map(Local).collect(),
         equations,
         goal: translator.premise(goal.formula),
     };
     Translated { expressions: translator.expressions, item }
+}
+
+/// The goal has the variables of `value`, and its type for a formula.
+pub(super) fn reply(unit: &mut UnitBuilder<'_, '_>, goal: &Goal, value: Term) -> Translated<Reply> {
+    let (mut translator, equations) = Translator::of_goal(unit, goal);
+    let arguments = [translator.term(value, 0), translator.full_type(goal.formula, 0)];
+    Translated { expressions: translator.expressions, item: Reply { equations, arguments } }
 }
 
 /// Puts a closed object among the nodes.
@@ -64,6 +64,9 @@ struct Translator<'t, 'u, 's> {
     /// By term, innermost local and number of λs.
     translated: Map<(Term, Option<Local>, u32), Expression>,
     is_query: bool,
+    is_in_elf: bool,
+    /// By local: its type if it is a logic variable.
+    types: Vec<Option<Term>>,
     allowance: Allowance,
 }
 
@@ -79,7 +82,28 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             free_count: 0,
             translated,
             is_query: false,
+            is_in_elf: false,
+            types: Vec::new(),
         }
+    }
+
+    /// Also gives the goal's equations.
+    fn of_goal(
+        unit: &'t mut UnitBuilder<'u, 's>,
+        goal: &Goal,
+    ) -> (Self, Vec<(Expression, Expression)>) {
+        let local_count = goal.variables.len() as u32;
+        let mut translator = Self {
+            local_count,
+            free_count: local_count,
+            is_query: true,
+            is_in_elf: unit.store.signature.is_in_elf(goal.moment),
+            types: goal.variables.iter().map(|it| Some(it.classifier)).collect(),
+            ..Self::new(unit)
+        };
+        let sides = |&(left, right)| (translator.term(left, 0), translator.term(right, 0));
+        let equations = goal.constraints.iter().map(sides).collect();
+        (translator, equations)
     }
 
     /// A proof does not record the variables that are `erased`, by position: the goal shows them.
@@ -112,6 +136,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         let first_inner = Local(self.local_count);
         let mut hypotheses = Vec::new();
         let atom = self.formula(formula, |this, local, domain| {
+            this.types[local.0 as usize] = None;
             hypotheses.push(domain.map_or(Hypothesis::Parameter(local), |it| {
                 Hypothesis::Assumption(this.clause(it, &[]))
             }));
@@ -124,7 +149,8 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             });
             free = self.free_locals([&atom].into_iter(), captured, first_inner);
         }
-        Premise { free, hypotheses, atom }
+        let is_cut = self.is_in_elf && self.unit.store.primitive(formula) == Some(Primitive::Cut);
+        Premise { free, hypotheses, atom, is_cut }
     }
 
     /// The locals below `first_inner` in some atoms and in some lists.
@@ -153,11 +179,16 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             let is_used = is_used || self.is_query && binder.name.is_some();
             let local = Local(self.local_count);
             self.local_count += 1;
+            self.types.push(Some(binder.domain));
             deeper(|| visit(self, local, (!is_used).then_some(binder.domain)));
             self.scope.push(local);
         }
         let (family, arguments) = self.unit.store.atom(atom);
-        let arguments = arguments.into_iter().map(|term| self.term(term, 0)).collect();
+        let mut arguments: Vec<_> = arguments.into_iter().map(|term| self.term(term, 0)).collect();
+        if let (true, [datum], Some(wrapper)) = (self.is_in_elf, &mut arguments[..], binders.last())
+        {
+            *datum = self.with_type(*datum, wrapper.domain).unwrap_or(*datum);
+        }
         self.scope.truncate(outer);
         Atom { family, arguments }
     }
@@ -226,6 +257,9 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         let children: Children = arguments.into_iter().map(|it| self.term(it, inner)).collect();
         let is_atom = children.is_empty();
         let expression = self.expressions.add(shape, children);
+        if self.is_in_elf {
+            self.note_head_type(expression);
+        }
         let is_defined = matches!(shape, Shape::Constant(key) if key.is_defined());
         if !self.expressions.is_closed(expression)
             || !(is_atom || is_defined || self.unit.has(Optimization::GroundTerms))
