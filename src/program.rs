@@ -47,22 +47,14 @@ impl Program {
         family: Option<&str>,
         optimizations: Optimizations,
     ) -> Result<String, Error> {
-        let signature = &self.signature;
-        let name_of = |id| signature.name_of(ConstId(id));
-        if let Some(name) = family {
-            let mut families = signature.constants().iter().filter(|it| it.role == Role::Family);
-            if !families.any(|it| signature.names.spelling(it.name) == name) {
-                return Err(Error::new(
-                    ErrorKind::Usage,
-                    format!("there is no type family `{name}`"),
-                ));
-            }
-        }
+        family.iter().try_for_each(|name| self.check_family(name))?;
         let code = self.whole_code(optimizations)?;
         let disassembler = Disassembler { units: &code, name_of: &|id| self.label(ConstId(id)) };
         let mut listing = String::new();
         let written = match family {
-            Some(name) => disassembler.families(&mut listing, &|id| name_of(id) == name),
+            Some(name) => {
+                disassembler.families(&mut listing, &|id| self.is_called(ConstId(id), name))
+            }
             None => disassembler.program(&mut listing),
         };
         written.expect("writing to a string cannot fail");
@@ -93,6 +85,22 @@ impl Program {
     /// The constant that a user means by a name.
     pub(crate) fn lookup(&self, name: &str) -> Option<ConstId> {
         self.signature.lookup(name).filter(|&id| self.signature.is_written(id))
+    }
+
+    /// Whether `name` is the one that a constant was declared with, or a path to it.
+    pub(crate) fn is_called(&self, id: ConstId, name: &str) -> bool {
+        let signature = &self.signature;
+        signature.name_of(id) == name
+            || signature.lookup(name).is_some_and(|it| signature.original(it) == id)
+    }
+
+    /// Fails unless some type family [is called](Self::is_called) so.
+    pub(crate) fn check_family(&self, name: &str) -> Result<(), Error> {
+        let mut constants = (0..).map(ConstId).zip(self.signature.constants());
+        if constants.any(|(id, it)| it.role == Role::Family && self.is_called(id, name)) {
+            return Ok(());
+        }
+        Err(Error::new(ErrorKind::Usage, format!("there is no type family `{name}`")))
     }
 
     /// If a clause is the hidden one that stands for a domain's solver, the family that it solves.

@@ -8,10 +8,10 @@ use lfvm_compiler::elaborate::{self, Outcome};
 use lfvm_compiler::lf::{Meaning, Moment, NameSort, StructureId, View};
 use lfvm_compiler::source::{Diagnostic, Span};
 use lfvm_compiler::stack::deeper;
-use lfvm_compiler::syntax::Parser;
 use lfvm_compiler::syntax::ast::{
     Declaration, DeclarationKind, Identifier, Module, SignatureBase, SignatureExpression,
 };
+use lfvm_compiler::syntax::{MOST_NESTED, Parser};
 
 use super::assignments::{self, Assignments, Route, structure_named};
 use super::{Loader, period};
@@ -19,9 +19,7 @@ use crate::{Error, Program};
 
 /// The most that one outermost declaration may expand to.
 const MOST_DECLARATIONS: usize = 100_000;
-const MOST_BYTES: usize = 32 << 20;
-/// The most signatures that may be in use within each other.
-const MOST_DEPTH: usize = 256;
+const MOST_BYTES: usize = 64 << 20;
 /// What a name counts as when it is opened or included.
 const BYTES_PER_NAME: usize = 16;
 
@@ -199,8 +197,8 @@ impl Expansion<'_, '_> {
         purpose: Purpose,
         site: Site,
     ) -> Expanded<StructureId> {
-        if site.depth == MOST_DEPTH {
-            let message = format!("this nests more than {MOST_DEPTH} signatures");
+        if site.depth == MOST_NESTED {
+            let message = format!("this nests more than {MOST_NESTED} signatures");
             return Err(Diagnostic::error(self.heading, message).into());
         }
         let assignments = Assignments::new(expression.assignments, view);
@@ -247,6 +245,10 @@ impl Expansion<'_, '_> {
     }
 
     fn load_body(&mut self, body: Span, site: Site) -> Expanded {
+        // Text is read once for each signature around it.
+        if site.depth > 1 {
+            self.charge(0, (body.end - body.start) as usize)?;
+        }
         let file = self.program.sources.file(body.file).clone();
         let mut parser = Parser::within(body, &file.text);
         loop {

@@ -1,8 +1,8 @@
 //! Which goals a trace shows, and how much of each.
 
-use lfvm_compiler::lf::Role;
+use lfvm_compiler::lf::ConstId;
 
-use crate::{Error, ErrorKind, Program};
+use crate::{Error, Program};
 
 /// What a trace shows. The default is every goal.
 #[derive(Clone, Debug)]
@@ -20,19 +20,12 @@ impl Filter {
 
     /// Fails if a name is that of no family.
     pub fn check(&self, program: &Program) -> Result<(), Error> {
-        let signature = &program.signature;
-        let is_declared = |name: &str| {
-            let mut families = signature.constants().iter().filter(|it| it.role == Role::Family);
-            families.any(|it| signature.names.spelling(it.name) == name)
-        };
-        self.families.iter().find(|name| !is_declared(name)).map_or(Ok(()), |name| {
-            Err(Error::new(ErrorKind::Usage, format!("there is no type family `{name}`")))
-        })
+        self.families.iter().try_for_each(|name| program.check_family(name))
     }
 
-    pub(super) fn admits(&self, family: &str, depth: usize) -> bool {
-        depth <= self.depth
-            && (self.families.is_empty() || self.families.iter().any(|name| name == family))
+    pub(super) fn admits(&self, program: &Program, family: ConstId, depth: usize) -> bool {
+        let is_named = || self.families.iter().any(|name| program.is_called(family, name));
+        depth <= self.depth && (self.families.is_empty() || is_named())
     }
 }
 

@@ -70,8 +70,8 @@ impl<'t> Tracer<'t> {
             printer.enter(problem, view);
         }
         let family = ConstId(goal.family.0);
+        let is_shown = self.filter.admits(problem.program, family, goal.depth as usize);
         let (family, depth) = (problem.program.signature.name_of(family), goal.depth as usize);
-        let is_shown = self.filter.admits(family, depth);
         let kind = if is_shown { step_kind(printer, texts, problem, port, view)? } else { None };
         if matches!(port, Port::Call { .. } | Port::Resume) {
             texts.put(goal.slot, is_shown.then(|| printer.goal(problem, view)).transpose()?);

@@ -223,3 +223,14 @@ fn signatures_that_double_or_nest_without_end_are_refused() {
     let nested = format!("{}{}", "%struct s : {".repeat(2000), "}.".repeat(2000));
     assert_refused(&nested, &["nests more than 256 signatures"]);
 }
+
+#[test]
+fn the_tools_know_a_family_by_any_of_its_paths() {
+    let sandbox = with_nat("%struct m : Nat.  %struct n : Nat.  %open n.  %query 1 * add z z X.");
+    let listing = sandbox.run(&["disasm", "--family", "add", "a.elf"]).exits(0).stdout;
+    assert!(listing.contains("n.add/z") && !listing.contains("m.add"), "{listing}");
+    let trace = sandbox.run(&["trace", "--family", "add", "a.elf"]).exits(0).stdout;
+    assert!(trace.contains("n.add/z at a.elf:6"), "{trace}");
+    let export = sandbox.run(&["export", "--to", "lambda-prolog", "a.elf"]).exits(0).stdout;
+    assert!(export.contains("m_add") && export.contains("n_add"), "{export}");
+}

@@ -16,7 +16,10 @@ const SOURCE: &str = concat!(
     "%use word32.  %use inequality/rationals.  %use equality/strings.
      cost : string -> rational -> type.  tea : cost \"green tea\" 7/2.
      twice : cost (S ++ \"s\") (2 * P) <- cost S P <- P > 1.
-     %query 1 * D : cost \"green teas\" P.  %query 1 * X > 3 -> cost \"green tea\" (X + 1)."
+     %query 1 * D : cost \"green teas\" P.  %query 1 * X > 3 -> cost \"green tea\" (X + 1).
+     %sig Box = { t : type.  box : type.  in : t -> box.  %block full : block {b:box}. }.
+     %struct b : Box %where { t := string. }.  %struct k = b.  %open k.
+     empty : k.box -> type.  empty/i : empty (in \"\").  %query 1 * empty B."
 );
 
 /// The commands that the library does not offer, those that read only a part of a file, and native code.

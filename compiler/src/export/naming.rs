@@ -120,7 +120,7 @@ fn spelled_out(name: &str) -> String {
     for character in name.chars() {
         match character {
             _ if is_plain(character) => spaced.push(character),
-            '_' | '-' | '/' if has_word => spaced.push(' '),
+            '_' | '-' | '/' | '.' if has_word => spaced.push(' '),
             _ => match symbol(character) {
                 Some(word) => spaced.extend([" ", word, " "]),
                 None => spaced += &format!(" u{:04x} ", u32::from(character)),

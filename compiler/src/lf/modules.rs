@@ -218,7 +218,7 @@ impl Signature {
     }
 
     /// The constant that a claim about `id` is about.
-    pub(crate) fn original(&self, id: ConstId) -> ConstId {
+    pub fn original(&self, id: ConstId) -> ConstId {
         self.modules.originals.current(id).copied().unwrap_or(id)
     }
 

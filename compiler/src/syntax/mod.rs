@@ -17,6 +17,7 @@ mod term;
 mod tests;
 
 pub use comments::misleading_comments;
+pub use modules::MOST_NESTED;
 pub use outline::{
     Outline, Progress, declaration_end, final_word, leading_directive, progress,
     starts_with_directive,

@@ -7,6 +7,9 @@ use super::cursor::{Cursor, error};
 use super::lexer::{Token, TokenKind};
 use crate::source::Span;
 
+/// The most signatures that may be written, or in use, within each other.
+pub const MOST_NESTED: usize = 256;
+
 /// Whether braces after this directive hold declarations or assignments.
 pub(super) fn takes_body(directive: &str) -> bool {
     matches!(directive, "%sig" | "%struct" | "%include" | "%where")
@@ -81,6 +84,12 @@ impl<'a> Cursor<'a, '_> {
         let (open, mut nesting) =
             (self.token.span, Nesting { expects_body: true, ..Nesting::default() });
         while !nesting.is_outside_after(self.token, self.source) {
+            if nesting.modules > MOST_NESTED {
+                return error(
+                    self.token.span,
+                    format!("this nests more than {MOST_NESTED} signatures"),
+                );
+            }
             if self.is_at_last() {
                 return error(open, "this `{` is not closed");
             }
