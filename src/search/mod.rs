@@ -6,6 +6,7 @@ mod conjuncts;
 mod goal;
 mod interaction;
 mod recurring;
+mod run;
 mod watcher;
 
 use std::borrow::Cow;

@@ -177,7 +177,10 @@ fn claims_heed_control() {
         (total("c : t X X.  %static c.", ""), "does not cover"),
         (total("c : t X X.", "%static c."), "may break what is claimed of `t`"),
         (total("%mode even +X.  - : t X X <- ! <- even X.  - : t X z.", ""), "`even`"),
-        (total("- : t ((F : (nat -> nat) -> nat) s) z.  - : t X z.", ""), "endless unifiers"),
+        (
+            total("%worlds () (nat).  - : t ((F : (nat -> nat) -> nat) s) z.  - : t X z.", ""),
+            "endless unifiers",
+        ),
     ] {
         let check = with(&source).json(&["check", "a.elf"]).exits(1);
         assert!(check.stdout.contains(words), "{source}: {}", check.stdout);

@@ -62,6 +62,14 @@ impl Verifier<'_> {
                 Instruction::Execute { family, moves } => {
                     self.call(family, &[], entry_of(&code.transfers, moves.0.range())?)?;
                 }
+                // Their operand is taken apart in the first registers, and a reply returns at once.
+                Instruction::Write { .. } | Instruction::Read { .. } => {
+                    ensure(
+                        block == [instruction, Instruction::Proceed],
+                        "`write` or `read` is not a whole clause",
+                    )?;
+                    self.compute(instruction)?;
+                }
                 _ => self.compute(instruction)?,
             }
         }
