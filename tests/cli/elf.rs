@@ -178,7 +178,9 @@ fn claims_heed_control() {
         (total("c : t X X.", "%static c."), "may break what is claimed of `t`"),
         (total("%mode even +X.  - : t X X <- ! <- even X.  - : t X z.", ""), "`even`"),
         (
-            total("%worlds () (nat).  - : t ((F : (nat -> nat) -> nat) s) z.  - : t X z.", ""),
+            format!(
+                "{COLORS} t : nat -> type.  %mode t +X.  - : t (F [x:nat] x).  %terminates X (t X)."
+            ),
             "endless unifiers",
         ),
     ] {
