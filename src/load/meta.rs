@@ -55,8 +55,9 @@ impl Loader<'_> {
         self.is_theory_broken |=
             is_trusted && !self.faults.is_empty() || is_thaw && program.theory.has_open_claims();
         let mut declared = match *outcome {
-            Outcome::Constant(id) => id.0..id.0 + 1,
-            Outcome::Domain(first) => first.0..program.signature.constants().len() as u32,
+            Outcome::Constant(first) | Outcome::Domain(first) => {
+                first.0..program.signature.constants().len() as u32
+            }
             _ => 0..0,
         };
         if let Err(error) = declared.try_for_each(|id| program.checker().constant(ConstId(id))) {

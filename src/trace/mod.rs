@@ -120,7 +120,7 @@ fn step_kind(
             Some(Candidate::Assumption { position, .. }) => {
                 StepKind::Clause { assumption: printer.assumption(problem, view, position)? }
             }
-            Some(Candidate::Clause(id)) if !problem.program.signature.is_written(ConstId(id)) => {
+            Some(Candidate::Clause(id)) if problem.program.solved_family(ConstId(id)).is_some() => {
                 return Ok(None);
             }
             _ => StepKind::Clause { assumption: None },

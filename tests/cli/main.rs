@@ -24,6 +24,7 @@ mod native;
 mod objects;
 #[cfg(unix)]
 mod outputs;
+mod pairs;
 mod pipes;
 mod profile;
 mod prover;

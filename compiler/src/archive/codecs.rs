@@ -21,7 +21,6 @@ struct_codec!(Definition { value, is_abbreviation });
 struct_codec!(Constant { name, role, classifier, implicit, definition, moment, span });
 struct_codec!(NamePreference { existential, universal });
 struct_codec!(Variable { name, classifier });
-struct_codec!(Goal { variables, witnesses, formula, constraints, proof_name, moment, span });
 struct_codec!(Query { kind, expected, tries, goal, span });
 struct_codec!(Verdict { family, standing, moment, span });
 struct_codec!(Freezing { subject, keyword, span });
@@ -55,6 +54,25 @@ enum_codec!(QueryKind { Plain = 0, Tabled = 1 });
 enum_codec!(Mode { Input = 0, Output = 1, UniqueOutput = 2, Unrestricted = 3 });
 enum_codec!(Relation { Less = 0, LessOrEqual = 1, Equal = 2 });
 enum_codec!(Claim { Reduces = 0, Terminates = 1, Total = 2 });
+
+/// The shapes are in a part of their own.
+impl Codec for Goal {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.variables.write(out);
+        self.witnesses.write(out);
+        self.formula.write(out);
+        self.constraints.write(out);
+        self.proof_name.write(out);
+        (self.moment, self.span).write(out);
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        let ((variables, witnesses), (formula, constraints)) = Codec::read(input)?;
+        let (proof_name, (moment, span)) = Codec::read(input)?;
+        let shapes = Default::default();
+        Ok(Self { variables, witnesses, formula, constraints, proof_name, shapes, moment, span })
+    }
+}
 
 impl Codec for Order {
     fn write(&self, out: &mut Vec<u8>) {

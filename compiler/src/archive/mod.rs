@@ -10,6 +10,7 @@ mod domains;
 mod fit;
 mod history;
 mod modules;
+mod pairs;
 mod parts;
 mod shapes;
 mod slice;
@@ -52,6 +53,7 @@ mod tag {
     pub(super) const ELF: u32 = 20;
     pub(super) const STATIC: u32 = 21;
     pub(super) const CLOSED: u32 = 22;
+    pub(super) const PAIRS: u32 = 30;
     pub(super) const INDEX: u32 = 64;
     pub(super) const SOURCE_MAPS: u32 = 65;
 }
@@ -111,6 +113,9 @@ pub fn write_signature(signature: &Signature) -> Vec<u8> {
     if !signature.modules.is_unused() {
         write_part(out, tag::MODULES, |out| modules::write(&signature.modules, out));
     }
+    if pairs::has_any(signature) {
+        write_part(out, tag::PAIRS, |out| pairs::write(signature, out));
+    }
     write_part(out, tag::INDEX, |out| Index::new(signature, &offsets).write(out));
     write_part(out, tag::SOURCE_MAPS, |out| source_maps::write(signature, out));
     section
@@ -137,6 +142,7 @@ pub fn read_signature(
     if let Some(since) = parts.read_if_present(tag::ELF, Codec::read)? {
         domains::install_elf(&mut signature, since, &constants)?;
     }
+    parts.read_if_present(tag::PAIRS, |it| pairs::read(it, &mut signature, constants.len()))?;
 
     let (builder, has_modules) = (Builder::new(signature.names.count()), parts.has(tag::MODULES));
     let index = match wanted {
@@ -162,6 +168,8 @@ pub fn read_signature(
             signature.queries.clear();
         }
         names.extend(signature.builtins().iter().map(|it| constants[it.0.0 as usize].name));
+        let components = signature.shaped.iter().flat_map(|it| it.ids());
+        names.extend(components.map(|id| constants[id as usize].name));
         slice::read(part, index, &names, &mut constants, &mut signature.queries, builder)
     })?;
     signature.terms = arena;
@@ -173,6 +181,7 @@ pub fn read_signature(
     let modules =
         parts.read_if_present(tag::MODULES, |it| modules::read(it, &signature, sources))?;
     signature.modules = modules.unwrap_or_default();
+    pairs::check(&signature)?;
     if *wanted == Wanted::Everything {
         parts.read_if_present(tag::SOURCE_MAPS, |it| {
             source_maps::read(it, &mut signature, sources)

@@ -81,6 +81,13 @@ fn classifier_over(
         span,
     });
     let closed = closed_classifier(signature, &whole, span)?;
+    if !closed.packing.is_plain() {
+        return Err(Diagnostic::error(
+            span,
+            "a claim cannot bind a variable that has a Σ in its type",
+        )
+        .with_note("bind each of its components instead"));
+    }
     match signature.terms.node(closed.classifier) {
         Node::Pi(Binder { name: Some(name), .. }, _) if closed.implicit > 0 => {
             let message = format!("`{}` is free in this context", signature.names.spelling(name));
@@ -100,7 +107,9 @@ pub(super) fn define(
 ) -> Result<Option<ConstId>, Diagnostic> {
     let Draft { scratch, parts } = Draft::of_definition(signature, definition, span)?;
     let generalized = Generalized::new(signature, &scratch, parts, span)?;
-    let is_abbreviation = kind == DefinitionKind::Abbreviation;
+    // A function that takes a pair may use only a part of it.
+    let is_abbreviation = kind == DefinitionKind::Abbreviation
+        || !generalized.packing.is_plain() && generalized.strictness(signature).is_err();
     // Strictness is for uses, and an anonymous definition has none.
     let can_stay_folded = !is_abbreviation && definition.name.is_some();
     if can_stay_folded && let Err(laxity) = generalized.strictness(signature) {

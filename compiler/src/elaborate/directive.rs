@@ -93,7 +93,9 @@ pub(super) fn make_static(
 ) -> Result<(), Diagnostic> {
     let clauses = elf_subjects(signature, names, "%static", false)?;
     let moment = signature.advance();
-    clauses.into_iter().for_each(|clause| signature.elf.statics.record(clause, moment, ()));
+    for clause in Vec::from_iter(clauses.into_iter().flat_map(|it| signature.components(it))) {
+        signature.elf.statics.record(clause, moment, ());
+    }
     Ok(())
 }
 
@@ -129,6 +131,8 @@ fn elf_subjects(
             && signature.constant(signature.declared_family(id)).definition.is_some()
         {
             format!("`{text}` stands for a function type, so it cannot be `{keyword}`")
+        } else if is_family && signature.shaped(id).is_some_and(|it| !it.body.is_plain()) {
+            format!("`{text}` stands for a type with a Σ, so it cannot be `{keyword}`")
         } else {
             return Ok(id);
         };

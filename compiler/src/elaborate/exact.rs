@@ -4,6 +4,7 @@ use super::error::{Checked, Error, too_large};
 use super::form::{Binding, Definiens, Form, Outline};
 use super::literals::Literal;
 use super::simple::Simple;
+use super::tuples::Pairs;
 use crate::lf::{Arguments, Binder, ConstId, Effort, Head, Memo, Name, Node, Signature, Term};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -37,10 +38,10 @@ pub(super) struct Hole {
 pub(super) struct Reconstructor<'a, 's> {
     pub unifier: Unifier<'s>,
     /// The whole declaration or goal.
-    span: Span,
+    pub span: Span,
     /// That of the source's free variables: rigid in a declaration, and named in a goal.
-    sort: Sort,
-    outlined: Vec<(&'a str, Simple<'a>)>,
+    pub sort: Sort,
+    pub outlined: Vec<(&'a str, Simple<'a>)>,
     /// The variable for each entry of `outlined`, from its first occurrence on.
     pub free: Vec<Option<u32>>,
     /// The variables that have names, in order.
@@ -48,6 +49,7 @@ pub(super) struct Reconstructor<'a, 's> {
     pub holes: Vec<Hole>,
     /// The arguments of the abbreviations so far, which their expansions may have dropped.
     pub abbreviated: Vec<Term>,
+    pub pairs: Pairs,
 }
 
 impl<'a, 's> Reconstructor<'a, 's> {
@@ -66,8 +68,9 @@ impl<'a, 's> Reconstructor<'a, 's> {
         let mut unifier = Unifier::with_room(signature, limit, room);
         let free = vec![None; outlined.len()];
         unifier.store.stop_sharing();
-        let (names, holes, abbreviated) = Default::default();
-        let mut this = Self { unifier, span, sort, outlined, free, names, holes, abbreviated };
+        let (names, holes, abbreviated, pairs) = Default::default();
+        let mut this =
+            Self { unifier, span, sort, outlined, free, names, holes, abbreviated, pairs };
         let outcome = pass(&mut this);
         if this.unifier.is_exhausted() { Err(too_large(span).into()) } else { Ok((outcome?, this)) }
     }
@@ -195,7 +198,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
         Ok(self.unifier.store.lam(binder, body))
     }
 
-    fn infer(&mut self, outline: &Outline<'a>) -> Checked<Typed> {
+    pub(super) fn infer(&mut self, outline: &Outline<'a>) -> Checked<Typed> {
         match outline.form {
             Form::App(function, arguments) => deeper(|| self.application(function, arguments)),
             _ => self.application(outline, &[]),
@@ -264,6 +267,9 @@ impl<'a, 's> Reconstructor<'a, 's> {
             Form::Misused(term, misuse) => {
                 let found = self.infer(term)?.classifier;
                 Err(self.misused(misuse, found, term.span))
+            }
+            Form::Sigma(_) | Form::Pair(_) | Form::Projection(..) => {
+                unreachable!("an outline with pairs is reconstructed as tuples")
             }
             Form::Misfit(_) => unreachable!("a misfit stands only where a type is expected of it"),
         }

@@ -4,7 +4,7 @@ use bumpalo::Bump;
 
 use super::error::Misuse;
 use super::simple::Simple;
-use crate::lf::ConstId;
+use crate::lf::{ConstId, Word};
 use crate::source::Span;
 
 /// A source term that is simply typed.
@@ -28,6 +28,10 @@ pub(super) enum Form<'a> {
     App(&'a Outline<'a>, &'a [Outline<'a>]),
     Pi(&'a Binding<'a>),
     Lam(&'a Binding<'a>),
+    Sigma(&'a Binding<'a>),
+    Pair(&'a [Outline<'a>; 2]),
+    /// `fst M` or `snd M`.
+    Projection(Word, &'a Outline<'a>),
     Ascription {
         term: &'a Outline<'a>,
         classifier: &'a Outline<'a>,
@@ -39,7 +43,7 @@ pub(super) enum Form<'a> {
 }
 
 pub(super) struct Binding<'a> {
-    /// `None` for an arrow, on whose premise nothing may depend.
+    /// `None` for an arrow, and for a `sigma` whose body does not name it. Nothing may depend on those.
     pub name: Option<&'a str>,
     pub domain: Outline<'a>,
     pub body: Outline<'a>,

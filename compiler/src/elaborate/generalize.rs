@@ -1,5 +1,6 @@
 //! Binding the variables that are left as implicit arguments.
 
+use super::components::Packing;
 use super::draft::Parts;
 use super::error::too_large;
 use super::export::{Closure, Exporter};
@@ -15,6 +16,7 @@ use crate::source::{Diagnostic, Span};
 pub(super) struct Generalized {
     pub classifier: Term,
     pub value: Option<Term>,
+    pub packing: Packing,
     pub implicit: u32,
     /// See [`Signature::written_variables`].
     written_variables: Option<Term>,
@@ -28,11 +30,12 @@ impl Generalized {
         parts: Parts,
         span: Span,
     ) -> Result<Self, Diagnostic> {
-        let Parts { classifier, value, variables, implicit, mut landmarks } = parts;
+        let Parts { classifier, value, mut packing, variables, implicit, mut landmarks } = parts;
         let mut exporter =
             Exporter::new(signature, scratch, &variables[..implicit], Closure::Bound);
         let mut export = |term| exporter.term(term, implicit as u32).ok_or_else(|| too_large(span));
-        let (classifier, value) = (export(classifier)?, value.map(export).transpose()?);
+        let (classifier, value) = (export(classifier)?, value.map(&mut export).transpose()?);
+        packing.values.iter_mut().try_for_each(|it| export(*it).map(|copy| *it = copy))?;
         landmarks.retain_mut(|Landmark { feature, .. }| match feature {
             Feature::Omission { value, depth } => {
                 exporter.term(*value, *depth).map(|copy| *value = copy).is_some()
@@ -49,10 +52,12 @@ impl Generalized {
             let end = terms.type_kind();
             binders.iter().rfold(end, |body, &binder| terms.pi(binder, body))
         });
+        let mut close = |value| kept.iter().rfold(value, |body, &binder| terms.lam(binder, body));
+        packing.values.iter_mut().for_each(|it| *it = close(*it));
         Ok(Self {
+            value: value.map(close),
             classifier: kept.iter().rfold(classifier, |body, &binder| terms.pi(binder, body)),
-            value: value
-                .map(|value| kept.iter().rfold(value, |body, &binder| terms.lam(binder, body))),
+            packing,
             implicit: implicit as u32,
             written_variables,
             source_map: (!landmarks.is_empty()).then(|| SourceMap(landmarks.into())),
@@ -72,7 +77,10 @@ impl Generalized {
         is_abbreviation: bool,
         span: Span,
     ) -> ConstId {
-        let Self { classifier, value, implicit, written_variables, source_map } = self;
+        if self.packing.shape.width() > 1 {
+            return self.install_components(signature, name, role, is_abbreviation, span);
+        }
+        let Self { classifier, value, packing, implicit, written_variables, source_map } = self;
         if Store::new(signature).target_family(classifier).is_none() {
             role = Role::Family;
         }
@@ -80,6 +88,7 @@ impl Generalized {
         let definition = value.map(|value| Definition { value, is_abbreviation });
         let constant = Constant { name, role, classifier, implicit, definition, moment, span };
         let id = signature.introduce(constant);
+        packing.record(signature, id);
         signature.written_variables.extend(written_variables.map(|it| (id, it)));
         signature.source_maps.extend(source_map.map(|it| (id, it)));
         id

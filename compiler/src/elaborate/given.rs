@@ -101,9 +101,14 @@ fn reconstruct(
 
 fn are_equal(signature: &Signature, left: &Generalized, right: &Generalized, span: Span) -> bool {
     let mut unifier = Unifier::new(signature, EFFORT);
-    let mut sides =
-        [(left.classifier, right.classifier)].into_iter().chain(left.value.zip(right.value));
-    sides.all(|(left, right)| unifier.equate(left, right, span).is_ok())
+    let (own, other) = (&left.packing, &right.packing);
+    let components = own.values.iter().copied().zip(other.values.iter().copied());
+    let mut sides = [(left.classifier, right.classifier)]
+        .into_iter()
+        .chain(left.value.zip(right.value))
+        .chain(components);
+    (&own.shape, &own.body) == (&other.shape, &other.body)
+        && sides.all(|(left, right)| unifier.equate(left, right, span).is_ok())
         && unifier.constraints().is_empty()
         && !unifier.is_exhausted()
 }

@@ -7,8 +7,11 @@ use super::exact::{Reconstructor, Typed};
 use super::export::{Closure, Exporter, Target, Unsolved};
 use super::form::{Conjunct, Definiens, Outline};
 use super::outline::Outliner;
+use super::primitives;
+use super::tuple_goal::Components;
+use super::tuples::Tuple;
 use crate::hash::Set;
-use crate::lf::{Goal, Query, QueryKind, Signature, Store, Term, Variable};
+use crate::lf::{Goal, GoalShapes, Query, QueryKind, Signature, Store, Term, Variable};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, TermKind};
 use crate::unify::Sort;
@@ -37,7 +40,11 @@ pub fn object(
         span: value.span,
     };
     let (goal, typed) = pose(store, classifier, &[definition])?;
-    Ok((Goal { formula: typed[0].classifier, span: value.span, ..goal }, typed[0].value))
+    if !typed[0].shape.is_plain() {
+        return Err(primitives::no_pair(value.span));
+    }
+    let Typed { classifier: formula, value: term } = typed[0].parts[0];
+    Ok((Goal { formula, span: value.span, ..goal }, term))
 }
 
 /// `%query` and `%querytabled`.
@@ -64,9 +71,9 @@ pub(super) fn pose(
     target: &mut impl Target,
     goal: &ast::Goal,
     defines: &[ast::Definition],
-) -> Result<(Goal, Vec<Typed>), Diagnostic> {
+) -> Result<(Goal, Vec<Tuple>), Diagnostic> {
     let (bump, signature) = (Bump::new(), target.signature());
-    let (draft, scratch) = Outliner::new(&bump, signature).run(|outliner| {
+    let (mut draft, scratch) = Outliner::new(&bump, signature).run(|outliner| {
         let outlines = Outlines::new(outliner, goal, defines)?;
         let free = std::mem::take(&mut outliner.free);
         let (draft, exact) =
@@ -77,32 +84,42 @@ pub(super) fn pose(
     })?;
     let moment = signature.now;
     let mut exporter = Exporter::new(target, &scratch, &draft.variables, Closure::Free);
-    let mut export = || {
+    let export = || {
         let conjuncts: Vec<_> =
             draft.witnesses.iter().filter_map(|&it| exporter.position(it)).collect();
         let mut variables = exporter.table(&draft.variables)?;
         name_witnesses(&mut variables, &conjuncts);
         let formula = exporter.term(draft.formula, 0)?;
-        let mut pairs = |pairs: &[(Term, Term)]| -> Option<Vec<_>> {
-            pairs.iter().map(|it| exporter.term(it.0, 0).zip(exporter.term(it.1, 0))).collect()
-        };
-        let (constraints, defines) = (pairs(&draft.constraints)?, pairs(&draft.defines)?);
+        for term in open_terms(&mut draft.constraints, &mut draft.defines) {
+            *term = exporter.term(*term, 0)?;
+        }
+        for variable in shaped_variables(&mut draft.shapes) {
+            *variable = exporter.position(*variable)?;
+        }
         let (proof_name, span) = (goal.proof_name.map(|name| name.text.to_owned()), goal.span);
-        let goal = Goal {
-            variables,
-            witnesses: conjuncts,
-            formula,
-            constraints,
-            proof_name,
-            moment,
-            span,
-        };
+        let Draft { constraints, shapes, defines, .. } = draft;
+        let witnesses = conjuncts;
         Some((
-            goal,
-            defines.into_iter().map(|(classifier, value)| Typed { classifier, value }).collect(),
+            Goal { variables, witnesses, formula, constraints, proof_name, shapes, moment, span },
+            defines,
         ))
     };
     export().ok_or_else(|| too_large(goal.span))
+}
+
+/// The terms of a goal besides its types.
+fn open_terms<'t>(
+    constraints: &'t mut [(Term, Term)],
+    defines: &'t mut [Tuple],
+) -> impl Iterator<Item = &'t mut Term> {
+    let parts = defines.iter_mut().flat_map(|it| &mut it.parts);
+    let sides = constraints.iter_mut().flat_map(|it| [&mut it.0, &mut it.1]);
+    sides.chain(parts.flat_map(|Typed { classifier, value }| [classifier, value]))
+}
+
+/// The variables that are components of a named one, or of the proof.
+fn shaped_variables(shapes: &mut GoalShapes) -> impl Iterator<Item = &mut u32> {
+    shapes.variables.iter_mut().flat_map(|it| &mut it.components).chain(&mut shapes.components)
 }
 
 /// An answer lists the variables of `sigma`s with the free ones, so their names must differ.
@@ -122,6 +139,7 @@ struct Outlines<'a> {
     conjuncts: Vec<Conjunct<'a>>,
     formula: Outline<'a>,
     defines: Vec<Definiens<'a>>,
+    has_pairs: bool,
 }
 
 /// A goal in resolved scratch terms.
@@ -132,8 +150,8 @@ struct Draft {
     witnesses: Vec<u32>,
     formula: Term,
     constraints: Vec<(Term, Term)>,
-    /// The classifier and the value of each.
-    defines: Vec<(Term, Term)>,
+    shapes: GoalShapes,
+    defines: Vec<Tuple>,
 }
 
 impl<'a> Outlines<'a> {
@@ -153,45 +171,73 @@ impl<'a> Outlines<'a> {
                 format!("`{}` names the proof, so it cannot occur in the goal", proof.text);
             return Err(Diagnostic::error(proof.span, message).into());
         }
-        Ok(Self { conjuncts, formula, defines })
+        Ok(Self { conjuncts, formula, defines, has_pairs: outliner.has_pairs })
     }
 
     fn reconstruct(&self, exact: &mut Reconstructor<'a, '_>, span: Span) -> Checked<Draft> {
-        let mut terms = Vec::new();
-        for conjunct in &self.conjuncts {
-            let formula = exact.proper_type(&conjunct.formula)?;
-            exact.introduce(conjunct.witness, formula);
-            terms.push(formula);
-        }
-        let formula = exact.proper_type(&self.formula)?;
-        let defines =
-            self.defines.iter().map(|it| exact.definiens(it).map(|it| (it.classifier, it.value)));
-        let mut defines: Vec<_> = defines.collect::<Checked<_>>()?;
-        terms.push(formula);
+        let (components, mut defines) =
+            if self.has_pairs { self.tuples(exact)? } else { self.plain(exact)? };
+        let Components { mut shapes, are_solved, formula } = components;
+        let witnesses = |exact: &Reconstructor, shapes: &GoalShapes| -> Vec<_> {
+            let solved = shapes.components.iter().zip(&are_solved).filter(|it| *it.1);
+            let plain = self.conjuncts.iter().filter_map(|it| exact.free[it.witness as usize]);
+            plain.chain(solved.map(|it| *it.0)).collect()
+        };
+        let conjuncts =
+            witnesses(exact, &shapes).into_iter().map(|it| exact.unifier.classifier(it));
+        let mut terms = Vec::from_iter(conjuncts.chain([formula]));
         terms.iter().try_for_each(|&formula| exact.check_size(formula))?;
         let mut constraints = Vec::new();
-        for position in 0..exact.free.len() {
-            let Some(variable) = exact.free[position] else { continue };
-            let mut term = exact.unifier.term(variable);
-            // The answer must still tell the value of a variable that reconstruction has solved.
+        // The answer must still tell the value of a variable that reconstruction has solved.
+        let mut keep = |exact: &mut Reconstructor, variable, position: Option<u32>| {
+            let mut kept = variable;
             if exact.unifier.is_solved(variable) {
                 let classifier = exact.unifier.classifier(variable);
-                let unsolved = exact.introduce(position as u32, classifier);
-                let value = std::mem::replace(&mut term, exact.unifier.term(unsolved));
-                constraints.push((term, value));
+                kept = match position {
+                    Some(position) => exact.introduce(position, classifier),
+                    None => exact.unifier.declare(Sort::Named, classifier),
+                };
+                constraints.push((exact.unifier.term(kept), exact.unifier.term(variable)));
             }
-            terms.push(term);
+            terms.push(exact.unifier.term(kept));
+            kept
+        };
+        for position in 0..exact.free.len() {
+            if let Some(variable) = exact.free[position] {
+                keep(exact, variable, Some(position as u32));
+            }
         }
+        shaped_variables(&mut shapes).for_each(|it| *it = keep(exact, *it, None));
         let waiting = exact.unifier.constraints().to_vec();
         constraints.extend(waiting.iter().map(|it| <(_, _)>::from(exact.unifier.sides(it))));
-        for term in constraints.iter_mut().chain(&mut defines).flat_map(|it| [&mut it.0, &mut it.1])
-        {
+        for term in open_terms(&mut constraints, &mut defines) {
             *term = exact.unifier.resolve(*term);
             terms.push(*term);
         }
-        let witnesses =
-            self.conjuncts.iter().filter_map(|it| exact.free[it.witness as usize]).collect();
+        let witnesses = witnesses(exact, &shapes);
         let (variables, formula) = (exact.unsolved(&terms, span)?, exact.unifier.resolve(formula));
-        Ok(Draft { variables, witnesses, formula, constraints, defines })
+        Ok(Draft { variables, witnesses, formula, constraints, shapes, defines })
+    }
+
+    /// The goal and the `%define`s, where they have no pairs.
+    fn plain(&self, exact: &mut Reconstructor<'a, '_>) -> Checked<(Components, Vec<Tuple>)> {
+        for conjunct in &self.conjuncts {
+            let formula = exact.proper_type(&conjunct.formula)?;
+            exact.introduce(conjunct.witness, formula);
+        }
+        let (formula, (shapes, are_solved)) =
+            (exact.proper_type(&self.formula)?, Default::default());
+        let defines = self.defines.iter().map(|it| exact.definiens(it).map(Tuple::plain));
+        Ok((Components { shapes, are_solved, formula }, defines.collect::<Checked<_>>()?))
+    }
+
+    fn tuples(&self, exact: &mut Reconstructor<'a, '_>) -> Checked<(Components, Vec<Tuple>)> {
+        let mut components = exact.goal_components(&self.conjuncts, &self.formula)?;
+        let defines =
+            self.defines.iter().map(|it| exact.tuple_definiens(it)).collect::<Checked<_>>()?;
+        let mut named = std::mem::take(&mut exact.pairs.free);
+        self.conjuncts.iter().for_each(|it| drop(named.remove(&it.witness)));
+        components.shapes.variables = named.into_values().collect();
+        Ok((components, defines))
     }
 }

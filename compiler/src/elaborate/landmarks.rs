@@ -93,6 +93,9 @@ impl Survey<'_> {
             | Form::Hole(_)
             | Form::Const(_)
             | Form::Literal(_)
+            | Form::Sigma(_)
+            | Form::Pair(_)
+            | Form::Projection(..)
             | Form::Misfit(_)
             | Form::Misused(..) => None,
         };

@@ -3,14 +3,37 @@
 use super::clash::{self, Clash};
 use super::error::{Error, Misuse, tell_namesakes_apart};
 use super::exact::Reconstructor;
-use crate::lf::{Binder, ConstId, Head, Store, Term, Variable};
+use super::tuples::Pairs;
+use crate::lf::{Binder, ConstId, Head, Shape, Store, Sum, Term, Variable};
 use crate::print::{Options, Printer, TooLarge};
 use crate::source::{Diagnostic, Span};
 use crate::unify::{Constraint, Failure, Obstacle};
 
 impl Reconstructor<'_, '_> {
     pub(super) fn mismatch(&mut self, types: [Term; 2], failure: Failure, span: Span) -> Error {
-        let exhibit = self.exhibit(&types, failure.constraint.as_slice());
+        self.mismatch_of_shape(Shape::PLAIN, types, failure, span)
+    }
+
+    pub(super) fn mismatch_of_sums(
+        &mut self,
+        sums: [&Sum; 2],
+        failure: Failure,
+        span: Span,
+    ) -> Error {
+        let (shape, store) = (sums[0].shape.clone(), &mut self.unifier.store);
+        let types =
+            sums.map(|it| if shape.is_plain() { it.types[0] } else { store.pack(&it.types) });
+        self.mismatch_of_shape(shape, types, failure, span)
+    }
+
+    fn mismatch_of_shape(
+        &mut self,
+        shape: Shape,
+        types: [Term; 2],
+        failure: Failure,
+        span: Span,
+    ) -> Error {
+        let exhibit = Exhibit { shape, ..self.exhibit(&types, failure.constraint.as_slice()) };
         let types = [exhibit.terms[0], exhibit.terms[1]];
         let clash = clash::find(&mut self.unifier, types);
         let store = &mut self.unifier.store;
@@ -65,7 +88,7 @@ impl Reconstructor<'_, '_> {
             variables[variable as usize].name =
                 self.name_of(variable).map(|it| self.unifier.store.spelling(it).to_owned());
         }
-        Exhibit { variables, context, terms, sides }
+        Exhibit { variables, context, pairs: self.pairs.clone(), terms, shape: Shape::PLAIN, sides }
     }
 }
 
@@ -89,7 +112,10 @@ fn constants_shown(store: &Store<'_>, types: [Term; 2], notes: &[String]) -> Vec
 struct Exhibit {
     variables: Vec<Variable>,
     context: Vec<Binder>,
+    pairs: Pairs,
     terms: Vec<Term>,
+    /// That of the terms, which are packed types unless it is plain.
+    shape: Shape,
     /// The left and the right side of each equation.
     sides: Vec<Term>,
 }
@@ -102,13 +128,20 @@ impl Exhibit {
             (store.signature.now, Options { implicit, limit: LIMIT, ..Options::default() });
         let mut printer = Printer::new(store, now, options).with_variables(&self.variables);
         self.context.iter().for_each(|&binder| _ = printer.enter(binder));
+        printer.name_components(self.pairs.free.values());
+        self.pairs.bound.iter().for_each(|it| printer.group(it.level, &it.shape));
         printer
     }
 
     /// The text of each term, then that of each equation.
     fn print(&self, store: &mut Store, implicit: bool) -> Vec<String> {
+        let unpack = |&term: &Term| {
+            let sum = (!self.shape.is_plain()).then(|| store.unpack(&self.shape, term));
+            sum.flatten().unwrap_or_else(|| Sum::plain(term))
+        };
+        let sums = Vec::from_iter(self.terms.iter().map(unpack));
         let mut printer = self.printer(store, implicit);
-        let mut texts: Vec<_> = self.terms.iter().map(|&term| printer.term(term)).collect();
+        let mut texts: Vec<_> = sums.iter().map(|sum| printer.sum(sum)).collect();
         self.context.iter().for_each(|_| printer.leave());
         texts.extend(self.sides.chunks(2).map(|pair| printer.equation(pair[0], pair[1])));
         let or_excuse = |_: TooLarge| "(too large to show)".to_owned();

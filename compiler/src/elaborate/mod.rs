@@ -4,8 +4,11 @@
 //! which makes every later substitution terminate. `exact` infers dependent types, by
 //! [unification](crate::unify) over scratch terms. `export` turns the variables that are left into
 //! implicit arguments, or into the variables of a goal, and builds the lasting terms.
+//!
+//! Where a declaration has Σ-types, `sums` and `tuples` are its second pass, and leave plain LF.
 
 mod clash;
+mod components;
 mod constant;
 mod directive;
 mod domains;
@@ -21,14 +24,18 @@ mod landmarks;
 mod literals;
 mod mismatch;
 mod outline;
+mod pairs;
 mod primitives;
 mod refine;
 mod simple;
 mod solve;
 mod spelling;
 mod strict;
+mod sums;
 #[cfg(test)]
 mod tests;
+mod tuple_goal;
+mod tuples;
 
 pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;
@@ -46,7 +53,7 @@ use draft::Draft;
 /// What a declaration came to.
 #[derive(Clone, Debug)]
 pub enum Outcome {
-    /// A constant was added to the signature.
+    /// A constant was added to the signature, and after it any further components.
     Constant(ConstId),
     /// The constants from this one on, which may be none, were added for a domain.
     Domain(ConstId),

@@ -7,8 +7,8 @@ use super::form::{Binding, Conjunct, Definiens, Form, Outline, Typing};
 use super::literals::Literal;
 use super::simple::{Mismatch, Simple, View};
 use super::{primitives, spelling};
-use crate::hash::Map;
-use crate::lf::{Role, Signature};
+use crate::hash::{Map, Set};
+use crate::lf::{ConstId, Signature};
 use crate::source::{Diagnostic, Span};
 use crate::stack::deeper;
 use crate::syntax::ast::{self, TermKind};
@@ -18,17 +18,23 @@ const SIGMA: &str = "sigma";
 
 /// Outlines terms that share their free variables.
 pub(super) struct Outliner<'a, 's> {
-    bump: &'a Bump,
-    signature: &'s Signature,
+    pub bump: &'a Bump,
+    pub signature: &'s Signature,
     /// Each free variable with its type, in the order met.
     pub free: Vec<(&'a str, Simple<'a>)>,
     free_positions: Map<&'a str, u32>,
     /// The positions of the variables that a `sigma` has put in scope.
-    witnesses: Map<&'a str, u32>,
+    pub witnesses: Map<&'a str, u32>,
     /// Their names, innermost last, each with the witness that it hides.
     hidden: Vec<(&'a str, Option<u32>)>,
-    bound: Map<&'a str, (u32, Simple<'a>)>,
-    depth: u32,
+    pub bound: Map<&'a str, (u32, Simple<'a>)>,
+    pub depth: u32,
+    /// Whether a Σ-type has been met.
+    pub has_pairs: bool,
+    /// From then on, the levels of the bound variables that have been named.
+    pub mentioned: Set<u32>,
+    /// The typing of each constant with a Σ that has been met.
+    pub shaped: Map<ConstId, Typing<'a>>,
     /// The error for the first misfit or misused term, as far as simple types tell it.
     misfit: Option<Error>,
 }
@@ -37,7 +43,8 @@ type Outlined<'a, T> = Result<(Outline<'a>, T), Error>;
 
 impl<'a, 's> Outliner<'a, 's> {
     pub(super) fn new(bump: &'a Bump, signature: &'s Signature) -> Self {
-        let (free, free_positions, witnesses, hidden, bound) = Default::default();
+        let (free, free_positions, witnesses, hidden, bound, mentioned, shaped) =
+            Default::default();
         Self {
             bump,
             signature,
@@ -47,6 +54,9 @@ impl<'a, 's> Outliner<'a, 's> {
             hidden,
             bound,
             depth: 0,
+            has_pairs: false,
+            mentioned,
+            shaped,
             misfit: None,
         }
     }
@@ -79,7 +89,9 @@ impl<'a, 's> Outliner<'a, 's> {
             && !self.witnesses.contains_key(name)
         {
             let outer = self.hidden.len();
+            self.has_pairs |= self.signature.uses_elf();
             let (formula, erasure) = match &binder.classifier {
+                Some(inner) if self.has_pairs => self.classifier(inner)?,
                 // LF has no pairs, so the proof of a `sigma` is that of its last conjunct.
                 Some(inner) => {
                     let last = deeper(|| self.conjuncts(inner, conjuncts))?;
@@ -164,7 +176,7 @@ impl<'a, 's> Outliner<'a, 's> {
     }
 
     /// Outlines an object or a family.
-    fn infer(&mut self, term: &'a ast::Term<'a>) -> Outlined<'a, Typing<'a>> {
+    pub(super) fn infer(&mut self, term: &'a ast::Term<'a>) -> Outlined<'a, Typing<'a>> {
         let bump = self.bump;
         let is_bound =
             |name: &str| self.bound.contains_key(name) || self.witnesses.contains_key(name);
@@ -206,7 +218,7 @@ impl<'a, 's> Outliner<'a, 's> {
         function: &'a ast::Term<'a>,
         arguments: &'a [ast::Term<'a>],
     ) -> Result<(Form<'a>, Typing<'a>), Error> {
-        let (head, mut typing) = self.infer(function)?;
+        let (head, mut typing, arguments) = self.head(function, arguments)?;
         let outlines = self.bump.alloc_slice_fill_copy(arguments.len(), head);
         for (position, argument) in arguments.iter().enumerate() {
             let (domain, range) = match typing.classifier.view(self.signature) {
@@ -232,11 +244,18 @@ impl<'a, 's> Outliner<'a, 's> {
             outlines[position] = self.check(argument, domain)?.0;
             typing.classifier = range;
         }
-        Ok((Form::App(self.bump.alloc(head), outlines), typing))
+        Ok((
+            if outlines.is_empty() {
+                head.form
+            } else {
+                Form::App(self.bump.alloc(head), outlines)
+            },
+            typing,
+        ))
     }
 
     /// Outlines a binder and its body, and gives the erasure of the domain.
-    fn binding<T>(
+    pub(super) fn binding<T>(
         &mut self,
         binder: &'a ast::Binder<'a>,
         body: impl FnOnce(&mut Self) -> Outlined<'a, T>,
@@ -263,6 +282,9 @@ impl<'a, 's> Outliner<'a, 's> {
 
     fn resolve(&mut self, name: &'a str, span: Span) -> Result<(Form<'a>, Typing<'a>), Error> {
         if let Some(&(level, classifier)) = self.bound.get(name) {
+            if self.has_pairs {
+                self.mentioned.insert(level);
+            }
             return Ok((Form::Bound(level), Typing::object(classifier)));
         }
         if let Some(&position) = self.witnesses.get(name) {
@@ -271,14 +293,15 @@ impl<'a, 's> Outliner<'a, 's> {
         if let Some(id) =
             self.signature.lookup_at(primitives::unexpanded(name).unwrap_or(name), span)
         {
-            let constant = self.signature.constant(id);
-            let erasure = match (constant.role, constant.definition) {
-                (Role::Family, None) => Simple::Family(id),
-                (Role::Family, Some(definition)) => Simple::Erased(definition.value),
-                _ => Simple::Nothing,
-            };
+            if let Some(shaped) = self.signature.shaped(id) {
+                return Ok((Form::Const(id), self.shaped(shaped)));
+            }
+            let erasure = Simple::of_family(self.signature, id);
             let classifier = Simple::of_constant(self.signature, id);
             return Ok((Form::Const(id), Typing { erasure, classifier }));
+        }
+        if let Some(word) = self.word(name) {
+            return self.unapplied(word, span);
         }
         if let Some(literal) = Literal::parse(self.signature, name, span)?
             && let Some(family) = self.signature.constant_for(literal.family())
@@ -289,7 +312,7 @@ impl<'a, 's> Outliner<'a, 's> {
             let bound = self.bound.keys().copied();
             let mut error = spelling::undeclared(self.signature, bound, name, span);
             if name == SIGMA {
-                error = error.with_note("`sigma [X:A] B` is built in only as a whole goal, or as the `A` or `B` of another");
+                error = error.with_note("without `%use elf`, `sigma [X:A] B` is built in only as a whole goal, or as the `A` or `B` of another");
             }
             return Err(error.into());
         }

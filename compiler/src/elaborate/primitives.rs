@@ -7,7 +7,7 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Binder, Term, TermKind};
 
 /// Binds the function that makes a datum. No identifier has parentheses.
-const WRAPPER: &str = "(wrap)";
+pub(super) const WRAPPER: &str = "(wrap)";
 
 /// What a use of `write`, of `read` or of their proofs stands for; `None` for any other term.
 pub(super) fn expand<'a>(
@@ -54,4 +54,9 @@ pub(super) fn unexpanded(name: &str) -> Option<&str> {
 fn misapplied(name: &str, builtin: Builtin, span: Span) -> Diagnostic {
     let count = if builtin.is_family() { "one argument" } else { "no argument" };
     Diagnostic::error(span, format!("`{name}` takes {count}"))
+}
+
+pub(super) fn no_pair(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "`write` and `read` take no term with a Σ in its type")
+        .with_note("take its components one at a time, or pass it to a constructor")
 }

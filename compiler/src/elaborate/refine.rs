@@ -1,6 +1,6 @@
 //! The most general term that has a simple type, for what the source says no more of.
 
-use super::error::Error;
+use super::error::{Error, too_large};
 use super::exact::{Reconstructor, Typed};
 use super::form::Typing;
 use super::simple::{Simple, View};
@@ -14,6 +14,7 @@ use crate::unify::Scope;
 pub(super) enum Unfit {
     Ambiguous,
     Kind,
+    TooLarge,
 }
 
 impl<'a> Reconstructor<'a, '_> {
@@ -33,7 +34,7 @@ impl<'a> Reconstructor<'a, '_> {
         match erasure.view(signature) {
             _ if !self.unifier.store.take_step() => Err(Unfit::Ambiguous),
             View::Type => Ok(self.unifier.store.type_kind()),
-            View::Unknown(_) | View::Nothing => Err(Unfit::Ambiguous),
+            View::Unknown(_) | View::Nothing | View::Product(..) => Err(Unfit::Ambiguous),
             View::Arrow(domain, range) => {
                 let binder = Binder { name: None, domain: deeper(|| self.refine_type(domain))? };
                 let range = self.with_parameter(binder, |this| this.refine(range))?;
@@ -85,6 +86,7 @@ impl Unfit {
     pub(super) fn omitted(self, span: Span) -> Error {
         match self {
             Self::Kind => Error::misplaced_kind(span),
+            Self::TooLarge => too_large(span).into(),
             Self::Ambiguous => Diagnostic::error(span, "ambiguous type: nothing determines it")
                 .with_note("write the type out, as in `{x:A}` or `(_ : A)`")
                 .into(),
@@ -93,6 +95,7 @@ impl Unfit {
 
     pub(super) fn free(self, name: &str, span: Span) -> Error {
         let (message, advice) = match self {
+            Self::TooLarge => return too_large(span).into(),
             Self::Kind => (
                 format!("undeclared identifier `{name}` is used as a type"),
                 "a free variable can only stand for an object".to_owned(),

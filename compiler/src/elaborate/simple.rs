@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use bumpalo::Bump;
 
-use crate::lf::{ConstId, Head, Node, Signature, Term, Visited};
+use crate::lf::{ConstId, Head, Node, Role, Signature, Term, Visited, Word};
 use crate::stack::deeper;
 
 #[derive(Clone, Copy)]
@@ -13,6 +13,8 @@ pub(super) enum Simple<'a> {
     Type,
     Family(ConstId),
     Arrow(&'a (Simple<'a>, Simple<'a>)),
+    /// The erasure of a Σ.
+    Product(&'a (Simple<'a>, Simple<'a>)),
     Unknown(&'a Cell<Option<Simple<'a>>>),
     /// The erasure of a lasting type, kind or family, which is read on demand.
     Erased(Term),
@@ -20,7 +22,7 @@ pub(super) enum Simple<'a> {
     Nothing,
 }
 
-/// The identity of a [`Simple::Arrow`].
+/// The identity of a [`Simple::Arrow`] or a [`Simple::Product`].
 type Arrow<'a> = *const (Simple<'a>, Simple<'a>);
 
 /// The outermost layer of a [`Simple`].
@@ -29,6 +31,7 @@ pub(super) enum View<'a> {
     Type,
     Family(ConstId),
     Arrow(Simple<'a>, Simple<'a>),
+    Product(Simple<'a>, Simple<'a>),
     Unknown(&'a Cell<Option<Simple<'a>>>),
     Nothing,
 }
@@ -48,6 +51,10 @@ impl<'a> Simple<'a> {
         Self::Arrow(bump.alloc((domain, range)))
     }
 
+    pub(super) fn product(bump: &'a Bump, first: Self, second: Self) -> Self {
+        Self::Product(bump.alloc((first, second)))
+    }
+
     pub(super) fn view(mut self, signature: &Signature) -> View<'a> {
         loop {
             self = match self.representative() {
@@ -55,6 +62,7 @@ impl<'a> Simple<'a> {
                 Self::Nothing => return View::Nothing,
                 Self::Family(family) => return View::Family(family),
                 Self::Arrow(&(domain, range)) => return View::Arrow(domain, range),
+                Self::Product(&(first, second)) => return View::Product(first, second),
                 Self::Unknown(cell) => return View::Unknown(cell),
                 Self::Erased(term) => match signature.terms.node(term) {
                     Node::Type => return View::Type,
@@ -112,6 +120,7 @@ impl<'a> Simple<'a> {
         match (left, right) {
             (Self::Erased(left), Self::Erased(right)) if left == right => return Ok(()),
             (Self::Arrow(left), Self::Arrow(right))
+            | (Self::Product(left), Self::Product(right))
                 if std::ptr::eq(left, right) || !seen.insert([left, right]) =>
             {
                 return Ok(());
@@ -124,10 +133,13 @@ impl<'a> Simple<'a> {
             (_, View::Unknown(cell)) => left.assign_to(cell),
             (View::Type, View::Type) | (View::Nothing, View::Nothing) => Ok(()),
             (View::Family(left), View::Family(right)) if left == right => Ok(()),
-            (View::Arrow(domain, range), View::Arrow(other_domain, other_range)) => deeper(|| {
-                domain.unify_unseen(other_domain, signature, seen)?;
-                range.unify_unseen(other_range, signature, seen)
-            }),
+            (View::Arrow(domain, range), View::Arrow(other_domain, other_range))
+            | (View::Product(domain, range), View::Product(other_domain, other_range)) => {
+                deeper(|| {
+                    domain.unify_unseen(other_domain, signature, seen)?;
+                    range.unify_unseen(other_range, signature, seen)
+                })
+            }
             _ => Err(Mismatch::Clash),
         }
     }
@@ -143,7 +155,9 @@ impl<'a> Simple<'a> {
     fn contains(self, cell: &'a Cell<Option<Self>>, seen: &mut Visited<Arrow<'a>>) -> bool {
         match self.representative() {
             Self::Unknown(other) => std::ptr::eq(cell, other),
-            Self::Arrow(arrow @ (domain, range)) if seen.insert(arrow) => {
+            Self::Arrow(arrow @ (domain, range)) | Self::Product(arrow @ (domain, range))
+                if seen.insert(arrow) =>
+            {
                 deeper(|| domain.contains(cell, seen) || range.contains(cell, seen))
             }
             _ => false,
@@ -157,7 +171,9 @@ impl<'a> Simple<'a> {
         for _ in 0..MOST_STEPS {
             match pending.pop().map(|it| it.view(signature)) {
                 Some(View::Family(family)) => families.push(family),
-                Some(View::Arrow(domain, range)) => pending.extend([range, domain]),
+                Some(View::Arrow(domain, range) | View::Product(domain, range)) => {
+                    pending.extend([range, domain])
+                }
                 _ => {}
             }
         }
@@ -180,18 +196,44 @@ impl<'a> Simple<'a> {
             View::Family(family) => {
                 text.push_str(&signature.spelling_at(family, signature.now));
                 let mut kind = Self::of_constant(signature, family);
-                while let View::Arrow(_, range) = kind.view(signature) {
+                let mut shape =
+                    signature.shaped(family).map(|it| it.shape.clone()).unwrap_or_default();
+                while let View::Arrow(..) = kind.view(signature) {
                     text.push_str(" _");
-                    kind = range;
+                    let [argument, rest] = shape.split();
+                    shape = rest;
+                    for _ in 0..argument.width() {
+                        if let View::Arrow(_, range) = kind.view(signature) {
+                            kind = range;
+                        }
+                    }
                 }
             }
+            View::Product(first, second) => deeper(|| {
+                text.push_str(&(Word::Sigma.spelling(signature) + " [_:"));
+                first.write(signature, text);
+                text.push_str("] ");
+                second.write(signature, text);
+            }),
             View::Arrow(domain, range) => deeper(|| {
-                let is_nested = matches!(domain.view(signature), View::Arrow(..));
+                let is_nested =
+                    matches!(domain.view(signature), View::Arrow(..) | View::Product(..));
                 text.push_str(if is_nested { "(" } else { "" });
                 domain.write(signature, text);
                 text.push_str(if is_nested { ") -> " } else { " -> " });
                 range.write(signature, text);
             }),
+        }
+    }
+
+    /// What a constant stands for when it is read as a type.
+    #[inline]
+    pub(super) fn of_family(signature: &Signature, id: ConstId) -> Self {
+        let constant = signature.constant(id);
+        match (constant.role, constant.definition) {
+            (Role::Family, None) => Self::Family(id),
+            (Role::Family, Some(definition)) => Self::Erased(definition.value),
+            _ => Self::Nothing,
         }
     }
 

@@ -1,10 +1,12 @@
 //! `%solve` and `%define`, which make definitions of a solution.
 
+use super::components::Statement;
 use super::draft::Parts;
 use super::exact::Typed;
 use super::export::Unsolved;
 use super::generalize::Generalized;
 use super::goal::pose;
+use super::tuples::Tuple;
 use crate::hash::Set;
 use crate::lf::{
     Arena, ConstId, Goal, Head, Node, Role, Signature, Solution, Store, Term, Variable,
@@ -21,7 +23,7 @@ pub struct PendingSolve {
     /// The whole declaration.
     pub span: Span,
     name: Option<String>,
-    defines: Vec<(String, Typed, Span)>,
+    defines: Vec<(String, Tuple, Span)>,
 }
 
 impl PendingSolve {
@@ -66,32 +68,38 @@ pub fn finish_solve(
     let mut store = Store::resume(signature, scratch);
     let mut definitions = Vec::new();
     for (name, open, span) in &pending.defines {
-        let classifier = store.instantiate_free(open.classifier, &solution.bindings);
-        let value = match store.eta_head(open.value) {
-            // Applying a function to its own parameters would walk it as a tree.
-            Some(Head::Free(index)) => solution.bindings[index as usize],
-            _ => store.instantiate_free(open.value, &solution.bindings),
-        };
-        definitions.push((name, Typed { classifier, value }, *span));
+        let mut tuple = open.clone();
+        for Typed { classifier, value } in &mut tuple.parts {
+            *classifier = store.instantiate_free(*classifier, &solution.bindings);
+            *value = match store.eta_head(*value) {
+                // Applying a function to its own parameters would walk it as a tree.
+                Some(Head::Free(index)) => solution.bindings[index as usize],
+                _ => store.instantiate_free(*value, &solution.bindings),
+            };
+        }
+        definitions.push((name, tuple, *span));
     }
     if let Some(name) = &pending.name {
         let value = solution.proof.ok_or_else(|| fail("the search recorded no proof"))?;
-        definitions.push((name, Typed { classifier: solution.formula, value }, pending.span));
+        let Goal { variables, shapes, .. } = &pending.goal;
+        let earlier = shapes.components.iter().map(|&index| Typed {
+            classifier: store
+                .instantiate_free(variables[index as usize].classifier, &solution.bindings),
+            value: solution.bindings[index as usize],
+        });
+        let parts = earlier.chain([Typed { classifier: solution.formula, value }]).collect();
+        definitions.push((name, Tuple::new(shapes.shape.clone(), parts), pending.span));
     }
     if !definitions.is_empty() && !solution.constraints.is_empty() {
         return Err(fail("the solution is ambiguous: unresolved constraints remain"));
     }
-    let parts = definitions.into_iter().map(|(name, Typed { classifier, value }, span)| {
-        let mut variables = Vec::new();
-        list(
-            &mut store,
-            &solution.variables,
-            &[classifier, value],
-            &mut Set::default(),
-            &mut variables,
-        );
+    let parts = definitions.into_iter().map(|(name, tuple, span)| {
+        let Statement { classifier, value, packing } = Statement::defining(&mut store, &tuple);
+        let (terms, mut variables) =
+            ([&[classifier], value.as_slice(), &packing.values].concat(), Vec::new());
+        list(&mut store, &solution.variables, &terms, &mut Set::default(), &mut variables);
         let (implicit, landmarks) = (variables.len(), Vec::new());
-        (name, Parts { classifier, value: Some(value), variables, implicit, landmarks }, span)
+        (name, Parts { classifier, value, packing, variables, implicit, landmarks }, span)
     });
     let (parts, scratch) = (parts.collect::<Vec<_>>(), store.into_parts());
     let generalized = parts.into_iter().map(|(name, parts, span)| {
@@ -102,7 +110,8 @@ pub fn finish_solve(
         let is_abbreviation = generalized.strictness(signature).is_err();
         generalized.install(signature, name, Role::Lemma, is_abbreviation, span)
     };
-    Ok(generalized.into_iter().map(define).collect())
+    let defined = Vec::from_iter(generalized.into_iter().map(define));
+    Ok(defined.into_iter().flat_map(|id| signature.components(id)).collect())
 }
 
 /// Lists the variables of a solution that `terms` mention, each after those in its type.

@@ -57,6 +57,7 @@ impl<'s> Translator<'s> {
     pub(super) fn program(mut self, sources: &Sources) -> Result<(String, String), Diagnostic> {
         let signature = self.store.signature;
         self.check_domains()?;
+        check_no_pairs(signature)?;
         let (mut declarations, mut clauses) = (String::new(), self.dialect.support(signature));
         if self.reading.translation == Translation::Simplified {
             declarations += SIMPLIFIED_TYPES;
@@ -161,4 +162,12 @@ impl<'s> Translator<'s> {
         self.draft.write(if is_function { ") -> " } else { " -> " });
         Ok(())
     }
+}
+
+/// The translation knows nothing of the order and the roles that the components of a Σ have.
+fn check_no_pairs(signature: &Signature) -> Result<(), Diagnostic> {
+    let declarations = signature.shaped.iter().map(|it| signature.constant(it.first).span);
+    let queries = signature.queries.iter().filter(|it| it.goal.shapes != Default::default());
+    let first = declarations.chain(queries.map(|it| it.span)).next();
+    first.map_or(Ok(()), |span| Err(Diagnostic::error(span, "a Σ-type cannot be exported")))
 }

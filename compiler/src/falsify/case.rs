@@ -87,9 +87,9 @@ impl Case {
 
 /// A goal that sees the whole signature, and comes from no source.
 pub(super) fn plain_goal(store: &Store<'_>, variables: Vec<Variable>, formula: Term) -> Goal {
-    let (witnesses, constraints, proof_name, span) = Default::default();
+    let (witnesses, constraints, proof_name, shapes, span) = Default::default();
     let moment = store.signature.now;
-    Goal { variables, witnesses, formula, constraints, proof_name, moment, span }
+    Goal { variables, witnesses, formula, constraints, proof_name, shapes, moment, span }
 }
 
 /// Whether a type ends in a family without indices.

@@ -67,15 +67,19 @@ impl Signature {
         family.0.checked_sub(1).map(ConstId).filter(|&id| self.is_conclusion(id))
     }
 
-    /// False for what no source can name: a conclusion, or a domain's hidden constant.
+    /// False for what no source can name: a conclusion, a domain's hidden constant, or a component
+    /// of a pair but the first.
     pub fn is_written(&self, id: ConstId) -> bool {
-        !self.is_conclusion(id) && !self.builtin(id).is_some_and(Builtin::is_hidden)
+        !self.is_conclusion(id)
+            && !self.builtin(id).is_some_and(Builtin::is_hidden)
+            && self.shaped(id).is_none_or(|it| it.first == id)
     }
 
     /// How many constants [are written](Self::is_written).
     pub fn written_count(&self) -> usize {
         let hidden = self.builtins().iter().filter(|it| it.1.is_hidden()).count();
-        self.constants().len() - self.conclusions.len() - hidden
+        let components: usize = self.shaped.iter().map(|it| it.shape.width() - 1).sum();
+        self.constants().len() - self.conclusions.len() - hidden - components
     }
 
     /// Those constants, but for the first `known` of them.

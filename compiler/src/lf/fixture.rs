@@ -75,6 +75,7 @@ impl Signature {
             formula: self.parse(formula),
             constraints: Vec::new(),
             proof_name: None,
+            shapes: Default::default(),
             moment: self.now,
             span: Span::default(),
         }

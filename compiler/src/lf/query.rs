@@ -1,6 +1,6 @@
 //! Goals and the declarations that pose them.
 
-use super::{Moment, Term};
+use super::{GoalShapes, Moment, Term};
 use crate::source::Span;
 
 /// A free variable of a goal or of an answer.
@@ -26,6 +26,7 @@ pub struct Goal {
     pub constraints: Vec<(Term, Term)>,
     /// The `D` of `D : goal`.
     pub proof_name: Option<String>,
+    pub shapes: GoalShapes,
     /// The goal sees what was declared before this.
     pub moment: Moment,
     pub span: Span,

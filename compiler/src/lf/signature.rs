@@ -6,7 +6,7 @@ use super::elf::Elf;
 use super::scope::Scope;
 use super::{
     Arena, Arguments, Binder, Builtin, ConstId, Head, History, Meaning, Modules, Name, Names, Node,
-    Query, SourceMap, Store, Term, Verdict,
+    Query, Shaped, SourceMap, Store, Term, Verdict,
 };
 use crate::hash::Map;
 use crate::source::Span;
@@ -95,6 +95,8 @@ pub struct Signature {
     pub(crate) written_variables: Map<ConstId, Term>,
     /// For each object whose type is written.
     pub(crate) source_maps: Map<ConstId, SourceMap>,
+    /// The declarations that have a Σ, in order.
+    pub(crate) shaped: Vec<Shaped>,
     /// The program's queries, in order. Their terms are lasting.
     pub queries: Vec<Query>,
     pub(crate) verdicts: History<Verdict, Option<ConstId>>,
@@ -156,6 +158,7 @@ impl Signature {
         }
         self.constants.truncate(constants);
         self.domains.rollback(first);
+        while self.shaped.pop_if(|it| it.first >= first).is_some() {}
         self.elf.rollback(moment);
         while self.conclusions.pop_if(|it| it.id >= first).is_some() {}
         while self.queries.pop_if(|it| it.goal.moment >= moment).is_some() {}

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use super::{ConstId, Head, Node, Store, Term};
+use super::{ConstId, Forced, Head, Node, Store, Term};
 use crate::hash::Set;
 
 /// Where a walk has been, which makes it linear in a DAG. Most walks are short, so the first steps
@@ -29,14 +29,14 @@ impl<K: Hash + Eq> Visited<K> {
 
 impl Store<'_> {
     /// For each binder of a telescope, outermost first, whether the rest mentions it. This is
-    /// [`Store::mentions`] for all of them in one walk.
+    /// [`Store::mentions`] for all of them in one walk, but that a mark can make a binder used.
     pub(crate) fn used_binders(&self, mut classifier: Term) -> Vec<bool> {
         let mut used = Vec::new();
         // A term, the binders of the telescope around it, and the other binders inside those.
         let mut pending = Vec::new();
         while let Node::Pi(binder, body) = self.node(classifier) {
             pending.push((binder.domain, used.len() as u32, 0));
-            used.push(false);
+            used.push(self.mark(binder).role == Some(Forced::Variable));
             classifier = body;
         }
         pending.push((classifier, used.len() as u32, 0));

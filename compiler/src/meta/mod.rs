@@ -292,14 +292,19 @@ impl Directive<'_> {
     /// A family that the directive claims something of.
     fn subject(&self, name: &Identifier<'_>) -> Checked<ConstId> {
         let family = self.family(name)?;
-        self.check_not_builtin(family, name.span).map(|()| family)
+        self.check_claimable(family, name.span).map(|()| family)
     }
 
-    fn check_not_builtin(&self, family: ConstId, span: Span) -> Checked {
-        if self.signature.builtin(family).is_none() {
+    fn check_claimable(&self, family: ConstId, span: Span) -> Checked {
+        let (name, keyword) = (self.signature.name_of(family), self.keyword);
+        if self.signature.shaped(family).is_some() {
+            let message =
+                format!("`{name}` is declared with a Σ-type, so it can have no `{keyword}`");
+            let advice = "give the family an argument for each component of a pair";
+            return Err(Fault::new(message).with_note(advice).at(span));
+        } else if self.signature.builtin(family).is_none() {
             return Ok(());
         }
-        let (name, keyword) = (self.signature.name_of(family), self.keyword);
         let is_in_elf = matches!(self.signature.builtin(family), Some(Builtin::Primitive(_)));
         let owner = if is_in_elf { "Elf" } else { "a domain" };
         Err(Fault::new(format!("`{name}` belongs to {owner}, so it can have no `{keyword}`"))

@@ -20,7 +20,8 @@ impl Printer<'_, '_> {
     /// `c : A.` or `c : A = M.`, as it could be written in a source.
     pub fn declaration(&mut self, id: ConstId) -> Result<String, TooLarge> {
         let definition = self.shown_definition(id);
-        let is_abbreviation = definition.is_some_and(|definition| definition.is_abbreviation);
+        let is_abbreviation = definition.is_some_and(|definition| definition.is_abbreviation)
+            || self.store.signature.shaped(id).is_some_and(|it| !it.body.is_plain());
         let text = self.declaration_as(id, Form::Plain)?;
         Ok(if is_abbreviation { format!("%abbrev {text}") } else { text })
     }
@@ -31,6 +32,15 @@ impl Printer<'_, '_> {
         let is_clause = constant.role == Role::Clause && constant.definition.is_none();
         let form = if form == Form::Clause && !is_clause { Form::Quantified } else { form };
         self.capture(|printer| {
+            if let Some(shaped) = signature.shaped(id) {
+                printer.out.extend([signature.name_of(shaped.first), " : "]);
+                printer.write_shaped_classifier(shaped, form)?;
+                if constant.definition.is_some() || !shaped.body.is_plain() {
+                    printer.out.push_str(" = ");
+                    printer.write_shaped_value(shaped, form)?;
+                }
+                return printer.write_text(".");
+            }
             printer.out.extend([signature.name_of(id), " : "]);
             printer.write_closure(constant.classifier, constant.implicit, form)?;
             if let Some(definition) = printer.shown_definition(id) {
@@ -54,6 +64,11 @@ impl Printer<'_, '_> {
     pub fn typing(&mut self, id: ConstId) -> Result<String, TooLarge> {
         let constant = self.store.signature.constant(id);
         self.capture(|printer| {
+            if let Some(shaped) = printer.store.signature.shaped(id) {
+                printer.write_shaped_value(shaped, Form::Plain)?;
+                printer.out.push_str(" : ");
+                return printer.write_shaped_classifier(shaped, Form::Plain);
+            }
             if let Some(definition) = constant.definition {
                 printer.write_closure(definition.value, constant.implicit, Form::Plain)?;
             }

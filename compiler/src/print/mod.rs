@@ -4,9 +4,11 @@
 mod declarations;
 mod length;
 mod naming;
+mod pairs;
 mod precedence;
 #[cfg(test)]
 mod round_trip;
+mod shaped;
 mod solution;
 mod terms;
 #[cfg(test)]
@@ -70,6 +72,7 @@ pub struct Printer<'p, 's> {
     moment: Moment,
     options: Options,
     naming: Naming<'s>,
+    shaped: pairs::ShapedVariables,
     /// Whether `{x:A} B` stays so although `B` does not mention `x`, as a goal needs.
     keeps_named_binders: bool,
     /// The constant whose definition is being written, which must not be folded there.
@@ -90,6 +93,7 @@ impl<'p, 's> Printer<'p, 's> {
             moment,
             options,
             naming,
+            shaped: Default::default(),
             keeps_named_binders: false,
             defining: None,
             nesting: 0,
@@ -123,6 +127,7 @@ impl<'p, 's> Printer<'p, 's> {
     /// Undoes the last [`Printer::enter`].
     pub fn leave(&mut self) {
         self.naming.truncate(self.naming.depth().saturating_sub(1));
+        self.shaped.truncate(self.naming.depth());
     }
 
     /// An object, type or kind.
@@ -141,6 +146,10 @@ impl<'p, 's> Printer<'p, 's> {
 
     /// A goal with its conjuncts. The printer must have its variables.
     pub fn whole_goal(&mut self, goal: &Goal) -> Result<String, TooLarge> {
+        self.name_components(&goal.shapes.variables);
+        if !goal.shapes.shape.is_plain() {
+            return self.shaped_goal(goal);
+        }
         let mut text = String::new();
         for &index in &goal.witnesses {
             let Variable { name, classifier } = &goal.variables[index as usize];
@@ -169,7 +178,7 @@ impl<'p, 's> Printer<'p, 's> {
     }
 
     fn bind(&mut self, binder: Binder, quantifier: Quantifier) {
-        let written = binder.name.map(|name| self.store.spelling(name));
+        let written = self.store.written_name(binder).map(|name| self.store.spelling(name));
         self.naming.bind(written, self.store.target_family(binder.domain), quantifier);
     }
 
@@ -181,6 +190,7 @@ impl<'p, 's> Printer<'p, 's> {
         let depth = self.naming.depth();
         let outcome = write(self);
         self.naming.truncate(depth);
+        self.shaped.truncate(depth);
         let text = std::mem::take(&mut self.out);
         outcome?;
         self.printed += text.len();

@@ -1,7 +1,7 @@
 //! Names for variables that capture neither each other nor a constant.
 
 use crate::hash::{Map, Set};
-use crate::lf::{ConstId, Name, Signature};
+use crate::lf::{ConstId, Name, Signature, Word};
 
 /// Which half of a `%name` preference applies.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +45,13 @@ impl<'s> Naming<'s> {
         let name = name.map(str::to_owned);
         self.taken.extend(name.clone());
         self.free.push(Free { name, family });
+    }
+
+    pub(super) fn name_free(&mut self, index: u32, name: &str) {
+        self.reserve(name);
+        if let Some(free) = self.free.get_mut(index as usize) {
+            free.name = Some(name.to_owned());
+        }
     }
 
     pub(super) fn free(&mut self, index: u32) -> &str {
@@ -141,7 +148,8 @@ impl<'s> Naming<'s> {
     }
 
     fn is_available(&self, name: &str) -> bool {
-        let is_reserved = matches!(name, "type" | "->" | "<-" | "=");
+        let is_reserved = matches!(name, "type" | "->" | "<-" | "=")
+            || self.signature.uses_elf() && Word::spelled(name).is_some();
         !is_reserved
             && !self.taken.contains(name)
             && self.signature.lookup(name).is_none()

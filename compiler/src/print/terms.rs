@@ -6,11 +6,22 @@ use super::{Printer, TooLarge};
 use crate::lf::{Binder, Builtin, Fixity, Head, Node, Role, Term};
 use crate::stack::deeper;
 
-type Written = Result<(), TooLarge>;
+pub(super) type Written = Result<(), TooLarge>;
+
+/// What a head can be applied to.
+pub(super) trait Operand: Copy {
+    fn write(self, printer: &mut Printer, position: Level) -> Written;
+}
+
+impl Operand for Term {
+    fn write(self, printer: &mut Printer, position: Level) -> Written {
+        printer.write_nested(self, position)
+    }
+}
 
 impl Printer<'_, '_> {
     pub(super) fn write(&mut self, term: Term, position: Level) -> Written {
-        if self.options.depth.is_some_and(|depth| self.nesting >= depth) {
+        if self.is_too_deep() {
             return self.write_text("%%");
         }
         let term = if self.options.unfold { self.unfold(term)? } else { self.as_written(term) };
@@ -31,12 +42,28 @@ impl Printer<'_, '_> {
             }),
             Node::App(head, spine) => match self.literal(term) {
                 Some(text) => self.write_text(&text),
-                None if self.options.ascribed => {
-                    self.write_ascribed(head, &self.store.arguments(spine), position)
-                }
-                None => self.write_application(head, &self.store.arguments(spine), position),
+                None => self.write_neutral(head, &self.store.arguments(spine), position),
             },
         })
+    }
+
+    pub(super) fn is_too_deep(&self) -> bool {
+        self.options.depth.is_some_and(|depth| self.nesting >= depth)
+    }
+
+    fn write_neutral(&mut self, head: Head, arguments: &[Term], position: Level) -> Written {
+        if self.store.signature.uses_elf()
+            && let Some(component) = self.component(head)
+            && let Some(written) = self.write_component(&component, arguments, None, position)
+        {
+            written
+        } else if let Some(datum) = self.datum(head, arguments) {
+            self.write_application(head, &[datum], position)
+        } else if self.options.ascribed {
+            self.write_ascribed(head, arguments, position)
+        } else {
+            self.write_application(head, arguments, position)
+        }
     }
 
     fn write_ascribed(&mut self, head: Head, arguments: &[Term], position: Level) -> Written {
@@ -106,8 +133,12 @@ impl Printer<'_, '_> {
     }
 
     pub(super) fn write_nested(&mut self, term: Term, position: Level) -> Written {
+        self.nested(|printer| printer.write(term, position))
+    }
+
+    pub(super) fn nested(&mut self, write: impl FnOnce(&mut Self) -> Written) -> Written {
         self.nesting += 1;
-        let outcome = self.write(term, position);
+        let outcome = write(self);
         self.nesting -= 1;
         outcome
     }
@@ -117,7 +148,18 @@ impl Printer<'_, '_> {
         &mut self,
         binder: Binder,
         quantifier: Quantifier,
+        brackets: [char; 2],
+    ) -> Written {
+        let domain = |printer: &mut Self| printer.write_nested(binder.domain, Level::TOP);
+        self.write_binder_with(binder, quantifier, brackets, domain)
+    }
+
+    pub(super) fn write_binder_with(
+        &mut self,
+        binder: Binder,
+        quantifier: Quantifier,
         [open, close]: [char; 2],
+        write_domain: impl FnOnce(&mut Self) -> Written,
     ) -> Written {
         self.bind(binder, quantifier);
         self.out.push(open);
@@ -131,7 +173,7 @@ impl Printer<'_, '_> {
         // The domain is outside the binder's scope, but a free variable first named there must
         // not take the binder's name.
         let own = self.naming.suspend();
-        let outcome = self.write_nested(binder.domain, Level::TOP);
+        let outcome = write_domain(self);
         self.naming.resume(own);
         self.out.extend([close, ' ']);
         outcome
@@ -146,7 +188,8 @@ impl Printer<'_, '_> {
                 self.naming.skip();
                 continue;
             }
-            let is_shown = is_used || self.keeps_named_binders && binder.name.is_some();
+            let is_shown =
+                is_used || self.keeps_named_binders && self.store.written_name(binder).is_some();
             let level = if is_shown { Level::BINDER } else { Level::ARROW };
             if level.needs_parentheses_at(position) {
                 self.out.push('(');
@@ -167,10 +210,13 @@ impl Printer<'_, '_> {
         Ok(())
     }
 
-    fn write_application(&mut self, head: Head, arguments: &[Term], position: Level) -> Written {
-        let datum = self.datum(head, arguments);
-        let (shown, fixity) =
-            self.notation(head, datum.as_ref().map_or(arguments, std::slice::from_ref));
+    pub(super) fn write_application(
+        &mut self,
+        head: Head,
+        arguments: &[impl Operand],
+        position: Level,
+    ) -> Written {
+        let (shown, fixity) = self.notation(head, arguments);
         let operands = match fixity {
             None => 0,
             Some(Fixity::Infix(..)) => 2,
@@ -185,7 +231,7 @@ impl Printer<'_, '_> {
             let length = printer.options.length.unwrap_or(usize::MAX);
             for &argument in rest.iter().take(length) {
                 printer.out.push(' ');
-                printer.write_nested(argument, Level::APPLICATION.right())?;
+                argument.write(printer, Level::APPLICATION.right())?;
             }
             if rest.len() > length { printer.write_text(" ...") } else { Ok(()) }
         })
@@ -200,7 +246,7 @@ impl Printer<'_, '_> {
     }
 
     /// The arguments to show, and the fixity to show them with.
-    fn notation<'a>(&self, head: Head, arguments: &'a [Term]) -> (&'a [Term], Option<Fixity>) {
+    fn notation<'a, A>(&self, head: Head, arguments: &'a [A]) -> (&'a [A], Option<Fixity>) {
         let Head::Const(id) = head else { return (arguments, None) };
         let implicit = self.store.signature.constant(id).implicit as usize;
         if self.options.implicit && implicit > 0 {
@@ -215,7 +261,7 @@ impl Printer<'_, '_> {
         &mut self,
         head: Head,
         fixity: Option<Fixity>,
-        operands: &[Term],
+        operands: &[impl Operand],
         position: Level,
     ) -> Written {
         let (fixity, left, right) = match (fixity, operands) {
@@ -227,13 +273,13 @@ impl Printer<'_, '_> {
         let level = Level::of(fixity);
         self.enclose(level, position, |printer| {
             if let Some(left) = left {
-                printer.write_nested(left, level.left())?;
+                left.write(printer, level.left())?;
                 printer.out.push(' ');
             }
             printer.write_head(head)?;
             right.map_or(Ok(()), |right| {
                 printer.out.push(' ');
-                printer.write_nested(right, level.right())
+                right.write(printer, level.right())
             })
         })
     }
@@ -253,7 +299,7 @@ impl Printer<'_, '_> {
         self.check_length()
     }
 
-    fn write_text(&mut self, text: &str) -> Written {
+    pub(super) fn write_text(&mut self, text: &str) -> Written {
         self.out.push_str(text);
         self.check_length()
     }
@@ -264,7 +310,7 @@ impl Printer<'_, '_> {
     }
 
     /// Writes a construct of the given level, in parentheses if its position needs them.
-    fn enclose(
+    pub(super) fn enclose(
         &mut self,
         level: Level,
         position: Level,

@@ -149,8 +149,9 @@ impl<'s> Conjunction<'s> {
         let is_shortcut =
             |slot: usize| slot < whole.variables.len() && self.slots[slot].value.is_some();
         let shortcuts = values.into_iter().filter(|entry| is_shortcut(entry.0)).collect();
-        let (witnesses, proof_name) = (Vec::new(), whole.proof_name.clone());
-        let goal = Goal { variables, witnesses, formula, constraints, proof_name, ..*whole };
+        let ((witnesses, shapes), proof_name) = (Default::default(), whole.proof_name.clone());
+        let goal =
+            Goal { variables, witnesses, formula, constraints, proof_name, shapes, ..*whole };
         (Conjunct { slots, shortcuts, closes }, goal)
     }
 

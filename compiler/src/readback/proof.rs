@@ -22,8 +22,8 @@ struct Declared {
     is_in_query: bool,
 }
 
-/// For each binder of a formula: its domain if it is a premise, `None` if it is a variable.
-type Shape = Rc<[Option<Declared>]>;
+/// For each binder of a formula: whether it is a variable, and its domain if it is a premise.
+type Shape = Rc<[(bool, Option<Declared>)]>;
 
 struct Prover<'p, 'r, 's> {
     reader: &'p mut Reader<'r, 's>,
@@ -31,14 +31,16 @@ struct Prover<'p, 'r, 's> {
     shapes: Map<Declared, Shape>,
     /// The assumptions in scope, oldest first, with their levels.
     assumptions: Vec<(Declared, u32)>,
+    /// How many parameters are in scope.
+    parameters: u32,
 }
 
 impl Reader<'_, '_> {
     /// The proof of a query's formula, given as declared and as instantiated.
     pub(super) fn read_proof(&mut self, declared: Term, formula: Term) -> Result<Term, Misfit> {
         let inferences = self.answer.proof.iter();
-        let mut prover =
-            Prover { reader: self, inferences, shapes: Map::default(), assumptions: Vec::new() };
+        let (parameters, (shapes, assumptions)) = (self.scope.depth(), Default::default());
+        let mut prover = Prover { reader: self, inferences, shapes, assumptions, parameters };
         let proof = prover.prove(Declared { formula: declared, is_in_query: true }, formula)?;
         match prover.inferences.next() {
             Some(_) => Err(Misfit("the proof has too many inferences")),
@@ -52,11 +54,12 @@ impl Prover<'_, '_, '_> {
         let store = &*self.reader.store;
         let shape = self.shapes.entry(declared).or_insert_with(|| {
             let (binders, _) = store.formula(declared.formula);
-            let premise = |(binder, is_used): (Binder, bool)| {
-                let is_variable = is_used || declared.is_in_query && binder.name.is_some();
-                (!is_variable).then_some(Declared { formula: binder.domain, ..declared })
+            let role = |(binder, is_variable): (Binder, bool)| {
+                let premise = Declared { formula: binder.domain, ..declared };
+                (is_variable, store.is_premise(binder, is_variable).then_some(premise))
             };
-            binders.into_iter().zip(store.used_binders(declared.formula)).map(premise).collect()
+            let are_variables = store.variable_binders(declared.formula, declared.is_in_query);
+            binders.into_iter().zip(are_variables).map(role).collect()
         });
         Rc::clone(shape)
     }
@@ -73,14 +76,18 @@ impl Prover<'_, '_, '_> {
             return deeper(|| self.infer(goal));
         }
         let (depth, assumed) = (self.reader.scope.depth(), self.assumptions.len());
-        for &premise in self.shape(declared).iter() {
+        let parameters = self.parameters;
+        for &(is_parameter, premise) in self.shape(declared).iter() {
             let (binder, body) = self.split(goal)?;
-            let parameters = self.reader.scope.depth() - self.assumptions.len() as u32;
-            let level = self.reader.scope.push(binder, premise.is_none().then_some(parameters));
+            let level = self.reader.scope.push(binder, is_parameter.then_some(self.parameters));
+            self.parameters += u32::from(is_parameter);
             self.assumptions.extend(premise.map(|assumption| (assumption, level)));
             goal = body;
         }
+        let Declared { formula, is_in_query } = declared;
+        self.reader.store.stack(formula, is_in_query, &mut self.assumptions[assumed..]);
         let body = deeper(|| self.infer(goal))?;
+        self.parameters = parameters;
         self.assumptions.truncate(assumed);
         Ok(self.reader.scope.close(self.reader.store, depth, body))
     }
@@ -107,20 +114,24 @@ impl Prover<'_, '_, '_> {
             return Ok(self.reader.store.app(head, &datum));
         }
         let mut arguments = Arguments::new();
-        let mut subgoals = SmallVec::<[(usize, Declared, Term); 4]>::new();
+        let mut subgoals = SmallVec::<[(Option<usize>, Declared, Term); 4]>::new();
         let constructor =
             if let Head::Const(id) = head { Some(self.reader.constructor(id)) } else { None };
         let recovered = constructor.as_ref().map(|it| it.recover(self.reader.store, goal));
-        for (position, &premise) in self.shape(declared).iter().enumerate() {
+        for (position, &(is_variable, premise)) in self.shape(declared).iter().enumerate() {
             let (binder, body) = self.split(clause)?;
             clause = body;
-            if let Some(argument) = recovered.as_ref().and_then(|found| found[position]) {
+            let found = recovered.as_ref().and_then(|found| found[position]);
+            if let (Some(argument), None) = (found, premise) {
                 arguments.push(argument);
                 continue;
             }
             let domain = self.reader.store.instantiate(binder.domain, &arguments);
-            if let Some(premise) = premise {
-                subgoals.push((arguments.len(), premise, domain));
+            // A premise that is a variable too has the value that the rest of the proof mentions.
+            subgoals.extend(premise.map(|it| ((!is_variable).then_some(position), it, domain)));
+            if let Some(argument) = found {
+                arguments.push(argument);
+            } else if !is_variable {
                 // Nothing mentions a premise, so its proof can wait.
                 arguments.push(self.reader.unknown);
             } else if constructor.as_ref().is_some_and(|it| it.erased[position]) {
@@ -133,8 +144,10 @@ impl Prover<'_, '_, '_> {
         if values.next().is_some() {
             return Err(Misfit("an inference has too many variables"));
         }
+        self.reader.store.stack(declared.formula, declared.is_in_query, &mut subgoals);
         while let Some((position, premise, subgoal)) = subgoals.pop() {
-            arguments[position] = self.prove(premise, subgoal)?;
+            let proof = self.prove(premise, subgoal)?;
+            position.into_iter().for_each(|position| arguments[position] = proof);
         }
         self.reader.ascend();
         // The goal is a Π if its family is defined as one.

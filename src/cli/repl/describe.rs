@@ -60,12 +60,15 @@ pub fn clauses(program: &Program, name: &str) -> Result<String, Error> {
         return Err(Error::new(ErrorKind::Usage, format!("`{name}` is not a type family")));
     }
     let clauses = signature.clauses(signature.declared_family(id), signature.now);
-    if clauses.iter().any(|&clause| !signature.is_written(clause)) {
+    if clauses.iter().any(|&clause| program.solved_family(clause).is_some()) {
         return Ok(format!("`{name}` has no clauses: its domain solves its goals.\n"));
     } else if clauses.is_empty() {
         return Ok(format!("`{name}` has no clauses.\n"));
     }
-    clauses.iter().map(|&clause| declaration(program, clause)).collect()
+    let mut declared =
+        Vec::from_iter(clauses.iter().filter_map(|&it| signature.components(it).next()));
+    declared.dedup();
+    declared.into_iter().map(|id| declaration(program, id)).collect()
 }
 
 fn lookup(program: &Program, name: &str) -> Result<ConstId, Error> {

@@ -109,12 +109,13 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     /// A proof does not record the variables that are `erased`, by position: the goal shows them.
     fn clause(&mut self, formula: Term, erased: &[bool]) -> Clause {
         let first_inner = Local(self.local_count);
-        let (mut recorded, mut premises, mut erased) = (Vec::new(), Vec::new(), erased.iter());
-        let head = self.formula(formula, |this, local, domain| match (domain, erased.next()) {
-            (Some(domain), _) => premises.push(this.premise(domain)),
-            (None, Some(true)) => {}
-            (None, _) => recorded.push(local),
+        let (mut recorded, mut premises) = (Vec::new(), Vec::new());
+        let head = self.formula(formula, |this, local, position, domain| match domain {
+            Some(domain) => premises.push(this.premise(domain)),
+            None if erased.get(position) == Some(&true) => {}
+            None => recorded.push(local),
         });
+        self.unit.store.stack(formula, self.is_query, &mut premises);
         premises.reverse();
         let mut captured = Vec::new();
         if first_inner.0 > 0 {
@@ -135,12 +136,18 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     fn premise(&mut self, formula: Term) -> Premise {
         let first_inner = Local(self.local_count);
         let mut hypotheses = Vec::new();
-        let atom = self.formula(formula, |this, local, domain| {
+        let atom = self.formula(formula, |this, local, _, domain| {
             this.types[local.0 as usize] = None;
             hypotheses.push(domain.map_or(Hypothesis::Parameter(local), |it| {
                 Hypothesis::Assumption(this.clause(it, &[]))
             }));
         });
+        if self.unit.store.is_restacked(formula) {
+            hypotheses.sort_by_key(|it| matches!(it, Hypothesis::Assumption(_)));
+            let parameters =
+                hypotheses.partition_point(|it| matches!(it, Hypothesis::Parameter(_)));
+            self.unit.store.stack(formula, self.is_query, &mut hypotheses[parameters..]);
+        }
         let mut free = Vec::new();
         if !hypotheses.is_empty() {
             let captured = hypotheses.iter().filter_map(|hypothesis| match hypothesis {
@@ -167,20 +174,26 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
         self.expressions.locals(roots, first_inner)
     }
 
-    /// Shows each binder to `visit`, with its domain if nothing uses it, and gives the atom under them.
+    /// Shows each binder to `visit` with its position: as a variable, as a premise with its domain,
+    /// or as both. Gives the atom under them.
     fn formula(
         &mut self,
         formula: Term,
-        mut visit: impl FnMut(&mut Self, Local, Option<Term>),
+        mut visit: impl FnMut(&mut Self, Local, usize, Option<Term>),
     ) -> Atom {
         let (binders, atom) = self.unit.store.formula(formula);
         let outer = self.scope.len();
-        for (binder, is_used) in binders.iter().zip(self.unit.store.used_binders(formula)) {
-            let is_used = is_used || self.is_query && binder.name.is_some();
+        let are_variables = self.unit.store.variable_binders(formula, self.is_query);
+        for (position, (&binder, is_variable)) in binders.iter().zip(are_variables).enumerate() {
             let local = Local(self.local_count);
             self.local_count += 1;
             self.types.push(Some(binder.domain));
-            deeper(|| visit(self, local, (!is_used).then_some(binder.domain)));
+            if is_variable {
+                visit(self, local, position, None);
+            }
+            if self.unit.store.is_premise(binder, is_variable) {
+                deeper(|| visit(self, local, position, Some(binder.domain)));
+            }
             self.scope.push(local);
         }
         let (family, arguments) = self.unit.store.atom(atom);

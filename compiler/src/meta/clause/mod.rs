@@ -53,6 +53,8 @@ struct Entry {
     first: u32,
     count: u32,
     target: Term,
+    /// Which of its parent's binders search stacks in its place.
+    stacked: u32,
 }
 
 /// The formulas of a clause or a block, the whole first. All their terms are lasting.
@@ -60,6 +62,8 @@ struct Entry {
 pub(super) struct Reading {
     origin: Origin,
     entries: Box<[Entry]>,
+    /// Whether search takes a variable of it for a premise as well, which no check allows for.
+    pub(super) has_mentioned_premise: bool,
 }
 
 impl Reading {
@@ -84,9 +88,10 @@ impl Reading {
             first: 0,
             count: 0,
             target: binder.domain,
+            stacked: 0,
         };
         let mut entries = vec![entry(Part::Whole, Binder { name: None, domain: whole }, 0, 0)];
-        let mut index = 0;
+        let (mut index, mut has_mentioned_premise) = (0, false);
         while let Some(&Entry { part, level, mut target, .. }) = entries.get(index) {
             let first = entries.len() as u32;
             let (used, unused) = match (part, origin) {
@@ -98,7 +103,7 @@ impl Reading {
             if store.wrapped_type(target).is_some() {
                 target = store.target(target);
             }
-            let mut uses = None;
+            let (formula, mut uses) = (target, None);
             while let Node::Pi(binder, body) = store.node(target) {
                 let position = entries.len() as u32 - first;
                 let part = if index == 0 && position < variables {
@@ -108,17 +113,33 @@ impl Reading {
                         uses.get_or_insert_with(|| (position, store.used_binders(target)));
                     if uses[(position - *start) as usize] { used } else { unused }
                 };
-                entries.push(entry(part, binder, index as u32, level + position));
+                has_mentioned_premise |= part == used && store.is_premise(binder, true);
+                let binder = Binder { name: store.written_name(binder), ..binder };
+                entries.push(Entry {
+                    stacked: position,
+                    ..entry(part, binder, index as u32, level + position)
+                });
                 target = body;
             }
             if entries.len() > MOST_FORMULAS {
                 return None;
             }
+            if store.is_restacked(formula) {
+                let premises =
+                    entries[first as usize..].iter_mut().filter(|it| it.part == Part::Premise);
+                let premises = Vec::from_iter(premises);
+                let mut positions = Vec::from_iter(premises.iter().map(|it| it.stacked));
+                store.stack(formula, false, &mut positions);
+                premises
+                    .into_iter()
+                    .zip(positions)
+                    .for_each(|(it, position)| it.stacked = position);
+            }
             let count = entries.len() as u32 - first;
             entries[index] = Entry { first, count, target, ..entries[index] };
             index += 1;
         }
-        Some(Self { origin, entries: entries.into() })
+        Some(Self { origin, entries: entries.into(), has_mentioned_premise })
     }
 
     pub(super) fn whole(&self) -> Formula<'_> {
@@ -196,7 +217,7 @@ impl<'r> Formula<'r> {
 
     /// The premises of a rule, in the order that search runs them.
     pub(super) fn premises(self) -> impl Iterator<Item = Self> + Clone {
-        self.parts(Part::Premise).rev()
+        self.parts(Part::Premise).rev().map(move |it| self.nth_binder(it.entry().stacked as usize))
     }
 
     /// The formulas inside it at any depth, each before its own, and otherwise outermost first.

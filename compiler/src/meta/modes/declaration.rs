@@ -79,7 +79,7 @@ impl Directive<'_> {
             return Err(Fault::new("expected a type family and its arguments").at(head.span));
         };
         self.check_known(family, head.span)?;
-        self.check_not_builtin(family, head.span)?;
+        self.check_claimable(family, head.span)?;
         let written = |&argument: &Term| match store.eta_head(argument) {
             Some(Head::Bound(index)) => {
                 let (mode, binder) = binders[binders.len() - 1 - index as usize];

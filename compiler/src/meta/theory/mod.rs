@@ -10,7 +10,7 @@ pub(crate) use self::blocks::{Block, World};
 pub(crate) use self::claims::{Measure, Modes, Order, Reduction, Retained, Statement};
 use super::clause::{Formula, Part, Reading, too_large};
 use super::families::Families;
-use super::fault::Checked;
+use super::fault::{Checked, Fault};
 use super::grammar::ConstructorIndexes;
 use super::missing::Missing;
 use super::obligations::Obligation;
@@ -173,7 +173,13 @@ impl<'t> Snapshot<'t> {
     /// The reading of an object's type.
     pub(super) fn clause(self, id: ConstId) -> Checked<Formula<'t>> {
         let reading = self.theory.reading(self.signature, id);
-        let clause = reading.ok_or_else(|| too_large(&format!("`{}`", self.name(id))))?.whole();
+        let clause = reading.ok_or_else(|| too_large(&format!("`{}`", self.name(id))))?;
+        if clause.has_mentioned_premise {
+            let name = self.name(id);
+            return Err(Fault::new(format!("no claim can be checked of `{name}`"))
+                .with_note("it has a dependent Σ under a premise, so the witness depends on the premise's proof"));
+        }
+        let clause = clause.whole();
         if let Some(missing) = &self.theory.missing {
             mentioned(&Store::new(self.signature), clause)
                 .try_for_each(|family| missing.check_unclaimed(self.signature, family))?;

@@ -39,11 +39,10 @@ impl Formula {
     fn parts(&self, store: &Store, mut first_parameter: Option<u32>) -> Vec<(Binder, Self, bool)> {
         let (binders, _) = store.formula(self.term);
         let mut telescope = self.enclosing().to_vec();
-        let mut are_variables = store.used_binders(self.term);
-        for (&binder, is_variable) in binders.iter().zip(&mut are_variables) {
-            *is_variable |= self.is_in_query && binder.name.is_some();
-            let parameter = first_parameter.filter(|_| *is_variable);
-            first_parameter = first_parameter.map(|next| next + u32::from(*is_variable));
+        let are_variables = store.variable_binders(self.term, self.is_in_query);
+        for (&binder, &is_variable) in binders.iter().zip(&are_variables) {
+            let parameter = first_parameter.filter(|_| is_variable);
+            first_parameter = first_parameter.map(|next| next + u32::from(is_variable));
             telescope.push(Enclosing { binder, parameter });
         }
         let telescope: Rc<[Enclosing]> = telescope.into();
@@ -52,6 +51,14 @@ impl Formula {
             (binder, Self { term: binder.domain, telescope, depth, ..*self }, is_variable)
         };
         binders.into_iter().zip(are_variables).zip(self.depth..).map(part).collect()
+    }
+
+    /// The premises or assumptions among its [parts](Self::parts), [stacked](Store::stack).
+    fn premises(&self, store: &Store, parts: Vec<(Binder, Self, bool)>) -> Vec<Self> {
+        let premises = parts.into_iter().filter(|it| store.is_premise(it.0, it.2));
+        let mut premises = Vec::from_iter(premises.map(|it| it.1));
+        store.stack(self.term, self.is_in_query, &mut premises);
+        premises
     }
 }
 
@@ -90,24 +97,21 @@ impl GoalContext {
             }
             Rule::Assumption(position) => self.assumptions.get(position as usize).cloned(),
         };
-        let parts = clause.into_iter().flat_map(|clause| clause.parts(store, None));
-        let premises = parts.filter(|&(_, _, is_variable)| !is_variable);
-        self.enter(store, premises.rev().nth(premise as usize).map(|(_, formula, _)| formula));
+        let premises = clause.into_iter().flat_map(|it| it.premises(store, it.parts(store, None)));
+        self.enter(store, premises.rev().nth(premise as usize));
     }
 
     /// There is no formula only if the code does not match the signature.
     fn enter(&mut self, store: &Store, formula: Option<Formula>) {
         let level = self.parameters.len();
         self.marks.push((level, self.assumptions.len()));
-        let parts = formula.into_iter().flat_map(|it| it.parts(store, Some(level as u32)));
-        for (binder, domain, is_parameter) in parts {
-            if is_parameter {
-                let name = self.names.add_parameter(store, binder, self.parameters.len() as u32);
-                self.parameters.push(Parameter { name, domain });
-            } else {
-                self.assumptions.push(domain);
-            }
+        let Some(formula) = formula else { return };
+        let parts = formula.parts(store, Some(level as u32));
+        for (binder, domain, _) in parts.iter().filter(|it| it.2).cloned() {
+            let name = self.names.add_parameter(store, binder, self.parameters.len() as u32);
+            self.parameters.push(Parameter { name, domain });
         }
+        self.assumptions.append(&mut formula.premises(store, parts));
     }
 
     /// Shortens the path by one goal.

@@ -81,7 +81,7 @@ impl Names {
     /// The binder's own name, numbered by its level if that is taken.
     pub(super) fn add_parameter(&mut self, store: &Store, binder: Binder, level: u32) -> String {
         let preferred = || preference(store, binder.domain)?.universal.first().copied();
-        let written = binder.name.or_else(preferred).map(|it| store.spelling(it));
+        let written = store.written_name(binder).or_else(preferred).map(|it| store.spelling(it));
         let stem = written.filter(|&name| name != "_").unwrap_or("x");
         if self.take(store, stem) {
             return stem.to_owned();
