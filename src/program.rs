@@ -121,7 +121,7 @@ impl Program {
     }
 
     pub(crate) fn fixity(&self, name: &str) -> Option<Fixity> {
-        self.signature.fixity_in(self.signature.view(), name)
+        self.signature.fixity_of(name)
     }
 
     pub(crate) fn whole_code(&self, optimizations: Optimizations) -> Result<Units, Error> {

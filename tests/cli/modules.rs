@@ -119,7 +119,12 @@ fn an_assignment_reaches_through_inclusions_and_paths() {
 fn a_theorem_is_checked_again_for_each_structure() {
     assert_refused(
         "t : type.  infinity : t.\n%struct m : Nat %where { nat := t. }.",
-        &["a.elf:9:", "add infinity", "in the structure `m`, made by the `%struct` at a.elf:12"],
+        &[
+            "a.elf:9:",
+            "add infinity",
+            "--theorem m.add",
+            "in the structure `m`, made by the `%struct` at a.elf:12",
+        ],
     );
     assert_refused(
         "t : type.  %freeze t.\n%include Nat %where { nat := t. }.",

@@ -82,11 +82,17 @@ impl Signature {
         self.holder(name, moment).filter(|&id| meaning != Some(Meaning::Constant(id)))
     }
 
+    /// How a name parses in the declaration to come.
+    #[inline]
+    pub fn fixity_of(&self, spelling: &str) -> Option<Fixity> {
+        match self.modules.is_unused() {
+            true => self.fixity(self.lookup(spelling)?, self.now),
+            false => self.fixity_in(self.view(), spelling),
+        }
+    }
+
     /// How a name parses in a view, which only the directives that it can see decide.
     pub fn fixity_in(&self, view: View, spelling: &str) -> Option<Fixity> {
-        if self.modules.is_unused() {
-            return self.fixity(self.lookup(spelling)?, view.moment);
-        }
         let id = self.lookup_in(view, spelling)?;
         self.modules.layers(view).find_map(|layer| {
             let &(since, fixity) = self.fixities.before(id, layer.moment).last()?;

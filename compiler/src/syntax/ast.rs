@@ -15,7 +15,7 @@ pub struct Identifier<'a> {
 /// Whether a name that is neither bound nor declared stands for a free variable.
 pub fn is_uppercase(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_uppercase() || first == '_')
-        && !name.contains('.')
+        && name.bytes().all(|byte| byte != b'.')
 }
 
 /// A kind, a type or an object.

@@ -247,7 +247,12 @@ impl<'t> Snapshot<'t> {
 
     /// A note for a theorem that may be false.
     pub(super) fn falsify_hint(self, family: ConstId) -> String {
-        format!("`lfvm falsify --theorem {}` looks for a counterexample", self.name(family))
+        // The command names it from outside all structures.
+        let name = match self.signature.name_of(family) {
+            path if path.contains('.') => path.into(),
+            _ => self.name(family),
+        };
+        format!("`lfvm falsify --theorem {name}` looks for a counterexample")
     }
 
     /// Tells a shadowed constant from the one that has its name. All clauses called `-` keep it.
