@@ -125,7 +125,6 @@ pub(super) fn bears_on_claims(declaration: &Declaration) -> bool {
             | Kind::NamePreference { .. }
             | Kind::Deterministic(_)
             | Kind::Tabled(_)
-            | Kind::Closed(_)
             | Kind::KeepTable(_)
             | Kind::Compile(_)
     )

@@ -95,7 +95,7 @@ fn unifiers_are_enumerated_at_their_types() {
         "{TERMS} %query 4 * eq (F a) (f a a).  %query 3 * eqo (A (T:i)) (p (g a)).
         %query 2 * {{x:i}} eq (F x (T x : i)) x.  %query 1 * {{x:i}} eq (F (T : o) x) x.
         %query 2 * {{h:i -> i}} eq (F h a) (h a).  %query 1 * eqo (all [x] A (T x : i)) (all [x] p x).
-        %query 0 * {{x:i}} eq (F a) (f x a).
+        %query 0 * {{x:i}} eq (F a) (f x a).  %query 0 * eq (F a) (g (F a)).
         twice : (i -> i) -> type.  - : twice F <- eq (F a) (f a a) <- eq (F b) (f a b).
         %query 1 * twice F.
         inst : o -> o -> type.  - : inst (all A) (A T).  %query 2 * inst X (p a)."
@@ -119,7 +119,7 @@ fn a_unifier_of_the_wrong_dependent_type_is_no_answer() {
 #[test]
 fn the_limits_stop_an_endless_enumeration() {
     for limit in [["--max-steps", "100"], ["--timeout", "0.2"], ["--max-memory", "1M"]] {
-        let goal = ["query", "eq (F a) (g (F a))", "a.elf"];
+        let goal = ["query", "eq (F a) (g (F b))", "a.elf"];
         with(TERMS).run(&[&goal[..], &limit].concat()).exits(3);
     }
 }
@@ -137,6 +137,9 @@ fn terms_are_written_and_read_at_any_type() {
         ["even/s even/z", "[x:nat] s x", "s x1", "s (s (s z))"]
     );
     assert_eq!(echo.values("N"), ["s (s z)"]);
+    let named = format!("{COLORS} t : write z -> type.  - : t D.");
+    let query = with(&named).json(&["query", "t D", "a.elf"]).exits(0);
+    assert_eq!(query.fields("query", "goal"), ["t D"]);
     // Explaining the failure runs the search again, unseen.
     let failure = reading(&format!("{source} t : type. - : t <- write z <- read z."), "s z.", "t");
     assert_eq!(failure.exits(1).fields("output", "text"), ["z"]);
@@ -150,6 +153,7 @@ fn a_bad_or_missing_term_is_an_error() {
         ("(even/z.", "<input>"),
         ("odd.", "undeclared identifier `odd`"),
         ("red.", "type mismatch"),
+        ("(F : nat -> even z) z.", "only to distinct bound variables"),
         ("even/s even/z.", "reads a term of type `even z`"),
     ] {
         let outcome = reading(COLORS, input, "read (D : even z)").exits(1);
@@ -166,7 +170,10 @@ fn claims_heed_control() {
         )
     };
     for source in [
-        total("- : t z z <- !.  - : t X X <- write X.", "u : type. - : u <- write red."),
+        total(
+            "- : t z z <- !.  - : t X X <- write X.",
+            "u : type. - : u <- write red.  %closed nat.",
+        ),
         total("c : t X X.  %static c.  - : t X z.", ""),
     ] {
         with(&source).run(&["check", "a.elf"]).exits(0);
@@ -175,6 +182,8 @@ fn claims_heed_control() {
         (total("- : t X X <- read X.", ""), "`read` is not total"),
         (total("- : t X Y <- read Y.", ""), "may not be ground"),
         (total("c : t X X.  %static c.", ""), "does not cover"),
+        (total("%closed color.  - : t X X <- write (C:color).", ""), "`C` may be left open"),
+        (total("- : t X X <- write (C:color).", "%closed color."), "`C` may be left open"),
         (total("c : t X X.", "%static c."), "may break what is claimed of `t`"),
         (total("%mode even +X.  - : t X X <- ! <- even X.  - : t X z.", ""), "`even`"),
         (
@@ -197,6 +206,7 @@ fn misuse_is_a_located_error_and_twelf_keeps_its_names() {
         ("%use elf. t : type. %static t.", "is for objects"),
         ("%use elf. t : type. c : t. %closed c.", "is for type families"),
         ("%use elf. t : type. c : t <- write.", "takes one argument"),
+        ("%use elf. c : ! <- !.", "can get no clause"),
         ("%use elf. %mode write +X.", "belongs to Elf"),
     ] {
         let check = with(source).json(&["check", "a.elf"]).exits(1);

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 /// Bounds on one search; `None` sets no bound.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
-    /// The most atomic goals to call. It also bounds the work between two calls.
+    /// The most atomic goals to call, and unifiers to try. It also bounds the work between two calls.
     pub steps: Option<u64>,
     /// The most time to search for. The time between two solutions, which is the caller's, is free.
     pub time: Option<Duration>,

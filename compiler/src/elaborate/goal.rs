@@ -11,7 +11,7 @@ use super::primitives;
 use super::tuple_goal::Components;
 use super::tuples::Tuple;
 use crate::hash::Set;
-use crate::lf::{Goal, GoalShapes, Query, QueryKind, Signature, Store, Term, Variable};
+use crate::lf::{Goal, GoalShapes, Head, Query, QueryKind, Signature, Store, Term, Variable};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, TermKind};
 use crate::unify::Sort;

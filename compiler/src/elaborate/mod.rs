@@ -143,7 +143,7 @@ fn dispatch(signature: &mut Signature, declaration: &Declaration) -> Result<Outc
             directive::deterministic(signature, families).map(|()| Outcome::Nothing)
         }
         Kind::Static(clauses) => directive::make_static(signature, clauses).map(|()| Outcome::Meta),
-        Kind::Closed(families) => directive::close(signature, families).map(|()| Outcome::Nothing),
+        Kind::Closed(families) => directive::close(signature, families).map(|()| Outcome::Meta),
         Kind::Tabled(family) => directive::tabled(signature, family).map(|()| Outcome::Nothing),
         Kind::KeepTable(family) => directive::lookup(signature, family).map(|_| Outcome::Nothing),
         Kind::Use(domain) => {

@@ -8,6 +8,7 @@ mod clause;
 mod coverage;
 #[cfg(test)]
 mod domain_tests;
+mod elf;
 mod excerpt;
 mod families;
 mod fault;
@@ -185,6 +186,7 @@ impl<'c> Checker<'c> {
             DeclarationKind::Meta(meta) => directive.claim(meta),
             DeclarationKind::Theorem(theorem) => directive.state_theorem(theorem),
             DeclarationKind::Static(clauses) => directive.withdraw_clauses(clauses),
+            DeclarationKind::Closed(families) => directive.close(families),
             DeclarationKind::Prove(prove) | DeclarationKind::Establish(prove) => {
                 directive.families(prove.induction.patterns).map(drop)
             }
@@ -215,6 +217,14 @@ fn admit(snapshot: Snapshot<'_>, id: ConstId) -> Checked {
     let Some(family) = Store::new(snapshot.signature).head_family(classifier) else {
         return Ok(());
     };
+    if let (Some(Builtin::Primitive(primitive)), Role::Clause, None) =
+        (snapshot.signature.builtin(family), role, snapshot.signature.builtin(id))
+    {
+        return Err(Fault::new(format!(
+            "`{}` is built in, so it can get no clause",
+            primitive.name()
+        )));
+    }
     if let Some(missing) = &snapshot.theory.missing {
         [family, snapshot.signature.declared_family(family)]
             .into_iter()

@@ -36,6 +36,15 @@ impl Fuel {
         *self = Self::after(self.spent());
     }
 
+    /// Spends one where the machine cannot pause.
+    pub(super) fn take(&mut self, limit: Option<u64>) -> Result<(), Stop> {
+        if self.left == 0 {
+            self.refill(1, limit)?;
+        }
+        self.left -= 1;
+        Ok(())
+    }
+
     fn refill(&mut self, batch: u64, limit: Option<u64>) -> Result<(), Stop> {
         let batch = limit.map_or(batch, |limit| batch.min(limit - self.issued));
         *self = Self { issued: self.issued + batch, left: batch as u32 };

@@ -52,8 +52,8 @@ impl Machine {
         self.elf.as_ref().is_some_and(|elf| elf.has_enumerated)
     }
 
-    /// Binds variables until no equation with a rigid side waits, starting with the `first` binding
-    /// for the first. The others wait in choice points, for the call or the return at `site`.
+    /// Binds variables, at a step each, until no equation with a rigid side waits. It starts with the
+    /// `first` binding for the first. The others wait in choice points.
     #[inline(never)]
     pub(super) fn settle(&mut self, site: Site, arity: u16, mut first: u32) -> Attempt {
         while let Some(elf) = &mut self.elf
@@ -62,6 +62,10 @@ impl Machine {
         {
             elf.has_enumerated = true;
             require(first < bindings.count())?;
+            if bindings.is_cyclic && first == 0 {
+                self.require_consistency()?;
+            }
+            self.fuel.take(self.terms.meter.limits.steps)?;
             if first + 1 < bindings.count() {
                 self.push_choice(Alternative::Unifiers { site, next: first + 1 }, arity);
                 self.goals.claim_choices(self.choices.len());

@@ -36,6 +36,8 @@ pub(crate) struct Bindings {
     variable: Cell,
     arity: usize,
     all: SmallVec<[Binding; 4]>,
+    /// Whether the variable is on the rigid side too.
+    pub(crate) is_cyclic: bool,
 }
 
 impl Bindings {
@@ -146,15 +148,16 @@ impl Terms {
             all.extend((family == wanted).then_some(Binding { head, arguments }));
         }
         // Imitation may then pose the same equation again, so what surely ends goes before it.
-        if self.scan(rigid, variable)?.1 {
+        let (_, is_cyclic) = self.scan(rigid, variable)?;
+        if is_cyclic {
             all.sort_by_key(|it| !it.arguments.is_empty());
         }
-        Ok(Some(Bindings { variable, arity: arguments.len(), all }))
+        Ok(Some(Bindings { variable, arity: arguments.len(), all, is_cyclic }))
     }
 
     /// Makes one of the bindings, and solves the equations that this wakes.
     pub(crate) fn try_binding(&mut self, bindings: &Bindings, index: u32) -> Attempt {
-        let &Bindings { variable, arity, ref all } = bindings;
+        let &Bindings { variable, arity, ref all, .. } = bindings;
         let (Binding { head, arguments }, level) = (&all[index as usize], variable.symbol());
         let mut children = Spine::new();
         for &classifier in arguments {

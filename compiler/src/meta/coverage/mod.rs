@@ -24,7 +24,7 @@ use super::fault::{Checked, Fault};
 use super::prover::Completer;
 use super::theory::{Snapshot, World};
 use crate::lf::{ConstId, Store};
-use crate::syntax::ast::{Identifier, Mode, ModeSpec};
+use crate::syntax::ast::{Mode, ModeSpec};
 use crate::unify::Locals;
 
 impl Directive<'_> {
@@ -33,26 +33,6 @@ impl Directive<'_> {
             let (family, modes) = self.read_plain_modes(spec)?;
             world(self.snapshot(), family).map_err(|fault| fault.at(spec.span()))?;
             self.oblige(move |snapshot| inputs(snapshot, family, &modes, false));
-        }
-        Ok(())
-    }
-
-    /// `%static` takes clauses out of search, so no claim may rest on the cases that they cover.
-    pub(super) fn withdraw_clauses(&mut self, names: &[Identifier<'_>]) -> Checked {
-        let (snapshot, store) = (self.snapshot(), Store::new(self.signature));
-        for name in names {
-            let clause = crate::elaborate::lookup(self.signature, name)?;
-            let classifier = self.signature.constant(clause).classifier;
-            let Some(family) = store.target_family(classifier) else { continue };
-            self.check_known(family, name.span)?;
-            if world(snapshot, family).is_ok() || snapshot.proof(family).is_some() {
-                let (clause, family) = (name.text, snapshot.name(family));
-                let message =
-                    format!("making `{clause}` static may break what is claimed of `{family}`");
-                return Err(Fault::new(message).at(name.span).with_note(
-                    "a static clause covers no case: put `%static` before the family's `%worlds`",
-                ));
-            }
         }
         Ok(())
     }
@@ -86,6 +66,12 @@ pub(super) fn inputs(
     }
     if missing.count() > 0 {
         missing.notes.extend(unique_output(snapshot, family, modes));
+        let mut clauses = snapshot.clauses(family).iter();
+        missing.notes.extend(
+            clauses
+                .find(|&&it| snapshot.signature.is_static(it, snapshot.moment))
+                .map(|&it| format!("`{}` is `%static`, so it covers no case", snapshot.name(it))),
+        );
         unifier.undo(start);
         if completes && let Some(mut completer) = Completer::new(snapshot, unifier, family) {
             let clauses = Vec::from_iter(missing.goals().flat_map(|it| completer.complete(it)));

@@ -3,7 +3,8 @@
 use super::violation::{Cause, Violation, undeclared};
 use crate::lf::{History, Store, Term};
 use crate::meta::clause::{Formula, Knowledge, MOST_FORMULAS, Part, Tracker, too_large};
-use crate::meta::fault::Checked;
+use crate::meta::fault::{Checked, Fault};
+use crate::meta::locate::Extent;
 use crate::meta::theory::{Modes, Retained, Snapshot, Theory};
 use crate::stack::deeper;
 use crate::syntax::ast::Mode;
@@ -129,11 +130,31 @@ impl<'f> Flow<'f> {
         }
         if matches!(demand, Demand::Termination | Demand::Search) {
             self.require_ground_sizes(head)?;
+            self.require_nothing_to_close(head.formula)?;
         }
         if demand == Demand::Search {
             self.require_patterns(head)?;
         }
         self.tracker.undo(mark);
+        Ok(())
+    }
+
+    /// Elf goes on to search for each variable of a `%closed` family, which may fail or never end.
+    fn require_nothing_to_close(&self, rule: Formula<'f>) -> Checked {
+        let Snapshot { signature, moment, .. } = self.snapshot;
+        let closed = signature.elf.closed.iter().filter(|it| it.1 < moment).map(|it| it.0);
+        for variable in rule.parts(Part::Variable).filter(|_| signature.has_closed_family(moment)) {
+            let family = signature.declared_family(variable.atom(self.store).family);
+            if self.tracker.of(variable) < Knowledge::Ground
+                && let Some(closed) = closed.clone().find(|&it| self.snapshot.is_below(it, family))
+            {
+                let name = variable.binder().name.map_or("_", |name| self.store.spelling(name));
+                let closed = self.snapshot.name(closed);
+                return Err(Fault::new(format!("`{name}` may be left open, and `{closed}` is `%closed`"))
+                    .with_note("the search for its value may fail or never end: let an input or a premise determine it")
+                    .in_formula(rule, Extent::variable(variable, None)));
+            }
+        }
         Ok(())
     }
 

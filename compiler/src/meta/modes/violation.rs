@@ -49,7 +49,8 @@ impl Violation<'_> {
             Mode::Unrestricted => "an unrestricted argument (*)",
         };
         let extent = Extent::variable(self.variable, Some((family, self.position)));
-        let ((defect, reason), family) = (self.cause.wording(mode), snapshot.name(family));
+        let ((defect, reason), family) =
+            (self.cause.wording(mode, formula.builtin(&store).is_some()), snapshot.name(family));
         let text = snapshot.atom_text(formula, self.position < implicit);
         let fault =
             Fault::new(format!("mode error: `{variable}` {defect} in {role} of `{family}`"))
@@ -67,7 +68,7 @@ impl Violation<'_> {
 
 impl Cause {
     /// What is wrong with the variable, and why.
-    fn wording(self, mode: Mode) -> (&'static str, &'static str) {
+    fn wording(self, mode: Mode, is_builtin: bool) -> (&'static str, &'static str) {
         match self {
             Self::Free => (
                 "may not be ground",
@@ -83,7 +84,7 @@ impl Cause {
                 "it comes from a premise that may have several solutions: the head's inputs must \
                  determine that premise's inputs, and each variable in its assumptions",
             ),
-            Self::NoPattern if mode == Mode::Unrestricted => (
+            Self::NoPattern if mode == Mode::Unrestricted && !is_builtin => (
                 "is not in a pattern",
                 "an equation about it has to wait, so search may go on with a term that is not \
                  ground: make the argument an output (-), so that the function is known to be ground",
