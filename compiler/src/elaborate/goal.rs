@@ -44,6 +44,18 @@ pub fn object(
         return Err(primitives::no_pair(value.span));
     }
     let Typed { classifier: formula, value: term } = typed[0].parts[0];
+    let is_pattern = |(head, arguments): (Head, &[Term])| {
+        let mut seen = Set::default();
+        let is_new_name =
+            |&it: &Term| matches!(store.eta_head(it), Some(Head::Bound(name)) if seen.insert(name));
+        !matches!(head, Head::Free(_)) || arguments.iter().all(is_new_name)
+    };
+    // Other input could make a search endless that a `%terminates` says is not.
+    if !store.applications(term, false).into_iter().all(is_pattern) {
+        let message =
+            "a variable in a term that is read can be applied only to distinct bound variables";
+        return Err(Diagnostic::error(value.span, message));
+    }
     Ok((Goal { formula, span: value.span, ..goal }, term))
 }
 

@@ -59,6 +59,10 @@ impl Printer<'_, '_> {
             written
         } else if let Some(datum) = self.datum(head, arguments) {
             self.write_application(head, &[datum], position)
+        } else if let [others @ .., last] = arguments
+            && self.is_wrapper(*last)
+        {
+            self.write_application(head, others, position)
         } else if self.options.ascribed {
             self.write_ascribed(head, arguments, position)
         } else {
@@ -243,6 +247,13 @@ impl Printer<'_, '_> {
         let Builtin::Primitive(_) = self.store.signature.builtin(id)? else { return None };
         let Node::App(_, spine) = self.store.node(wrapped) else { return None };
         self.store.spine(spine).first().copied()
+    }
+
+    /// Whether it is such a `w`, as the argument of a variable that proves a `write` or a `read`.
+    fn is_wrapper(&self, term: Term) -> bool {
+        let is_unnamed =
+            |head| matches!(head, Head::Bound(index) if self.naming.bound(index).is_empty());
+        self.store.signature.uses_elf() && self.store.eta_head(term).is_some_and(is_unnamed)
     }
 
     /// The arguments to show, and the fixity to show them with.
