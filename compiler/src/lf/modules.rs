@@ -192,6 +192,14 @@ impl Signature {
         self.modules.bind(self.modules.innermost(), moment, (name, meaning));
     }
 
+    /// The names that `%open` and `%include` have given to constants outside all structures.
+    pub fn opened_names(&self) -> impl Iterator<Item = &str> {
+        let members = self.modules.members.of(StructureId::TOP).iter().map(|it| it.1);
+        members
+            .filter(|it| matches!(it.1, Meaning::Constant(_)))
+            .map(|it| self.names.spelling(it.0))
+    }
+
     /// Gives each name in a structure the same meaning here, and counts them.
     pub fn open_structure(&mut self, id: StructureId) -> usize {
         let is_exported = |(_, meaning): &(Name, Meaning)| match *meaning {

@@ -63,6 +63,7 @@ impl Terminal {
         }
         let signature = &program.signature;
         names.extend(signature.written_after(known).map(|id| signature.name_of(id).to_owned()));
+        names.extend(signature.opened_names().map(str::to_owned));
     }
 
     pub fn line(&mut self, prompt: &str) -> io::Result<Line> {
