@@ -129,6 +129,33 @@ fn solve_and_define_make_pairs() {
 }
 
 #[test]
+fn control_reaches_every_component() {
+    let rules = "rules : sigma [_:given z] given (s z).";
+    assert_eq!(proofs(rules, "given N").len(), 2);
+    assert!(proofs(&format!("{rules} %static rules."), "given N").is_empty());
+    let first = "first : nat -> type.  first/i : first N <- sigma [_:bit N] !.";
+    assert_eq!(query(first, "first N").values("N"), ["z"]);
+    let closed = "any : bit N -> type.  any/i : any D.  %closed bit.
+        t : nat -> type.  t/i : t N <- sigma [d:bit N] any d.";
+    assert_eq!(proofs(closed, "t N"), ["t/i (pair bit/0 any/i)", "t/i (pair bit/1 any/i)"]);
+    assert!(rejection("%query 1 * write two.").contains("no term with a Σ in its type"));
+}
+
+#[test]
+fn a_definition_that_is_not_strict_is_expanded_unless_it_is_a_clause() {
+    let wrap = "wrap : {n:nat} even n -> evens = [n] [d] pair n d.";
+    assert_eq!(query(wrap, "same (wrap z even/z) P").values("P"), ["pair z even/z"]);
+    assert!(rejection(&format!("%clause {wrap}")).contains("not strict"));
+}
+
+#[test]
+fn an_operator_takes_pairs_as_operands() {
+    let sum = "+ : evens -> evens -> evens.  %infix left 5 +.";
+    assert_eq!(query(sum, "eq (fst (two + two + two)) N").values("N"), ["fst (two + two + two)"]);
+    assert!(rejection("f : evens -> nat.  %infix left 5 f.").contains("too few explicit"));
+}
+
+#[test]
 fn errors_show_pairs() {
     let error = rejection("_ : {p:evens} even (s (fst p)) = [p] snd p.");
     assert!(error.contains("expected: even (s (fst p))") && error.contains("found: even (fst p)"));

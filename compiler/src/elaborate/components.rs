@@ -1,7 +1,6 @@
 //! A declaration with a Σ, as one term to generalize and then as a constant for each component.
 
 use super::generalize::Generalized;
-use super::strict;
 use super::tuples::Tuple;
 use crate::lf::{
     Arguments, Binder, ConstId, Constant, Definition, Forced, Head, Mark, Role, Shape, Shaped,
@@ -67,8 +66,7 @@ impl Packing {
 }
 
 impl Generalized {
-    /// Adds a constant for each of several components, and gives the first. A value that is not
-    /// strict is an abbreviation.
+    /// Adds a constant for each of several components, and gives the first.
     pub(super) fn install_components(
         self,
         signature: &mut Signature,
@@ -87,10 +85,7 @@ impl Generalized {
             let mut store = Store::resume(signature, arena);
             let own = store.instantiate(component.domain, &earlier);
             let classifier = quantify(&mut store, shared, own);
-            let definition = value.map(|value| Definition {
-                value,
-                is_abbreviation: is_abbreviation || strict::check(&store, value).is_err(),
-            });
+            let definition = value.map(|value| Definition { value, is_abbreviation });
             // This need not be η-long, since the occurrences that it replaces are.
             let (id, arguments) = (ConstId(first.0 + position as u32), store.variables_of(shared));
             earlier.push(store.app(Head::Const(id), &arguments));

@@ -107,9 +107,11 @@ pub(super) fn define(
 ) -> Result<Option<ConstId>, Diagnostic> {
     let Draft { scratch, parts } = Draft::of_definition(signature, definition, span)?;
     let generalized = Generalized::new(signature, &scratch, parts, span)?;
-    // A function that takes a pair may use only a part of it.
+    // A function of a pair may use only a part of it, and so may a component of a function.
     let is_abbreviation = kind == DefinitionKind::Abbreviation
-        || !generalized.packing.is_plain() && generalized.strictness(signature).is_err();
+        || kind == DefinitionKind::Strict
+            && !generalized.packing.is_plain()
+            && generalized.strictness(signature).is_err();
     // Strictness is for uses, and an anonymous definition has none.
     let can_stay_folded = !is_abbreviation && definition.name.is_some();
     if can_stay_folded && let Err(laxity) = generalized.strictness(signature) {

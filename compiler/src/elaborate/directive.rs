@@ -32,6 +32,7 @@ pub(super) fn fixity(
     let constant = signature.constant(id);
     let (binders, _) = Store::new(signature).telescope(constant.classifier);
     let explicit = binders.len() - constant.implicit as usize;
+    let explicit = signature.shaped(id).map_or(explicit, |it| it.arity(explicit));
     let (needed, requirement) = match fixity {
         Fixity::Infix(..) => (2, "an infix operator needs two"),
         Fixity::Prefix(_) => (1, "a prefix operator needs one"),

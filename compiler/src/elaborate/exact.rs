@@ -4,7 +4,7 @@ use super::error::{Checked, Error, too_large};
 use super::form::{Binding, Definiens, Form, Outline};
 use super::literals::Literal;
 use super::simple::Simple;
-use super::tuples::Pairs;
+use super::tuple_names::Pairs;
 use crate::lf::{Arguments, Binder, ConstId, Effort, Head, Memo, Name, Node, Signature, Term};
 use crate::source::Span;
 use crate::stack::deeper;

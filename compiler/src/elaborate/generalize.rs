@@ -65,7 +65,8 @@ impl Generalized {
     }
 
     pub(super) fn strictness(&self, signature: &Signature) -> Result<(), Laxity> {
-        self.value.map_or(Ok(()), |value| strict::check(&Store::new(signature), value))
+        let mut values = self.value.iter().chain(&self.packing.values);
+        values.try_for_each(|&value| strict::check(&Store::new(signature), value))
     }
 
     /// Adds the constant to the signature, as a family if its classifier is a kind.

@@ -3,7 +3,7 @@
 use super::clash::{self, Clash};
 use super::error::{Error, Misuse, tell_namesakes_apart};
 use super::exact::Reconstructor;
-use super::tuples::Pairs;
+use super::tuple_names::Pairs;
 use crate::lf::{Binder, ConstId, Head, Shape, Store, Sum, Term, Variable};
 use crate::print::{Options, Printer, TooLarge};
 use crate::source::{Diagnostic, Span};

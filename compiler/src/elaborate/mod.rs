@@ -35,6 +35,7 @@ mod sums;
 #[cfg(test)]
 mod tests;
 mod tuple_goal;
+mod tuple_names;
 mod tuples;
 
 pub(crate) use constant::{block, quantified};

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use bumpalo::Bump;
 
-use crate::lf::{ConstId, Head, Node, Role, Signature, Term, Visited, Word};
+use crate::lf::{ConstId, Head, Node, Role, Signature, Store, Term, Visited, Word};
 use crate::stack::deeper;
 
 #[derive(Clone, Copy)]
@@ -195,19 +195,11 @@ impl<'a> Simple<'a> {
             View::Unknown(_) | View::Nothing => text.push('_'),
             View::Family(family) => {
                 text.push_str(&signature.spelling_at(family, signature.now));
-                let mut kind = Self::of_constant(signature, family);
-                let mut shape =
-                    signature.shaped(family).map(|it| it.shape.clone()).unwrap_or_default();
-                while let View::Arrow(..) = kind.view(signature) {
-                    text.push_str(" _");
-                    let [argument, rest] = shape.split();
-                    shape = rest;
-                    for _ in 0..argument.width() {
-                        if let View::Arrow(_, range) = kind.view(signature) {
-                            kind = range;
-                        }
-                    }
-                }
+                let constant = signature.constant(family);
+                let (binders, _) = Store::new(signature).telescope(constant.classifier);
+                let explicit = binders.len() - constant.implicit as usize;
+                let arity = signature.shaped(family).map_or(explicit, |it| it.arity(explicit));
+                text.push_str(&" _".repeat(arity));
             }
             View::Product(first, second) => deeper(|| {
                 text.push_str(&(Word::Sigma.spelling(signature) + " [_:"));

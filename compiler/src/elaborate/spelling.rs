@@ -26,7 +26,8 @@ pub(super) fn undeclared<'a>(
         return diagnostic.with_note(hint);
     }
     let constants = signature.constants().iter().map(|c| signature.names.spelling(c.name));
-    let constants = constants.filter(|&it| it != name);
+    // The later components of a pair have names that no source can write.
+    let constants = constants.filter(|&it| it != name && !it.contains('%'));
     let suggestion = closest(name, bound.chain(constants.filter(|it| !it.starts_with('('))));
     let notes = match literal_hint(signature, name)
         .or_else(|| arithmetic_hint(signature, name).map(String::from))

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{ConstId, Shape, Signature};
+use super::{ConstId, Layer, Shape, Signature};
 
 /// The words of Σ-types. None is a constant, and a constant of the same name hides it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +59,16 @@ pub(crate) struct Shaped {
 impl Shaped {
     pub(crate) fn ids(&self) -> Range<u32> {
         self.first.0..self.first.0 + self.shape.width() as u32
+    }
+
+    /// How many arguments the source gives it, if its first component has so many explicit `binders`.
+    pub(crate) fn arity(&self, mut binders: usize) -> usize {
+        let (mut shape, mut arity) = (&self.shape, 0);
+        while let Layer::Arrow(domain, range) = shape.layer() {
+            (shape, arity, binders) = (range, arity + 1, binders.saturating_sub(domain.width()));
+        }
+        let body = if self.body.is_plain() { 0 } else { self.body.width() };
+        if shape.is_plain() { arity + binders.saturating_sub(body) } else { arity }
     }
 }
 

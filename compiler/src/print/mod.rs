@@ -10,6 +10,7 @@ mod precedence;
 mod round_trip;
 mod shaped;
 mod solution;
+mod sums;
 mod terms;
 #[cfg(test)]
 mod tests;
