@@ -251,8 +251,10 @@ impl Printer<'_, '_> {
 
     /// Whether it is such a `w`, as the argument of a variable that proves a `write` or a `read`.
     fn is_wrapper(&self, term: Term) -> bool {
-        let is_unnamed =
-            |head| matches!(head, Head::Bound(index) if self.naming.bound(index).is_empty());
+        let is_unnamed = |head| {
+            matches!(head, Head::Bound(index) if self.naming.bound(index).is_empty())
+                && self.component(head).is_none()
+        };
         self.store.signature.uses_elf() && self.store.eta_head(term).is_some_and(is_unnamed)
     }
 
