@@ -284,7 +284,7 @@ impl Expansion<'_, '_> {
             }
             _ => {}
         }
-        let outcome = self.elaborate(declaration, site.route)?;
+        let outcome = self.elaborate(declaration, site)?;
         let Self { loader, program, .. } = self;
         loader.check(program, declaration, &outcome)?.map_err(Failure::Rejected)?;
         match outcome {
@@ -300,11 +300,11 @@ impl Expansion<'_, '_> {
         self.check_unique(start, span)
     }
 
-    fn elaborate(&mut self, declaration: &Declaration, route: Route) -> Expanded<Outcome> {
+    fn elaborate(&mut self, declaration: &Declaration, site: Site) -> Expanded<Outcome> {
         let signature = &mut self.program.signature;
         let (inner, _) = super::meta::without_trustme(declaration);
         if let Some(name) = elaborate::assignable(inner) {
-            let paths = route.paths(name.text);
+            let paths = site.route.paths(name.text);
             let values = assignments::values(signature, &paths).map_err(|error| {
                 error.with_reference(format!("the signature declares `{}`", name.text), inner.span)
             })?;
@@ -313,7 +313,16 @@ impl Expansion<'_, '_> {
                 return Ok(Outcome::Constant(id));
             }
         }
-        elaborate::declaration(signature, declaration).map_err(Failure::Rejected)
+        let outcome = elaborate::declaration(signature, declaration);
+        match declaration.kind {
+            // It was strict in the signature, but what a `%where` gives need not be.
+            DeclarationKind::Definition(it) if site.is_repeated && outcome.is_err() => {
+                let kind = DeclarationKind::Abbreviation(it);
+                elaborate::declaration(signature, &Declaration { kind, ..*declaration })
+            }
+            _ => outcome,
+        }
+        .map_err(Failure::Rejected)
     }
 
     fn check_new_signature(&self, Identifier { text, span }: Identifier) -> Expanded {

@@ -239,3 +239,17 @@ fn the_tools_know_a_family_by_any_of_its_paths() {
     let export = sandbox.run(&["export", "--to", "lambda-prolog", "a.elf"]).exits(0).stdout;
     assert!(export.contains("m_add") && export.contains("n_add"), "{export}");
 }
+
+#[test]
+fn a_value_is_one_term_and_need_not_be_strict() {
+    let start = "nat : type.  z : nat.
+        %sig S = { c : nat.  f : nat -> nat.  twice : nat -> nat = [x] f (f x). }.";
+    for (assignment, code) in
+        [("c := Zero", 1), ("c := _", 1), ("f := [x] x", 0), ("f := [x] z", 0)]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.write("a.elf", format!("{start} %struct s : S %where {{ {assignment}. }}."));
+        let check = sandbox.json(&["check", "a.elf"]).exits(code);
+        assert_eq!(check.stdout.contains("a variable that nothing determines"), code == 1);
+    }
+}

@@ -96,6 +96,15 @@ fn reconstruct(
     let draft = Draft::of_definition(signature, &definition, span);
     signature.modules.quotation = None;
     let Draft { scratch, parts } = draft?;
+    // A further implicit argument would make the constant another term at each use.
+    let declared = classifier.map(|it| Draft::of_classifier(signature, &it, span)).transpose()?;
+    if declared.is_some_and(|it| parts.implicit > it.parts.implicit) {
+        return Err(Diagnostic::error(
+            value.span,
+            "this value has a variable that nothing determines",
+        )
+        .with_note("a value may have only the variables of its constant's type"));
+    }
     Generalized::new(signature, &scratch, parts, span)
 }
 
