@@ -189,3 +189,13 @@ fn deep_pairs_work_and_doubling_ones_are_refused() {
     let doubling = "t0 : type.\n".to_owned() + &(0..60).map(double).collect::<String>();
     assert!(rejection(&doubling).contains("this Σ-type is too large"));
 }
+
+#[test]
+fn an_assumption_offers_a_component_that_another_mentions() {
+    let more =
+        "why : given N -> type.  t : type.  t/i : t <- ((sigma [d:given z] why d) -> given z).";
+    assert_eq!(proofs(more, "t"), ["t/i ([p:sigma [x:given z] why x] fst p)"]);
+    let goal = "(sigma [d:given z] sigma [_:why d] given (s z)) -> given N";
+    assert_eq!(query(more, goal).values("N"), ["z", "s z"]);
+    sandbox(more).run(&["trace", "a.elf", "--goal", goal]).exits(0);
+}

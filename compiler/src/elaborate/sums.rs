@@ -134,8 +134,10 @@ impl<'a> Reconstructor<'a, '_> {
                     let is_variable =
                         if is_pair { store.is_sort(binder.domain) } else { is_spread };
                     is_variable.then_some(Forced::Variable)
+                } else if are_needed[position] {
+                    Some(Forced::Offered)
                 } else {
-                    (component > 0 && !are_needed[position]).then_some(Forced::Premise)
+                    (component > 0).then_some(Forced::Premise)
                 };
                 if is_pair || role.is_some() {
                     binder.name = store.name_for(Mark { is_joined: position > 0, role });

@@ -18,15 +18,28 @@ pub(crate) enum Forced {
     Variable,
     /// A premise or an assumption. One that is mentioned is a variable or a parameter as well.
     Premise,
+    /// A component that a later one mentions: a variable in a rule, and in a goal both a parameter
+    /// and an assumption.
+    Offered,
+}
+
+/// What a formula is to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Polarity {
+    /// A clause or an assumption.
+    Rule,
+    Goal,
 }
 
 /// No source can write these names.
-const MARKS: [(&str, Mark); 5] = [
+const MARKS: [(&str, Mark); 7] = [
     ("%joined", Mark { is_joined: true, role: None }),
     ("%variable", Mark { is_joined: false, role: Some(Forced::Variable) }),
     ("%joined variable", Mark { is_joined: true, role: Some(Forced::Variable) }),
     ("%premise", Mark { is_joined: false, role: Some(Forced::Premise) }),
     ("%joined premise", Mark { is_joined: true, role: Some(Forced::Premise) }),
+    ("%offered", Mark { is_joined: false, role: Some(Forced::Offered) }),
+    ("%joined offered", Mark { is_joined: true, role: Some(Forced::Offered) }),
 ];
 
 impl Store<'_> {
@@ -63,8 +76,12 @@ impl Store<'_> {
 
     /// Whether search solves a binder of a clause, or assumes one of a goal.
     #[inline]
-    pub(crate) fn is_premise(&self, binder: Binder, is_variable: bool) -> bool {
-        !is_variable || self.mark(binder).role == Some(Forced::Premise)
+    pub(crate) fn is_premise(&self, binder: Binder, is_variable: bool, of: Polarity) -> bool {
+        !is_variable
+            || matches!(
+                (self.mark(binder).role, of),
+                (Some(Forced::Premise), _) | (Some(Forced::Offered), Polarity::Goal)
+            )
     }
 
     /// Whether [`Store::stack`] has anything to do.
@@ -77,14 +94,20 @@ impl Store<'_> {
     /// Takes an item for each premise or assumption of a formula, outermost first, and stacks them
     /// so that the last is run or tried first. That is the innermost, but within a Σ the first.
     #[inline]
-    pub(crate) fn stack<T>(&self, formula: Term, is_in_query: bool, mut items: &mut [T]) {
+    pub(crate) fn stack<T>(
+        &self,
+        formula: Term,
+        is_in_query: bool,
+        polarity: Polarity,
+        mut items: &mut [T],
+    ) {
         if !self.is_restacked(formula) {
             return;
         }
         let are_variables = self.variable_binders(formula, is_in_query);
         let binders = Vec::from_iter(self.telescope(formula).0.into_iter().zip(are_variables));
         for sum in binders.chunk_by(|_, next| self.mark(next.0).is_joined) {
-            let count = sum.iter().filter(|it| self.is_premise(it.0, it.1)).count();
+            let count = sum.iter().filter(|it| self.is_premise(it.0, it.1, polarity)).count();
             items.split_off_mut(..count).into_iter().for_each(<[T]>::reverse);
         }
     }

@@ -38,7 +38,7 @@ pub(crate) use elf::Elf;
 pub use elf::Primitive;
 pub(crate) use history::History;
 pub use literal::Piece;
-pub(crate) use marks::{Forced, Mark};
+pub(crate) use marks::{Forced, Mark, Polarity};
 pub use modules::{Meaning, NameSort, StructureId, View};
 pub(crate) use modules::{Modules, Structure, base_name};
 pub use names::{Name, Names};

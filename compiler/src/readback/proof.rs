@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::{Misfit, Reader, domains};
 use crate::hash::Map;
-use crate::lf::{Arguments, Binder, Builtin, ConstId, Head, Node, Term};
+use crate::lf::{Arguments, Binder, Builtin, ConstId, Head, Node, Polarity, Term};
 use crate::stack::deeper;
 
 /// A formula as it was declared.
@@ -28,7 +28,7 @@ type Shape = Rc<[(bool, Option<Declared>)]>;
 struct Prover<'p, 'r, 's> {
     reader: &'p mut Reader<'r, 's>,
     inferences: std::slice::Iter<'r, Inference>,
-    shapes: Map<Declared, Shape>,
+    shapes: Map<(Declared, Polarity), Shape>,
     /// The assumptions in scope, oldest first, with their levels.
     assumptions: Vec<(Declared, u32)>,
     /// How many parameters are in scope.
@@ -50,13 +50,13 @@ impl Reader<'_, '_> {
 }
 
 impl Prover<'_, '_, '_> {
-    fn shape(&mut self, declared: Declared) -> Shape {
+    fn shape(&mut self, declared: Declared, polarity: Polarity) -> Shape {
         let store = &*self.reader.store;
-        let shape = self.shapes.entry(declared).or_insert_with(|| {
+        let shape = self.shapes.entry((declared, polarity)).or_insert_with(|| {
             let (binders, _) = store.formula(declared.formula);
             let role = |(binder, is_variable): (Binder, bool)| {
                 let premise = Declared { formula: binder.domain, ..declared };
-                (is_variable, store.is_premise(binder, is_variable).then_some(premise))
+                (is_variable, store.is_premise(binder, is_variable, polarity).then_some(premise))
             };
             let are_variables = store.variable_binders(declared.formula, declared.is_in_query);
             binders.into_iter().zip(are_variables).map(role).collect()
@@ -77,7 +77,7 @@ impl Prover<'_, '_, '_> {
         }
         let (depth, assumed) = (self.reader.scope.depth(), self.assumptions.len());
         let parameters = self.parameters;
-        for &(is_parameter, premise) in self.shape(declared).iter() {
+        for &(is_parameter, premise) in self.shape(declared, Polarity::Goal).iter() {
             let (binder, body) = self.split(goal)?;
             let level = self.reader.scope.push(binder, is_parameter.then_some(self.parameters));
             self.parameters += u32::from(is_parameter);
@@ -85,7 +85,12 @@ impl Prover<'_, '_, '_> {
             goal = body;
         }
         let Declared { formula, is_in_query } = declared;
-        self.reader.store.stack(formula, is_in_query, &mut self.assumptions[assumed..]);
+        self.reader.store.stack(
+            formula,
+            is_in_query,
+            Polarity::Goal,
+            &mut self.assumptions[assumed..],
+        );
         let body = deeper(|| self.infer(goal))?;
         self.parameters = parameters;
         self.assumptions.truncate(assumed);
@@ -118,7 +123,9 @@ impl Prover<'_, '_, '_> {
         let constructor =
             if let Head::Const(id) = head { Some(self.reader.constructor(id)) } else { None };
         let recovered = constructor.as_ref().map(|it| it.recover(self.reader.store, goal));
-        for (position, &(is_variable, premise)) in self.shape(declared).iter().enumerate() {
+        for (position, &(is_variable, premise)) in
+            self.shape(declared, Polarity::Rule).iter().enumerate()
+        {
             let (binder, body) = self.split(clause)?;
             clause = body;
             let found = recovered.as_ref().and_then(|found| found[position]);
@@ -144,7 +151,12 @@ impl Prover<'_, '_, '_> {
         if values.next().is_some() {
             return Err(Misfit("an inference has too many variables"));
         }
-        self.reader.store.stack(declared.formula, declared.is_in_query, &mut subgoals);
+        self.reader.store.stack(
+            declared.formula,
+            declared.is_in_query,
+            Polarity::Rule,
+            &mut subgoals,
+        );
         while let Some((position, premise, subgoal)) = subgoals.pop() {
             let proof = self.prove(premise, subgoal)?;
             position.into_iter().for_each(|position| arguments[position] = proof);

@@ -11,7 +11,7 @@ use super::expression::{
     Shape, Variable,
 };
 use crate::hash::Map;
-use crate::lf::{Builtin, ConstId, Constant, Goal, Head, Node, Primitive, Term};
+use crate::lf::{Builtin, ConstId, Constant, Goal, Head, Node, Polarity, Primitive, Term};
 use crate::stack::deeper;
 
 pub(super) struct Translated<T> {
@@ -110,12 +110,13 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     fn clause(&mut self, formula: Term, erased: &[bool]) -> Clause {
         let first_inner = Local(self.local_count);
         let (mut recorded, mut premises) = (Vec::new(), Vec::new());
-        let head = self.formula(formula, |this, local, position, domain| match domain {
-            Some(domain) => premises.push(this.premise(domain)),
-            None if erased.get(position) == Some(&true) => {}
-            None => recorded.push(local),
-        });
-        self.unit.store.stack(formula, self.is_query, &mut premises);
+        let head =
+            self.formula(formula, Polarity::Rule, |this, local, position, domain| match domain {
+                Some(domain) => premises.push(this.premise(domain)),
+                None if erased.get(position) == Some(&true) => {}
+                None => recorded.push(local),
+            });
+        self.unit.store.stack(formula, self.is_query, Polarity::Rule, &mut premises);
         premises.reverse();
         let mut captured = Vec::new();
         if first_inner.0 > 0 {
@@ -136,7 +137,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     fn premise(&mut self, formula: Term) -> Premise {
         let first_inner = Local(self.local_count);
         let mut hypotheses = Vec::new();
-        let atom = self.formula(formula, |this, local, _, domain| {
+        let atom = self.formula(formula, Polarity::Goal, |this, local, _, domain| {
             this.types[local.0 as usize] = None;
             hypotheses.push(domain.map_or(Hypothesis::Parameter(local), |it| {
                 Hypothesis::Assumption(this.clause(it, &[]))
@@ -146,7 +147,12 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             hypotheses.sort_by_key(|it| matches!(it, Hypothesis::Assumption(_)));
             let parameters =
                 hypotheses.partition_point(|it| matches!(it, Hypothesis::Parameter(_)));
-            self.unit.store.stack(formula, self.is_query, &mut hypotheses[parameters..]);
+            self.unit.store.stack(
+                formula,
+                self.is_query,
+                Polarity::Goal,
+                &mut hypotheses[parameters..],
+            );
         }
         let mut free = Vec::new();
         if !hypotheses.is_empty() {
@@ -179,6 +185,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
     fn formula(
         &mut self,
         formula: Term,
+        polarity: Polarity,
         mut visit: impl FnMut(&mut Self, Local, usize, Option<Term>),
     ) -> Atom {
         let (binders, atom) = self.unit.store.formula(formula);
@@ -191,7 +198,7 @@ impl<'t, 'u, 's> Translator<'t, 'u, 's> {
             if is_variable {
                 visit(self, local, position, None);
             }
-            if self.unit.store.is_premise(binder, is_variable) {
+            if self.unit.store.is_premise(binder, is_variable, polarity) {
                 deeper(|| visit(self, local, position, Some(binder.domain)));
             }
             self.scope.push(local);

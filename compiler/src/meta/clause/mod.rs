@@ -13,7 +13,7 @@ mod tests;
 pub(super) use self::knowledge::{Knowledge, Occurrence, Tracker, occurrences};
 pub(super) use self::schedule::{Step, schedule};
 use super::fault::Fault;
-use crate::lf::{Binder, Builtin, ConstId, Head, Name, Node, Spine, Store, Term};
+use crate::lf::{Binder, Builtin, ConstId, Head, Name, Node, Polarity, Spine, Store, Term};
 use crate::source::Span;
 
 /// The most formulas in one reading. Abbreviations can double their number with each line.
@@ -113,7 +113,15 @@ impl Reading {
                         uses.get_or_insert_with(|| (position, store.used_binders(target)));
                     if uses[(position - *start) as usize] { used } else { unused }
                 };
-                has_mentioned_premise |= part == used && store.is_premise(binder, true);
+                // To assume a family without arguments, and with no premise, can break no claim.
+                let is_harmless = matches!(store.node(binder.domain), Node::App(..))
+                    && store.is_sort(binder.domain);
+                let polarity = if used == Part::Parameter && !is_harmless {
+                    Polarity::Goal
+                } else {
+                    Polarity::Rule
+                };
+                has_mentioned_premise |= part == used && store.is_premise(binder, true, polarity);
                 let binder = Binder { name: store.written_name(binder), ..binder };
                 entries.push(Entry {
                     stacked: position,
@@ -129,7 +137,7 @@ impl Reading {
                     entries[first as usize..].iter_mut().filter(|it| it.part == Part::Premise);
                 let premises = Vec::from_iter(premises);
                 let mut positions = Vec::from_iter(premises.iter().map(|it| it.stacked));
-                store.stack(formula, false, &mut positions);
+                store.stack(formula, false, Polarity::Rule, &mut positions);
                 premises
                     .into_iter()
                     .zip(positions)

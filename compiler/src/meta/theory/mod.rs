@@ -176,8 +176,9 @@ impl<'t> Snapshot<'t> {
         let clause = reading.ok_or_else(|| too_large(&format!("`{}`", self.name(id))))?;
         if clause.has_mentioned_premise {
             let name = self.name(id);
-            return Err(Fault::new(format!("no claim can be checked of `{name}`"))
-                .with_note("it has a dependent Σ under a premise, so the witness depends on the premise's proof"));
+            return Err(Fault::new(format!("no claim can be checked of `{name}`")).with_note(
+                "a dependent Σ makes one of its premises or assumptions a variable too",
+            ));
         }
         let clause = clause.whole();
         if let Some(missing) = &self.theory.missing {

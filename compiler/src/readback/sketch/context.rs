@@ -5,7 +5,7 @@ use std::rc::Rc;
 use lfvm_bytecode_format::answer::Rule;
 
 use super::names::Names;
-use crate::lf::{Binder, ConstId, Goal, Store, Term};
+use crate::lf::{Binder, ConstId, Goal, Polarity, Store, Term};
 
 /// A Π around a formula, in its clause or query.
 #[derive(Clone, Copy)]
@@ -54,10 +54,15 @@ impl Formula {
     }
 
     /// The premises or assumptions among its [parts](Self::parts), [stacked](Store::stack).
-    fn premises(&self, store: &Store, parts: Vec<(Binder, Self, bool)>) -> Vec<Self> {
-        let premises = parts.into_iter().filter(|it| store.is_premise(it.0, it.2));
+    fn premises(
+        &self,
+        store: &Store,
+        parts: Vec<(Binder, Self, bool)>,
+        polarity: Polarity,
+    ) -> Vec<Self> {
+        let premises = parts.into_iter().filter(|it| store.is_premise(it.0, it.2, polarity));
         let mut premises = Vec::from_iter(premises.map(|it| it.1));
-        store.stack(self.term, self.is_in_query, &mut premises);
+        store.stack(self.term, self.is_in_query, polarity, &mut premises);
         premises
     }
 }
@@ -97,7 +102,9 @@ impl GoalContext {
             }
             Rule::Assumption(position) => self.assumptions.get(position as usize).cloned(),
         };
-        let premises = clause.into_iter().flat_map(|it| it.premises(store, it.parts(store, None)));
+        let premises = clause
+            .into_iter()
+            .flat_map(|it| it.premises(store, it.parts(store, None), Polarity::Rule));
         self.enter(store, premises.rev().nth(premise as usize));
     }
 
@@ -111,7 +118,7 @@ impl GoalContext {
             let name = self.names.add_parameter(store, binder, self.parameters.len() as u32);
             self.parameters.push(Parameter { name, domain });
         }
-        self.assumptions.append(&mut formula.premises(store, parts));
+        self.assumptions.append(&mut formula.premises(store, parts, Polarity::Goal));
     }
 
     /// Shortens the path by one goal.
