@@ -82,6 +82,11 @@ impl Diagnostic {
         self.subject.as_ref().map(|(file, span)| Location::new(file, span.start))
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn map_notes(&self, map: impl Fn(&str) -> String) -> Self {
+        Self { notes: self.notes.iter().map(|note| map(note)).collect(), ..self.clone() }
+    }
+
     /// The place just after the marked span.
     pub(crate) fn end(&self) -> Option<Location> {
         self.subject.as_ref().map(|(file, span)| Location::new(file, span.end))

@@ -54,6 +54,8 @@ mod event;
 mod explain;
 mod falsify;
 mod goal_printer;
+#[cfg(feature = "cli")]
+mod layout;
 mod load;
 mod lowering;
 mod memory;

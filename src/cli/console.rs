@@ -21,7 +21,7 @@ pub fn standard() -> Console {
 fn write(term: &str) -> io::Result<()> {
     match FORMAT.get() {
         Some(Format { json: true }) => streams::say_json(&json::output(term)),
-        _ => streams::say(&format!("{term}\n")),
+        _ => streams::say_terms(&format!("{term}\n")),
     }
 }
 

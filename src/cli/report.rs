@@ -123,7 +123,12 @@ impl Reporter {
             _ if self.format.json => json::event(event),
             _ => self.transcript.event(event),
         };
-        self.print(&rendered)
+        self.print_terms(&rendered)
+    }
+
+    /// Like [`Reporter::print`], for text whose lines may be broken.
+    pub fn print_terms(&self, text: &str) -> io::Result<()> {
+        if self.format.json { streams::say_json(text) } else { streams::say_terms(text) }
     }
 
     pub fn step(&self, step: &Step) -> io::Result<()> {

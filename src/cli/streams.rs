@@ -3,14 +3,36 @@
 
 use std::env;
 use std::io::{self, IsTerminal, Write};
+#[cfg(unix)]
+use std::os::fd::AsFd as Stream;
+#[cfg(windows)]
+use std::os::windows::io::AsHandle as Stream;
 
 use lfvm_compiler::source::visible;
+use terminal_size::terminal_size_of;
 
 use super::status;
 use crate::Diagnostic;
+use crate::layout::fill;
+
+const INDENT: usize = 2;
+/// The most columns that a diagnostic puts before a note, in a file of under 100,000 lines.
+const GUTTER: usize = 8;
 
 pub fn say(text: &str) -> io::Result<()> {
     write(io::stdout(), visible::text(text).as_bytes())
+}
+
+/// Like [`say`], for terms. On a terminal, long ones are broken at its width.
+pub fn say_terms(text: &str) -> io::Result<()> {
+    match columns(io::stdout()) {
+        Some(width) => say(&fill(&visible::text(text), width, INDENT)),
+        None => say(text),
+    }
+}
+
+fn columns(stream: impl IsTerminal + Stream) -> Option<usize> {
+    stream.is_terminal().then(|| terminal_size_of(stream)).flatten().map(|size| size.0.0.into())
 }
 
 pub fn say_json(lines: &str) -> io::Result<()> {
@@ -24,6 +46,9 @@ pub fn remark(text: &str) {
 
 /// Like [`remark`]. A diagnostic makes its own escapes, so as to mark the right columns.
 pub fn complain(diagnostic: &Diagnostic) {
+    let filled = columns(io::stderr())
+        .map(|width| diagnostic.map_notes(|it| fill(it, width.saturating_sub(GUTTER), INDENT)));
+    let diagnostic = filled.as_ref().unwrap_or(diagnostic);
     let rendered = match wants_color(&io::stderr()) {
         true => format!("{diagnostic:#}\n\n"),
         false => format!("{diagnostic}\n\n"),

@@ -16,8 +16,14 @@ struct Session {
 }
 
 impl Session {
-    fn start(mut command: Command) -> Self {
-        let pair = nix::pty::openpty(None, None).unwrap();
+    fn start(command: Command) -> Self {
+        Self::of_width(command, 0)
+    }
+
+    fn of_width(mut command: Command, columns: u16) -> Self {
+        let size =
+            nix::pty::Winsize { ws_row: columns, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 };
+        let pair = nix::pty::openpty(&size, None).unwrap();
         let end = || pair.slave.try_clone().unwrap();
         let child = command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap();
         Self { child, terminal: pair.master.into() }
@@ -107,4 +113,19 @@ fn an_ignored_interrupt_stays_ignored() {
     }
     session.enter("quit");
     assert_eq!(session.exit_code(), Some(0));
+}
+
+#[test]
+fn long_terms_break_at_the_width_of_a_terminal_and_nowhere_else() {
+    let number = "(s ".repeat(30) + "z" + &")".repeat(30);
+    let sandbox = Sandbox::with_plus(&format!(
+        "same : nat -> nat -> type. - : same N N. %query 1 1 same {number} X."
+    ));
+    let shown = Session::of_width(sandbox.command(&["run", "a.elf"]), 60).read_until("Solution 1:");
+    let piped = sandbox.run(&["run", "a.elf"]).exits(0).stdout;
+    assert!(shown.lines().all(|line| line.trim_end_matches([')', '\r']).len() <= 60), "{shown}");
+    assert!(piped.lines().any(|line| line.len() > 120));
+    assert!(
+        shown.split_whitespace().zip(piped.split_whitespace()).all(|(one, other)| one == other)
+    );
 }

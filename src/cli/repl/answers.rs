@@ -30,7 +30,7 @@ pub fn offer(
     let mut reply = Reply::Next;
     while search.advance(&mut ())? {
         let mut found = search.read()?;
-        out.print(&transcript.event(&Event::Solution(search.print(&mut found)?)))?;
+        out.print_terms(&transcript.event(&Event::Solution(search.print(&mut found)?)))?;
         found.warning.into_iter().try_for_each(|it| out.diagnostic(&it))?;
         // In a script, what a `;` means must not depend on how well the index did.
         if input.is_interactive() && !search.has_alternatives() {

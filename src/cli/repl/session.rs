@@ -67,8 +67,8 @@ impl<'o> Session<'o> {
             Action::Solve => {
                 answers::offer(program, operand, &options.search, &mut self.input, self.out)
             }
-            Action::Type => Ok(self.out.print(&describe::type_of(program, operand)?)?),
-            Action::Clauses => Ok(self.out.print(&describe::clauses(program, operand)?)?),
+            Action::Type => Ok(self.out.print_terms(&describe::type_of(program, operand)?)?),
+            Action::Clauses => Ok(self.out.print_terms(&describe::clauses(program, operand)?)?),
             Action::Add => self.changing(|session| session.add(operand)),
             Action::Load => self.changing(|session| session.load(entry::path(operand))),
             Action::Reload => self.changing(Self::reload),
