@@ -52,8 +52,8 @@ impl Loader<'_> {
             self.settle_claims(program);
         }
         // A claim that is still open will be withdrawn with all after it, which a thaw cannot be.
-        self.is_theory_broken |=
-            is_trusted && !self.faults.is_empty() || is_thaw && program.theory.has_open_claims();
+        self.is_theory_broken |= is_trusted && !self.faults.is_empty()
+            || is_thaw && (program.theory.has_open_claims() || self.recovery.has_doubt());
         let mut declared = match *outcome {
             Outcome::Constant(first) | Outcome::Domain(first) => {
                 first.0..program.signature.constants().len() as u32
@@ -61,7 +61,9 @@ impl Loader<'_> {
             _ => 0..0,
         };
         if let Err(error) = declared.try_for_each(|id| program.checker().constant(ConstId(id))) {
-            return Ok(Err(Vec::from_iter((!self.is_theory_broken).then_some(error))));
+            let follows =
+                self.is_theory_broken || self.recovery.explains(program, inner.span, false);
+            return Ok(Err(Vec::from_iter((!follows).then_some(error))));
         }
         if self.is_theory_broken {
             return Ok(Ok(()));
@@ -69,7 +71,8 @@ impl Loader<'_> {
         for warning in program.checker().settle_proofs(inner) {
             self.warn(warning, &program.sources)?;
         }
-        let start = program.checkpoint();
+        let (start, moment) = (program.checkpoint(), program.signature.now);
+        let is_excused = is_claim && self.recovery.explains(program, inner.span, true);
         if is_claim && is_trusted {
             if let Some(fault) = program.checker().trust(inner) {
                 let fault = program.signature.with_instances(fault, program.signature.now);
@@ -80,7 +83,14 @@ impl Loader<'_> {
                 )?;
             }
         } else if is_claim && let Err(error) = program.checker().directive(inner) {
-            return Ok(self.tolerate(program, start, inner, error));
+            return Ok(if is_excused {
+                Err(Vec::new())
+            } else {
+                self.tolerate(program, start, inner, error)
+            });
+        }
+        if is_excused {
+            self.recovery.excuse(moment..program.signature.now);
         }
         // A search in a signature with holes would mean nothing.
         if is_proof && self.faults.is_empty() {
@@ -98,18 +108,14 @@ impl Loader<'_> {
         if self.options.skip_meta { Ok(()) } else { program.checker().solved(first) }
     }
 
-    /// Checks the claims that are still open, unless the signature has holes that would make
-    /// them fail for no fault of their own.
+    /// Checks the claims that are still open, unless there has been a fault: nothing then needs them.
     pub(super) fn settle_claims(&mut self, program: &mut Program) {
         if program.theory.has_open_claims() && self.faults.is_empty() {
             let _busy = self.options.search.progress.as_deref().map(Progress::checking);
             if self.options.tolerates_claims {
                 return self.tolerated.extend(program.checker().discharge_tolerantly());
             }
-            for error in program.checker().discharge() {
-                self.is_theory_broken = true;
-                self.faults.add(error);
-            }
+            self.report_false_claims(program);
         }
     }
 }

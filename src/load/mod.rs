@@ -8,6 +8,7 @@ mod modules;
 mod period;
 mod proofs;
 mod queries;
+mod recovery;
 mod tolerance;
 
 use std::ops::ControlFlow;
@@ -25,6 +26,7 @@ use crate::search::{Found, Milestone, Watcher};
 use crate::{Error, ErrorKind, Event, LoadOptions, Program};
 use faults::Faults;
 pub(crate) use inputs::read_error;
+use recovery::Recovery;
 
 impl Program {
     /// Loads source and `.cfg` files in order, after at most one `.lfo` file. `-` is standard
@@ -76,7 +78,8 @@ pub(crate) struct Loader<'l> {
     /// Once `on_event` has asked to stop, it hears nothing more.
     is_stopped: bool,
     faults: Faults,
-    /// Set once a directive has failed: those after it may rely on it, and are passed over.
+    recovery: Recovery,
+    /// Set once it is unknown what a fault has left out. The directives after that are passed over.
     is_theory_broken: bool,
     /// The faults that were tolerated: of claims that stay in the theory, and of those that do not.
     tolerated: Vec<(Moment, Diagnostic)>,
@@ -95,6 +98,7 @@ impl<'l> Loader<'l> {
             on_event,
             is_stopped: false,
             faults: Faults::new(options.stops_at_first_error),
+            recovery: Recovery::default(),
             is_theory_broken: false,
             tolerated: Vec::new(),
             refused: Vec::new(),
@@ -118,10 +122,10 @@ impl<'l> Loader<'l> {
         }
         let outcome = files.iter().try_for_each(|&file| self.load_file(program, file));
         let outcome = outcome.and_then(|()| {
-            self.settle_claims(program);
+            self.settle_despite_faults(program);
             self.report_tolerated(program)
         });
-        program.checker().withdraw_open_claims();
+        self.withdraw_doubted_claims(program);
         let reviewed = self.review_proofs(program);
         outcome.and(reviewed)?;
         if self.faults.is_empty() {
@@ -178,8 +182,8 @@ impl<'l> Loader<'l> {
     /// Reports a declaration that has been rolled back.
     fn reject(&mut self, program: &mut Program, outline: Outline, errors: Vec<Diagnostic>) {
         let errors = period::blame(program, outline, errors);
-        self.settle_claims(program);
-        self.is_theory_broken |= outline.is_directive();
+        self.settle_despite_faults(program);
+        self.note_loss(program, outline);
         self.faults.report(outline, errors);
     }
 

@@ -111,3 +111,24 @@ fn an_assumption_must_determine_its_unique_outputs_too() {
     let check = Sandbox::with_plus(source).run(&["check", "a.elf"]).exits(1);
     assert!(check.stderr.contains("in an assumption of the block `b`"), "{}", check.stderr);
 }
+
+#[test]
+fn a_fault_hides_only_what_may_follow_from_it() {
+    let claims = |family: &str| {
+        format!("%mode {family} +X.  %worlds () ({family} _).  %total X ({family} X).")
+    };
+    let lines = [
+        "nat : type.  z : nat.  s : nat -> nat.".to_owned(),
+        "a : nat -> type.  a/z : a z.  a/s : a (s N) <- a typo.".into(),
+        claims("a"),
+        format!("b : nat -> type.  b/z : b z <- a z.  {}", claims("b")),
+        "c : nat -> type.  %mode c +X +Y.  c/i : c X.".into(),
+        format!("d : nat -> type.  d/i : d X <- c X.  {}", claims("d")),
+        "%query 1 1 b z.".into(),
+        format!("e : nat -> type.  e/s : e (s N) <- b N.  {}", claims("e")),
+        format!("f : nat -> type.  f/i : f X <- e X.  {}", claims("f")),
+    ];
+    let sandbox = crate::sandbox::Sandbox::new();
+    sandbox.write("a.elf", lines.join("\n"));
+    assert_eq!(sandbox.json(&["check", "a.elf"]).exits(1).fields("error", "line"), [2, 4, 5, 8]);
+}

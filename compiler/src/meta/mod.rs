@@ -124,7 +124,7 @@ impl<'c> Checker<'c> {
     }
 
     /// The constants that were declared since `moment` stay: no claim is needed to type them.
-    fn rollback_claims(&mut self, moment: Moment) {
+    pub fn rollback_claims(&mut self, moment: Moment) {
         self.theory.rollback_claims(moment);
         self.signature.verdicts.rollback(moment);
     }

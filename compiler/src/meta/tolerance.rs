@@ -1,8 +1,8 @@
-//! Going on past false claims, for a tool that needs the later modes and worlds.
+//! Going on past false claims: to find the faults after them, or for the later modes and worlds.
 
 use super::{Checker, obligations};
 use crate::hash::Set;
-use crate::lf::{Moment, Standing};
+use crate::lf::{ConstId, Moment, Standing};
 use crate::source::Diagnostic;
 
 impl Checker<'_> {
@@ -10,6 +10,17 @@ impl Checker<'_> {
     /// must go to [`Checker::doubt`] once the load is over.
     pub fn discharge_tolerantly(&mut self) -> Vec<(Moment, Diagnostic)> {
         obligations::discharge(self.signature, self.theory, self.sources)
+    }
+
+    /// Whether a claim about `family` may need one about any of the `others`.
+    pub fn may_rest_on(&self, family: ConstId, others: &[ConstId]) -> bool {
+        let below = self.snapshot().below(self.signature.declared_family(family));
+        others.iter().any(|&it| below.contains(self.signature.declared_family(it)))
+    }
+
+    /// Whether a family can get more constructors.
+    pub fn is_open(&self, family: ConstId) -> bool {
+        self.theory.subordination.frozen.current(family).is_none_or(Option::is_none)
     }
 
     /// Counts as unproved each theorem that rests on the false claims of these moments, which

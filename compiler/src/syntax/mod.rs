@@ -18,11 +18,12 @@ mod tests;
 
 pub use comments::misleading_comments;
 pub use modules::MOST_NESTED;
+pub use outline::mentioned_names;
 pub use outline::{
     Outline, Progress, declaration_end, final_word, leading_directive, progress,
     starts_with_directive,
 };
-pub(crate) use outline::{bare_name, declares_name_with, mentioned_names};
+pub(crate) use outline::{bare_name, declares_name_with};
 pub use parser::Parser;
 
 use crate::lf::Fixity;

@@ -26,7 +26,7 @@ pub fn declaration_end(text: &str) -> Option<usize> {
 }
 
 /// Every identifier in `text`.
-pub(crate) fn mentioned_names(text: &str) -> impl Iterator<Item = &str> {
+pub fn mentioned_names(text: &str) -> impl Iterator<Item = &str> {
     tokens(text).filter_map(|(kind, text)| (kind == TokenKind::Identifier).then_some(text))
 }
 
@@ -48,8 +48,30 @@ impl<'t> Outline<'t, '_> {
         self.tokens.iter().map(move |token| (token.kind, token.text(self.text)))
     }
 
-    pub fn is_directive(self) -> bool {
-        self.tokens[0].kind == TokenKind::Directive
+    /// Whether it is a directive that later claims may need.
+    pub fn makes_claim(self) -> bool {
+        const CLAIMS: [&str; 15] = [
+            "%mode",
+            "%block",
+            "%worlds",
+            "%covers",
+            "%terminates",
+            "%reduces",
+            "%total",
+            "%unique",
+            "%theorem",
+            "%prove",
+            "%establish",
+            "%assert",
+            "%subord",
+            "%thaw",
+            "%trustme",
+        ];
+        self.keyword().is_some_and(|it| CLAIMS.contains(&it))
+    }
+
+    pub fn may_add_clause(self) -> bool {
+        self.keyword().is_none_or(|it| it == "%clause")
     }
 
     /// That of the directive that it is, under any `%trustme`.

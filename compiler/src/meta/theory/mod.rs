@@ -60,6 +60,10 @@ impl Theory {
         !self.obligations.is_empty()
     }
 
+    pub fn first_open_claim(&self) -> Option<Moment> {
+        self.obligations.first().map(|it| it.moment)
+    }
+
     /// Whether every declaration of the signature has been checked, and its claims are here.
     pub fn is_complete(&self) -> bool {
         self.skipped.is_empty() && self.missing.is_none()
