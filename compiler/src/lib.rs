@@ -33,5 +33,6 @@ pub mod print;
 pub mod readback;
 pub mod source;
 pub mod stack;
+pub mod style;
 pub mod syntax;
 pub mod unify;

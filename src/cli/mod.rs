@@ -25,9 +25,10 @@ mod system;
 mod text;
 mod trace;
 
+use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, io};
 
@@ -78,13 +79,24 @@ enum Command {
 
 /// Runs the command that the arguments of the process name.
 pub fn main() -> ExitCode {
-    exhaustion::guarded(|| Cli::try_parse().map_or_else(usage, |cli| execute(cli.command)))
+    exhaustion::guarded(|| {
+        Cli::try_parse_from(arguments()).map_or_else(usage, |cli| execute(cli.command))
+    })
+}
+
+/// Under the name of Twelf's server, the command `server` is understood.
+fn arguments() -> impl Iterator<Item = OsString> {
+    let mut arguments = env::args_os();
+    let name = arguments.next();
+    let stem = name.as_ref().and_then(|name| Path::new(name).file_stem());
+    let command = stem.is_some_and(|stem| stem == "twelf-server").then(|| "server".into());
+    name.into_iter().chain(command).chain(arguments)
 }
 
 /// Prints the help, the version, or what is wrong with the arguments.
 fn usage(error: clap::Error) -> ExitCode {
     // The message quotes arguments among its colours, so they are escaped before it is made.
-    let shown = env::args_os().map(|it| visible::line(&it.to_string_lossy()).into_owned());
+    let shown = arguments().map(|it| visible::line(&it.to_string_lossy()).into_owned());
     let error = Cli::try_parse_from(shown).err().unwrap_or(error);
     let styled = error.render();
     let text = |is_colored| if is_colored { styled.ansi().to_string() } else { styled.to_string() };

@@ -56,13 +56,8 @@ fn misplaced(path: &Path, first: Option<&Path>) -> String {
 }
 
 pub(crate) fn read_error(error: ReadError, sources: &Sources) -> Error {
-    match error {
-        ReadError::Cycle(diagnostic) => Error::rejected(diagnostic, sources),
-        ReadError::Unreadable { path, cause, listed_at } => {
-            let message = format!("cannot read `{}`: {cause}", path.display());
-            error_at(listed_at, ErrorKind::Io, message, sources)
-        }
-    }
+    let message = format!("cannot read `{}`: {}", error.path.display(), error.cause);
+    error_at(error.listed_at, ErrorKind::Io, message, sources)
 }
 
 /// An error about an input, at the line of the `.cfg` that lists it if one does.

@@ -68,7 +68,8 @@ impl Loader<'_> {
         if self.is_theory_broken {
             return Ok(Ok(()));
         }
-        for warning in program.checker().settle_proofs(inner) {
+        let withdrawals = std::mem::take(&mut program.theory.withdrawals);
+        for warning in withdrawals.into_iter().chain(program.checker().settle_proofs(inner)) {
             self.warn(warning, &program.sources)?;
         }
         let (start, moment) = (program.checkpoint(), program.signature.now);

@@ -200,6 +200,7 @@ impl<'l> Loader<'l> {
             Ok(outcome) => outcome,
             failure => return Ok(failure),
         };
+        self.watcher.reach(program, Milestone::Reconstructed);
         let checked = match &declaration.kind {
             DeclarationKind::Module(it) => self.declare_module(program, it, declaration.span)?,
             _ => self.check(program, declaration, &outcome)?,

@@ -10,6 +10,8 @@ use crate::{Program, Statistics};
 /// A step that loading has taken.
 #[derive(Clone, Copy)]
 pub(crate) enum Milestone<'m> {
+    /// A declaration is well typed. Its modes and claims are yet to be checked.
+    Reconstructed,
     /// A declaration is checked. If it poses a goal, the search is yet to come.
     Accepted(&'m Declaration<'m>),
     /// A query is about to run.

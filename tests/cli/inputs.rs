@@ -29,13 +29,18 @@ fn configurations_nest_and_load_each_file_once() {
 fn a_bad_configuration_is_blamed_at_its_line() {
     let sandbox = Sandbox::with_plus("");
     sandbox.write("missing.cfg", "a.elf\n  b.elf\n");
-    sandbox.write("one.cfg", "two.cfg\n");
-    sandbox.write("two.cfg", "a.elf\none.cfg\n");
-    for (input, code, blamed) in [("missing.cfg", 2, "missing.cfg"), ("one.cfg", 1, "two.cfg")] {
-        let check = sandbox.json(&["check", input]).exits(code);
-        assert_eq!(check.fields("error", "file"), [blamed]);
-        assert_eq!(check.fields("error", "line"), [2]);
-    }
+    let check = sandbox.json(&["check", "missing.cfg"]).exits(2);
+    assert_eq!(check.fields("error", "file"), ["missing.cfg"]);
+    assert_eq!(check.fields("error", "line"), [2]);
+}
+
+#[test]
+fn a_configuration_may_have_cycles_and_remarks() {
+    let sandbox = Sandbox::with_plus("");
+    sandbox.write("my one.elf", "one : nat.");
+    sandbox.write("one.cfg", "two.cfg\nmy one.elf\n");
+    sandbox.write("two.cfg", "a.elf comes first\none.cfg\n");
+    assert!(sandbox.run(&["check", "one.cfg"]).exits(0).stdout.starts_with("ok: 7 constants"));
 }
 
 #[test]

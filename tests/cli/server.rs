@@ -23,7 +23,7 @@ fn replies(sandbox: &Sandbox, script: &str) -> Vec<String> {
             replies.push(String::new());
         }
     }
-    assert!(replies.remove(0).starts_with("lfvm "));
+    assert!(replies.remove(0).starts_with("Twelf server protocol, spoken by lfvm "));
     replies.pop_if(|last| last.is_empty());
     replies
 }
@@ -247,4 +247,105 @@ fn a_failed_proof_aborts() {
         "{replies:?}"
     );
     assert!(replies[1].contains("%QED\nt/z : ") && replies[1].ends_with(OK), "{replies:?}");
+}
+
+/// A script that reads each of the declarations.
+fn declaring(declarations: &[&str]) -> String {
+    declarations.iter().map(|it| format!("readDecl\n{it}\n")).collect()
+}
+
+#[test]
+fn without_auto_freeze_a_new_constructor_withdraws_the_theorems_above_it() {
+    let (worlds, total) = ("%worlds () (plus _ _ _).", "%total M (plus M _ _).");
+    let steps = [
+        ("%mode plus +M +N -P.", OK),
+        (worlds, OK),
+        (total, OK),
+        ("omega : nat.", OK),
+        ("use : nat -> type.", OK),
+        ("%mode use +N.", OK),
+        ("- : use N <- plus N N P.", OK),
+        ("%worlds () (use _).", ABORT),
+        (worlds, OK),
+        (total, ABORT),
+        ("plus_omega : plus omega N omega.", OK),
+        (worlds, OK),
+        ("%worlds () (use _).", OK),
+        ("%total {} (use _).", ABORT),
+        (total, OK),
+        ("%total {} (use _).", OK),
+        ("%freeze plus.", OK),
+        ("more : nat.", ABORT),
+    ];
+    let script = format!("set autoFreeze false\n{}", declaring(&steps.map(|it| it.0)));
+    let replies = replies_after_loading(&Sandbox::with_plus(""), &script);
+    assert!(replies[4].contains("withdraws what was checked of `plus`"), "{replies:?}");
+    assert_eq!(replies.len(), steps.len() + 1);
+    for ((declaration, end), reply) in steps.iter().zip(&replies[1..]) {
+        assert!(reply.ends_with(end), "{declaration}: {reply}");
+    }
+}
+
+#[test]
+fn a_clause_is_echoed_before_its_mode_error() {
+    let sandbox = Sandbox::with_plus("%mode plus +M +N -P.");
+    let reply = replies_after_loading(&sandbox, &declaring(&["c : plus z z P."])).remove(0);
+    assert!(reply.starts_with("c : {P:nat} plus z z P.\nstdIn:1."), "{reply}");
+}
+
+#[test]
+fn blocks_subordination_and_style_are_shown() {
+    let sandbox = Sandbox::with_plus(
+        "%block b : some {m:nat} block {n:nat} {d:plus n m n}. %block c : block {n:nat}.
+         %block u = (b | c). t : type. %name t T x. p : (t -> t) -> t -> type.
+         good : p ([x1] x1) T'. bad : p ([y] y) U.",
+    );
+    let replies = replies_after_loading(&sandbox, "decl b\ndecl u\nPrint.subord\nStyle.check\n");
+    assert_eq!(replies[0], ok("%block b : some {m:nat} block {n:nat} {d:plus n m n}.\n"));
+    assert_eq!(replies[1], ok("%block u = (b | c).\n"));
+    assert_eq!(replies[2], ok("nat |> nat\nplus |> plus nat\nt |> t\np |> p t\n"));
+    let complaints =
+        Vec::from_iter(replies[3].lines().filter_map(|it| it.split(": expected ").nth(1)));
+    assert_eq!(complaints, ["T found U", "x found y"]);
+}
+
+#[test]
+fn names_stay_text_in_tex() {
+    let sandbox = Sandbox::with_plus(r"\input$_^ : nat -> type.");
+    let reply = replies_after_loading(&sandbox, "Print.TeX.sgn\n").remove(0);
+    let line =
+        r"\Const{\textbackslash{}input\$\_\textasciicircum{}} : \Const{nat} $\rightarrow$ {\Type}.";
+    assert!(reply.ends_with(&ok(&format!("{line}\n\\end{{bigcode}}\n"))), "{reply}");
+}
+
+#[test]
+fn searches_are_traced_stopped_and_timed() {
+    let query = declaring(&["%query 1 1 plus (s z) z X."]);
+    let script = format!(
+        "Trace.trace plus_z\n{query}Trace.reset\nTrace.break plus_s\n{query}g\nn\nr\n\
+         Timers.show\nTimers.check\n"
+    );
+    let replies = replies_after_loading(&Sandbox::with_plus(""), &script);
+    assert!(replies[1].contains("clause plus_z") && !replies[1].contains("plus_s"), "{replies:?}");
+    assert!(replies[4].contains("help): plus (s z) z X.\n"), "{replies:?}");
+    assert!(replies[4].contains("call   plus z z") && replies[4].ends_with(OK), "{replies:?}");
+    let is_zero = |reply: &String| reply.ends_with(&ok(" 0.000000\n"));
+    assert!(!is_zero(&replies[5]) && is_zero(&replies[6]), "{replies:?}");
+}
+
+#[test]
+fn long_lines_break_at_the_width() {
+    let replies =
+        replies_after_loading(&Sandbox::with_plus(""), "set Print.width 30\ndecl plus_s\n");
+    assert!(replies[1].lines().all(|line| line.len() <= 30), "{replies:?}");
+}
+
+#[cfg(unix)]
+#[test]
+fn under_the_name_of_twelfs_server_it_is_the_server() {
+    use std::os::unix::process::CommandExt;
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(&[]);
+    let outcome = Outcome::of(command.arg0("bin/twelf-server").stdin(Stdio::null())).exits(0);
+    assert!(outcome.stdout.starts_with("Twelf ") && outcome.stdout.ends_with(OK));
 }

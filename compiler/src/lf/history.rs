@@ -95,6 +95,12 @@ impl<T, K: Copy + Eq + Hash> History<T, K> {
         Some((key, fact))
     }
 
+    /// Removes every fact about some keys. No rollback brings them back.
+    pub(crate) fn forget(&mut self, is_forgotten: impl Fn(K) -> bool) {
+        self.facts.retain(|&key, _| !is_forgotten(key));
+        self.order.retain(|&(key, _)| !is_forgotten(key));
+    }
+
     /// Removes the facts from `moment` on.
     pub(crate) fn rollback(&mut self, moment: Moment) {
         while self.pop_since(moment).is_some() {}

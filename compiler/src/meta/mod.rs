@@ -17,6 +17,7 @@ mod fixture;
 mod foreign;
 mod grammar;
 mod inhabitation;
+mod listing;
 mod locate;
 mod missing;
 mod modes;
@@ -29,6 +30,7 @@ mod theory;
 mod tolerance;
 mod totality;
 mod uniqueness;
+mod withdrawal;
 mod worlds;
 
 use std::sync::Arc;
@@ -90,6 +92,7 @@ impl<'c> Checker<'c> {
         self.theory.take_in_constant(self.signature);
         let Constant { moment, span, .. } = *self.signature.constant(id);
         admit(Snapshot { signature: self.signature, theory: self.theory, moment }, id)
+            .map(|()| self.make_way_for(id))
             .and_then(|()| subordination::admit(self.signature, self.theory, id))
             .map_err(|fault| fault.diagnostic(self.signature, self.sources, span))
     }

@@ -28,6 +28,8 @@ pub(crate) struct Subordination {
     known: Set<Edge>,
     /// `None` thaws a family. All that is below a frozen family is frozen.
     pub(crate) frozen: History<Option<Frozen>>,
+    /// Whether a family's freezing [gives way](super::withdrawal). If so, that of all above it does.
+    pub(super) provisional: History<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +72,10 @@ impl Subordination {
         self.frozen.current(family)?.as_ref()
     }
 
+    pub(super) fn is_provisional(&self, family: ConstId) -> bool {
+        self.provisional.current(family) == Some(&true)
+    }
+
     fn frozen_at(&self, family: ConstId, moment: Moment) -> Option<&Families> {
         self.frozen.newest(family, moment)?.as_ref().map(|it| &it.below)
     }
@@ -102,7 +108,7 @@ impl Subordination {
     }
 
     /// Freezes from the bottom up, so that each set is made of those just below it.
-    fn freeze(&mut self, cause: Freezing, moment: Moment) {
+    fn freeze(&mut self, cause: Freezing, is_provisional: bool, moment: Moment) {
         let subject = cause.subject;
         // Of the families that one directive names, each is frozen for its own sake.
         if let Some((_, Some(frozen))) = self.frozen.of(subject).last().filter(|it| it.0 == moment)
@@ -114,7 +120,13 @@ impl Subordination {
         while let Some((family, is_ready)) = pending.pop() {
             if is_ready {
                 self.set_frozen(family, moment, Some(cause));
-            } else if self.frozen_at(family, moment).is_none() && entered.insert(family) {
+                if self.is_provisional(family) != is_provisional {
+                    self.provisional.record(family, moment, is_provisional);
+                }
+            } else if (self.frozen_at(family, moment).is_none()
+                || !is_provisional && self.is_provisional(family))
+                && entered.insert(family)
+            {
                 pending.push((family, true));
                 pending.extend(self.directly_below(family, moment).map(|lower| (lower, false)));
             }
@@ -122,7 +134,7 @@ impl Subordination {
     }
 
     /// Thaws the families and all above them, and gives those that were frozen.
-    fn thaw(&mut self, mut pending: Vec<ConstId>, moment: Moment) -> Vec<ConstId> {
+    pub(super) fn thaw(&mut self, mut pending: Vec<ConstId>, moment: Moment) -> Vec<ConstId> {
         let mut thawed = Vec::new();
         while let Some(family) = pending.pop() {
             if self.frozen_now(family).is_some() {
@@ -202,6 +214,19 @@ fn edges_of(store: &Store<'_>, classifier: Term, target: Option<ConstId>) -> Vec
     edges
 }
 
+/// The frozen families that a new constant would add to.
+pub(super) fn disturbed(signature: &Signature, theory: &Theory, id: ConstId) -> Vec<ConstId> {
+    let (store, constant) = (Store::new(signature), signature.constant(id));
+    let target =
+        store.target_family(constant.classifier).unwrap_or_else(|| signature.declared_family(id));
+    let subordination = &theory.subordination;
+    let is_constructor = constant.definition.is_none() && constant.role == Role::Clause;
+    let extended = (is_constructor && subordination.frozen_now(target).is_some()).then_some(target);
+    let edges = edges_of(&store, constant.classifier, Some(target)).into_iter();
+    let refused = edges.filter(|&edge| subordination.check_edge(signature, edge).is_err());
+    refused.map(|(_, upper)| upper).chain(extended).collect()
+}
+
 /// Takes in the constant that was just declared.
 pub(super) fn admit(signature: &Signature, theory: &mut Theory, id: ConstId) -> Checked {
     let (store, constant) = (Store::new(signature), signature.constant(id));
@@ -247,9 +272,11 @@ impl<'t> Snapshot<'t> {
 impl Directive<'_> {
     pub(super) fn freeze(&mut self, families: &[ConstId]) {
         let (keyword, span) = (self.signature.names.intern(self.keyword), self.span);
+        let is_provisional = self.theory.freezes_provisionally && self.keyword != "%freeze";
         for &family in families {
             let subject = self.signature.declared_family(family);
-            self.theory.subordination.freeze(Freezing { subject, keyword, span }, self.moment);
+            let cause = Freezing { subject, keyword, span };
+            self.theory.subordination.freeze(cause, is_provisional, self.moment);
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use lfvm_bytecode_format::object::{MAGIC, has_magic};
 
-use super::{Diagnostic, FileId, Sources, Span, decode};
+use super::{FileId, Sources, Span, decode};
 use crate::hash::Set;
 use crate::stack::deeper;
 
@@ -14,11 +14,11 @@ use crate::stack::deeper;
 pub const MAX_SOURCE_BYTES: usize = 1 << 30;
 
 #[derive(Debug)]
-pub enum ReadError {
-    /// `listed_at` is the line of the `.cfg` that names the file, if one does.
-    Unreadable { path: PathBuf, cause: io::Error, listed_at: Option<Span> },
-    /// A `.cfg` includes itself.
-    Cycle(Diagnostic),
+pub struct ReadError {
+    pub path: PathBuf,
+    pub cause: io::Error,
+    /// The line of the `.cfg` that names the file, if one does.
+    pub listed_at: Option<Span>,
 }
 
 #[derive(Debug)]
@@ -36,20 +36,24 @@ impl Sources {
     /// Reads the files that a path stands for, in loading order. It is read once, since it may be
     /// a pipe.
     ///
-    /// `-` is standard input. A `.cfg` names one file a line, relative to itself; `%` starts a
-    /// comment, and a file named more than once is loaded where it is named first.
+    /// `-` is standard input, and a `.cfg` is a [configuration](Self::read_configuration).
     pub fn read(&mut self, path: &Path) -> Result<Vec<Input>, ReadError> {
         if is_configuration(path) {
-            let (inputs, seen, open) = Default::default();
-            let mut reader = Reader { sources: self, inputs, seen, open };
-            reader.visit(path, None)?;
-            return Ok(reader.inputs);
+            return self.read_configuration(path);
         }
         let (name, bytes) = match path.to_str() {
             Some("-") => ("<stdin>".into(), read_bytes(io::stdin().lock(), 0)),
             _ => (path.display().to_string(), read_file(path)),
         };
         Ok(vec![self.input(path, name, bytes.map_err(unreadable(path, None))?, None)])
+    }
+
+    /// Reads the files that a configuration lists: one a line, relative to itself. `%` starts a
+    /// comment. A file or a `.cfg` that is named more than once counts where it is named first.
+    pub fn read_configuration(&mut self, path: &Path) -> Result<Vec<Input>, ReadError> {
+        let mut reader = Reader { sources: self, inputs: Vec::new(), seen: Set::default() };
+        reader.visit(path, None)?;
+        Ok(reader.inputs)
     }
 
     fn input(
@@ -71,25 +75,17 @@ struct Reader<'s> {
     inputs: Vec<Input>,
     /// The canonical path of every file met.
     seen: Set<PathBuf>,
-    /// The configurations among them that are still being read.
-    open: Set<PathBuf>,
 }
 
 impl Reader<'_> {
     fn visit(&mut self, path: &Path, listed_at: Option<Span>) -> Result<(), ReadError> {
         let identity = fs::canonicalize(path).map_err(unreadable(path, listed_at))?;
-        if let Some(span) = listed_at
-            && self.open.contains(&identity)
-        {
-            let message = format!("`{}` includes itself", path.display());
-            return Err(ReadError::Cycle(Diagnostic::error(span, message)));
-        }
-        if !self.seen.insert(identity.clone()) {
+        if !self.seen.insert(identity) {
             return Ok(());
         }
         let bytes = read_file(path).map_err(unreadable(path, listed_at))?;
         let id = match self.sources.input(path, path.display().to_string(), bytes, listed_at) {
-            Input::Source(id) if is_configuration(path) => id,
+            Input::Source(id) if listed_at.is_none() || is_configuration(path) => id,
             input => {
                 self.inputs.push(input);
                 return Ok(());
@@ -97,11 +93,9 @@ impl Reader<'_> {
         };
         let file = self.sources.file(id).clone();
         let folder = path.parent().unwrap_or(Path::new(""));
-        self.open.insert(identity.clone());
         for (entry, span) in entries(id, &file.text) {
             deeper(|| self.visit(&locate(folder, entry), Some(span)))?;
         }
-        self.open.remove(&identity);
         Ok(())
     }
 }
@@ -115,14 +109,18 @@ fn is_configuration(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cfg"))
 }
 
-/// A backslash separates folders, unless a file has one in its name.
+/// As in Twelf, the words after the first are a remark, unless a file has the whole line for its
+/// name. Likewise a backslash separates folders.
 fn locate(folder: &Path, entry: &str) -> PathBuf {
-    let literal = folder.join(entry);
-    if literal.exists() { literal } else { folder.join(entry.replace('\\', "/")) }
+    let first_word = entry.split_whitespace().next().unwrap_or(entry);
+    let portable = |name: &str| folder.join(name.replace('\\', "/"));
+    let readings = [entry, first_word].into_iter();
+    let mut paths = readings.flat_map(|name| [folder.join(name), portable(name)]);
+    paths.find(|path| path.is_file()).unwrap_or_else(|| portable(entry))
 }
 
 fn unreadable(path: &Path, listed_at: Option<Span>) -> impl FnOnce(io::Error) -> ReadError {
-    move |cause| ReadError::Unreadable { path: path.into(), cause, listed_at }
+    move |cause| ReadError { path: path.into(), cause, listed_at }
 }
 
 /// The file names in a configuration.

@@ -23,11 +23,9 @@ struct File {
 
 impl Configuration {
     pub fn read(path: &Path) -> Result<Self, Halt> {
-        if path.extension().is_none_or(|extension| extension != "cfg") {
-            return Err(Halt::refusal(format!("`{}' is not a .cfg file", path.display())));
-        }
         let mut sources = Sources::default();
-        let inputs = sources.read(path).map_err(|error| read_error(error, &sources))?;
+        let inputs =
+            sources.read_configuration(path).map_err(|error| read_error(error, &sources))?;
         let path_of = |input| match input {
             Input::Source(id) => sources.file(id).name.as_str().into(),
             Input::Object { path, .. } => path,

@@ -1,25 +1,26 @@
 //! Showing declarations as they are loaded.
 
 use lfvm_compiler::lf::{Associativity, ConstId, Fixity, Moment, QueryKind, Signature, Store};
-use lfvm_compiler::print::{self, Form, Printer};
+use lfvm_compiler::print::{Form, Printer};
 use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind};
 
+use super::parameters::Style;
 use crate::Program;
 use crate::cli::streams::say;
 use crate::search::{Milestone, Watcher};
 
 const END_OF_QUERY: &str = "____________________________________________\n\n";
 
-/// One line, with the names and fixities of `moment`.
+/// With the names and fixities of `moment`.
 pub fn constant(
     signature: &Signature,
     id: ConstId,
     moment: Moment,
     form: Form,
-    options: print::Options,
+    style: Style,
 ) -> String {
-    match Printer::new(&mut Store::new(signature), moment, options).declaration_as(id, form) {
-        Ok(text) => text + "\n",
+    match Printer::new(&mut Store::new(signature), moment, style.print).declaration_as(id, form) {
+        Ok(text) => style.fill(&text) + "\n",
         Err(cause) => format!("% {}: {cause}\n", signature.name_of(id)),
     }
 }
@@ -36,19 +37,27 @@ fn directive(fixity: Fixity, name: &str) -> String {
 }
 
 pub struct Echo {
-    options: print::Options,
+    style: Style,
     /// How many constants need no more showing.
     shown: usize,
+    /// The constants of the declaration that is being checked.
+    pending: String,
 }
 
 impl Echo {
-    pub fn new(program: &Program, options: print::Options) -> Self {
-        Self { options, shown: program.constant_count() }
+    pub fn new(program: &Program, style: Style) -> Self {
+        Self { style, shown: program.constant_count(), pending: String::new() }
+    }
+
+    /// The declaration that was well typed and then failed a check, if one did.
+    pub fn rejected(self) -> String {
+        self.pending
     }
 
     fn declaration(&mut self, program: &Program, declaration: &Declaration) -> String {
         use DeclarationKind as Kind;
-        let (constants, span) = (self.new_constants(program), declaration.span);
+        let constants = std::mem::take(&mut self.pending) + &self.new_constants(program);
+        let span = declaration.span;
         let written = &program.sources.file(span.file).text[span.start as usize..span.end as usize];
         match declaration.kind {
             Kind::Use(_) => constants,
@@ -71,7 +80,7 @@ impl Echo {
         let (signature, count) = (&program.signature, program.constant_count());
         let show = |id| {
             let moment = signature.constant(id).moment;
-            let text = constant(signature, id, moment, Form::Quantified, self.options);
+            let text = constant(signature, id, moment, Form::Quantified, self.style);
             let fixity = signature.builtin(id).and_then(|_| signature.fixity(id, signature.now));
             text + &fixity.map_or_else(String::new, |it| directive(it, signature.name_of(id)))
         };
@@ -84,6 +93,10 @@ impl Watcher for Echo {
     fn reach(&mut self, program: &Program, milestone: Milestone) {
         let bound = |bound: Option<u64>| bound.map_or("*".into(), |count| count.to_string());
         let text = match milestone {
+            Milestone::Reconstructed => {
+                let constants = self.new_constants(program);
+                return self.pending.push_str(&constants);
+            }
             Milestone::Accepted(declaration) => self.declaration(program, declaration),
             Milestone::Solved => self.new_constants(program),
             Milestone::Posed(query) => {

@@ -3,8 +3,13 @@
 mod configuration;
 mod console;
 mod echo;
+mod listings;
+mod monitor;
 mod parameters;
 mod session;
+mod tex;
+mod timers;
+mod tracing;
 mod transcript;
 
 use std::io;
@@ -42,6 +47,7 @@ impl Server {
             match outcome {
                 Ok(()) => say("%% OK %%\n")?,
                 Err(Halt::Abort(reason)) => say(&format!("{reason}%% ABORT %%\n"))?,
+                Err(Halt::Fault(error)) => say(&(session.describe(&error) + "%% ABORT %%\n"))?,
                 Err(Halt::Interrupt) => say("\ninterrupt\n%% ABORT %%\n")?,
                 Err(Halt::Exit) => return Ok(()),
                 Err(Halt::Output(error)) => return Err(error.into()),
@@ -51,11 +57,15 @@ impl Server {
     }
 }
 
+type Outcome = Result<(), Halt>;
+
 /// Why a command did not end with `%% OK %%`.
 #[derive(Debug)]
 enum Halt {
     /// It failed, for a reason that is given in whole lines.
     Abort(String),
+    /// Likewise, for a fault in what it loaded or searched.
+    Fault(crate::Error),
     Interrupt,
     /// It asks the server to exit, or the input has ended.
     Exit,
@@ -79,9 +89,13 @@ impl From<crate::Error> for Halt {
     fn from(error: crate::Error) -> Self {
         match error.kind() {
             ErrorKind::Interrupted => Self::Interrupt,
-            _ => Self::Abort(error.diagnostics().iter().map(transcript::diagnostic).collect()),
+            _ => Self::Fault(error),
         }
     }
+}
+
+fn say_line(text: impl std::fmt::Display) -> Outcome {
+    Ok(say(&format!("{text}\n"))?)
 }
 
 /// The first word, and the rest without white space around it.

@@ -4,7 +4,7 @@ use lfvm_bytecode_format::Map;
 use lfvm_compiler::print;
 
 use super::{Halt, only_word, required};
-use crate::{LoadOptions, Queries};
+use crate::{LoadOptions, Queries, layout};
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -34,6 +34,7 @@ const PARAMETERS: &[(&str, Kind, &str)] = &[
     ("Prover.maxSplit", Kind::Natural, "2"),
     ("Prover.maxRecurse", Kind::Natural, "10"),
     ("Table.strategy", Kind::OneOf(&["Variant", "Subsumption"]), "Variant"),
+    ("Table.strengthen", Kind::Boolean, "false"),
 ];
 
 impl Kind {
@@ -53,6 +54,21 @@ impl Kind {
             _ => None,
         };
         value.ok_or_else(|| Halt::refusal(format!("`{word}' is not a {what}")))
+    }
+}
+
+/// How terms are shown.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub print: print::Options,
+    width: usize,
+    indent: usize,
+}
+
+impl Style {
+    /// Breaks the long lines of a text.
+    pub fn fill(self, text: &str) -> String {
+        layout::fill(text, self.width, self.indent.min(self.width))
     }
 }
 
@@ -103,7 +119,21 @@ impl Parameters {
         options
     }
 
-    pub fn print_options(&self) -> print::Options {
+    pub fn auto_freezes(&self) -> bool {
+        self.is_on("autoFreeze")
+    }
+
+    pub fn style(&self) -> Style {
+        let [width, indent] =
+            ["Print.width", "Print.indent"].map(|name| self.number(name).unwrap_or_default());
+        Style { print: self.print_options(), width, indent }
+    }
+
+    pub fn trace_detail(&self) -> usize {
+        self.number("Trace.detail").unwrap_or_default()
+    }
+
+    fn print_options(&self) -> print::Options {
         print::Options {
             implicit: self.is_on("Print.implicit"),
             depth: self.number("Print.depth"),

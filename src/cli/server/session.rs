@@ -1,39 +1,61 @@
 //! The server's state, and the commands that work on it.
 
-use std::env;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{self, Path, PathBuf};
+use std::{env, mem};
 
-use lfvm_compiler::lf::{ConstId, Domain};
+use lfvm_compiler::lf::Domain;
 use lfvm_compiler::print::Form;
 use lfvm_compiler::source::visible;
 
 use super::configuration::Configuration;
 use super::console::Console;
-use super::echo::{self, Echo};
+use super::echo::Echo;
+use super::listings::Listings;
+use super::monitor::Monitor;
 use super::parameters::Parameters;
+use super::timers::Timers;
+use super::tracing::{Pace, Selection, Tracing};
 use super::transcript::{self, STANDARD_INPUT, Transcript};
-use super::{Halt, no_more, only_word, required, split_word};
+use super::{Halt, Outcome, no_more, only_word, required, say_line, split_word};
 use crate::cli::streams::say;
 use crate::load::Loader;
 use crate::search::Watcher;
-use crate::{Error, LoadOptions, Program, SearchOptions, object};
+use crate::trace::{Step, Tracer};
+use crate::{Error, Event, LoadOptions, Program, SearchOptions, object};
 
 const DEFAULT_CONFIGURATION: &str = "sources.cfg";
 
-type Outcome = Result<(), Halt>;
+/// Clients know a server by the first word.
+const BANNER: &str = concat!("Twelf server protocol, spoken by lfvm ", env!("CARGO_PKG_VERSION"));
 
 pub struct Session {
     pub console: Console,
     parameters: Parameters,
     program: Program,
     configuration: Option<Configuration>,
+    /// What to read when a configuration is needed and there is none.
+    unread_configuration: PathBuf,
+    tracing: Tracing,
+    timers: Timers,
 }
 
 impl Session {
     pub fn new(options: LoadOptions, console: Console) -> Self {
-        let parameters = Parameters::new(options);
-        Self { console, parameters, program: Program::default(), configuration: None }
+        Self {
+            console,
+            parameters: Parameters::new(options),
+            program: Program::default(),
+            configuration: None,
+            unread_configuration: DEFAULT_CONFIGURATION.into(),
+            tracing: Tracing::default(),
+            timers: Timers::default(),
+        }
+    }
+
+    pub fn describe(&self, error: &Error) -> String {
+        let style = self.parameters.style();
+        error.diagnostics().iter().map(|it| transcript::diagnostic(it, style)).collect()
     }
 
     pub fn execute(&mut self, line: &str) -> Outcome {
@@ -44,10 +66,15 @@ impl Session {
                 self.parameters.set(name, value)
             }
             "get" => say_line(self.parameters.get(only_word(arguments, "parameter")?)?),
-            "decl" => self.show_constant(only_word(arguments, "identifier")?),
+            "decl" => self.listings().declaration(only_word(arguments, "identifier")?),
             "loadFile" => self.load_file(Path::new(required(arguments, "filename")?)),
-            "Config.read" => self.read_configuration(arguments),
-            "make" => self.read_configuration(arguments).and_then(|()| self.load_configuration()),
+            "Config.read" | "make" => {
+                let name = if arguments.is_empty() { DEFAULT_CONFIGURATION } else { arguments };
+                self.read_configuration(Path::new(name))?;
+                if command == "make" { self.load_configuration() } else { Ok(()) }
+            }
+            "Trace.trace" => self.trace(Selection::named(&self.program, arguments)?),
+            "Trace.break" => self.break_at(Selection::named(&self.program, arguments)?),
             "OS.chDir" => env::set_current_dir(required(arguments, "filename")?)
                 .map_err(|cause| Halt::refusal(format!("cannot enter `{arguments}': {cause}"))),
             _ => {
@@ -59,7 +86,6 @@ impl Session {
     }
 
     fn without_arguments(command: &str) -> Result<fn(&mut Self) -> Outcome, Halt> {
-        let unsupported = |hint| Halt::refusal(format!("`{command}' is not supported{hint}"));
         Ok(match command {
             "readDecl" => Self::read_declaration,
             "reset" => |session| {
@@ -70,31 +96,63 @@ impl Session {
             "Config.append" => Self::append_configuration,
             "top" => |session| session.top(false),
             "Table.top" => |session| session.top(true),
-            "Print.sgn" => |session| session.show_signature(Form::Plain),
-            "Print.prog" => |session| session.show_signature(Form::Clause),
+            "Print.sgn" => |session| session.listings().signature(Form::Plain),
+            "Print.prog" => |session| session.listings().signature(Form::Clause),
+            "Print.TeX.sgn" => |session| session.listings().tex(Form::Plain),
+            "Print.TeX.prog" => |session| session.listings().tex(Form::Clause),
+            "Print.subord" => |session| session.listings().subordination(),
+            "Style.check" => |session| session.listings().style_warnings(),
             "Print.domains" => |_| Domain::ALL.iter().try_for_each(|it| say_line(it.name())),
             "OS.getDir" => |_| say_line(env::current_dir().map_err(Halt::refusal)?.display()),
             "OS.exit" | "quit" => |_| Err(Halt::Exit),
-            "version" => |_| say_line(concat!("lfvm ", env!("CARGO_PKG_VERSION"))),
+            "version" => |_| say_line(BANNER),
             "help" => |_| {
                 say(include_str!("help.txt"))?;
                 Parameters::names().try_for_each(|name| say_line(format!("  {name}")))
             },
-            // There are no traces or timers to clear.
-            "Trace.untrace" | "Trace.unbreak" | "Trace.reset" | "Timers.reset" => |_| Ok(()),
-            "Trace.trace" | "Trace.traceAll" | "Trace.break" | "Trace.breakAll" | "Trace.show" => {
-                return Err(unsupported("; use `lfvm trace'"));
-            }
-            "Timers.show" | "Timers.check" => return Err(unsupported("; use `lfvm profile'")),
-            "Print.subord" | "Print.TeX.sgn" | "Print.TeX.prog" => {
-                return Err(unsupported(""));
-            }
+            "Trace.traceAll" => |session| session.trace(Selection::All),
+            "Trace.untrace" => |session| session.trace(Selection::None),
+            "Trace.breakAll" => |session| session.break_at(Selection::All),
+            "Trace.unbreak" => |session| session.break_at(Selection::None),
+            "Trace.reset" => |session| {
+                session.tracing = Tracing::default();
+                session.parameters.set("Trace.detail", "1")
+            },
+            "Trace.show" => |session| {
+                let Tracing { traced, breakpoints } = &session.tracing;
+                let detail = session.parameters.trace_detail();
+                say_line(format!("trace = {traced}\nbreak = {breakpoints}\ndetail = {detail}"))
+            },
+            "Timers.check" => |session| Ok(say(&session.timers.to_string())?),
+            "Timers.show" => |session| Ok(say(&mem::take(&mut session.timers).to_string())?),
+            "Timers.reset" => |session| {
+                session.timers = Timers::default();
+                Ok(())
+            },
             _ => return Err(Halt::refusal(format!("Unrecognized command `{command}'"))),
         })
     }
 
-    fn read_configuration(&mut self, name: &str) -> Outcome {
-        let path = Path::new(if name.is_empty() { DEFAULT_CONFIGURATION } else { name });
+    fn listings(&self) -> Listings<'_> {
+        Listings { program: &self.program, style: self.parameters.style() }
+    }
+
+    fn trace(&mut self, selection: Selection) -> Outcome {
+        self.tracing.traced = selection;
+        Ok(())
+    }
+
+    fn break_at(&mut self, selection: Selection) -> Outcome {
+        self.tracing.breakpoints = selection;
+        Ok(())
+    }
+
+    /// One that exists becomes the current one, even if a file that it lists is missing.
+    fn read_configuration(&mut self, path: &Path) -> Outcome {
+        if path.is_file() {
+            self.unread_configuration = path::absolute(path).map_err(Halt::refusal)?;
+            self.configuration = None;
+        }
         self.with_open(path, |session| {
             session.configuration = Some(Configuration::read(path)?);
             Ok(())
@@ -109,7 +167,7 @@ impl Session {
 
     fn append_configuration(&mut self) -> Outcome {
         let Some(mut configuration) = self.configuration.take() else {
-            self.read_configuration(DEFAULT_CONFIGURATION)?;
+            self.read_configuration(&self.unread_configuration.clone())?;
             return self.append_configuration();
         };
         let outcome = configuration.update(|path| self.load_file(path));
@@ -140,17 +198,37 @@ impl Session {
 
     /// Adds to the program, and shows as much of that as the chatter level asks for.
     fn load(&mut self, add: impl FnOnce(Loader, &mut Program) -> Result<(), Error>) -> Outcome {
-        let options = self.parameters.load_options();
-        let mut echo = Echo::new(&self.program, options.search.print);
-        let watcher: &mut dyn Watcher = if self.parameters.echoes() { &mut echo } else { &mut () };
+        let (options, style) = (self.parameters.load_options(), self.parameters.style());
+        self.program.theory.freezes_provisionally = !self.parameters.auto_freezes();
         let (mut transcript, mut written) = (Transcript::default(), Ok(()));
         let mut on_event = |event| {
-            written = say(&transcript.event(event));
+            written = say(&transcript.event(event, style));
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let outcome = add(Loader::new(&options, watcher, &mut on_event), &mut self.program);
+        let outcome = self.monitored(|program, watcher, _| {
+            Ok(add(Loader::new(&options, watcher, &mut on_event), program)?)
+        });
         written?;
-        Ok(outcome?)
+        outcome
+    }
+
+    /// Has a load or a search echoed, timed and traced.
+    fn monitored(
+        &mut self,
+        work: impl FnOnce(&mut Program, &mut dyn Watcher, &Console) -> Outcome,
+    ) -> Outcome {
+        let Self { console, parameters, program, tracing, timers, .. } = self;
+        let (detail, is_traced) = (parameters.trace_detail(), tracing.is_on());
+        let (filter, mut pace) = (Tracing::filter(detail), Pace::default());
+        let mut on_step = |step: &Step| tracing.follow(step, &mut pace, detail, console);
+        // A step that fails interrupts the search. Output fails again at the prompt.
+        let mut tracer = Tracer::new(&filter, &parameters.load_options().search, &mut on_step);
+        let driver: &mut dyn Watcher = if is_traced { &mut tracer } else { &mut () };
+        let echo = parameters.echoes().then(|| Echo::new(program, parameters.style()));
+        let mut monitor = Monitor { echo, stopwatch: timers.start(), driver };
+        let outcome = work(program, &mut monitor, console);
+        say(&monitor.echo.map(Echo::rejected).unwrap_or_default())?;
+        outcome
     }
 
     /// Says which file `read` reads.
@@ -169,49 +247,42 @@ impl Session {
         outcome
     }
 
-    fn show_constant(&self, name: &str) -> Outcome {
-        let undeclared = || Halt::Abort(format!("{name} has not been declared\n"));
-        self.show(self.program.lookup(name).ok_or_else(undeclared)?, Form::Quantified)
-    }
-
-    fn show_signature(&self, form: Form) -> Outcome {
-        self.program.signature.written_after(0).try_for_each(|id| self.show(id, form))
-    }
-
-    fn show(&self, id: ConstId, form: Form) -> Outcome {
-        let (signature, options) = (&self.program.signature, self.parameters.print_options());
-        Ok(say(&echo::constant(signature, id, signature.now, form, options))?)
-    }
-
     /// Answers goals until `%.`. One that is wrong does not end the loop.
-    fn top(&self, tabled: bool) -> Outcome {
+    fn top(&mut self, tabled: bool) -> Outcome {
         let options = SearchOptions { tabled, ..self.parameters.load_options().search };
         loop {
             say("?- ")?;
             let Some(goal) = self.console.phrase()? else { return say_line("") };
             match self.answer(&goal, &options) {
                 Err(Halt::Abort(reason)) => say(&reason)?,
+                Err(Halt::Fault(error)) => say(&self.describe(&error))?,
                 outcome => outcome?,
             }
         }
     }
 
-    fn answer(&self, goal: &str, options: &SearchOptions) -> Outcome {
-        let answers = self.program.query(goal, options)?;
-        let query = answers.query()?;
-        if self.parameters.echoes() {
-            say_line("Solving...")?;
-        }
-        for answer in answers {
-            say(&(transcript::answer(&query, &answer?) + "More? "))?;
-            if !self.console.line()?.trim_start().starts_with(['y', 'Y', ';']) {
-                return Ok(());
-            }
-        }
-        say_line("No more solutions")
+    fn answer(&mut self, goal: &str, options: &SearchOptions) -> Outcome {
+        let (echoes, style) = (self.parameters.echoes(), self.parameters.style());
+        self.monitored(|program, watcher, console| {
+            let mut posed = None;
+            program.query_watched(goal, options, u64::MAX, watcher, |event| {
+                match (event, &posed) {
+                    (Event::Query(query), _) => {
+                        posed = Some(query);
+                        if echoes { say_line("Solving...") } else { Ok(()) }
+                    }
+                    (Event::Solution(answer), Some(query)) => {
+                        say(&(transcript::answer(query, &answer, style) + "More? "))?;
+                        let wants_more = console.line()?.trim_start().starts_with(['y', 'Y', ';']);
+                        if wants_more { Ok(()) } else { Err(Halt::Abort(String::new())) }
+                    }
+                    (Event::Warning(warning), _) => {
+                        Ok(say(&transcript::diagnostic(&warning, style))?)
+                    }
+                    _ => Ok(()),
+                }
+            })?;
+            say_line("No more solutions")
+        })
     }
-}
-
-fn say_line(text: impl std::fmt::Display) -> Outcome {
-    Ok(say(&format!("{text}\n"))?)
 }

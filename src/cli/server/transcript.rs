@@ -2,6 +2,7 @@
 
 use lfvm_compiler::source::visible;
 
+use super::parameters::Style;
 use crate::search::GOAL_FILE;
 use crate::{Answer, Diagnostic, Event, Query, QueryKind, Severity};
 
@@ -9,7 +10,7 @@ use crate::{Answer, Diagnostic, Event, Query, QueryKind, Severity};
 pub const STANDARD_INPUT: &str = "stdIn";
 
 /// `file:line.column-line.column Error:`, then the message on lines of its own.
-pub fn diagnostic(diagnostic: &Diagnostic) -> String {
+pub fn diagnostic(diagnostic: &Diagnostic, style: Style) -> String {
     let severity = match diagnostic.severity() {
         Severity::Error => "Error",
         Severity::Warning => "Warning",
@@ -22,13 +23,16 @@ pub fn diagnostic(diagnostic: &Diagnostic) -> String {
         }
         None => format!("{severity}: "),
     };
-    text.extend([diagnostic.message(), "\n"]);
-    text.extend(diagnostic.notes().iter().flat_map(|note| [note, "\n"]));
+    for paragraph in
+        [diagnostic.message()].into_iter().chain(diagnostic.notes().iter().map(|it| &**it))
+    {
+        text.extend([&style.fill(paragraph), "\n"]);
+    }
     text
 }
 
 /// The bindings, last variable first, then the proof and the constraints.
-pub fn answer(query: &Query, answer: &Answer) -> String {
+pub fn answer(query: &Query, answer: &Answer, style: Style) -> String {
     let equation = |(name, value): &(String, String)| format!("{name} = {value}");
     let bindings: Vec<_> = answer.bindings.iter().rev().map(equation).collect();
     let mut text =
@@ -40,7 +44,7 @@ pub fn answer(query: &Query, answer: &Answer) -> String {
     if !answer.constraints.is_empty() {
         text.extend(["Remaining constraints:\n", &answer.constraints.join(";\n"), ".\n"]);
     }
-    text
+    style.fill(&text)
 }
 
 /// Renders the events of a load.
@@ -51,12 +55,12 @@ pub struct Transcript {
 }
 
 impl Transcript {
-    pub fn event(&mut self, event: Event) -> String {
+    pub fn event(&mut self, event: Event, style: Style) -> String {
         match (event, &self.query) {
-            (Event::Warning(warning), _) => diagnostic(&warning),
+            (Event::Warning(warning), _) => diagnostic(&warning, style),
             (Event::Query(query), _) => {
                 let opening = if query.kind == QueryKind::Solve { "%solve " } else { "" };
-                let text = format!("{opening}\n{}.\n", query.goal);
+                let text = style.fill(&format!("{opening}\n{}.\n", query.goal));
                 *self = Self { query: Some(query), solutions: 0 };
                 text
             }
@@ -64,7 +68,10 @@ impl Transcript {
             (Event::Solution(solution), Some(query)) => {
                 self.solutions += 1;
                 let number = self.solutions;
-                format!("---------- Solution {number} ----------\n{}", answer(query, &solution))
+                format!(
+                    "---------- Solution {number} ----------\n{}",
+                    answer(query, &solution, style)
+                )
             }
             _ => String::new(),
         }

@@ -19,10 +19,15 @@ use super::subordination::Subordination;
 use super::uniqueness::Obstacles;
 use crate::hash::Set;
 use crate::lf::{Checkpoint, ConstId, Constant, History, Moment, Name, Role, Signature, Store};
+use crate::source::Diagnostic;
 
 /// The meta-level state of a signature.
 #[derive(Debug, Default)]
 pub struct Theory {
+    /// Whether what a claim freezes from here on may still grow, at the cost of the claim.
+    pub freezes_provisionally: bool,
+    /// The warnings about claims that were lost so, for the loader to take.
+    pub withdrawals: Vec<Diagnostic>,
     pub(crate) subordination: Subordination,
     pub(crate) modes: History<Modes>,
     pub(crate) retained_modes: History<Retained>,
@@ -85,6 +90,7 @@ impl Theory {
     /// The part of a rollback that leaves the constants, and what follows from them.
     pub(super) fn rollback_claims(&mut self, moment: Moment) {
         self.subordination.frozen.rollback(moment);
+        self.subordination.provisional.rollback(moment);
         self.modes.rollback(moment);
         self.retained_modes.rollback(moment);
         self.blocks.rollback(moment);
