@@ -18,7 +18,7 @@ use std::sync::atomic::Ordering;
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::lf::{ConstId, Moment};
 use lfvm_compiler::source::{Diagnostic, FileId, Sources};
-use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind};
+use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind, Definition, Identifier};
 use lfvm_compiler::syntax::{Outline, Parser, misleading_comments};
 
 use crate::program::source_text;
@@ -200,6 +200,9 @@ impl<'l> Loader<'l> {
             Ok(outcome) => outcome,
             failure => return Ok(failure),
         };
+        if self.watcher.wants_anonymous() {
+            self.show_anonymous(program, declaration);
+        }
         self.watcher.reach(program, Milestone::Reconstructed);
         let checked = match &declaration.kind {
             DeclarationKind::Module(it) => self.declare_module(program, it, declaration.span)?,
@@ -215,6 +218,26 @@ impl<'l> Loader<'l> {
             self.watcher.reach(program, Milestone::Accepted(declaration));
         }
         Ok(Ok(outcome))
+    }
+
+    /// An anonymous definition leaves no constant, so the watcher is lent one.
+    fn show_anonymous(&mut self, program: &mut Program, declaration: &Declaration) {
+        let (DeclarationKind::Definition(it) | DeclarationKind::Abbreviation(it)) =
+            declaration.kind
+        else {
+            return;
+        };
+        if it.name.is_some() {
+            return;
+        }
+        let (start, span) = (program.checkpoint(), declaration.span);
+        let name = Some(Identifier { text: "_", span });
+        let named =
+            Declaration { kind: DeclarationKind::Abbreviation(Definition { name, ..it }), span };
+        if let Ok(Outcome::Constant(id)) = elaborate::declaration(&mut program.signature, &named) {
+            self.watcher.reach(program, Milestone::Anonymous(id));
+        }
+        program.rollback(start);
     }
 
     fn solve(&mut self, program: &mut Program, pending: &PendingSolve) -> Result<(), Error> {

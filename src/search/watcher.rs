@@ -1,6 +1,6 @@
 //! The hooks by which a tool follows a load and its searches.
 
-use lfvm_compiler::lf::Query;
+use lfvm_compiler::lf::{ConstId, Query};
 use lfvm_compiler::syntax::ast::Declaration;
 use lfvm_vm::{Machine, Stop};
 
@@ -10,6 +10,8 @@ use crate::{Program, Statistics};
 /// A step that loading has taken.
 #[derive(Clone, Copy)]
 pub(crate) enum Milestone<'m> {
+    /// A constant stands for an anonymous definition, until the watcher returns.
+    Anonymous(ConstId),
     /// A declaration is well typed. Its modes and claims are yet to be checked.
     Reconstructed,
     /// A declaration is checked. If it poses a goal, the search is yet to come.
@@ -25,6 +27,11 @@ pub(crate) enum Milestone<'m> {
 /// Hears of each search, and drives its machine. `()` just drives it.
 pub(crate) trait Watcher {
     fn reach(&mut self, _: &Program, _: Milestone) {}
+
+    /// Whether [`Milestone::Anonymous`] is worth a second reconstruction.
+    fn wants_anonymous(&self) -> bool {
+        false
+    }
 
     /// A machine starts on a conjunct of a goal. Conjuncts nest: the one before waits for its end.
     fn begin(&mut self, _: &Problem, _: &Machine) {}

@@ -349,3 +349,11 @@ fn under_the_name_of_twelfs_server_it_is_the_server() {
     let outcome = Outcome::of(command.arg0("bin/twelf-server").stdin(Stdio::null())).exits(0);
     assert!(outcome.stdout.starts_with("Twelf ") && outcome.stdout.ends_with(OK));
 }
+
+#[test]
+fn an_anonymous_definition_is_echoed_with_its_type_and_declares_nothing() {
+    let script = declaring(&["_ = s z.", "one = s z."]) + "decl _\n";
+    let replies = replies_after_loading(&Sandbox::with_plus(""), &script);
+    assert_eq!(replies[..2], [ok("_ : nat = s z.\n"), ok("one : nat = s z.\n")]);
+    assert!(replies[2].ends_with(ABORT));
+}

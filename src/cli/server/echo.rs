@@ -93,6 +93,11 @@ impl Watcher for Echo {
     fn reach(&mut self, program: &Program, milestone: Milestone) {
         let bound = |bound: Option<u64>| bound.map_or("*".into(), |count| count.to_string());
         let text = match milestone {
+            Milestone::Anonymous(id) => {
+                let (signature, form) = (&program.signature, Form::Quantified);
+                let text = constant(signature, id, signature.constant(id).moment, form, self.style);
+                return self.pending.push_str(&text);
+            }
             Milestone::Reconstructed => {
                 let constants = self.new_constants(program);
                 return self.pending.push_str(&constants);

@@ -23,6 +23,10 @@ impl Watcher for Monitor<'_> {
         }
     }
 
+    fn wants_anonymous(&self) -> bool {
+        self.echo.is_some()
+    }
+
     fn begin(&mut self, problem: &Problem, machine: &Machine) {
         self.driver.begin(problem, machine);
     }

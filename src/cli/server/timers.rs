@@ -43,7 +43,9 @@ pub struct Stopwatch<'t> {
 impl Stopwatch<'_> {
     pub fn reach(&mut self, milestone: Milestone) {
         match milestone {
-            Milestone::Reconstructed => self.timers.reconstruction += self.lap.elapsed(),
+            Milestone::Anonymous(_) | Milestone::Reconstructed => {
+                self.timers.reconstruction += self.lap.elapsed()
+            }
             Milestone::Accepted(_) => self.timers.checking += self.lap.elapsed(),
             // A search times itself.
             _ => {}
