@@ -10,16 +10,7 @@ pub fn check(signature: &Signature, id: ConstId) -> Vec<Diagnostic> {
     let (store, constant) = (Store::new(signature), signature.constant(id));
     let (mut complaints, mut seen) = (Vec::new(), Set::default());
     // Each term has whether search instantiates its leading binders, or makes parameters of them.
-    let mut pending = Vec::new();
-    if let Some(definition) = constant.definition {
-        let mut value = definition.value;
-        for _ in 0..constant.implicit {
-            if let Node::Lam(_, body) = store.node(value) {
-                value = body;
-            }
-        }
-        pending.push((value, false));
-    }
+    let mut pending = Vec::from_iter(constant.definition.map(|it| (it.value, true)));
     pending.push((constant.classifier, true));
     while let Some((term, is_existential)) = pending.pop() {
         if !seen.insert((term, is_existential)) {
