@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Duration;
 
-use lfvm::{Error, Event, LoadOptions, Optimizations, Program, Queries, SearchOptions};
+use lfvm::{Console, Error, Event, LoadOptions, Optimizations, Program, Queries, SearchOptions};
 
 /// Loads a source text with every check, and verifies and prints the answers to its queries.
 pub fn source(text: &str) -> Result<Program, Error> {
@@ -16,6 +16,11 @@ pub fn source(text: &str) -> Result<Program, Error> {
     let mut program = Program::default();
     let outcome = program.extend("input.elf", text, &options, listener(&mut Vec::new()));
     show(program.disassemble(None, Optimizations::default()));
+    if outcome.is_ok() && is_worth_compiling(text.as_bytes()) {
+        options.search = bounded().search;
+        options.search.compile_always = true;
+        show(Program::default().extend("input.elf", text, &options, listener(&mut Vec::new())));
+    }
     outcome.inspect_err(render).map(|()| program)
 }
 
@@ -32,6 +37,11 @@ pub fn object(path: &Path) -> Result<Program, Error> {
     options.search.collect_always = true;
     show(Program::load(&[path], &options, listener(&mut goals)));
     options.search.collect_always = false;
+    if std::fs::read(path).is_ok_and(|bytes| is_worth_compiling(&bytes)) {
+        let mut options = options.clone();
+        options.search.compile_always = true;
+        show(Program::load(&[path], &options, listener(&mut Vec::new())));
+    }
     options.search.verify = true;
     options.search.proofs = true;
     options.search.unfold = true;
@@ -67,8 +77,15 @@ pub fn check_later_source(program: &mut Program) {
     }
 }
 
+/// Native code takes far longer to make than all the rest, so one input in 16 gets it.
+fn is_worth_compiling(input: &[u8]) -> bool {
+    crc32fast::hash(input).is_multiple_of(16)
+}
+
 fn bounded() -> LoadOptions {
     let mut options = LoadOptions::default();
+    let mut input = Some("z. X. [x] x. s z.".to_owned());
+    options.search.console = Console::new(|_| Ok(()), move || Ok(input.take()));
     options.search.limits.steps = Some(300);
     options.search.limits.time = Some(Duration::from_millis(200));
     options.search.limits.memory = Some(16 << 20);

@@ -22,6 +22,8 @@ const SOURCE: &str = concat!(
      empty : k.box -> type.  empty/i : empty (in \"\").  %query 1 * empty B."
 );
 
+const ELF: &str = include_str!("elf.elf");
+
 /// The commands that the library does not offer, those that read only a part of a file, and native code.
 const TOOLS: [&[&str]; 6] = [
     &["run", "--max-steps", "50", "--compile-always"],
@@ -34,9 +36,18 @@ const TOOLS: [&[&str]; 6] = [
 
 #[test]
 fn a_changed_object_file_is_refused_or_runs() {
+    change_object_file(SOURCE);
+}
+
+#[test]
+fn a_changed_object_file_in_elf_is_refused_or_runs() {
+    change_object_file(ELF);
+}
+
+fn change_object_file(source: &str) {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("changed.lfo");
-    exercise::source(SOURCE).unwrap().write(&path, Optimizations::default()).unwrap();
+    exercise::source(source).unwrap().write(&path, Optimizations::default()).unwrap();
     let original = Container::open(&fs::read(&path).unwrap()).unwrap();
     let mut accepted = 0;
     for seed in 0..400 {
@@ -84,8 +95,9 @@ fn changed_claims_are_refused_or_can_be_checked_against() {
 
 #[test]
 fn a_changed_source_is_accepted_or_gets_a_located_error() {
-    let words: Vec<_> = SOURCE.split_inclusive([' ', '\n']).collect();
-    for seed in 0..150 {
+    for seed in 0..300 {
+        let source = if seed % 2 == 0 { SOURCE } else { ELF };
+        let words: Vec<_> = source.split_inclusive([' ', '\n']).collect();
         let (mut rng, mut changed) = (Rng::with_seed(seed), words.clone());
         changed[rng.usize(..words.len())] = words[rng.usize(..words.len())];
         if let Err(error) = exercise::source(&changed.concat()) {
