@@ -44,22 +44,30 @@ pub struct Diagnostic {
     severity: Severity,
     message: String,
     notes: Vec<String>,
+    pub(crate) missing_clauses: Vec<String>,
     subject: Option<(Arc<SourceFile>, Span)>,
 }
 
 impl Diagnostic {
     pub(crate) fn located(diagnostic: source::Diagnostic, sources: &Sources) -> Self {
         let notes = diagnostic.all_notes(sources);
-        let source::Diagnostic { severity, span, message, .. } = diagnostic;
+        let source::Diagnostic { severity, span, message, missing_clauses, .. } = diagnostic;
         let severity = match severity {
             source::Severity::Error => Severity::Error,
             source::Severity::Warning => Severity::Warning,
         };
-        Self { severity, message, notes, subject: Some((sources.file(span.file).clone(), span)) }
+        Self {
+            severity,
+            message,
+            notes,
+            missing_clauses,
+            subject: Some((sources.file(span.file).clone(), span)),
+        }
     }
 
     pub(crate) fn error(message: String) -> Self {
-        Self { severity: Severity::Error, message, notes: Vec::new(), subject: None }
+        let (notes, missing_clauses) = Default::default();
+        Self { severity: Severity::Error, message, notes, missing_clauses, subject: None }
     }
 
     /// Whether this is an error or a warning.
@@ -85,6 +93,14 @@ impl Diagnostic {
     #[cfg(feature = "cli")]
     pub(crate) fn map_notes(&self, map: impl Fn(&str) -> String) -> Self {
         Self { notes: self.notes.iter().map(|note| map(note)).collect(), ..self.clone() }
+    }
+
+    pub(crate) fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.subject.as_ref().map(|subject| subject.1)
     }
 
     /// The place just after the marked span.

@@ -79,7 +79,7 @@ pub fn theorems(
     if is_refuted { Err(Failure::Refuted) } else { Ok(()) }
 }
 
-fn text(outcome: &Falsification, limits: &Limits) -> String {
+pub fn text(outcome: &Falsification, limits: &Limits) -> String {
     let &Falsification { cases, undecided, exhausted_size, largest_size, .. } = outcome;
     let (name, seconds) = (&outcome.theorem, outcome.time.as_secs_f64());
     let tried = format!("{cases} case{}", if cases == 1 { "" } else { "s" });

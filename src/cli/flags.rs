@@ -87,7 +87,7 @@ fn optimization_names() -> PossibleValuesParser {
     PossibleValuesParser::new(Optimizations::names().chain([ALL]))
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a number of seconds, such as 10 or 0.5")
 }

@@ -12,6 +12,7 @@ mod flags;
 mod interrupt;
 mod json;
 mod lines;
+mod lsp;
 mod outputs;
 mod profile;
 mod query;
@@ -74,6 +75,7 @@ enum Command {
     Disasm(disasm::Disasm),
     Export(export::Export),
     Server(server::Server),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -123,6 +125,7 @@ fn execute(command: Command) -> ExitCode {
         Command::Server(server) => {
             Reporter::scope(Format::TEXT, |_| unless_closed(server.execute()))
         }
+        Command::Lsp(lsp) => lsp.execute(),
         Command::Completions(completions) => {
             Reporter::scope(Format::TEXT, |out| completions.execute(Cli::command(), out))
         }

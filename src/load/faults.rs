@@ -7,7 +7,7 @@ use lfvm_compiler::syntax::Outline;
 /// Loading gives up after this many faulty declarations.
 const MOST_REPORTED: usize = 20;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Faults {
     pub diagnostics: Vec<Diagnostic>,
     reported: usize,

@@ -9,6 +9,7 @@ mod period;
 mod proofs;
 mod queries;
 mod recovery;
+mod stepwise;
 mod tolerance;
 
 use std::ops::ControlFlow;
@@ -17,7 +18,7 @@ use std::sync::atomic::Ordering;
 
 use lfvm_compiler::elaborate::{self, Outcome, PendingSolve};
 use lfvm_compiler::lf::{ConstId, Moment};
-use lfvm_compiler::source::{Diagnostic, FileId, Sources};
+use lfvm_compiler::source::{Diagnostic, FileId, Sources, Span};
 use lfvm_compiler::syntax::ast::{Declaration, DeclarationKind, Definition, Identifier};
 use lfvm_compiler::syntax::{Outline, Parser, misleading_comments};
 
@@ -27,6 +28,7 @@ use crate::{Error, ErrorKind, Event, LoadOptions, Program};
 use faults::Faults;
 pub(crate) use inputs::read_error;
 use recovery::Recovery;
+pub(crate) use stepwise::{LoadState, Onlooker};
 
 impl Program {
     /// Loads source and `.cfg` files in order, after at most one `.lfo` file. `-` is standard
@@ -75,6 +77,7 @@ pub(crate) struct Loader<'l> {
     options: &'l LoadOptions,
     watcher: &'l mut dyn Watcher,
     on_event: &'l mut dyn FnMut(Event) -> ControlFlow<()>,
+    onlooker: Option<Onlooker<'l>>,
     /// Once `on_event` has asked to stop, it hears nothing more.
     is_stopped: bool,
     faults: Faults,
@@ -96,6 +99,7 @@ impl<'l> Loader<'l> {
             options,
             watcher,
             on_event,
+            onlooker: None,
             is_stopped: false,
             faults: Faults::new(options.stops_at_first_error),
             recovery: Recovery::default(),
@@ -136,10 +140,16 @@ impl<'l> Loader<'l> {
 
     fn load_file(&mut self, program: &mut Program, id: FileId) -> Result<(), Error> {
         let file = program.sources.file(id).clone();
-        let mut parser = Parser::new(id, &file.text);
         let progress = self.options.search.progress.as_deref();
         let _busy = progress.map(|progress| progress.loading(&file.name));
         misleading_comments(id, &file.text).try_for_each(|it| self.warn(it, &program.sources))?;
+        self.load_span(program, Span { file: id, start: 0, end: file.text.len() as u32 })
+    }
+
+    fn load_span(&mut self, program: &mut Program, span: Span) -> Result<(), Error> {
+        let file = program.sources.file(span.file).clone();
+        let mut parser = Parser::within(span, &file.text);
+        let progress = self.options.search.progress.as_deref();
         while !self.faults.is_full() {
             self.heed_interrupt()?;
             if let Some(progress) = progress {

@@ -253,6 +253,7 @@ impl Expansion<'_, '_> {
         let mut parser = Parser::within(body, &file.text);
         loop {
             self.loader.heed_interrupt()?;
+            self.loader.show(self.program, Span { start: parser.offset() as u32, ..body });
             let (outcome, is_module) = match parser.declaration(&|name| self.program.fixity(name)) {
                 None => return Ok(()),
                 Some(Err(error)) => (Err(error.into()), false),

@@ -12,7 +12,7 @@ use lfvm_compiler::syntax::{Outline, mentioned_names};
 use super::Loader;
 use crate::Program;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Recovery {
     /// The families that may lack a clause.
     incomplete: Vec<ConstId>,
@@ -21,7 +21,7 @@ pub(super) struct Recovery {
     /// The moments of the directives that those may make fail, ascending.
     excused: Vec<Range<Moment>>,
     /// The claims from here on are to be withdrawn.
-    doubted_since: Option<Moment>,
+    pub doubted_since: Option<Moment>,
 }
 
 impl Recovery {

@@ -19,6 +19,7 @@ mod help;
 mod inputs;
 mod libraries;
 mod limits;
+mod lsp;
 mod modules;
 mod native;
 mod objects;

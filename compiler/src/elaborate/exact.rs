@@ -2,6 +2,7 @@
 
 use super::error::{Checked, Error, too_large};
 use super::form::{Binding, Definiens, Form, Outline};
+use super::inspect::Probe;
 use super::literals::Literal;
 use super::simple::Simple;
 use super::tuple_names::Pairs;
@@ -50,6 +51,7 @@ pub(super) struct Reconstructor<'a, 's> {
     /// The arguments of the abbreviations so far, which their expansions may have dropped.
     pub abbreviated: Vec<Term>,
     pub pairs: Pairs,
+    pub probe: Option<Probe>,
 }
 
 impl<'a, 's> Reconstructor<'a, 's> {
@@ -68,9 +70,9 @@ impl<'a, 's> Reconstructor<'a, 's> {
         let mut unifier = Unifier::with_room(signature, limit, room);
         let free = vec![None; outlined.len()];
         unifier.store.stop_sharing();
-        let (names, holes, abbreviated, pairs) = Default::default();
+        let (names, holes, abbreviated, pairs, probe) = Default::default();
         let mut this =
-            Self { unifier, span, sort, outlined, free, names, holes, abbreviated, pairs };
+            Self { unifier, span, sort, outlined, free, names, holes, abbreviated, pairs, probe };
         let outcome = pass(&mut this);
         if this.unifier.is_exhausted() { Err(too_large(span).into()) } else { Ok((outcome?, this)) }
     }
@@ -103,6 +105,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
             Form::Type => Ok(self.unifier.store.type_kind()),
             Form::Hole(typing) => {
                 let refined = self.refine(typing.erasure).map_err(|it| it.omitted(outline.span))?;
+                self.sight(outline.span, refined, None);
                 Ok(self.fill(outline.span, refined))
             }
             Form::Pi(binding) => {
@@ -137,6 +140,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
 
     fn binder(&mut self, binding: &Binding<'a>) -> Checked<Binder> {
         let domain = self.proper_type(&binding.domain)?;
+        self.sight(binding.domain.span, domain, None);
         Ok(Binder { name: binding.name.map(|it| self.unifier.store.name(it)), domain })
     }
 
@@ -154,6 +158,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
         match (outline.form, store.node(expected)) {
             (Form::Hole(_), _) if !store.is_kind(expected) => {
                 let unknown = self.unifier.unknown(expected);
+                self.sight(outline.span, unknown, Some(expected));
                 return Ok(self.fill(outline.span, unknown));
             }
             (Form::Lam(binding), Node::Pi(binder, range)) => {
@@ -191,6 +196,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
             self.unify(domain, written, binding.domain.span)?;
             domain = written;
         }
+        self.sight(binding.domain.span, domain, None);
         let store = &mut self.unifier.store;
         let binder = Binder { name: binding.name.map(|it| store.name(it)), domain };
         let range = store.past_binder(range);
@@ -240,6 +246,7 @@ impl<'a, 's> Reconstructor<'a, 's> {
         match outline.form {
             Form::Hole(typing) => {
                 let typed = self.most_general(typing).map_err(|it| it.omitted(outline.span))?;
+                self.sight(outline.span, typed.value, Some(typed.classifier));
                 Ok(Typed { value: self.fill(outline.span, typed.value), ..typed })
             }
             Form::Type | Form::Pi(_) => {

@@ -75,6 +75,11 @@ impl Reconstructor<'_, '_> {
         Some(Diagnostic { notes, ..diagnostic }.with_note(advice).into())
     }
 
+    /// The text of terms in the current context, as far as they are solved.
+    pub(super) fn show(&mut self, terms: &[Term]) -> Vec<String> {
+        self.exhibit(terms, &[]).print(&mut self.unifier.store, false)
+    }
+
     fn exhibit(&mut self, terms: &[Term], equations: &[Constraint]) -> Exhibit {
         let unifier = &mut self.unifier;
         let mut context = unifier.context().to_vec();

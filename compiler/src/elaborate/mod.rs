@@ -20,6 +20,7 @@ mod form;
 mod generalize;
 mod given;
 mod goal;
+mod inspect;
 mod landmarks;
 mod literals;
 mod mismatch;
@@ -42,6 +43,7 @@ pub(crate) use constant::{block, quantified};
 pub(crate) use directive::lookup;
 pub use given::{Given, assignable, define_given};
 pub use goal::{goal, object};
+pub use inspect::{Subject, inspect};
 pub use solve::{PendingSolve, finish_solve};
 
 use crate::lf::{ConstId, Moment, QueryKind, Signature, Store};

@@ -157,6 +157,11 @@ impl Signature {
         id
     }
 
+    /// The `%struct` or `%include` that made a structure.
+    pub fn structure_span(&self, id: StructureId) -> Option<Span> {
+        self.modules.structure(id)?.span
+    }
+
     /// What the full names of the constants to come start with.
     pub fn prefix(&self) -> &str {
         let structure = self.modules.structure(self.modules.innermost());

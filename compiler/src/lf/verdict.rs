@@ -44,6 +44,20 @@ impl Signature {
         }
     }
 
+    /// Counts as unproved each theorem that was checked at `first` or later.
+    pub fn demote_since(&mut self, first: Moment) {
+        let (verdicts, moment) =
+            (Vec::from_iter(self.verdicts.since(first).copied()), self.advance());
+        for (family, span) in verdicts.into_iter().filter_map(|it| Some((it.family?, it.span))) {
+            self.demote(family, Standing::Unproved, moment, span);
+        }
+    }
+
+    /// What has become of a family, if it is a theorem.
+    pub fn standing(&self, family: ConstId) -> Option<Standing> {
+        self.verdicts.current(Some(family)).map(|verdict| verdict.standing)
+    }
+
     /// How many theorems have that standing in the end.
     pub fn count_verdicts(&self, standing: Standing) -> usize {
         let entry = |(_, _, it): (_, _, &Verdict)| (it.family.ok_or(it.moment), it.standing);

@@ -26,14 +26,15 @@ pub(super) struct Fault {
     message: String,
     notes: Vec<String>,
     references: Vec<(String, Span)>,
+    missing_clauses: Vec<String>,
     place: Place,
 }
 
 impl Fault {
     /// A fault of the directive or declaration being checked.
     pub(super) fn new(message: impl Into<String>) -> Box<Self> {
-        let (notes, references) = Default::default();
-        Box::new(Self { message: message.into(), notes, references, place: Place::Claim })
+        let (message, (notes, references, missing_clauses)) = (message.into(), Default::default());
+        Box::new(Self { message, notes, references, missing_clauses, place: Place::Claim })
     }
 
     pub(super) fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
@@ -71,6 +72,11 @@ impl Fault {
         self
     }
 
+    pub(super) fn with_missing_clauses(mut self: Box<Self>, clauses: Vec<String>) -> Box<Self> {
+        self.missing_clauses = clauses;
+        self
+    }
+
     /// `claim` is what was being checked.
     pub(super) fn diagnostic(
         self,
@@ -78,7 +84,7 @@ impl Fault {
         sources: &Sources,
         claim: Span,
     ) -> Diagnostic {
-        let Self { message, mut notes, mut references, place } = self;
+        let Self { message, mut notes, mut references, missing_clauses, place } = self;
         let mut clause = None;
         let span = match place {
             Place::Claim => claim,
@@ -101,13 +107,14 @@ impl Fault {
             let keyword = text.and_then(leading_directive);
             references.extend(keyword.map(|keyword| (format!("found by `{keyword}`"), claim)));
         }
-        let error = Diagnostic { notes, references, ..Diagnostic::error(span, message) };
+        let error =
+            Diagnostic { notes, references, missing_clauses, ..Diagnostic::error(span, message) };
         clause.into_iter().fold(error, |error, moment| signature.with_instances(error, moment))
     }
 }
 
 impl From<Diagnostic> for Box<Fault> {
     fn from(Diagnostic { span, message, notes, references, .. }: Diagnostic) -> Self {
-        Box::new(Fault { message, notes, references, place: Place::Span(span) })
+        Box::new(Fault { notes, references, ..*Fault::new(message).at(span) })
     }
 }

@@ -19,12 +19,14 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// Notes about other places. Each is the start of a sentence that ends in `at file:line`.
     pub references: Vec<(String, Span)>,
+    /// The clauses that a family lacks, as source.
+    pub missing_clauses: Vec<String>,
 }
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        let (notes, references) = Default::default();
-        Self { severity: Severity::Error, span, message: message.into(), notes, references }
+        let (message, (notes, references, missing_clauses)) = (message.into(), Default::default());
+        Self { severity: Severity::Error, span, message, notes, references, missing_clauses }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {

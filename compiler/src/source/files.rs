@@ -71,6 +71,12 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// Gives a file another text. The spans that are in use must lie in the part that is the same.
+    pub fn revise(&mut self, id: FileId, text: String) {
+        let file = &mut Arc::make_mut(&mut self.files)[id.0 as usize];
+        *file = SourceFile::new(file.name.clone(), text);
+    }
+
     /// Adds the files of `other`, and tells what each of its ids has become.
     pub fn append(&mut self, other: &Self) -> impl Fn(FileId) -> FileId + use<> {
         let first = self.files.len() as u32;

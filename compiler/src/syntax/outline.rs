@@ -1,9 +1,10 @@
 //! What a declaration shows without being parsed: its names, which tell whether an error is only
 //! the consequence of an earlier one, and whether all of it has been typed.
 
+use super::ast::Identifier;
 use super::lexer::{Lexer, Token, TokenKind, is_constituent};
 use super::modules::{Nesting, takes_body};
-use crate::source::FileId;
+use crate::source::{FileId, Span};
 
 fn tokens(text: &str) -> impl Iterator<Item = (TokenKind, &str)> {
     let mut lexer = Lexer::new(FileId::default(), text, 0);
@@ -83,6 +84,22 @@ impl<'t> Outline<'t, '_> {
     /// Those of all its directives, which for a module may be many.
     pub(crate) fn keywords(self) -> impl Iterator<Item = &'t str> {
         self.words().filter_map(|(kind, word)| (kind == TokenKind::Directive).then_some(word))
+    }
+
+    /// From the first token to the last.
+    pub fn span(self) -> Span {
+        self.tokens[0].span.to(self.tokens[self.tokens.len() - 1].span)
+    }
+
+    /// Every identifier, with its place.
+    pub fn identifiers(self) -> impl Iterator<Item = Identifier<'t>> {
+        let tokens = self.tokens.iter().filter(|token| token.kind == TokenKind::Identifier);
+        tokens.map(move |token| Identifier { text: token.text(self.text), span: token.span })
+    }
+
+    /// Whether it may have a signature in it.
+    pub fn is_module(self) -> bool {
+        self.keyword().is_some_and(takes_body)
     }
 
     /// Whether it would introduce names that it does not show.

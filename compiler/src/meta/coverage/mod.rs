@@ -64,6 +64,8 @@ pub(super) fn inputs(
         missing = itemize::by_one_input(&mut unifier, &goal).unwrap_or(missing);
         missing.notes = notes;
     }
+    let clause = |formula: &str| format!("{} : {formula}.", clause_name(snapshot, family));
+    let mut additions = Vec::new();
     if missing.count() > 0 {
         missing.notes.extend(unique_output(snapshot, family, modes));
         let mut clauses = snapshot.clauses(family).iter();
@@ -73,20 +75,29 @@ pub(super) fn inputs(
                 .map(|&it| format!("`{}` is `%static`, so it covers no case", snapshot.name(it))),
         );
         unifier.undo(start);
-        if completes && let Some(mut completer) = Completer::new(snapshot, unifier, family) {
-            let clauses = Vec::from_iter(missing.goals().flat_map(|it| completer.complete(it)));
-            let name = clause_name(snapshot, family);
-            missing.notes.extend(
-                clauses.first().map(|_| "the prover has found these whole clauses:".to_owned()),
-            );
-            missing.notes.extend(clauses.into_iter().map(|it| format!("{name} : {it}.")));
+        let mut completer = completes.then(|| Completer::new(snapshot, unifier, family)).flatten();
+        let mut whole = Vec::new();
+        for (goal, head) in missing.goals() {
+            let found = completer.iter_mut().flat_map(|it| it.complete(goal));
+            let found = Vec::from_iter(found.map(|it| clause(&it)));
+            additions.extend(found.is_empty().then(|| clause(head)));
+            additions.extend_from_slice(&found);
+            whole.extend(found);
         }
+        missing
+            .notes
+            .extend(whole.first().map(|_| "the prover has found these whole clauses:".to_owned()));
+        missing.notes.extend(whole);
         missing.notes.extend(snapshot.modes(family).map(|_| snapshot.falsify_hint(family)));
     }
-    missing.report(
-        |cases| format!("`{}` does not cover its inputs: {cases} missing", snapshot.name(family)),
-        |head| format!("{} : {head}.", clause_name(snapshot, family)),
-    )
+    missing
+        .report(
+            |cases| {
+                format!("`{}` does not cover its inputs: {cases} missing", snapshot.name(family))
+            },
+            clause,
+        )
+        .map_err(|fault| fault.with_missing_clauses(additions))
 }
 
 /// A name for a clause to paste in. The usual one would shadow subtraction.

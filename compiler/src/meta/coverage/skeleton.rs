@@ -71,8 +71,9 @@ impl Missing {
         other.cases.into_iter().for_each(|(_, case)| self.push(case));
     }
 
-    pub(super) fn goals(&self) -> impl Iterator<Item = Term> {
-        self.cases.iter().filter_map(|it| it.1.goal)
+    /// The cases that a clause can cover, each closed and as text.
+    pub(super) fn goals(&self) -> impl Iterator<Item = (Term, &str)> {
+        self.cases.iter().filter_map(|(_, case)| Some((case.goal?, case.formula.as_str())))
     }
 
     pub(super) fn truncate(&mut self, count: usize) {

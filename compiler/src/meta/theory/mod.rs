@@ -20,6 +20,7 @@ use super::uniqueness::Obstacles;
 use crate::hash::Set;
 use crate::lf::{Checkpoint, ConstId, Constant, History, Moment, Name, Role, Signature, Store};
 use crate::source::Diagnostic;
+use crate::syntax::ast::Mode;
 
 /// The meta-level state of a signature.
 #[derive(Debug, Default)]
@@ -67,6 +68,11 @@ impl Theory {
 
     pub fn first_open_claim(&self) -> Option<Moment> {
         self.obligations.first().map(|it| it.moment)
+    }
+
+    /// The mode of each argument of a family, the implicit ones included.
+    pub fn modes_of(&self, family: ConstId) -> Option<&[Mode]> {
+        self.modes.current(family).map(|modes| &**modes)
     }
 
     /// Whether every declaration of the signature has been checked, and its claims are here.
