@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::exact::Reconstructor;
-use super::outline::Outliner;
+use super::outline::{Outliner, SIGMA};
 use crate::lf::{Binder, Signature, Term};
 use crate::source::Span;
 use crate::syntax::Parser;
@@ -13,7 +13,7 @@ use crate::unify::Sort;
 /// How many faulty terms are left out in turn, to see past them.
 const MOST_REPAIRS: usize = 8;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject<'a> {
     Free(&'a str),
     /// A `_`, or the type in a binder. If that is omitted, the span is the binder's.
@@ -95,7 +95,9 @@ fn attempt(
     subject: Subject,
 ) -> (Option<String>, Option<Span>) {
     let (bump, span, mut found) = (Bump::new(), declaration.span, None);
-    let Some((definition, is_type)) = statement(&bump, declaration) else { return (None, None) };
+    let Some((definition, is_type)) = statement(&bump, signature, declaration, subject) else {
+        return (None, None);
+    };
     let outcome = Outliner::new(&bump, signature).run(|outliner| {
         let classifier = is_type.then(|| outliner.classifier(&definition.value)).transpose()?;
         let definiens = (!is_type).then(|| outliner.definiens(&definition)).transpose()?;
@@ -120,7 +122,9 @@ fn attempt(
 /// The terms of a declaration, and whether they are only a type or a kind.
 fn statement<'a>(
     bump: &'a Bump,
+    signature: &Signature,
     declaration: &ast::Declaration<'a>,
+    subject: Subject,
 ) -> Option<(Definition<'a>, bool)> {
     use DeclarationKind as Kind;
     let span = declaration.span;
@@ -128,13 +132,37 @@ fn statement<'a>(
     let kind_over = |context: &[&'a [ast::Binder<'a>]]| {
         context.iter().copied().flatten().rfold(ast::Term { kind: TermKind::Type, span }, over)
     };
+    // The variables of `sigma [X:A] B` have the types that they have in `{X:A} B`.
+    let goal = |mut formula: ast::Term<'a>| {
+        let mut binders = Vec::new();
+        while let TermKind::App(function, [argument]) = formula.kind
+            && let (TermKind::Name(SIGMA), TermKind::Lam(binder, body)) =
+                (function.kind, argument.kind)
+            && signature.lookup(SIGMA).is_none()
+        {
+            binders.push(binder);
+            formula = *body;
+        }
+        binders.into_iter().rfold(formula, over)
+    };
     let value = match declaration.kind {
         Kind::Definition(it) | Kind::Abbreviation(it) | Kind::Clause(it) => {
             return Some((it, false));
         }
         Kind::Constant { classifier, .. } => classifier,
-        Kind::Query(query) | Kind::QueryTabled(query) => query.goal.formula,
-        Kind::Solve(solve) => solve.formula,
+        Kind::Query(query) | Kind::QueryTabled(query) => match query.goal {
+            ast::Goal { proof_name: Some(proof), formula, .. }
+                if subject == Subject::Free(proof.text) =>
+            {
+                let value = ast::Term { kind: TermKind::Name(proof.text), span: proof.span };
+                return Some((
+                    Definition { name: None, classifier: Some(formula), value, span },
+                    false,
+                ));
+            }
+            ast::Goal { formula, .. } => goal(formula),
+        },
+        Kind::Solve(solve) => goal(solve.formula),
         Kind::Theorem(it) => kind_over(&[it.implicit, it.universal, it.existential]),
         Kind::Meta(Meta::Block { block, .. }) => kind_over(&[block.some, block.parameters]),
         Kind::Meta(Meta::Mode([ModeSpec::Full { binders, head, .. }])) => {

@@ -14,7 +14,7 @@ use crate::stack::deeper;
 use crate::syntax::ast::{self, TermKind};
 
 /// What makes a goal a conjunction, unless the name is declared.
-const SIGMA: &str = "sigma";
+pub(super) const SIGMA: &str = "sigma";
 
 /// Outlines terms that share their free variables.
 pub(super) struct Outliner<'a, 's> {

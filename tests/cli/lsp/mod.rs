@@ -149,6 +149,25 @@ fn hover_shows_reconstructed_types() {
 }
 
 #[test]
+fn hover_reaches_the_variables_of_a_goal() {
+    let more = "%query 1 1 D : plus z z X.\n%query 1 1 sigma [E : plus z z Y] plus Y Y Z.\n";
+    let mut client = Client::with(&format!("{PLUS}{more}"));
+    assert_eq!(client.hover([6, 11]), "D : plus z z X");
+    assert_eq!(client.hover([7, 18]), "E : plus z z Y");
+    assert_eq!(client.hover([7, 43]), "Z : nat");
+}
+
+#[test]
+fn a_configuration_that_lists_a_missing_file_is_reported() {
+    let sandbox = Sandbox::with_plus("");
+    sandbox.write("sources.cfg", "a.elf\ngone.elf\n");
+    let mut client = Client::start(sandbox, json!({}));
+    client.open("a.elf", PLUS);
+    assert_eq!(starts(&client.diagnostics("sources.cfg")), [[1, 0]]);
+    assert_eq!(client.hover([1, 0]), "z : nat.");
+}
+
+#[test]
 fn names_respect_shadowing() {
     let text = "a : type.\nc : a.\nc : a -> a.\nd = c %c%.\n%abbrev e = [c:a] c.\n%prefix 1 c.\n";
     let mut client = Client::with(text);
