@@ -87,7 +87,7 @@ pub fn text(outcome: &Falsification, limits: &Limits) -> String {
         let extent = match (outcome.is_exhausted, cases) {
             _ if outcome.is_trivial => {
                 return format!(
-                    "{name}: no counterexample: the outputs exist whatever the inputs are\n"
+                    "{name}: no counterexample: any outputs exist whatever the inputs are, so only its proof can be at fault\n"
                 );
             }
             (true, 0) => {

@@ -39,12 +39,7 @@ impl Faults {
 
     /// Records the errors of a declaration, unless it needs a missing name.
     pub fn report(&mut self, outline: Outline, errors: Vec<Diagnostic>) {
-        let own: Set<_> = outline.declared_names().into_iter().collect();
-        let is_missing = |path: &str| {
-            let name = path.split('.').next().unwrap_or(path);
-            self.missing.contains(name) && !own.contains(name)
-        };
-        let follows = errors.is_empty() || outline.mentioned_names().any(is_missing);
+        let follows = errors.is_empty() || self.has_missing_name(outline);
         if !follows && !self.is_full() {
             self.reported += 1;
             self.diagnostics.extend(errors);
@@ -54,6 +49,15 @@ impl Faults {
         if outline.imports_names() {
             self.most_reported = self.reported;
         }
+    }
+
+    /// Whether a declaration mentions a name whose own declaration failed.
+    pub fn has_missing_name(&self, outline: Outline) -> bool {
+        let own: Set<_> = outline.declared_names().into_iter().collect();
+        outline.mentioned_names().any(|path| {
+            let name = path.split('.').next().unwrap_or(path);
+            self.missing.contains(name) && !own.contains(name)
+        })
     }
 
     /// Records that a declaration declared nothing.

@@ -56,12 +56,18 @@ impl Loader<'_> {
     pub(super) fn note_loss(&mut self, program: &mut Program, outline: Outline) {
         let mut mentioned = families(program, outline.mentioned_names());
         if outline.makes_claim() {
-            // Its subject may be misspelt.
-            self.is_theory_broken |= mentioned.is_empty();
+            // Its subject may be misspelt, unless that failed itself.
+            self.is_theory_broken |= mentioned.is_empty() && !self.faults.has_missing_name(outline);
             self.recovery.doubt(program.signature.now);
             self.recovery.unclaimed.append(&mut mentioned);
         } else if outline.may_add_clause() {
             mentioned.retain(|&it| program.checker().is_open(it));
+            // A clause whose family is misspelt is most likely one of the newest.
+            if mentioned.is_empty() {
+                let constants = program.signature.constants();
+                let newest = constants.iter().rposition(|it| it.role == Role::Family);
+                mentioned.extend(newest.map(|id| ConstId(id as u32)));
+            }
             self.recovery.incomplete.append(&mut mentioned);
         } else {
             self.is_theory_broken |= outline.imports_names();

@@ -124,11 +124,16 @@ fn a_fault_hides_only_what_may_follow_from_it() {
         format!("b : nat -> type.  b/z : b z <- a z.  {}", claims("b")),
         "c : nat -> type.  %mode c +X +Y.  c/i : c X.".into(),
         format!("d : nat -> type.  d/i : d X <- c X.  {}", claims("d")),
-        "%query 1 1 b z.".into(),
+        format!("%query 1 1 b z.  g : typo -> type.  {}", claims("g")),
         format!("e : nat -> type.  e/s : e (s N) <- b N.  {}", claims("e")),
         format!("f : nat -> type.  f/i : f X <- e X.  {}", claims("f")),
+        format!("h : nat -> type.  h/i : hh X.  {}", claims("h")),
+        format!("i : nat -> type.  i/i : i X.  {}", claims("i").replace("%mode", "%mod")),
     ];
     let sandbox = crate::sandbox::Sandbox::new();
     sandbox.write("a.elf", lines.join("\n"));
-    assert_eq!(sandbox.json(&["check", "a.elf"]).exits(1).fields("error", "line"), [2, 4, 5, 8]);
+    assert_eq!(
+        sandbox.json(&["check", "a.elf"]).exits(1).fields("error", "line"),
+        [2, 4, 5, 7, 8, 10, 11]
+    );
 }

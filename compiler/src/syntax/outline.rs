@@ -49,26 +49,12 @@ impl<'t> Outline<'t, '_> {
         self.tokens.iter().map(move |token| (token.kind, token.text(self.text)))
     }
 
-    /// Whether it is a directive that later claims may need.
+    /// Whether it is a directive that later claims may need, or a misspelling of one.
     pub fn makes_claim(self) -> bool {
-        const CLAIMS: [&str; 15] = [
-            "%mode",
-            "%block",
-            "%worlds",
-            "%covers",
-            "%terminates",
-            "%reduces",
-            "%total",
-            "%unique",
-            "%theorem",
-            "%prove",
-            "%establish",
-            "%assert",
-            "%subord",
-            "%thaw",
-            "%trustme",
-        ];
-        self.keyword().is_some_and(|it| CLAIMS.contains(&it))
+        const OTHERS: &str = "%abbrev %clause %infix %prefix %postfix %name %query %fquery %querytabled \
+            %solve %define %deterministic %tabled %keepTable %compile %use %static %closed %freeze \
+            %sig %struct %include %open";
+        self.keyword().is_some_and(|keyword| OTHERS.split_whitespace().all(|it| it != keyword))
     }
 
     pub fn may_add_clause(self) -> bool {

@@ -71,6 +71,8 @@ pub struct Index {
     pub declarations: Vec<Span>,
     /// The modules that failed, and so may not have been read to their ends.
     pub unread: Vec<Span>,
+    /// The `u` of each `%struct t := u`, which pairs constants by their names.
+    pub matched: Vec<Span>,
     /// Where the last declaration that was read starts. A signature is loaded many times.
     frontier: Option<(FileId, u32)>,
     /// Where the name of each block is written, by the moment before its declaration.
@@ -103,6 +105,7 @@ impl Index {
         while self.occurrences.pop_if(|it| is_undone(it.span)).is_some() {}
         while self.declarations.pop_if(|it| is_undone(*it)).is_some() {}
         self.unread.retain(|&it| !is_undone(it));
+        self.matched.retain(|&it| !is_undone(it));
         self.blocks.retain(|_, &mut it| !is_undone(it));
         self.failed.retain(|_, failures| {
             failures.retain(|it| it.1 < self.symbols.len());

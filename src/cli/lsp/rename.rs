@@ -5,7 +5,7 @@ use lfvm_compiler::syntax::Parser;
 use lfvm_compiler::syntax::ast::is_uppercase;
 use lsp_types::{Position, Range, WorkspaceEdit};
 
-use super::index::{Occurrence, Referent};
+use super::index::{Occurrence, Referent, Symbol};
 use super::transport::{Reply, refuse};
 use super::view::View;
 
@@ -41,6 +41,22 @@ impl View<'_> {
         let old = &index.symbols[symbol].name;
         if index.unread.iter().any(|&module| self.source(module).contains(old)) {
             return refuse(format!("a module with an error may mention `{old}`: mend that first"));
+        }
+        let is_member = |it: &&Symbol| {
+            let encloses = |&outer: &Span| {
+                outer.file == it.span.file
+                    && outer.start < it.declaration.start
+                    && it.span.start < outer.end
+            };
+            it.name == *old && index.declarations.iter().any(encloses)
+        };
+        if !index.matched.is_empty()
+            && is_member(&&index.symbols[symbol])
+            && index.symbols.iter().filter(is_member).count() > 1
+        {
+            return refuse(format!(
+                "a `%struct t := u` may pair this `{old}` with another signature's"
+            ));
         }
         let (shadowed, start) = (format!("%{old}%"), (spans[0].file, spans[0].start));
         for other in index.occurrences.iter().filter(|it| it.referent != referent) {

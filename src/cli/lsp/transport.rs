@@ -5,6 +5,9 @@ use std::io::{self, BufRead, Read};
 use lsp_server::{ErrorCode, Message, Notification, RequestId, Response};
 use serde_json::{Value, json};
 
+/// A longer message is taken for a wrong length, which would swallow all that follow.
+const MOST_BYTES: u64 = 1 << 30;
+
 /// Why a request has no result.
 pub struct Refusal(pub ErrorCode, pub String);
 
@@ -48,7 +51,7 @@ fn content_length(input: &mut impl BufRead) -> Option<Option<u64>> {
         input.read_until(b'\n', &mut line).ok().filter(|&count| count > 0)?;
         let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
         if let Some((_, value)) = line.rsplit_once("content-length:") {
-            length = value.trim().parse().ok();
+            length = value.trim().parse().ok().filter(|&it| it <= MOST_BYTES);
         }
         if !line.trim().is_empty() {
             is_started = true;

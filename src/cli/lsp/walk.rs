@@ -153,6 +153,7 @@ impl<'w> Walk<'w> {
                 }
                 Value::Structure(name) => {
                     self.refer(name, NameSort::Structure);
+                    self.index.matched.push(name.span);
                     NameSort::Structure
                 }
             };

@@ -248,3 +248,14 @@ fn lenses_run_a_query_and_find_a_counterexample() {
         assert!(outcome.as_str().unwrap().contains(expected), "{outcome}");
     }
 }
+
+#[test]
+fn names_that_a_where_pairs_are_not_renamed_apart() {
+    let mut client = Client::with(
+        "nat : type.\n%sig S = { k : nat. }.\n%sig T = { k : nat.  j : nat. }.  %struct a : T.
+        %sig V = { %struct m : S. }.  %struct v : V %where { %struct m := a. }.",
+    );
+    let refusal = rename(&mut client, "a.elf", [1, 11], "w");
+    assert!(refusal["message"].as_str().unwrap().contains("may pair this `k`"), "{refusal}");
+    assert!(rename(&mut client, "a.elf", [2, 21], "w").get("message").is_none());
+}
