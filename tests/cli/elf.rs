@@ -185,6 +185,7 @@ fn claims_heed_control() {
         (total("%closed color.  - : t X X <- write (C:color).", ""), "`C` may be left open"),
         (total("- : t X X <- write (C:color).", "%closed color."), "`C` may be left open"),
         (total("c : t X X.", "%static c."), "may break what is claimed of `t`"),
+        (total("c : sigma [_:warm blue] {x} t x x.", "%static c."), "what is claimed of `t`"),
         (total("%mode even +X.  - : t X X <- ! <- even X.  - : t X z.", ""), "`even`"),
         (
             format!(

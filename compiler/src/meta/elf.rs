@@ -11,8 +11,12 @@ impl Directive<'_> {
     /// `%static` takes clauses out of search, so no claim may rest on the cases that they cover.
     pub(super) fn withdraw_clauses(&mut self, names: &[Identifier<'_>]) -> Checked {
         let (snapshot, store) = (self.snapshot(), Store::new(self.signature));
+        let mut clauses = Vec::new();
         for name in names {
-            let clause = crate::elaborate::lookup(self.signature, name)?;
+            let first = crate::elaborate::lookup(self.signature, name)?;
+            clauses.extend(self.signature.components(first).map(|it| (name, it)));
+        }
+        for (name, clause) in clauses {
             let classifier = self.signature.constant(clause).classifier;
             let Some(family) = store.target_family(classifier) else { continue };
             self.check_known(family, name.span)?;
